@@ -1,0 +1,1 @@
+"""Build, query and verify the value function of an integer program."""

@@ -1,0 +1,33 @@
+"""Array types and helpers with no knowledge of the problem."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Point: TypeAlias = tuple[int, ...]
+
+_AnyArray = TypeVar("_AnyArray", bound=Array)
+
+
+def frozen(array: _AnyArray) -> _AnyArray:
+    """Make `array` read-only and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def as_point(coordinates: Iterable[Any]) -> Point:
+    return tuple(map(int, coordinates))
+
+
+def box_points(b: Iterable[int]) -> Array:
+    """Every integer point from 0 to `b`, one a row, in lexicographic order."""
+    shape = [int(limit) + 1 for limit in b]
+    return np.indices(shape, dtype=np.int64).reshape(len(shape), -1).T
+
+
+def lexicographic_order(points: Array) -> Array:
+    """The permutation that sorts the rows of `points`."""
+    return np.lexsort(points.T[::-1])
