@@ -1,0 +1,108 @@
+"""Instances as JSON, which is also the format of counterexample files."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ipcheck.errors import InputError
+from ipcheck.exact import Exact
+from ipcheck.formats.numerals import parse_number
+from ipcheck.formats.source import Source, quoted
+from ipcheck.instance import Instance, arguments
+
+_REQUIRED = ("A", "c", "b")
+_NUMERIC = (*_REQUIRED, "upper", "constant")
+_ARGUMENTS = (*_NUMERIC, "name", "rows", "variables")
+_COUNTEREXAMPLE_KEYS = ("claim", "witness", "explanation")
+
+
+def parse_json(source: Source) -> list[Instance]:
+    document = _document(source.text)
+    for key in document:
+        if key not in _ARGUMENTS + _COUNTEREXAMPLE_KEYS:
+            raise InputError(f"the key {quoted(key)} is unknown; use {', '.join(_ARGUMENTS)}")
+    for key in _REQUIRED:
+        if key not in document:
+            raise InputError(f"the key {key!r} is missing; an instance needs A, c and b")
+    for key in _NUMERIC:
+        if _holds_boolean(document.get(key)):
+            raise InputError(f"{key} holds true or false, which are not numbers; write 1 or 0")
+    given = {key: document[key] for key in _ARGUMENTS if document.get(key) is not None}
+    if given.get("name", "") == "":
+        given["name"] = source.stem
+    return [Instance(**{key: document[key] for key in _REQUIRED} | given)]
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        document = json.loads(
+            text, parse_int=_number, parse_float=_number, object_pairs_hook=_unique_keys
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: this is not valid JSON "
+            f"({error.msg.removesuffix(' at')}); check the commas, quotes and brackets there"
+        ) from None
+    except RecursionError:
+        raise InputError("the brackets are nested too deeply; A is a list of rows") from None
+    if not isinstance(document, dict):
+        raise InputError('the file must hold one object, as in {"A": [[2]], "c": [3], "b": [7]}')
+    return document
+
+
+def _number(text: str) -> Exact:
+    return parse_number(text, "a number")
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, uses in Counter(key for key, _ in pairs).items():
+        if uses > 1:
+            raise InputError(f"the key {quoted(key)} is given {uses} times; keep one")
+    return dict(pairs)
+
+
+def _holds_boolean(value: Any) -> bool:
+    entries = value if isinstance(value, list) else [value]
+    rows = (entry for entry in entries if isinstance(entry, list))
+    return any(bool in map(type, row) for row in (entries, *rows))
+
+
+def instance_text(inst: Instance, **extra: Any) -> str:
+    """`inst` and the `extra` keys as JSON, with a matrix row on a line.
+
+    >>> print(instance_text(Instance([[2, 3], [1, 4]], [5, 7.5], [10, 8]), claim="equal"), end="")
+    {
+      "A": [
+        [2, 3],
+        [1, 4]
+      ],
+      "c": [5.0, 7.5],
+      "b": [10, 8],
+      "claim": "equal"
+    }
+    """
+    plain = json.loads(json.dumps(arguments(inst) | extra, default=_from_numpy))
+    # A lone surrogate, as from a file name that is not UTF-8, could not be saved unescaped.
+    return f"{_laid_out(plain, '')}\n".encode(errors="backslashreplace").decode()
+
+
+def _from_numpy(value: object) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise TypeError(f"{value!r} cannot be written as JSON")
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        brackets = "{}"
+        lines = [f"{_laid_out(key, '')}: {_laid_out(item, inner)}" for key, item in value.items()]
+    elif isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
+        brackets = "[]"
+        lines = [_laid_out(item, inner) for item in value]
+    else:
+        return json.dumps(value, ensure_ascii=False)
+    body = ",\n".join(inner + line for line in lines)
+    return f"{brackets[0]}\n{body}\n{indent}{brackets[1]}"

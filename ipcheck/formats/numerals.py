@@ -1,0 +1,47 @@
+"""Numbers as files spell them, read exactly."""
+
+import re
+from decimal import Decimal
+
+from ipcheck.errors import InputError
+from ipcheck.exact import Exact, exact
+from ipcheck.formats.source import quoted
+
+UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMERAL = re.compile(rf"[+-]?{UNSIGNED}")
+_MAX_LENGTH = 500
+_MAX_EXPONENT_DIGITS = 5
+_DOUBLE_DIGITS = 15
+
+
+def is_numeral(text: str) -> bool:
+    return _NUMERAL.fullmatch(text) is not None
+
+
+def parse_number(text: str, what: str) -> Exact:
+    """The value of `text`. `what` starts the message if there is none."""
+    if len(text) < 19 and text.isascii() and text.isdigit():
+        return int(text)
+    if not is_numeral(text):
+        raise InputError(f"{what} is {quoted(text)}, but must be a number such as 12 or 7.5")
+    exponent = text.lower().partition("e")[2].lstrip("+-0")
+    if len(text) > _MAX_LENGTH or len(exponent) > _MAX_EXPONENT_DIGITS:
+        raise InputError(f"{what} is {quoted(text)}, which is out of range for 64 bits")
+    number = Decimal(text)
+    value = exact(number, what)
+    if isinstance(value, int) or not _is_double_in_full(number):
+        return value
+    return exact(float(number), what)
+
+
+def parse_count(text: str, what: str) -> int:
+    count = parse_number(text, what)
+    if not isinstance(count, int) or count < 1:
+        raise InputError(f"{what} is {quoted(text)}, but must be a whole number above 0")
+    return count
+
+
+def _is_double_in_full(number: Decimal) -> bool:
+    """Whether `number` is like 0.59999999999999998, which is how C programs print 0.6."""
+    digits = len(number.as_tuple().digits)
+    return digits > _DOUBLE_DIGITS and Decimal(f"{float(number):.{digits - 1}e}") == number

@@ -1,0 +1,109 @@
+"""From a path to instances: tell the format, parse, and pick problems by name."""
+
+import re
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ipcheck.errors import InputError
+from ipcheck.formats.instance_json import parse_json
+from ipcheck.formats.orlib import parse_orlib
+from ipcheck.formats.source import (
+    MAX_MODEL_BYTES,
+    FilePath,
+    Source,
+    blame,
+    decode,
+    load_bytes,
+    plain_name,
+    quoted,
+    warn,
+)
+from ipcheck.formats.ukp import parse_ukp
+from ipcheck.instance import Instance
+
+_Parser: TypeAlias = Callable[[Source], list[Instance]]
+
+_BY_EXTENSION: dict[str, _Parser] = {
+    ".json": parse_json,
+    ".ukp": parse_ukp,
+}
+# The first pattern that starts a line decides.
+_BY_CONTENT: dict[str, _Parser] = {
+    r"\A\s*\{": parse_json,
+    r"begin[ \t]+data\b": parse_ukp,
+    r"problem[ \t]+\S+\s+\+\+\+|\A\s*[0-9][0-9. \t]*(//.*)?$": parse_orlib,
+}
+
+
+def read(path: FilePath, *, name: str | int | None = None, encoding: str | None = None) -> Instance:
+    """The instance in a file of any supported format.
+
+    Args:
+        path: the file, which may be gzipped.
+        name: which problem to take from a file of several, by its name or its number.
+        encoding: the encoding of a file that is not UTF-8 and has no byte-order mark.
+
+    Raises:
+        InputError: giving the file, the line or name at fault, and the remedy.
+    """
+    return _read(path, name, encoding, only_one=True)[0]
+
+
+def read_all(
+    path: FilePath, *, name: str | int | None = None, encoding: str | None = None
+) -> list[Instance]:
+    """Every instance in a file, or just the one called `name`. Otherwise like `read`."""
+    return _read(path, name, encoding, only_one=False)
+
+
+def _read(
+    path: FilePath, name: str | int | None, encoding: str | None, *, only_one: bool
+) -> list[Instance]:
+    with blame(path):
+        source = decode(load_bytes(path, MAX_MODEL_BYTES), path, encoding)
+        parse = _BY_EXTENSION.get(plain_name(path).suffix.lower()) or _recognise(source.text)
+        instances = parse(source)
+        if name is not None:
+            instances = _named(instances, str(name), source.stem)
+        if only_one and len(instances) > 1:
+            raise InputError(
+                f"the file holds {len(instances)} problems; pick one with --name (name=): "
+                f"{_listing(instances, source.stem)}"
+            )
+    for inst in instances:
+        source.note_guessed_names([inst.name, *inst.rows, *inst.variables])
+        if not inst.value_bound:
+            source.notes.append(
+                f"in {quoted(inst.name)} no variable with a positive value fits, so z is "
+                f"{inst.constant or 'zero'} everywhere; check the objective and the capacities"
+            )
+    warn(path, source.notes)
+    return instances
+
+
+def _recognise(text: str) -> _Parser:
+    for pattern, parse in _BY_CONTENT.items():
+        if re.search(rf"^[ \t]*(?:{pattern})", text, re.IGNORECASE | re.MULTILINE):
+            return parse
+    raise InputError(
+        "the content is in no known format; if it is one of these, give the file that "
+        f"extension: {', '.join(_BY_EXTENSION)}"
+    )
+
+
+def _named(instances: list[Instance], name: str, stem: str) -> list[Instance]:
+    wanted = {_key(name), _key(f"{stem}-{name.strip()}")}
+    matches = [inst for inst in instances if _key(inst.name) in wanted]
+    if not matches:
+        raise InputError(
+            f"no problem is named {quoted(name)}; the file holds: {_listing(instances, stem)}"
+        )
+    return [inst for inst in matches if inst.name == name] or matches
+
+
+def _key(name: str) -> str:
+    return name.strip().casefold().removesuffix(".dat")
+
+
+def _listing(instances: list[Instance], stem: str) -> str:
+    return ", ".join(inst.name.removeprefix(f"{stem}-") for inst in instances)
