@@ -44,6 +44,8 @@ class Instance:
     n: int
 
     # The rest serves the package and is not part of the public interface.
+    columns: Array
+    """A transposed."""
     gains: Array
     """c in whole multiples of `units`. All arithmetic is done on these."""
     units: Units
@@ -97,10 +99,11 @@ class Instance:
             heaviest = max(range(n), key=lambda j: abs(gains[j]) * copies[j])
             raise validation.overflow(f"the objective, led by {labels[heaviest]},", units.scale)
 
+        A = frozen(np.array(matrix, dtype=np.int64))
         scaled = frozen(np.array(gains, dtype=np.int64))
         shape = tuple(limit + 1 for limit in b)
         vars(self).update(
-            A=frozen(np.array(matrix, dtype=np.int64)),
+            A=A,
             c=frozen(Units(units.scale).array(scaled)),
             b=frozen(np.array(b, dtype=np.int64)),
             upper=None if upper.count(None) == n else upper,
@@ -110,6 +113,7 @@ class Instance:
             constant=units.number(0),
             m=m,
             n=n,
+            columns=frozen(A.T.copy()),
             gains=scaled,
             units=units,
             copies=tuple(copies),

@@ -27,3 +27,7 @@ class Units:
 
     def text(self, z: Exact) -> str:
         return number_text(Fraction(z + self.offset, self.scale))
+
+    def computed(self, value: Exact) -> Exact:
+        """The z that stands for the user's `value`. It need not be whole."""
+        return value * self.scale - self.offset

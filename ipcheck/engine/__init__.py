@@ -1,0 +1,1 @@
+"""Value functions: dense tables, sparse frontiers, and their storage."""

@@ -1,0 +1,40 @@
+"""Where the cells of a box lie in memory."""
+
+import math
+
+import numpy as np
+
+from ipcheck.arrays import Array
+
+_TYPES = [(np.iinfo(kind).max, np.dtype(kind)) for kind in (np.int16, np.int32, np.int64)]
+
+
+def value_type(largest: int) -> np.dtype[np.signedinteger]:
+    """The narrowest type that holds 0 to `largest`. The step-off borrows the sign bit."""
+    return next(kind for limit, kind in _TYPES if largest <= limit)
+
+
+class Grid:
+    """Row-major order with the longest axis last, so that inner loops are long.
+
+    Kernels see every vector with its coordinates in the order `axes`.
+    """
+
+    def __init__(self, b: Array) -> None:
+        limits = b.tolist()
+        self.axes = sorted(range(len(limits)), key=limits.__getitem__)
+        self.places = sorted(range(len(limits)), key=self.axes.__getitem__)
+        self.shape = [limits[axis] + 1 for axis in self.axes]
+        self.cells = math.prod(self.shape)
+        self.b = np.array([limits[axis] for axis in self.axes])
+        self.strides = np.array([math.prod(self.shape[i + 1 :]) for i in range(len(limits))])
+
+    def arranged(self, vectors: Array) -> Array:
+        return vectors.take(self.axes, axis=-1)
+
+    def offsets(self, vectors: Array) -> Array:
+        return np.asarray(self.arranged(vectors) @ self.strides)
+
+    def box_view(self, flat: Array) -> Array:
+        """`flat` indexed by β in the caller's order of rows."""
+        return flat.reshape(self.shape).transpose(self.places)

@@ -1,0 +1,61 @@
+"""Paths of axis-parallel steps through given cells."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ipcheck.arrays import Array, Point, as_point
+from ipcheck.exact import Exact
+from ipcheck.limits import Limits, count_text
+
+# A cell of a path is held as a tuple, in a list and in a dict.
+_BYTES_PER_STEP = 200
+
+
+def path_through(
+    start: Sequence[Exact], peaks: Sequence[Point], end: Sequence[Exact], limits: Limits
+) -> Array:
+    """From `start` in the first peak's cell to `end` in the last's, by way of the peaks.
+
+    Between two peaks the path goes down to the highest point below both, then up.
+    """
+    stops = [peaks[0]]
+    for peak, following in pairwise(peaks):
+        stops += [as_point(map(min, peak, following)), following]
+    length = sum(abs(p - q) for u, v in pairwise(stops) for p, q in zip(u, v, strict=True))
+    limits.require(length * _BYTES_PER_STEP, f"a path of {count_text(length)} steps")
+    cells = _without_loops(_unit_steps(stops))
+    corners: list[Sequence[Exact]] = [*_down_to_cell(start), *cells, *_down_to_cell(end)[::-1]]
+    whole = all(coordinate.denominator == 1 for coordinate in (*start, *end))
+    return np.array(corners, dtype=np.int64 if whole else np.float64)
+
+
+def _unit_steps(stops: Sequence[Point]) -> Iterator[Point]:
+    here = list(stops[0])
+    yield stops[0]
+    for stop in stops[1:]:
+        for axis, goal in enumerate(stop):
+            while here[axis] != goal:
+                here[axis] += 1 if goal > here[axis] else -1
+                yield tuple(here)
+
+
+def _without_loops(cells: Iterator[Point]) -> list[Point]:
+    path: dict[Point, None] = {}
+    for cell in cells:
+        while cell in path:
+            path.popitem()
+        path[cell] = None
+    return list(path)
+
+
+def _down_to_cell(point: Sequence[Exact]) -> list[Sequence[Exact]]:
+    """The corners passed in flooring one coordinate at a time, without the floor itself."""
+    corners: list[Sequence[Exact]] = []
+    here = list(point)
+    for axis, coordinate in enumerate(point):
+        if coordinate.denominator != 1:
+            corners.append(tuple(here))
+            here[axis] = coordinate // 1
+    return corners
