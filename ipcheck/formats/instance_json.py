@@ -1,6 +1,7 @@
 """Instances as JSON, which is also the format of counterexample files."""
 
 import json
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -84,8 +85,7 @@ def instance_text(inst: Instance, **extra: Any) -> str:
     }
     """
     plain = json.loads(json.dumps(arguments(inst) | extra, default=_from_numpy))
-    # A lone surrogate, as from a file name that is not UTF-8, could not be saved unescaped.
-    return f"{_laid_out(plain, '')}\n".encode(errors="backslashreplace").decode()
+    return _laid_out(plain, "") + "\n"
 
 
 def _from_numpy(value: object) -> Any:
@@ -98,11 +98,18 @@ def _laid_out(value: Any, indent: str) -> str:
     inner = indent + "  "
     if isinstance(value, dict) and value:
         brackets = "{}"
-        lines = [f"{_laid_out(key, '')}: {_laid_out(item, inner)}" for key, item in value.items()]
+        lines = [f"{_on_one_line(key)}: {_laid_out(item, inner)}" for key, item in value.items()]
     elif isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
         brackets = "[]"
         lines = [_laid_out(item, inner) for item in value]
     else:
-        return json.dumps(value, ensure_ascii=False)
+        return _on_one_line(value)
     body = ",\n".join(inner + line for line in lines)
     return f"{brackets[0]}\n{body}\n{indent}{brackets[1]}"
+
+
+def _on_one_line(value: Any) -> str:
+    """Letters stay readable, unless saving or reading the file could change them."""
+    text = json.dumps(value, ensure_ascii=False)
+    is_safe = text.isprintable() and unicodedata.is_normalized("NFC", text)
+    return text if is_safe else json.dumps(value)

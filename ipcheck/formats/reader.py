@@ -5,7 +5,10 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from ipcheck.errors import InputError
+from ipcheck.formats.checks import flatness_notes
 from ipcheck.formats.instance_json import parse_json
+from ipcheck.formats.lp import parse_lp
+from ipcheck.formats.mps import parse_mps
 from ipcheck.formats.orlib import parse_orlib
 from ipcheck.formats.source import (
     MAX_MODEL_BYTES,
@@ -25,12 +28,16 @@ _Parser: TypeAlias = Callable[[Source], list[Instance]]
 
 _BY_EXTENSION: dict[str, _Parser] = {
     ".json": parse_json,
+    ".lp": parse_lp,
+    ".mps": parse_mps,
     ".ukp": parse_ukp,
 }
 # The first pattern that starts a line decides.
 _BY_CONTENT: dict[str, _Parser] = {
     r"\A\s*\{": parse_json,
     r"begin[ \t]+data\b": parse_ukp,
+    r"ROWS[ \t]*$": parse_mps,
+    r"(subject[ \t]*to|such[ \t]+that|s\.t\.|st\.?)(?![^\s:])": parse_lp,
     r"problem[ \t]+\S+\s+\+\+\+|\A\s*[0-9][0-9. \t]*(//.*)?$": parse_orlib,
 }
 
@@ -72,12 +79,8 @@ def _read(
             )
     for inst in instances:
         source.note_guessed_names([inst.name, *inst.rows, *inst.variables])
-        if not inst.value_bound:
-            source.notes.append(
-                f"in {quoted(inst.name)} no variable with a positive value fits, so z is "
-                f"{inst.constant or 'zero'} everywhere; check the objective and the capacities"
-            )
-    warn(path, source.notes)
+        source.notes += flatness_notes(inst)
+    warn(path, source.notes, stacklevel=3)
     return instances
 
 

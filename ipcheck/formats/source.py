@@ -5,9 +5,10 @@ import gzip
 import io
 import os
 import re
+import unicodedata
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -66,6 +67,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
+def listed(names: Sequence[str]) -> str:
+    shown = ", ".join(map(quoted, names[:5]))
+    return shown if len(names) <= 5 else f"{shown} and {len(names) - 5:,} more"
+
+
 @contextmanager
 def blame(place: FilePath) -> Iterator[None]:
     """Start the message of any InputError with `place`."""
@@ -75,10 +81,10 @@ def blame(place: FilePath) -> Iterator[None]:
         raise type(error)(printable(f"{os.fspath(place)}: {error}")) from None
 
 
-def warn(place: FilePath, notes: Iterable[str]) -> None:
-    """Issue `notes` as warnings at the caller of the public function."""
+def warn(place: FilePath, notes: Iterable[str], *, stacklevel: int) -> None:
     for note in notes:
-        warnings.warn(printable(f"{os.fspath(place)}: {note}"), InputWarning, stacklevel=4)
+        message = printable(f"{os.fspath(place)}: {note}")
+        warnings.warn(message, InputWarning, stacklevel=stacklevel + 1)
 
 
 def plain_name(path: FilePath) -> Path:
@@ -133,14 +139,22 @@ def decode(content: bytes, path: FilePath, encoding: str | None) -> Source:
         if _CONTROL_BYTE.search(content):
             raise InputError(_NOT_TEXT) from None
         text, guessed = _decoded(content, "windows-1252"), True
-    if "\0" in text:
-        raise InputError(_NOT_TEXT)
     # Joined files hold marks in the middle, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds a NUL character, so {_NOT_TEXT}")
+    text = unicodedata.normalize("NFC", _without_code_fence(text))
     if not text or text.isspace():
         raise InputError("the file is empty; check that it was saved")
     return Source(text, plain_name(path).stem, guessed)
+
+
+def _without_code_fence(text: str) -> str:
+    """Text copied from a README may come with its fence. Line numbers stay as they are."""
+    opening = re.match(r"```[a-zA-Z]*(?=\n)", text)
+    return text[opening.end() :].rstrip().removesuffix("```") if opening else text
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
