@@ -2,9 +2,10 @@
 
 import re
 from decimal import Decimal
+from fractions import Fraction
 
 from ipcheck.errors import InputError
-from ipcheck.exact import Exact, exact
+from ipcheck.exact import Exact, exact, number_text
 from ipcheck.formats.source import quoted
 
 UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -24,6 +25,10 @@ def parse_number(text: str, what: str) -> Exact:
         return int(text)
     if not is_numeral(text):
         raise InputError(f"{what} is {quoted(text)}, but must be a number such as 12 or 7.5")
+    whole, _, decimals = text.partition(".")
+    if len(text) <= _DOUBLE_DIGITS and decimals.isdigit():  # common, and slow through Decimal
+        digits, scale = int(whole + decimals), 10 ** len(decimals)
+        return Fraction(digits, scale) if digits % scale else digits // scale
     exponent = text.lower().partition("e")[2].lstrip("+-0")
     if len(text) > _MAX_LENGTH or len(exponent) > _MAX_EXPONENT_DIGITS:
         raise InputError(f"{what} is {quoted(text)}, which is out of range for 64 bits")
@@ -39,6 +44,12 @@ def parse_count(text: str, what: str) -> int:
     if not isinstance(count, int) or count < 1:
         raise InputError(f"{what} is {quoted(text)}, but must be a whole number above 0")
     return count
+
+
+def nonnegative(number: Exact, what: str) -> Exact:
+    if number < 0:
+        raise InputError(f"{what} is {number_text(number)}, but must not be negative")
+    return number
 
 
 def _is_double_in_full(number: Decimal) -> bool:

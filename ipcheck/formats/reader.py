@@ -7,6 +7,7 @@ from typing import TypeAlias
 from ipcheck.errors import InputError
 from ipcheck.formats.checks import flatness_notes
 from ipcheck.formats.instance_json import parse_json
+from ipcheck.formats.item_csv import parse_item_csv
 from ipcheck.formats.lp import parse_lp
 from ipcheck.formats.mps import parse_mps
 from ipcheck.formats.orlib import parse_orlib
@@ -27,9 +28,11 @@ from ipcheck.instance import Instance
 _Parser: TypeAlias = Callable[[Source], list[Instance]]
 
 _BY_EXTENSION: dict[str, _Parser] = {
+    ".csv": parse_item_csv,
     ".json": parse_json,
     ".lp": parse_lp,
     ".mps": parse_mps,
+    ".tsv": parse_item_csv,
     ".ukp": parse_ukp,
 }
 # The first pattern that starts a line decides.
@@ -39,6 +42,7 @@ _BY_CONTENT: dict[str, _Parser] = {
     r"ROWS[ \t]*$": parse_mps,
     r"(subject[ \t]*to|such[ \t]+that|s\.t\.|st\.?)(?![^\s:])": parse_lp,
     r"problem[ \t]+\S+\s+\+\+\+|\A\s*[0-9][0-9. \t]*(//.*)?$": parse_orlib,
+    r"[^,;\t\n]*[,;\t]": parse_item_csv,
 }
 
 

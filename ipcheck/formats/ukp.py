@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ipcheck.errors import InputError
 from ipcheck.exact import Exact
-from ipcheck.formats.numerals import parse_count, parse_number
+from ipcheck.formats.numerals import nonnegative, parse_count, parse_number
 from ipcheck.formats.source import Source, quoted
 from ipcheck.instance import Instance
 from ipcheck.text import counted
@@ -25,7 +25,8 @@ def parse_ukp(source: Source) -> list[Instance]:
             raise InputError(
                 f"line {number}: {quoted(line)} is not an item; write a weight and a profit"
             )
-        weights.append(parse_number(fields[0], f"line {number}: the weight"))
+        what = f"line {number}: the weight"
+        weights.append(nonnegative(parse_number(fields[0], what), what))
         profits.append(parse_number(fields[1], f"line {number}: the profit"))
     else:
         raise InputError("'end data' is missing, so the file may be cut short; add that line")
