@@ -10,6 +10,7 @@ from ipcheck.formats.source import quoted
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s?|\s?[$€£¥]$")
+_TO_ASCII = str.maketrans("０１２３４５６７８９．－−", "0123456789.--")
 _OTHER_MARK = {".": ",", ",": "."}
 # For each decimal mark, a number that is plain or has its digits in groups of three.
 _SPELLINGS = {
@@ -39,7 +40,7 @@ class CellNumbers:
 
     def read(self, cell: str, what: str) -> Exact:
         """The value of `cell`. `what` starts the message if there is none."""
-        if cell.isdigit():
+        if cell.isascii() and cell.isdigit():
             return parse_number(cell, what)
         if not cell:
             raise InputError(f"{what} is blank; fill in a number")
@@ -71,9 +72,9 @@ class CellNumbers:
 
 
 def _bare(cell: str) -> str:
-    return (
-        cell if cell.isascii() and "$" not in cell else _CURRENCY.sub(r"\1", cell.replace("−", "-"))
-    )
+    if cell.isascii() and "$" not in cell:
+        return cell
+    return _CURRENCY.sub(r"\1", cell.translate(_TO_ASCII))
 
 
 def _decimal_marks(cells: Iterable[str]) -> set[str]:

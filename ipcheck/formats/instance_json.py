@@ -44,7 +44,8 @@ def _document(text: str) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: this is not valid JSON "
-            f"({error.msg.removesuffix(' at')}); check the commas, quotes and brackets there"
+            f"({error.msg.removesuffix(' at')}); check the quotes and brackets there, and "
+            "remove any comment or final comma"
         ) from None
     except RecursionError:
         raise InputError("the brackets are nested too deeply; A is a list of rows") from None

@@ -38,7 +38,7 @@ def find_columns(
     for column, (title, amount) in enumerate(zip(titles, amounts, strict=True)):
         role = "name" if column == 0 and is_unnamed(title) else column_role(title)
         cells = [cells[column] for _, cells in items]
-        if role and (lacks_amount(amount) or not looks_numeric(amount)):
+        if role and (role == "name" or lacks_amount(amount) or not looks_numeric(amount)):
             found[role].append(column)
         elif looks_numeric(amount):
             if not title:
@@ -70,12 +70,11 @@ def find_columns(
     if not found["resource"]:
         raise InputError(f"line {capacity_line}: no column has a capacity; give each resource one")
     # An index is used for names only if nothing else is there.
-    name, *unread = sorted(
-        found["name"] + found["text"], key=lambda column: is_unnamed(titles[column])
-    ) or [None]
-    if skipped := [titles[j] for j in unread if j is not None and not is_unnamed(titles[j])]:
+    texts = sorted(found["name"] + found["text"], key=lambda column: is_unnamed(titles[column]))
+    if skipped := [titles[column] for column in texts[1:] if not is_unnamed(titles[column])]:
         notes.append(f"columns that are not read: {listed(skipped)}")
-    return Columns(found["resource"], found["value"][0], min(found["upper"], default=None), name)
+    upper, name = (next(iter(columns), None) for columns in (found["upper"], texts))
+    return Columns(found["resource"], found["value"][0], upper, name)
 
 
 def _holds_numbers(cells: list[str]) -> bool:

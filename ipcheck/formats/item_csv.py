@@ -56,7 +56,7 @@ def parse_item_csv(source: Source) -> list[Instance]:
 
 def _header_index(records: list[Record]) -> int:
     """The widest line above the data that names a value column, as a title may do so too."""
-    widths = {}
+    widths: dict[int, int] = {}
     for index, (_, cells) in enumerate(records[:HEADER_DEPTH]):
         numbers = sum(map(looks_numeric, cells))
         if "value" in map(column_role, cells) and not (widths and numbers > 1):
@@ -95,6 +95,8 @@ def _capacity_record(header: Record, body: list[Record], notes: list[str]) -> Re
     candidates = [
         record for record in labelled if any(lacks_amount(record[1][j]) for j in value_columns)
     ]
+    blank = [record for record in candidates if not any(record[1][j] for j in value_columns)]
+    candidates = blank or candidates
     if len(candidates) > 1:
         raise InputError(
             f"line {candidates[1][0]}: a second line of capacities, after line "

@@ -59,8 +59,8 @@ def _header_remedy(rows: tuple[str, ...], *, with_value: bool) -> str:
 
 
 def _key(name: str) -> str:
-    """Our exports put an apostrophe before some names, and NumPy puts # before a header."""
-    return "".join(printable(name).split()).lstrip("'#")
+    """Our exports put an apostrophe before some names."""
+    return "".join(printable(name).split()).lstrip("'")
 
 
 def _by_name(titles: list[str], rows: tuple[str, ...], *, with_value: bool) -> list[int] | None:

@@ -73,6 +73,8 @@ class _Listing:
         if not data:
             what = "cell of the table" if with_value else "right-hand side"
             raise InputError(f"the file lists no {what}; add a line of numbers for each")
+        if layout.skipped:
+            source.note_guessed_names(top[layout.skipped - 1][1])
         self._inst = inst
         self.lines, self._codes, self._texts = _encoded(chain(data, records), layout)
         self._numbers = CellNumbers(chain(*self._texts), sheet.delimiter, source.notes)

@@ -35,14 +35,14 @@ _BY_EXTENSION: dict[str, _Parser] = {
     ".tsv": parse_item_csv,
     ".ukp": parse_ukp,
 }
-# The first pattern that starts a line decides.
+# The first pattern that is found decides.
 _BY_CONTENT: dict[str, _Parser] = {
-    r"\A\s*\{": parse_json,
-    r"begin[ \t]+data\b": parse_ukp,
-    r"ROWS[ \t]*$": parse_mps,
-    r"(subject[ \t]*to|such[ \t]+that|s\.t\.|st\.?)(?![^\s:])": parse_lp,
-    r"problem[ \t]+\S+\s+\+\+\+|\A\s*[0-9][0-9. \t]*(//.*)?$": parse_orlib,
-    r"[^,;\t\n]*[,;\t]": parse_item_csv,
+    r"\A\s*+\{": parse_json,
+    r"^[ \t]*+begin[ \t]+data\b": parse_ukp,
+    r"^[ \t]*+ROWS[ \t]*$": parse_mps,
+    r"^[ \t]*+(subject[ \t]*to|such[ \t]+that|s\.t\.|st\.?)(?![^\s:])": parse_lp,
+    r"^[ \t]*+problem[ \t]+\S+\s+\+\+\+|\A\s*[0-9][0-9. \t]*(//.*)?$": parse_orlib,
+    r"[,;\t]": parse_item_csv,
 }
 
 
@@ -72,8 +72,7 @@ def _read(
 ) -> list[Instance]:
     with blame(path):
         source = decode(load_bytes(path, MAX_MODEL_BYTES), path, encoding)
-        parse = _BY_EXTENSION.get(plain_name(path).suffix.lower()) or _recognise(source.text)
-        instances = parse(source)
+        instances = _parse(source, plain_name(path).suffix.lower())
         if name is not None:
             instances = _named(instances, str(name), source.stem)
         if only_one and len(instances) > 1:
@@ -88,9 +87,21 @@ def _read(
     return instances
 
 
+def _parse(source: Source, extension: str) -> list[Instance]:
+    try:
+        return (_BY_EXTENSION.get(extension) or _recognise(source.text))(source)
+    except InputError as error:
+        if not source.guessed_encoding:
+            raise
+        raise type(error)(
+            f"{error} (the file is not UTF-8 and was read as Windows-1252; if that is the cause, "
+            "pass --encoding)"
+        ) from None
+
+
 def _recognise(text: str) -> _Parser:
     for pattern, parse in _BY_CONTENT.items():
-        if re.search(rf"^[ \t]*(?:{pattern})", text, re.IGNORECASE | re.MULTILINE):
+        if re.search(pattern, text, re.IGNORECASE | re.MULTILINE):
             return parse
     raise InputError(
         "the content is in no known format; if it is one of these, give the file that "

@@ -17,12 +17,14 @@ HEADER_DEPTH = 100
 """A header stands among this many first lines."""
 
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
+_NUMPY_HEADER_MARK = re.compile(r"^# (?=[^\W\d])")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SAMPLE_LENGTH = 100_000
 
 
 class Sheet:
     def __init__(self, text: str) -> None:
+        text = _NUMPY_HEADER_MARK.sub("", text[:3]) + text[3:]
         declared = _DECLARED_DELIMITER.match(text)
         self._text = text[declared.end() :] if declared else text
         self.delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE_LENGTH])

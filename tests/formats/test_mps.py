@@ -1,0 +1,109 @@
+import pytest
+
+from ipcheck.formats import read
+from tests.formats.support import BAKERY, quietly, refusal, sample, with_warnings
+
+SENSE = "OBJSENSE\n    MAX\n"
+
+
+@pytest.fixture
+def edited(saved):
+    return lambda *replacements: saved("m.mps", sample("bakery.mps", *replacements))
+
+
+@pytest.mark.parametrize(
+    "replacements",
+    [
+        (SENSE, "objsense maximize\n"),
+        (SENSE, f"{SENSE}OBJNAME\n takings\n"),
+        ("\n    ", "\n", "\n ", "\n"),
+        ("\n", "\n \t"),
+        ("    RHS  ", "         ", "BND", "   "),
+        (" PL BND       loaf", " LI BND loaf 0\n UI BND loaf 10E20"),
+        (" PL BND       tart", " LO BND tart 0 $ a comment"),
+        (" L  oven", "LAZYCONS\n L  oven"),
+        ("BOUNDS", "RANGES\nSOS\nBOUNDS"),
+    ],
+)
+def test_dialects(edited, replacements):
+    assert quietly(read, edited(*replacements)) == BAKERY
+
+
+def test_fixed_names_may_hold_spaces(edited):
+    inst = quietly(read, edited("loaf  ", "a loaf", " loaf\n", " a loaf\n", "flour", "rye 1"))
+    assert inst == BAKERY.replace(rows=["rye 1", "oven"], variables=["a loaf", "cake", "tart"])
+
+
+def test_a_fault_in_a_fixed_file_is_not_blamed_on_its_spaces(edited):
+    assert refusal(edited("flour", "rye 1", "4.25", "4,25")).startswith("line 14: the coefficient")
+
+
+def test_an_integer_column_with_no_bound_line_is_binary(edited):
+    inst, said = with_warnings(read, edited(" PL BND       tart\n", ""))
+    assert inst.upper == (None, 2, 1)
+    assert "0/1 by MPS convention: 'tart'" in said
+
+
+def test_the_objective_is_minimised_by_default_and_its_rhs_is_a_negated_constant(edited):
+    inst, said = with_warnings(read, edited(SENSE, "", "BOUNDS", " RHS takings 3\nBOUNDS"))
+    assert inst == BAKERY.replace(c=-BAKERY.c, constant=3)
+    assert "negated" in said
+    assert "zero everywhere" in said
+
+
+def test_a_double_printed_in_full_is_its_short_decimal(edited):
+    assert read(edited(" 4.5 ", " 0.59999999999999998 ")).c[0] == 0.6
+    assert "too many decimals" in refusal(edited(" 4.5 ", " 0.59999999999999999999 "))
+
+
+def test_a_second_free_row_is_left_out_with_a_warning(edited):
+    inst, said = with_warnings(read, edited(" L  flour", " N  flour"))
+    assert inst.rows == ("oven",)
+    assert "left out of β: 'flour'" in said
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "c", "is_guess"),
+    [
+        ("7.000000000000e+00", "-2.000000000000e+00", [7, -2], False),
+        ("-7.000000000000e0", "2.000000000000e-1", [7, -0.2], False),
+        ("7", "2", [7, 2], True),
+        ("-7", "-2", [7, 2], True),
+        ("7", "-2", [7, -2], True),
+    ],
+)
+def test_the_sense_comment_of_pulp(saved, first, second, c, is_guess):
+    text = (
+        f"*SENSE:Maximize\nROWS\n N o\n L r\nCOLUMNS\n x o {first} r 1\n y o {second} r 1\n"
+        "RHS\n r 1\nBOUNDS\n BV x\n BV y\nENDATA"
+    )
+    inst, said = with_warnings(read, saved("m.mps", text))
+    assert inst.c.tolist() == c
+    assert ("add an OBJSENSE" in said) == is_guess == bool(said)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [
+        (" L  oven", " E  oven", "line 7: row 'oven' is an equality"),
+        (" L  oven", " G  oven", "line 7: row 'oven' is a covering row"),
+        (" L  oven", " L  flour", "line 7: a second row"),
+        ("BOUNDS", "RANGES\n R oven 4\nBOUNDS", "line 20: row 'oven' has a range"),
+        ("ENDATA", "QUADOBJ\n loaf loaf 2\nENDATA", "line 24: quadratic terms"),
+        ("ENDATA", "QCMATRIX oven\n loaf loaf 2\nENDATA", "line 24: quadratic terms"),
+        ("ENDATA", "ENDATA\nQUADOBJ", "line 24: 'QUADOBJ' stands after ENDATA"),
+        ("ENDATA", "", "cut short"),
+        ("BOUNDS", " RHS2 takings 4\nBOUNDS", "line 19: 'RHS2' starts a second set"),
+        ("BOUNDS", " RHS oven 4\nBOUNDS", "line 19: row 'oven' has a second right-hand side"),
+        ("cake      oven", "cake      flour", "line 13: 'cake' has a second entry"),
+        ("cake      oven", "cake      stove", "line 13: the row 'stove' is not in ROWS"),
+        ("BND       cake", "BND       coke", "line 21: the column 'coke' is not in COLUMNS"),
+        (" UP ", " SC ", "line 21: the bound makes a variable semi-continuous"),
+        (" UP ", " LO ", "variable 'cake' has the positive lower bound 2"),
+        (" PL ", " FR ", "variable 'loaf' may be negative"),
+        ("INTORG", "INTEND", "line 10: variable 'loaf' is continuous"),
+        (" N  takings", " L  takings", "no objective"),
+    ],
+)
+def test_refusals(edited, old, new, reason):
+    assert reason in refusal(edited(old, new))
