@@ -39,6 +39,8 @@ _HEADERS_WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSEN", "OBJNAME")
 # The six fields of a fixed line start in columns 2, 5, 15, 25, 40 and 50.
 _FIXED_LINE = re.compile(r" (.{2}) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
 _FIXED_WIDTH = 61
+# An indented *x may be a column.
+_COMMENT = re.compile(r"\*|\s+\*(\W|SENSE:|$)")
 
 
 def parse_mps(source: Source) -> list[Instance]:
@@ -92,7 +94,7 @@ class _Parser:
 
     def parse(self, source: Source) -> LinearModel:
         for self.line, text in source.lines():
-            if not text.lstrip().startswith("*"):
+            if not _COMMENT.match(text):
                 self._read_line(text)
         if self._section != "ENDATA":
             raise InputError("ENDATA is missing, so the file may be cut short; add that line")

@@ -1,6 +1,7 @@
 """Files that list right-hand sides β, alone or each with somebody's value."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, count, islice
@@ -31,6 +32,7 @@ from ipcheck.text import counted, vector_text
 
 # Few enough lines that they are gone before the garbage collector looks at them.
 _LINES_AT_ONCE = 250
+_LONG_DECIMAL = re.compile(r"([0-9]{1,18})\.[0-9]{4,}")
 
 
 def read_rhs(path: FilePath, inst: Instance, *, encoding: str | None = None) -> Array:
@@ -96,8 +98,7 @@ class _Listing:
         numbers: list[Exact] = []
         try:
             for text in self._texts[index]:
-                number = self._numbers.read(text, what)
-                numbers.append(number if capacity is None else _floored(number, capacity, what))
+                numbers.append(self._number(text, what, capacity))
         except InputError as error:
             line = self.lines[np.argmax(codes == len(numbers))]
             raise InputError(f"line {line}: {error}") from None
@@ -106,6 +107,14 @@ class _Listing:
         )
         column: Array = np.array(numbers, dtype=np.int64 if fits else object)[codes]
         return column
+
+    def _number(self, text: str, what: str, capacity: int | None) -> Exact:
+        if capacity is None:
+            return self._numbers.read(text, what)
+        # Random real β never recur, and their floor needs no arithmetic.
+        if (plain := _LONG_DECIMAL.fullmatch(text)) and int(plain[1]) <= capacity:
+            return int(plain[1])
+        return _floored(self._numbers.read(text, what), capacity, what)
 
 
 def _floored(beta: Exact, capacity: int, what: str) -> int:

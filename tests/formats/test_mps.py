@@ -34,6 +34,11 @@ def test_fixed_names_may_hold_spaces(edited):
     assert inst == BAKERY.replace(rows=["rye 1", "oven"], variables=["a loaf", "cake", "tart"])
 
 
+def test_a_column_that_starts_with_a_star_is_no_comment(edited):
+    inst = read(edited("loaf", "*oaf", "ROWS", "*a comment\n * another\nROWS"))
+    assert inst == BAKERY.replace(variables=["*oaf", "cake", "tart"])
+
+
 def test_a_fault_in_a_fixed_file_is_not_blamed_on_its_spaces(edited):
     assert refusal(edited("flour", "rye 1", "4.25", "4,25")).startswith("line 14: the coefficient")
 

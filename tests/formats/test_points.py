@@ -39,6 +39,7 @@ def test_right_hand_sides(saved, text):
     [
         ("3,4\n\n-0.5,4", "line 3: β for 'flour' is -0.5"),
         ("3,4\n3,20", "line 2: β for 'oven' is 20, above its capacity 19"),
+        ("3,20.00001", "line 1: β for 'oven' is 20.00001, above its capacity 19"),
         ("3,4\n3", "line 2 has 1 cell, but must have 2"),
         ("3,4,5", "line 1 has 3 cells"),
         ("x,4\n3,4", "line 1: β for 'flour' is 'x'"),
