@@ -1,0 +1,110 @@
+"""The proof of a whole frontier: that a list of vectors and values is B_k with z_k on it."""
+
+from collections.abc import Callable
+
+import moocore
+import numpy as np
+
+from ipcheck.arrays import Array, as_point, lexicographic_order
+from ipcheck.instance import Instance
+from ipcheck.oracle.evidence import (
+    Discrepancy,
+    check_minimal_vectors,
+    check_solutions,
+    wrong_value,
+)
+from ipcheck.oracle.table_proof import multiples
+
+_ENTRIES_AT_ONCE = 2**22
+# moocore's limit, less one for the value.
+_MAX_FILTER_ROWS = 254
+
+
+def check_frontier(
+    inst: Instance,
+    k: int,
+    points: Array,
+    values: Array,
+    solutions: Callable[[Array], Array],
+    rows_below: Callable[[Array], Array],
+    pause: Callable[[], None],
+) -> Discrepancy | None:
+    """Prove that z_k(β) is the best value among the `points` below β, and that each is minimal.
+
+    The engine's `solutions` and `rows_below` only propose witnesses, which are checked here.
+    """
+    batch = max(1, _ENTRIES_AT_ONCE // inst.n)
+    for start in range(0, len(points), batch):
+        pause()
+        some = slice(start, start + batch)
+        x = solutions(points[some])
+        if found := check_solutions(inst, k, points[some], values[some], x):
+            return found
+    order = lexicographic_order(points)
+    if inst.upper:
+        return _compare(inst, points[order], values[order], *_by_layers(inst, k, pause))
+    if found := _check_closed(inst, k, points, values, rows_below, pause):
+        return found
+    return check_minimal_vectors(points[order], points[order][_undominated(points, values)[order]])
+
+
+def _check_closed(
+    inst: Instance,
+    k: int,
+    points: Array,
+    values: Array,
+    rows_below: Callable[[Array], Array],
+    pause: Callable[[], None],
+) -> Discrepancy | None:
+    """If 0 is listed and each u + a_j is matched, then so is every x, by induction on x."""
+    if points.any(axis=1).all():
+        return Discrepancy((0,) * inst.m, "the vector is minimal but is not listed")
+    for column, gain in zip(inst.columns[:k], inst.gains[:k], strict=True):
+        pause()
+        fits = (points <= inst.b - column).all(axis=1)
+        reached, worth = points[fits] + column, values[fits] + gain
+        witness = rows_below(reached)
+        matched = (points[witness] <= reached).all(axis=1) & (values[witness] >= worth)
+        if not matched.all():
+            row = int(matched.argmin())
+            found, least = inst.units.text(values[witness[row]]), inst.units.text(worth[row])
+            problem = f"the lookup gives {found}, which is not shown to reach the feasible {least}"
+            return Discrepancy(as_point(reached[row]), problem)
+    return None
+
+
+def _by_layers(inst: Instance, k: int, pause: Callable[[], None]) -> tuple[Array, Array]:
+    points, values = np.zeros((1, inst.m), np.int64), np.zeros(1, np.int64)
+    # Heavy items first: the lists then stay short for longest.
+    for a, gain in sorted(multiples(inst, k), key=lambda item: -sum(item[0])):
+        pause()
+        fits = (points <= inst.b - a).all(axis=1)
+        points = np.concatenate([points, points[fits] + a])
+        values = np.concatenate([values, values[fits] + gain])
+        keep = _undominated(points, values)
+        points, values = points[keep], values[keep]
+    order = lexicographic_order(points)
+    return points[order], values[order]
+
+
+def _compare(
+    inst: Instance, points: Array, values: Array, right_points: Array, right_values: Array
+) -> Discrepancy | None:
+    if found := check_minimal_vectors(points, right_points):
+        return found
+    for row in np.flatnonzero(values != right_values)[:1]:
+        return wrong_value(inst, points[row], values[row], right_values[row])
+    return None
+
+
+def _undominated(points: Array, values: Array) -> Array:
+    """Which rows no other row matches with no more resources. Of equal rows, one is kept."""
+    costs = np.column_stack([points, -values])
+    if points.shape[1] > _MAX_FILTER_ROWS:
+        first = np.zeros(len(costs), np.bool_)
+        first[np.unique(costs, axis=0, return_index=True)[1]] = True
+        matches = np.array([(costs[first] <= cost).all(axis=1).sum() for cost in costs])
+        return np.asarray(first & (matches == 1))
+    # The filter works in floats. Ranks keep every comparison and are exact there.
+    ranks = [np.unique(column, return_inverse=True)[1] for column in costs.T]
+    return np.asarray(moocore.is_nondominated(np.column_stack(ranks).astype(np.float64)))

@@ -1,0 +1,48 @@
+"""Who is wrong when the engine and a solver disagree."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+from ipcheck.instance import Instance
+from ipcheck.oracle.evidence import gain_of, solution_text
+from ipcheck.oracle.solver import Answer
+
+Status: TypeAlias = Literal["agree", "engine_wrong", "solver_wrong", "inconclusive"]
+
+CRASHED = "the solver crashed"
+
+
+class Judgement(NamedTuple):
+    status: Status
+    solver_gain: int | None
+    """c·x for the solver's x, if that is feasible."""
+    note: str = ""
+
+
+def judge(
+    inst: Instance,
+    k: int,
+    beta: Sequence[int],
+    value: int,
+    own_x: Sequence[int] | None,
+    answer: Answer,
+) -> Judgement:
+    """Only a feasible x, rechecked here, counts as evidence against either side."""
+    gain = None if answer.x is None else gain_of(inst, k, beta, answer.x)
+    if answer.x is not None and gain is not None and gain > value:
+        return Judgement("engine_wrong", gain, f"better: {solution_text(inst, answer.x)}")
+    if own_x is not None and gain_of(inst, k, beta, own_x) != value:
+        return Judgement("engine_wrong", gain, f"not attained by {solution_text(inst, own_x)}")
+    if answer.outcome == "crashed":
+        return Judgement("inconclusive", None, CRASHED)
+    if answer.outcome == "stopped":
+        return Judgement("inconclusive", None, answer.detail or "time limit")
+    if answer.outcome == "infeasible":
+        return Judgement("solver_wrong", None, "it says infeasible, but x = 0 is feasible")
+    if gain is None:
+        return Judgement("solver_wrong", None, "its x is infeasible")
+    if gain == value:
+        return Judgement("agree", gain)
+    if own_x is None:
+        return Judgement("inconclusive", gain, "its x is worse, but the engine gave no x")
+    return Judgement("solver_wrong", gain, "the engine's x is feasible and better")

@@ -1,0 +1,131 @@
+"""The process in which PuLP runs: a line of JSON in, a line of JSON out.
+
+PuLP cannot stop a solver that hangs, leaves files after a failure, and breaks on a temporary
+folder with a space in its path. So it runs here, inside a folder of its own, and when standard
+input closes, for whatever reason, the solver is killed and the folder removed.
+
+This file is run as a script and imports nothing from the package.
+"""
+
+import errno
+import json
+import os
+import queue
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import time
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+import pulp
+
+# Bundled CBC misjudges weights near 10^6 with its preprocessing and its default tolerance.
+_CBC_OPTIONS = ["preprocess off", "integerTolerance 1e-9"]
+_FULL_DISK = 2**16
+
+
+def make_solver(name: str, seconds: float) -> Any:
+    """`name` is "cbc", the name of any solver of PuLP's, or the path of a CBC program."""
+    common = {"msg": False, "timeLimit": seconds}
+    no_gaps = {"gapRel": 0, "gapAbs": 0}
+    known = {solver.name.lower(): solver for solver in pulp.apis._all_solvers}
+    if name.lower() in ("cbc", "coin_cmd", "pulp_cbc_cmd") or Path(name).is_absolute():
+        bundled = getattr(getattr(pulp.apis, "coin_api", None), "pulp_cbc_path", None)
+        path = name if Path(name).is_absolute() else bundled and os.path.normpath(bundled)
+        solver = pulp.COIN_CMD(path=path, options=_CBC_OPTIONS, **common, **no_gaps)
+    else:
+        spellings = (name.lower() + suffix for suffix in ("", "_py", "_cmd"))
+        kinds = [known[spelling] for spelling in spellings if spelling in known]
+        if not kinds:
+            raise LookupError(f"PuLP has no solver of that name; {_choices()}")
+        kind = next((kind for kind in kinds if kind(msg=False).available()), kinds[0])
+        accepted = kind.__init__.__code__.co_varnames
+        options = {key: value for key, value in (common | no_gaps).items() if key in accepted}
+        solver = kind(**options)
+    if not solver.available():
+        raise LookupError(f"it is not installed; {_choices()}")
+    solver.tmpDir = "."
+    return solver
+
+
+def _choices() -> str:
+    return f"available here: {', '.join(pulp.listSolvers(onlyAvailable=True)) or 'none'}"
+
+
+def solve(solver: Any, request: dict[str, Any]) -> dict[str, Any]:
+    problem = pulp.LpProblem("ip", pulp.LpMaximize)
+    x = [problem.add_variable(f"x{j}", 0, u, "Integer") for j, u in enumerate(request["upper"])]
+    # Solvers choke on an empty objective or matrix, so both get a variable that is always 0.
+    zero = problem.add_variable("zero", 0, 0, "Integer")
+    problem += _terms([*x, zero], [*request["c"], 1])
+    problem += _terms([zero], [1]) <= 0
+    for row, room in zip(request["A"], request["beta"], strict=True):
+        if any(row):
+            problem += _terms(x, row) <= room
+    began = time.monotonic()
+    result = problem.solve(solver)
+    in_time = time.monotonic() - began < request["seconds"]
+    # PuLP 3 calls any stop with a solution "optimal"; only sol_status tells them apart.
+    status = int(result.status if hasattr(result, "status") else problem.sol_status)
+    # Out of time, CBC may also say "infeasible".
+    outcome = {1: "optimal", -1: "infeasible" if in_time else "stopped"}.get(status, "stopped")
+    return {"outcome": outcome, "x": [variable.varValue or 0 for variable in x]}
+
+
+def _terms(variables: list[Any], coefficients: list[int]) -> Any:
+    return pulp.lpSum(c * x for x, c in zip(variables, coefficients, strict=True) if c)
+
+
+def _answer(name: str, request: dict[str, Any]) -> dict[str, Any]:
+    reply: dict[str, Any]
+    try:
+        solver = make_solver(name, request["seconds"])
+        reply = solve(solver, request) | {"program": getattr(solver, "path", solver.name)}
+    except Exception as error:
+        reply = {"outcome": "crashed", "detail": str(error) or type(error).__name__}
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            reply["outcome"] = "disk full"
+    if shutil.disk_usage(".").free < _FULL_DISK:
+        reply["outcome"] = "disk full"
+    for leftover in Path().iterdir():
+        leftover.unlink()
+    return reply
+
+
+def _read_requests(requests: "queue.Queue[str]", folder: str) -> None:
+    for line in sys.stdin:
+        requests.put(line)
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()
+    os.chdir(Path(folder).parent)
+    shutil.rmtree(folder, ignore_errors=True)
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        # This also ends a solver that the main thread has started in the meantime.
+        os.killpg(0, signal.SIGKILL)
+    os._exit(0)
+
+
+def main(name: str) -> None:
+    warnings.simplefilter("ignore")
+    # Solvers write to standard output, which carries our replies.
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    folder = tempfile.mkdtemp(prefix="ipcheck-")
+    os.chdir(folder)
+    requests: queue.Queue[str] = queue.Queue()
+    reader = threading.Thread(target=_read_requests, args=(requests, folder))
+    reader.start()
+    print(json.dumps({"folder": folder}), file=replies, flush=True)
+    while True:
+        print(json.dumps(_answer(name, json.loads(requests.get()))), file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

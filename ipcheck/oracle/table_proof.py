@@ -1,0 +1,103 @@
+"""The proof of a whole table, however large, in plain NumPy."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ipcheck.arrays import Array
+from ipcheck.instance import Instance
+from ipcheck.oracle.evidence import Discrepancy, wrong_value
+
+# Cells handled at a time, so that they stay in the processor's cache.
+_SLAB = 2**17
+
+
+def check_table(inst: Instance, k: int, z: Array, pause: Callable[[], None]) -> Discrepancy | None:
+    """The first cell, in lexicographic order, where `z` is not z_k. `pause` is called often."""
+    if inst.upper:
+        right = _by_layers(inst, k, pause)
+        return _first_difference(inst, z, right, 0)
+    for start, right in recursion_slabs(inst, k, z, pause):
+        if found := _first_difference(inst, z[start : start + len(right)], right, start):
+            return found
+    return None
+
+
+def recursion_slabs(
+    inst: Instance, k: int, z: Array, pause: Callable[[], None]
+) -> Iterator[tuple[int, Array]]:
+    """max(0, z(β − a_j) + c_j over the columns that fit), in slabs along the first axis.
+
+    Only z_k itself equals this in every cell, by induction on β. Up to the first cell that
+    differs all terms are right, so there the maximum is the true value.
+    """
+    columns = list(_gainful_columns(inst, k))
+    largest = int(z.max()) + max((gain for _, _, gain in columns), default=0)
+    kind = np.dtype(np.uint32 if largest < 2**32 else np.uint64)
+    z = z.view(kind) if z.itemsize == kind.itemsize else z.astype(kind)
+    height = max(1, _SLAB // z[0].size)
+    for start in range(0, len(z), height):
+        pause()
+        stop = min(start + height, len(z))
+        best = np.zeros_like(z[start:stop])
+        for _, a, gain in columns:
+            first = max(start, a[0])
+            if first < stop:
+                target = best[(slice(first - start, None), *_from(a[1:]))]
+                source = z[(slice(first - a[0], stop - a[0]), *_until(a[1:]))]
+                np.maximum(target, source + gain, out=target)
+        yield start, best
+
+
+def minimal_cells(z: Array) -> Array:
+    """The cells of a proved table that are higher than each of their lower neighbours."""
+    minimal = np.ones(z.shape, np.bool_)
+    for step in np.eye(z.ndim, dtype=int).tolist():
+        minimal[_from(step)] &= z[_from(step)] != z[_until(step)]
+    return np.argwhere(minimal)
+
+
+def multiples(inst: Instance, k: int) -> Iterator[tuple[list[int], int]]:
+    """Weights and gains of 0/1 items that together allow just what the first k columns allow."""
+    for j, a, gain in _gainful_columns(inst, k):
+        bounds = [room // weight for room, weight in zip(inst.b.tolist(), a, strict=True) if weight]
+        bound = inst.upper[j] if inst.upper else None
+        most = min(bounds if bound is None else [*bounds, bound])
+        while most:
+            # What is left can make up any count below this one.
+            count = (most + 1) // 2
+            yield [weight * count for weight in a], gain * count
+            most -= count
+
+
+def _by_layers(inst: Instance, k: int, pause: Callable[[], None]) -> Array:
+    items = list(multiples(inst, k))
+    z = np.zeros(inst.shape, np.int32 if sum(gain for _, gain in items) < 2**31 else np.int64)
+    for a, gain in items:
+        pause()
+        np.maximum(z[_from(a)], z[_until(a)] + gain, out=z[_from(a)])
+    return z
+
+
+def _gainful_columns(inst: Instance, k: int) -> Iterator[tuple[int, list[int], int]]:
+    for j in np.flatnonzero((inst.gains[:k] > 0) & (inst.columns[:k] <= inst.b).all(axis=1)):
+        yield int(j), inst.columns[j].tolist(), int(inst.gains[j])
+
+
+def _from(a: list[int]) -> tuple[slice, ...]:
+    """The cells β ≥ a."""
+    return tuple(slice(weight, None) for weight in a)
+
+
+def _until(a: list[int]) -> tuple[slice, ...]:
+    """The cells β − a, for β ≥ a."""
+    return tuple(slice(-weight or None) for weight in a)
+
+
+def _first_difference(inst: Instance, z: Array, right: Array, start: int) -> Discrepancy | None:
+    differs = z != right
+    if not differs.any():
+        return None
+    cell = np.unravel_index(differs.argmax(), z.shape)
+    beta = [start + int(cell[0]), *map(int, cell[1:])]
+    return wrong_value(inst, beta, z[cell].item(), right[cell].item())
