@@ -1,0 +1,92 @@
+"""The one list of claims that feeds the runner, the command line, the tests and the docs."""
+
+import difflib
+import sys
+import tokenize
+import traceback
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+from ipcheck.errors import InputError
+from ipcheck.propositions import connected, examples, minimal, ordering, restricted
+from ipcheck.propositions.claim import Claim, claims_in
+
+PAPER = (
+    'Brown, Zhang, Ajayi and Schaefer, "A Gilmore-Gomory Construction of Integer Programming '
+    'Value Functions"'
+)
+
+PAPER_CLAIMS = tuple(
+    claim
+    for section in (restricted, minimal, ordering, connected, examples)
+    for claim in claims_in(vars(section))
+)
+
+DEFINITIONS = {
+    "remark3": (
+        "Remark 3",
+        "The closure of the half-open unit cube at β is the closed one. This involves no "
+        "instance, so it is taken as a definition and not checked.",
+    )
+}
+
+
+def read_claims_file(path: Path) -> tuple[str, str]:
+    """Its name and its text, decoded as Python would."""
+    try:
+        with tokenize.open(path) as file:
+            return str(path), file.read()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (SyntaxError, UnicodeError):
+        raise InputError(
+            f"{path} is not Python source in UTF-8; save it in that encoding"
+        ) from None
+
+
+def known_claims(claims_file: tuple[str, str] | None) -> tuple[Claim, ...]:
+    """The paper's claims, then those in a user's file, given by its name and its text."""
+    return PAPER_CLAIMS + (_user_claims(*claims_file) if claims_file else ())
+
+
+@cache
+def _user_claims(filename: str, source: str) -> tuple[Claim, ...]:
+    """Run a file of conjectures. It travels as text, since workers may not share our disk."""
+    module = ModuleType("ipcheck_user_claims")
+    module.__file__ = filename
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    try:
+        exec(compile(source, filename, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{filename} could not be run: {error_text(error, filename)}") from None
+    claims = [claim for claim in claims_in(vars(module)) if claim not in PAPER_CLAIMS]
+    if not claims:
+        raise InputError(f'{filename} defines no claim; mark a function with @claim("its-id")')
+    name, uses = Counter(claim.id for claim in (*PAPER_CLAIMS, *claims)).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"{filename}: the id {name!r} is already taken")
+    return tuple(claims)
+
+
+def error_text(error: BaseException, filename: str) -> str:
+    """One line on `error`, with the last line of `filename` that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == filename]
+    return f"{type(error).__name__}: {error}" + (f" (line {lines[-1]})" if lines else "")
+
+
+def select(claims: Sequence[Claim], ids: Sequence[str]) -> list[Claim]:
+    """The claims with these ids, in the registry's order. Letter case need not match."""
+    known = {claim.id.casefold(): claim.id for claim in claims} | {c.id: c.id for c in claims}
+    chosen = set()
+    for wanted in [part.strip() for part in ids if part.strip()] or [""]:
+        found = known.get(wanted) or known.get(wanted.casefold())
+        if not found:
+            close = difflib.get_close_matches(wanted.casefold(), known, n=1)
+            hint = f"did you mean {known[close[0]]!r}?" if close else "`ipcheck claims` lists them"
+            raise InputError(f"there is no claim {wanted!r} to check; {hint}")
+        chosen.add(found)
+    return [claim for claim in claims if claim.id in chosen]
