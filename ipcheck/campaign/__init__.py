@@ -1,0 +1,1 @@
+"""Generate instances, check them in parallel, and shrink what fails."""

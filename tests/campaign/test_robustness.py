@@ -1,0 +1,151 @@
+"""The same bytes whatever the number of jobs, and whatever happens on the way."""
+
+import errno
+import os
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+import ipcheck
+from ipcheck import InputError
+from ipcheck.campaign import batches, journal
+from tests.support import ROOT, start
+
+CONJECTURES = ROOT / "examples" / "conjectures.py"
+OPTIONS = {"instances": 200, "seed": 7, "solves": 30, "claims_file": CONJECTURES}
+WORDS = [word for key, value in OPTIONS.items() for word in ("--" + key.replace("_", "-"), value)]
+
+
+def contents(folder):
+    files = [*folder.glob("*.csv"), *folder.glob("counterexamples/*")]
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def has_recorded_work(folder):
+    return any(path.read_bytes().count(b"\n") > 1 for path in folder.glob(".resume-*"))
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    return contents(ipcheck.verify(**OPTIONS, jobs=1, out=tmp_path_factory.mktemp("one")).folder)
+
+
+def test_the_seed_matters_and_the_number_of_jobs_does_not(unbroken, tmp_path):
+    assert contents(ipcheck.verify(**OPTIONS, jobs=3, out=tmp_path).folder) == unbroken
+    one, other = (ipcheck.verify(instances=5, seed=s, claims="equal", jobs=1) for s in (1, 2))
+    assert not one.oracle.equals(other.oracle)
+
+
+@pytest.mark.parametrize(
+    ("send", "number"),
+    [
+        (os.killpg, signal.SIGINT),
+        (os.kill, signal.SIGTERM),
+        (os.kill, signal.SIGKILL),
+        (os.killpg, signal.SIGKILL),
+    ],
+    ids=["ctrl-c", "terminate", "kill", "kill the group"],
+)
+def test_after_a_signal_nothing_is_left_and_resume_gives_the_same_bytes(
+    unbroken, tmp_path, send, number
+):
+    out, scratch = tmp_path / "out", tmp_path / "scratch"
+    scratch.mkdir()
+    earlier = contents(ipcheck.verify(instances=1, claims="equal", solves=0, out=out).folder)
+    env = {"TMPDIR": str(scratch)}
+    run = start(
+        "verify", *WORDS, "--out", out, "--jobs", 2, cwd=tmp_path, env=env, start_new_session=True
+    )
+    wait_for(lambda: has_recorded_work(out))
+    family = psutil.Process(run.pid).children(recursive=True)
+    send(run.pid, number)
+    _, errors = run.communicate()
+    if number != signal.SIGKILL:
+        assert (run.returncode, errors) == (
+            130,
+            "interrupted; the same command with --resume goes on from here\n",
+        )
+    wait_for(lambda: all(map(is_gone, family)))
+    assert contents(out) == earlier
+    assert not list(scratch.iterdir())
+    ipcheck.verify(**OPTIONS, out=out, resume=True)
+    assert contents(out) == unbroken
+    assert not list(out.glob(".*"))
+
+
+def test_resume_does_only_what_is_left_and_survives_a_torn_line(tmp_path, monkeypatch):
+    options = {"instances": 100, "claims": "equal", "solves": 0, "jobs": 1}
+    started, run = [], batches.Generated.run
+
+    def interrupted_once(batch, settings):
+        started.append(batch.indices.start)
+        if started == [0, 20, 40, 60]:
+            raise KeyboardInterrupt
+        return run(batch, settings)
+
+    monkeypatch.setattr(journal, "_SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr(batches.Generated, "run", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        ipcheck.verify(**options, out=tmp_path)
+    (record,) = tmp_path.glob(".resume-*")
+    record.write_bytes(record.read_bytes()[:-9])
+    with pytest.raises(InputError, match=r"other settings.*--instances 100"):
+        ipcheck.verify(**options, out=tmp_path, resume=True, seed=1)
+    resumed = ipcheck.verify(**options, out=tmp_path, resume=True)
+    assert started[4:] == [40, 60, 80]
+    assert resumed.summary.equals(ipcheck.verify(**options).summary)
+
+
+def test_a_full_disk_leaves_all_the_earlier_reports(tmp_path, monkeypatch):
+    options = {"instances": 20, "claims": "equal", "solves": 0, "jobs": 1, "out": tmp_path}
+    expected = contents(ipcheck.verify(**options, seed=1).folder)
+    earlier, write_text = contents(ipcheck.verify(**options).folder), Path.write_text
+
+    def full_at_the_page(path, text, **rest):
+        if "report.html" in path.name:
+            write_text(path, text[:100], **rest)
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write_text(path, text, **rest)
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):  # noqa: PT012
+        patch.setattr(Path, "write_text", full_at_the_page)
+        ipcheck.verify(**options, seed=1)
+    assert contents(tmp_path) == earlier != expected
+    assert not list(tmp_path.glob(".*part"))
+    assert contents(ipcheck.verify(**options, seed=1, resume=True).folder) == expected
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(unbroken, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    quiet = {"dashboard_address": None, "silence_logs": 50, "local_directory": str(tmp_path)}
+    with (
+        distributed.LocalCluster(
+            host="127.0.0.1", n_workers=2, threads_per_worker=1, **quiet
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        victim = min(client.run(os.getpid).values())
+        address = cluster.scheduler_address
+        run = start("verify", *WORDS, "--out", "out", "--scheduler", address, cwd=tmp_path)
+        wait_for(lambda: has_recorded_work(tmp_path / "out"))
+        os.kill(victim, signal.SIGKILL)
+        output, errors = run.communicate()
+    assert "refuted (connected)" in output, errors
+    assert contents(tmp_path / "out") == unbroken
