@@ -1,0 +1,1 @@
+"""Somebody else's value function, compared with the proved one."""

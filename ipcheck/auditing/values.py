@@ -1,0 +1,46 @@
+"""Claimed values against true ones, exactly."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ipcheck.arrays import Array, lexicographic_order
+from ipcheck.errors import InputError
+from ipcheck.exact import Exact, exact
+from ipcheck.units import Units
+
+# Floats cannot add decimal prices exactly. This share of the prices' last digit is forgiven.
+_FLOAT_NOISE = Fraction(1, 10**6)
+
+
+def wrong_cells(claimed: Array, right: Array, units: Units) -> dict[int, Exact | None]:
+    """By position, each wrong claim in computed units, or None where it is not a finite number."""
+    suspects = np.arange(len(claimed))
+    if claimed.dtype.kind in "iu" or claimed.dtype == np.float64:
+        shown = units.array(right)
+        # From 2^53 on, an integer can equal a float that stands for another integer.
+        inexact = claimed.dtype.kind == "f" and (abs(claimed) >= 2**53)
+        suspects = np.flatnonzero((claimed != shown) | inexact)
+    found = zip(suspects.tolist(), claimed[suspects], right[suspects].tolist(), strict=True)
+    values = ((row, _computed(value, units), truth) for row, value, truth in found)
+    return {row: value for row, value, truth in values if value != truth}
+
+
+def _computed(value: Any, units: Units) -> Exact | None:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    try:
+        computed = units.computed(exact(value, "the value"))
+    except InputError:
+        return None
+    noisy = units.scale > 1 and abs(Fraction(computed) - round(computed)) <= _FLOAT_NOISE
+    return round(computed) if noisy else computed
+
+
+def smallest(points: Array, rows: Array) -> Array:
+    """`rows` in order of the sum of β, then lexicographically."""
+    chosen = points[rows]
+    sums = chosen.sum(axis=1, dtype=object if chosen.max(initial=0) > 2**52 else None)
+    order = lexicographic_order(chosen)
+    return np.asarray(rows[order[np.argsort(sums[order], kind="stable")]])

@@ -1,0 +1,83 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from ipcheck.testing import WrongTable, check_table_function, for_each_family
+from tests.support import ROOT
+
+
+def recursion(A, c, b, dtype=np.int64, start=0, margin=0):
+    z = np.full(b + 1, start, dtype)
+    z[(0,) * len(b)] = 0
+    for beta in np.ndindex(*(b + 1 - margin)):
+        for a, value in zip(A.T, c, strict=True):
+            if (a <= beta).all():
+                z[beta] = max(z[beta], (z[tuple(beta - a)] + value).astype(dtype))
+    return z
+
+
+def zero_one(A, c, b):
+    z = np.zeros(b + 1, np.int64)
+    for a, value in zip(A.T, c, strict=True):
+        for beta in reversed(list(np.ndindex(*z.shape))):
+            if (a <= beta).all():
+                z[beta] = max(z[beta], z[tuple(beta - a)] + value)
+    return z
+
+
+def equality(A, c, b):
+    return np.maximum(0, recursion(A, c, b, start=-(2**60)))
+
+
+def off_by_one(A, c, b):
+    return recursion(A, c, b, margin=1)
+
+
+def greedy(A, c, b):
+    z = np.zeros(b + 1, np.int64)
+    for beta in np.ndindex(*z.shape):
+        room = np.array(beta)
+        for j in np.argsort(-c / A.sum(axis=0), kind="stable"):
+            while c[j] > 0 and (A[:, j] <= room).all():
+                room -= A[:, j]
+                z[beta] += c[j]
+    return z
+
+
+def overflow(A, c, b):
+    return recursion(A, c, b, dtype=np.int32)
+
+
+@for_each_family
+def test_a_right_function_passes(family):
+    check_table_function(recursion, family=family, instances=10)
+
+
+@pytest.mark.parametrize(
+    ("function", "most_columns", "most_cells"),
+    [(zero_one, 1, 3), (equality, 1, 4), (off_by_one, 1, 2), (greedy, 2, 6), (overflow, 1, 13)],
+)
+def test_typical_mistakes_are_caught_and_shrunk(function, most_columns, most_cells):
+    with pytest.raises(WrongTable, match=r"at β = .* but z is") as caught:
+        check_table_function(function)
+    small = caught.value.instance
+    assert small.n <= most_columns
+    assert small.cells <= most_cells
+    if function is overflow:
+        assert small.c[0] * (small.b[0] // small.A[0, 0]) >= 2**31 > (small.c[0] - 1) * small.b[0]
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [(lambda A, c, b: 1 / 0, "raised ZeroDivisionError"), (lambda A, c, b: np.zeros(b), "shape")],
+)
+def test_errors_and_wrong_shapes_are_failures(function, message):
+    with pytest.raises(AssertionError, match=message):
+        check_table_function(function)
+
+
+def test_pytest_is_not_imported_until_it_is_needed():
+    code = "import sys, ipcheck.testing; print('pytest' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "False\n"
