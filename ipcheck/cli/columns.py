@@ -1,0 +1,21 @@
+import ipcheck
+from ipcheck.cli import options as shared
+from ipcheck.text import printable
+
+
+def columns(
+    file: shared.File,
+    max_memory: shared.MaxMemory = None,
+    name: shared.Name = None,
+    encoding: shared.Encoding = None,
+    ignore_bounds: shared.IgnoreBounds = False,
+) -> None:
+    """List the columns in the paper's order, and say which are needed and why."""
+    inst, _ = shared.open_source(file, name, encoding, ignore_bounds, max_memory)
+    table = ipcheck.classify_columns(inst, max_memory=max_memory).sort_values("position")
+    width = max(len(printable(variable)) for variable in inst.variables)
+    for row in table.to_dict("records"):
+        need = "needed" if row["needed"] else "not needed"
+        case = f"Prop. 10({row['case']}), " if row["case"] else ""
+        place = f"{row['position']:>{len(str(inst.n))}}  {printable(row['variable']):{width}}"
+        print(f"{place}  {need:10}  {case}{row['reason']}")

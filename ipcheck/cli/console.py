@@ -1,0 +1,81 @@
+"""What every command puts on stderr: errors, warnings and progress."""
+
+import sys
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+import typer
+
+from ipcheck.errors import InputError, InputWarning, SolverError
+from ipcheck.limits import Progress
+from ipcheck.text import printable
+
+FINDING, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130
+
+_SECONDS_BEFORE_A_BAR = 0.5
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """One line and an exit status in place of a traceback."""
+
+    @wraps(command)
+    def run(**options: Any) -> None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", InputWarning)
+                warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+                return command(**options)
+        except (typer.Exit, BrokenPipeError):
+            raise
+        except KeyboardInterrupt as interrupt:
+            tell("; ".join(["interrupted", *getattr(interrupt, "__notes__", ())]))
+            raise typer.Exit(INTERRUPTED) from None
+        except (InputError, SolverError, OSError, MemoryError) as error:
+            tell("; ".join([f"error: {_cause(error)}", *getattr(error, "__notes__", ())]))
+            raise typer.Exit(BAD_INPUT) from None
+        except Exception:
+            # Python's own status would be 1, and pass for a finding.
+            traceback.print_exc()
+            raise typer.Exit(INTERNAL_ERROR) from None
+
+    return run
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    if isinstance(error, MemoryError):
+        return "the machine ran out of memory; set a lower --max-memory"
+    return str(error)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress | None]:
+    """A bar that appears once the work has lasted a moment, and on a terminal only."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    bar = Bar(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, began = bar.add_task(label, total=1), time.monotonic()
+
+    def update(share: float) -> None:
+        bar.update(task, completed=share)
+        if time.monotonic() - began > _SECONDS_BEFORE_A_BAR:
+            bar.start()
+
+    try:
+        yield update
+    finally:
+        bar.stop()
