@@ -1,0 +1,260 @@
+"""Run ipcheck and its baselines side by side, check that the answers agree, and print the ratios.
+
+    python benchmarks/run.py [SECTION...] [--ukp FOLDER]
+
+It needs the `bench` extra. All sections together take about a quarter of an hour.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import geometric_mean, mean
+
+import baselines
+import numpy as np
+
+import ipcheck
+
+DENSE = [
+    (1, 2000, 1_000_000, 1000, 20_000),
+    (2, 200, 2000, 5, 200),
+    (3, 200, 200, 1, 40),
+    (4, 100, 50, 0, 12),
+    (6, 100, 14, 0, 5),
+    (3, 1000, 460, 5, 100),
+]
+SPARSE = [(10, 50, 100, 5, 40), (10, 60, 120, 5, 40), (5, 100, 100_000, 5000, 40_000)]
+RIGHT_HAND_SIDES, SOLVER_SAMPLE = 10_000, 20
+HERE = Path(__file__).resolve().parent
+
+
+def family(m, n, b, low, high):
+    rng = np.random.default_rng(1)
+    A = rng.integers(low, high + 1, (m, n))
+    A[0, A.sum(axis=0) == 0] = 1
+    c = 10 * A.sum(axis=0) + rng.integers(0, 10 * m, n)
+    return ipcheck.Instance(A, c, [b] * m, name=str((m, n, b, low, high)))
+
+
+def race(*runs, seconds=3):
+    """The best time and the result of each run. They take turns, so that they share any noise."""
+    best, results, began = [np.inf] * len(runs), [None] * len(runs), time.perf_counter()
+    while time.perf_counter() - began < seconds:
+        for place, run in enumerate(runs):
+            results[place] = None
+            start = time.perf_counter()
+            results[place] = run()
+            best[place] = min(best[place], time.perf_counter() - start)
+    return best, results
+
+
+def require(condition, what):
+    if not condition:
+        sys.exit(f"the answers differ: {what}")
+
+
+def heading(title, *columns):
+    print(f"\n### {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def duration(seconds):
+    unit, scale = next(
+        u for u in [("s", 1), ("ms", 1e-3), ("µs", 0.000001)] if seconds >= u[1] or u[0] == "µs"
+    )
+    return (
+        f"{seconds / scale:,.0f} {unit}"
+        if seconds / scale >= 100
+        else f"{seconds / scale:.3g} {unit}"
+    )
+
+
+def times(ratio):
+    return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.2f}×"
+
+
+def against(baseline, instances):
+    ratios = []
+    for inst in instances:
+        (theirs,), (table,) = race(lambda inst=inst: baseline(inst.A, inst.c, inst.b), seconds=1)
+        (ours,), (vf,) = race(lambda inst=inst: ipcheck.build(inst), seconds=1)
+        require(np.array_equal(vf.table(), table), inst.name)
+        ratios.append(theirs / ours)
+        row(inst.name, duration(theirs), duration(ours), times(ratios[-1]))
+    row("geometric mean", "", "", times(geometric_mean(ratios)))
+
+
+def step_off(options):
+    files = sorted(options.ukp.glob("*.ukp")) if options.ukp else []
+    heading("Against a plain compiled step-off", "case", "step-off", "ipcheck", "ratio")
+    against(
+        baselines.plain_step_off, [*(family(*case) for case in DENSE), *map(ipcheck.read, files)]
+    )
+
+
+def numpy(_):
+    heading("Against NumPy with doubling shifts", "case", "NumPy", "ipcheck", "ratio")
+    against(baselines.numpy_doubling, [family(*case) for case in DENSE[:5]])
+
+
+def sparse(_):
+    heading("Frontiers", "case", "minimal vectors", "NumPy and moocore", "ipcheck", "ratio")
+    for case in SPARSE:
+        inst = family(*case)
+        (ours,), (vf,) = race(lambda inst=inst: ipcheck.build(inst))
+        vectors, cells = vf.minimal_vectors(), ["not run", duration(ours), ""]
+        if case == SPARSE[0]:
+            (theirs,), (found,) = race(
+                lambda inst=inst: baselines.numpy_frontier(inst.A, inst.c, inst.b)
+            )
+            require(np.array_equal(found, np.column_stack([vectors, -vf(vectors)])), inst.name)
+            cells = [duration(theirs), duration(ours), times(theirs / ours)]
+        row(inst.name, f"{len(vectors):,}", *cells)
+
+
+def solvers(_):
+    names = ["CBC", "HiGHS", "CP-SAT"]
+    title = (
+        f"{RIGHT_HAND_SIDES:,} right-hand sides, with the solvers timed on {SOLVER_SAMPLE} of them"
+    )
+    heading(title, "case", *names, "ipcheck, build included", "ratio to the fastest")
+    for case in [*DENSE[1:4], SPARSE[0]]:
+        inst = family(*case)
+        points = np.random.default_rng(2).integers(0, inst.b + 1, (RIGHT_HAND_SIDES, inst.m))
+        (ours,), (values,) = race(lambda inst=inst, points=points: ipcheck.build(inst)(points))
+        request = json.dumps([inst.A.tolist(), inst.c.tolist(), points[:SOLVER_SAMPLE].tolist()])
+        totals, cells = [], []
+        for name in names:
+            command = [sys.executable, HERE / "solver_loop.py", name]
+            results = json.loads(subprocess.check_output(command, input=request, text=True))
+            for result, value in zip(results, values, strict=False):
+                require(result["stopped"] or result["value"] == value, f"{inst.name}, {name}")
+            totals.append(RIGHT_HAND_SIDES * mean(result["seconds"] for result in results))
+            cells.append(
+                "over " * any(result["stopped"] for result in results) + duration(totals[-1])
+            )
+        row(inst.name, *cells, duration(ours), times(min(totals) / ours))
+
+
+def lookups(_):
+    heading("A million lookups", "case", "fancy indexing", "ipcheck", "time, relative")
+    for case in (DENSE[0], DENSE[2], DENSE[4]):
+        vf = ipcheck.build(family(*case))
+        table, points = (
+            vf.table(),
+            np.random.default_rng(2).integers(0, case[2] + 1, (10**6, case[0])),
+        )
+        (theirs, ours), found = race(
+            lambda t=table, p=points: t[tuple(p.T)], lambda z=vf, p=points: z(p)
+        )
+        require(np.array_equal(*found), case)
+        row(case, duration(theirs), duration(ours), times(ours / theirs))
+
+
+def peak_bytes(*arguments):
+    """Of a fresh Python process, or of the largest process that it starts."""
+    # A child inherits its parent's peak, so a small process in between does the measuring.
+    measure = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", measure, sys.executable, *arguments]
+    return int(subprocess.check_output(command, cwd=HERE)) * (
+        1 if sys.platform == "darwin" else 1024
+    )
+
+
+def memory(_):
+    heading("Peak memory of the whole process", "case", "4 bytes a cell", "peak", "ratio")
+    inst = family(*DENSE[5])
+    for factor, label in [(1, "16-bit values"), (1000, "32-bit values")]:
+        code = (
+            f"from run import *; i = family(*DENSE[5]); ipcheck.build(i.replace(c=i.c * {factor}))"
+        )
+        peak = peak_bytes("-c", code)
+        row(
+            f"{inst.name}, {label}",
+            f"{4 * inst.cells / 1e6:.0f} MB",
+            f"{peak / 1e6:.0f} MB",
+            times(peak / 4 / inst.cells),
+        )
+
+
+def scaling(_):
+    heading("Ten times the cells", "family", "b", "times", "ratio")
+    for m, n, low, high, small, large in [
+        (1, 2000, 1000, 20_000, 10**7, 10**8),
+        (2, 200, 5, 200, 3161, 9999),
+        (3, 200, 1, 40, 214, 463),
+    ]:
+        runs = [lambda i=family(m, n, b, low, high): ipcheck.build(i) for b in (small, large)]  # noqa: B008
+        (few, many), _ = race(*runs)
+        row(
+            (m, n, "b", low, high),
+            f"{small:,} and {large:,}",
+            f"{duration(few)} and {duration(many)}",
+            times(many / few),
+        )
+
+
+def labels(_):
+    heading("Labelling the MC-level sets", "case", "cells", "time")
+    for b in (99, 214, 463):
+        vf = ipcheck.build(family(3, 200, b, 1, 40))
+        row(vf.instance.name, f"{vf.instance.cells:,}", duration(race(vf.mc_labels)[0][0]))
+
+
+def campaign(_):
+    heading("The verify command", "instances", "jobs", "time", "peak memory")
+    seconds, summaries = {}, set()
+    with tempfile.TemporaryDirectory() as out:
+        for instances, jobs in [(280, 2), (2800, 2), (2800, 1)]:
+            words = f"-m ipcheck verify --instances {instances} --jobs {jobs} --out".split()
+            began = time.perf_counter()
+            peak = peak_bytes(*words, out)
+            seconds[jobs] = time.perf_counter() - began
+            if instances == 2800:
+                summaries.add((Path(out) / "summary.csv").read_bytes())
+            row(f"{instances:,}", jobs, duration(seconds[jobs]), f"{peak / 1e6:.0f} MB")
+    require(len(summaries) == 1, "one job and two")
+    (help_time,), _ = race(
+        lambda: subprocess.check_output([sys.executable, "-m", "ipcheck", "--help"])
+    )
+    print(f"\nTwo jobs are {times(seconds[1] / seconds[2])} as fast as one.")
+    print(f"`--help` takes {duration(help_time)}.")
+
+
+SECTIONS = {
+    f.__name__: f
+    for f in (step_off, numpy, sparse, solvers, lookups, memory, scaling, labels, campaign)
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+    parser.add_argument("--ukp", type=Path, help="a folder of .ukp files to add to the dense cases")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no section is called {unknown.pop()}")
+    # Compiling is not timed.
+    for scale, method in [(1, "dense"), (10**4, "dense"), (1, "sparse")]:
+        inst = family(2, 40, 100, 5, 40)
+        ipcheck.build(inst.replace(c=inst.c * scale), method=method).mc_labels()
+    baselines.plain_step_off(inst.A, inst.c, inst.b)
+    for name in options.sections or SECTIONS:
+        SECTIONS[name](options)
+
+
+if __name__ == "__main__":
+    main()
