@@ -3,8 +3,11 @@
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+_SUFFIX = ".ipcheck-part"
+_LEFTOVER = f".*{_SUFFIX}"
 
 
 @contextmanager
@@ -16,7 +19,7 @@ def replacing(path: Path) -> Iterator[Path]:
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}{_SUFFIX}")
     try:
         yield temporary
         with temporary.open("rb+") as file:
@@ -24,3 +27,12 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def remove_leftovers(folder: Path, *, older_than: float) -> None:
+    """Remove the temporary files of a process that was killed while writing under `folder`."""
+    for pattern in (_LEFTOVER, f"*/{_LEFTOVER}"):
+        for leftover in folder.glob(pattern):
+            with suppress(OSError):
+                if leftover.stat().st_mtime < older_than:
+                    leftover.unlink()

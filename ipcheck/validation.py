@@ -147,10 +147,11 @@ def most_copies(column: Sequence[int], b: Sequence[int], upper: int | None) -> i
 def objective_bound(
     A: Sequence[Sequence[int]], c: Sequence[int], b: Sequence[int], copies: Sequence[int]
 ) -> int:
-    """An upper bound on c·x: each variable at its most, or one row filled at its best rate."""
+    """A bound on c·x: each variable at its most, or a row or the sum of rows at its best rate."""
     gainful = [j for j, gain in enumerate(c) if gain > 0 and copies[j]]
     bounds = [sum(c[j] * copies[j] for j in gainful)]
-    for row, room in zip(A, b, strict=True):
+    summed = [sum(column) for column in zip(*A, strict=True)]
+    for row, room in zip([*A, summed], [*b, sum(b)], strict=True):
         filled = max((room * c[j] // row[j] for j in gainful if row[j]), default=0)
         bounds.append(filled + sum(c[j] * copies[j] for j in gainful if not row[j]))
     return min(bounds)

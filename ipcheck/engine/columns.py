@@ -47,7 +47,7 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
             "drop them with --ignore-bounds, or with inst.replace(upper=None)"
         )
     limits, order = Limits(memory_limit(max_memory)), column_order(inst)
-    fits = (inst.columns <= inst.b).all(axis=1)
+    fits = np.asarray((inst.columns <= inst.b).all(axis=1))
     corner = inst.columns[fits].max(axis=0, initial=0)
     z = build_store(Program.of(inst, range(inst.n), corner), "auto", limits)
     units = Units(inst.units.scale)

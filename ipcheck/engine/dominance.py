@@ -109,8 +109,8 @@ def _fill(index: Index) -> None:
             floors[block, m] = min(floors[block, m], total)
         for i in range(m):
             for above in range(i * _RANGES + 1, (i + 1) * _RANGES):
-                for word in range(_WORDS):
-                    bits[block, above, word] |= bits[block, above - 1, word]
+                for w in range(_WORDS):
+                    bits[block, above, w] |= bits[block, above - 1, w]
 
 
 @kernel
@@ -173,9 +173,9 @@ def _search_block(
         for i in range(len(sets)):
             candidates &= bits[block, sets[i], word]
         while candidates:
-            bit = np.uint64(63) - leading_zeros(candidates)
-            candidates ^= np.uint64(1) << bit
-            row = block * _BLOCK + word * 64 + np.int64(bit)
+            bit: int = 63 - leading_zeros(np.int64(candidates))
+            candidates ^= np.uint64(1) << np.uint64(bit)
+            row = block * _BLOCK + word * 64 + bit
             if row < first:
                 return NONE
             if _is_below(points, row, queries, q):

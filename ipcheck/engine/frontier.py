@@ -24,6 +24,7 @@ from ipcheck.limits import Limits
 # A merge holds the old frontier, the shifted one and the new one.
 _FRONTIERS_IN_MEMORY = 3
 _FEW_PIECES = 4
+_FEW_ROWS = 3
 
 
 class _Vectors(NamedTuple):
@@ -38,7 +39,6 @@ def build_frontier(program: Program, limits: Limits, *, max_work: float = math.i
     """Raises LimitError past the memory limit, or once `max_work` vectors have been handled."""
     builder = _Builder(program, limits, max_work)
     free = _by_rate(program, program.free)
-    bounded = _by_rate(program, np.array([*program.bounded], np.int64))
     # Most minimal vectors are a few others plus copies of the best column. Where it fits often,
     # it is cheaper to add it last and to use it meanwhile only to rule vectors out.
     if free and len([*program.pieces(free[0])]) > _FEW_PIECES:
@@ -48,17 +48,30 @@ def build_frontier(program: Program, limits: Limits, *, max_work: float = math.i
             builder.add_free_column(j)
         builder.add_deferred_column(free[0])
     else:
-        for j in free:
+        for j in _in_cheapest_order(program, program.free):
             builder.add_free_column(j)
-    for j in bounded:
+    for j in _in_cheapest_order(program, np.array([*program.bounded], np.int64)):
         builder.add_bounded_column(j)
     return builder.result()
 
 
 def _by_rate(program: Program, columns: Array) -> list[int]:
-    """The best value for resource first, so that little of what is built is thrown away."""
-    cost = program.columns[columns] @ (1 / np.maximum(program.b, 1)) / program.gains[columns]
+    """The best value for resource first."""
+    cost = _sizes(program, columns) / program.gains[columns]
     return list(map(int, columns[cost.argsort(kind="stable")]))
+
+
+def _in_cheapest_order(program: Program, columns: Array) -> list[int]:
+    """With few rows, good columns first leave the others little to add. With many, few vectors
+    are ever dominated, and large columns first keep the frontier small for longest.
+    """
+    if len(program.b) <= _FEW_ROWS:
+        return _by_rate(program, columns)
+    return list(map(int, columns[(-_sizes(program, columns)).argsort(kind="stable")]))
+
+
+def _sizes(program: Program, columns: Array) -> Array:
+    return np.asarray(program.columns[columns] @ (1 / np.maximum(program.b, 1)))
 
 
 class _Builder:

@@ -1,15 +1,16 @@
 """Where the cells of a box lie in memory."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ipcheck.arrays import Array
 
-_TYPES = [(np.iinfo(kind).max, np.dtype(kind)) for kind in (np.int16, np.int32, np.int64)]
+_TYPES = [(2 ** (8 * size - 1) - 1, np.dtype(f"i{size}")) for size in (2, 4, 8)]
 
 
-def value_type(largest: int) -> np.dtype[np.signedinteger]:
+def value_type(largest: int) -> np.dtype[Any]:
     """The narrowest type that holds 0 to `largest`. The step-off borrows the sign bit."""
     return next(kind for limit, kind in _TYPES if largest <= limit)
 

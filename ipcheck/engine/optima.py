@@ -15,7 +15,9 @@ _MAX_CHECKPOINTS = 128
 _COUNTS_AT_ONCE = 2**14
 
 
-def all_optima(inst: Instance, k: int, store: Store, beta: Array, limits: Limits) -> Iterator[Array]:
+def all_optima(
+    inst: Instance, k: int, store: Store, beta: Array, limits: Limits
+) -> Iterator[Array]:
     """Fix the variables from the last to the first, while the rest can still make up the value.
 
     What the rest can make is bounded by the value function of the first few columns. Memory
@@ -39,7 +41,9 @@ def all_optima(inst: Instance, k: int, store: Store, beta: Array, limits: Limits
         if not depth:
             return np.zeros(len(rooms), np.int64)
         depth = -(-depth // stride) * stride
-        return store.values(rooms) - base if depth >= len(columns) else checkpoint(depth).values(rooms)
+        return (
+            store.values(rooms) - base if depth >= len(columns) else checkpoint(depth).values(rooms)
+        )
 
     def branches(depth: int, room: Point, needed: int) -> Iterator[tuple[int, Point, int]]:
         j = columns[depth - 1]

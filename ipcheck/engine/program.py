@@ -82,7 +82,7 @@ class Program:
 
 
 def _copies_that_fit(column: Array, b: Array) -> int:
-    return min(room // w for w, room in zip(column.tolist(), b.tolist(), strict=True) if w)
+    return int(min(room // w for w, room in zip(column.tolist(), b.tolist(), strict=True) if w))
 
 
 class Store(Protocol):

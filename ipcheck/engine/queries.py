@@ -28,7 +28,9 @@ def box_cells(beta: Any, inst: Instance) -> tuple[Array, bool]:
     if outside >= 0:
         row, i = divmod(outside, inst.m)
         where = "" if single else f" (index {row})"
-        shown = vector_text(number_text(exact(entry, f"an entry of β{where}")) for entry in rows[row])
+        shown = vector_text(
+            number_text(exact(entry, f"an entry of β{where}")) for entry in rows[row]
+        )
         raise InputError(
             f"β = {shown}{where} is outside the box: {inst.rows[i]!r} must be "
             f"between 0 and {inst.b[i]}"
@@ -61,8 +63,8 @@ def _floors(rows: Array) -> Array:
     if rows.dtype.kind == "f":
         floors = np.floor(rows, dtype=np.result_type(rows, np.float64))
         return np.where(abs(floors) < 2**63, floors, -1).astype(np.int64, order="C")
-    floors = (math.floor(exact(entry, "an entry of β")) for entry in rows.ravel().tolist())
-    return np.array([f if abs(f) < 2**63 else -1 for f in floors], np.int64).reshape(rows.shape)
+    exacts = (math.floor(exact(entry, "an entry of β")) for entry in rows.ravel().tolist())
+    return np.array([f if abs(f) < 2**63 else -1 for f in exacts], np.int64).reshape(rows.shape)
 
 
 @kernel

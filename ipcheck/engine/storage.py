@@ -67,7 +67,7 @@ def read(path: Path, limits: Limits) -> tuple[Instance, int, Store]:
                     f"it has format version {version}, but this release reads up to version "
                     f"{VERSION}; upgrade ipcheck"
                 )
-            size = sum(member.file_size for member in archive.zip.infolist())
+            size = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
             limits.require(size, "it", "build it again with a smaller b")
             arrays = {name: np.asarray(archive[name]) for name in archive.files}
         if not np.array_equal(arrays.pop("sha256"), _digest(arrays)):
@@ -89,9 +89,11 @@ def _digest(arrays: dict[str, Array]) -> Array:
     digest = hashlib.sha256()
     for name, array in sorted(arrays.items()):
         digest.update(f"{name} {array.dtype.str} {list(array.shape)}\n".encode())
-        flags = ("external_loop", "buffered", "zerosize_ok")
-        for chunk in np.nditer(array, flags=flags, order="C", buffersize=2**20):
-            digest.update(np.ascontiguousarray(chunk))
+        chunks = np.nditer(
+            array, ["external_loop", "buffered", "zerosize_ok"], order="C", buffersize=2**20
+        )
+        for chunk in chunks:
+            digest.update(np.asarray(chunk).tobytes())
     return np.frombuffer(digest.digest(), np.uint8)
 
 

@@ -44,7 +44,9 @@ class ValueFunction:
         return "sparse" if isinstance(self._store, Frontier) else "dense"
 
     def __repr__(self) -> str:
-        return f"<ValueFunction z_{self.k} on {count_text(self.instance.cells)} cells, {self.method}>"
+        return (
+            f"<ValueFunction z_{self.k} on {count_text(self.instance.cells)} cells, {self.method}>"
+        )
 
     def __call__(self, beta: Any) -> Any:
         """z at one β, or an array of N values for an (N, m) array."""

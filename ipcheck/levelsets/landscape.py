@@ -59,4 +59,6 @@ def level_box(columns: Array, gains: Array, level: int) -> list[int]:
     """
     gainful = [(a, c) for a, c in zip(columns.tolist(), gains.tolist(), strict=True) if c > 0]
     worth = level + max((c for _, c in gainful), default=0)
-    return [max((worth * a[i] // c for a, c in gainful), default=0) for i in range(columns.shape[1])]
+    return [
+        max((worth * a[i] // c for a, c in gainful), default=0) for i in range(columns.shape[1])
+    ]
