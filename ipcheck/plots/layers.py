@@ -12,7 +12,7 @@ from matplotlib.colors import Normalize
 from ipcheck.engine.value_function import build
 from ipcheck.instance import Instance
 from ipcheck.plots.level_map import draw_map
-from ipcheck.plots.slices import Row, Slice, axes_or_new, rows_shown, sample_cells
+from ipcheck.plots.slices import Row, Slice, axes_or_new, rows_shown, sample_cells, value_ticks
 from ipcheck.plots.staircase import draw_steps
 
 _MAX_LAYERS = 9
@@ -75,7 +75,12 @@ def _draw_panels(ax: Axes, views: Iterator[Slice], count: int) -> None:
             panel.set(xlabel="", xticklabels=[])
     ax.set_axis_off()
     ax.set_title(view.title, parse_math=False, fontsize="medium")
-    ax.figure.colorbar(mesh, cax=ax.inset_axes((0.93, 0, 0.025, 0.91)), label="value")
+    ax.figure.colorbar(
+        mesh,
+        cax=ax.inset_axes((0.93, 0, 0.025, 0.91)),
+        label="value",
+        ticks=value_ticks(view.vf.instance),
+    )
 
 
 def _name(view: Slice) -> str:

@@ -4,19 +4,21 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, QuadMesh
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patheffects import withStroke
 
 from ipcheck.arrays import Array
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.errors import InputError
-from ipcheck.plots.slices import Row, Slice, axes_or_new, sample_cells
+from ipcheck.plots.slices import Row, Slice, axes_or_new, sample_cells, value_ticks
 from ipcheck.text import vector_text
 
 # Cividis looks nearly the same with and without a colour-vision deficiency.
-_COLOURS = "cividis"
+# Its darkest fifth is left out, since black borders would vanish there.
+_COLOURS = ListedColormap(colormaps["cividis"](np.linspace(0.2, 1, 256)))
 _VERMILION = "#d55e00"
 _MAX_SIDE = 500
 # Beyond these, marks would cover the colours that they are meant to explain.
@@ -50,7 +52,7 @@ def plot_map(
         outline = [withStroke(linewidth=5, foreground="white")]
         style: dict[str, Any] = {"color": _VERMILION, "path_effects": outline, "clip_on": False}
         ax.plot(*corners.T, "-s", linewidth=2.5, markevery=[0, -1], label="isovalue path", **style)
-    ax.figure.colorbar(mesh, ax=ax, label=view.function_name)
+    ax.figure.colorbar(mesh, ax=ax, label=view.function_name, ticks=value_ticks(vf.instance))
     if ax.get_legend_handles_labels()[0]:
         ax.legend(
             loc="upper center",
@@ -91,7 +93,7 @@ def draw_map(ax: Axes, view: Slice, norm: Normalize | None = None, share: float 
 
     if side * (len(str(z.max())) + 0.5) <= _MAX_DIGITS_ACROSS:
         for (j, i), value in np.ndenumerate(z):
-            colour = "black" if np.asarray(mesh.norm(value)) > 0.55 else "white"
+            colour = "black" if np.asarray(mesh.norm(value)) > 0.35 else "white"
             ax.text(i + 0.5, j + 0.5, str(value), color=colour, ha="center", va="center", size=9)
     view.label(ax)
     return mesh

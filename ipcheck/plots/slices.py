@@ -96,6 +96,10 @@ def sample_cells(limit: int, most: int) -> Array:
     return np.array([limit * i // max(1, count - 1) for i in range(count)], np.int64)
 
 
+def value_ticks(inst: Instance) -> MaxNLocator:
+    return MaxNLocator("auto", integer=inst.units.scale == 1, steps=[1, 2, 5, 10])
+
+
 def axes_or_new(ax: Axes | None) -> Axes:
     if ax is not None:
         return ax

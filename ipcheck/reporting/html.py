@@ -2,13 +2,15 @@
 
 import base64
 import io
+import re
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from ipcheck import __version__
 from ipcheck.instance import Instance
-from ipcheck.propositions.registry import PAPER
+from ipcheck.propositions.registry import PAPER, PAPER_CLAIMS
 from ipcheck.reporting.checks import headline
 from ipcheck.reporting.report import Report, details_of, replay_command
 from ipcheck.reporting.tables import verdict_label
@@ -34,6 +36,7 @@ def html_page(report: Report) -> str:
             row
             | {
                 "label": verdict_label(row["verdict"], row["expected"]),
+                "typeset": _with_subscripts if claim in PAPER_CLAIMS else str,
                 "words": claim.words,
                 "symbols": claim.symbols,
                 "known_error": claim.known_error,
@@ -53,6 +56,11 @@ def html_page(report: Report) -> str:
         paper=PAPER,
         version=__version__,
     )
+
+
+def _with_subscripts(text: str) -> Markup:
+    """For our own formulas only: an underscore in a user's text stays as it is."""
+    return Markup(re.sub(r"_(?:\{([^}]*)\}|(\w))", r"<sub>\1\2</sub>", str(escape(text))))
 
 
 def _picture(inst: Instance, witness: dict[str, Any]) -> str:
