@@ -19,7 +19,7 @@ def audit(
     encoding: shared.Encoding = None,
     ignore_bounds: shared.IgnoreBounds = False,
 ) -> None:
-    """Compare somebody else's table, whole or partial, with the proved one."""
+    """Compare a whole or partial table with the proved one."""
     inst, _ = shared.open_source(file, name, encoding, ignore_bounds, max_memory)
     with progress_bar("Proving") as progress:
         report = ipcheck.audit(

@@ -10,7 +10,7 @@ from ipcheck.text import printable
 
 def claims(
     id: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="The claim to show in full.")
+        str | None, typer.Argument(metavar="ID", help="The claim to show in full.")
     ] = None,
     claims_file: Annotated[
         Path | None, option("FILE", "Include the claims in this Python file.")

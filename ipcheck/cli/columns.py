@@ -10,7 +10,7 @@ def columns(
     encoding: shared.Encoding = None,
     ignore_bounds: shared.IgnoreBounds = False,
 ) -> None:
-    """List the columns in the paper's order, and say which are needed and why."""
+    """Say which columns are needed and why, in the paper's order."""
     inst, _ = shared.open_source(file, name, encoding, ignore_bounds, max_memory)
     table = ipcheck.classify_columns(inst, max_memory=max_memory).sort_values("position")
     width = max(len(printable(variable)) for variable in inst.variables)

@@ -26,7 +26,7 @@ def query(
     encoding: shared.Encoding = None,
     ignore_bounds: shared.IgnoreBounds = False,
 ) -> None:
-    """Give the value and an optimal solution at each right-hand side, which is floored."""
+    """Give the value and a solution at each right-hand side."""
     import numpy as np
 
     from ipcheck.engine.queries import box_cells

@@ -23,7 +23,7 @@ def _size(name: str, what: str) -> Any:
 def verify(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE]...", help="Models to check in place of generated ones."),
+        typer.Argument(metavar="FILE", help="Models to check in place of generated ones."),
     ] = None,
     name: shared.Name = None,
     encoding: shared.Encoding = None,

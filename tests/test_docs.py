@@ -1,0 +1,72 @@
+"""Every example in the README and the manual runs, and prints what the page says."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+import typer
+
+import ipcheck
+from ipcheck.cli import app
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PAGES])
+
+
+def run_session(block, cli):
+    for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, _, expected = step.partition("\n")
+        words = shlex.split(command.replace("python -m ipcheck", "ipcheck"))
+        if words[0] == "python":
+            output = subprocess.check_output([sys.executable, *words[1:]], text=True)
+        else:
+            output = cli(*words[1:]).output
+        assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS), output
+
+
+def parse_commands(block):
+    """For commands that take too long, or need a cluster."""
+    group = typer.main.get_command(app)
+    for name, rest in re.findall(r"ipcheck (verify|build|query) ?(.*)", block):
+        group.commands[name].make_context(name, shlex.split(rest, comments=True))
+
+
+@each_page
+def test_examples(page, cli, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    names = {}
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        if kind == "console":
+            run_session(block, cli)
+        elif kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert not doctest.DocTestRunner().run(test, clear_globs=False).failed
+            names = test.globs
+        elif kind == "python":
+            exec(block, names)
+            for name in [name for name in names if name.startswith("test_")]:
+                names.pop(name)()
+        elif kind in ("sh", "yaml"):
+            parse_commands(block)
+
+
+@each_page
+def test_generated_parts_are_current_and_links_lead_somewhere(page):
+    text = page.read_text("utf-8")
+    assert runpy.run_path(str(ROOT / "docs" / "generate.py"))["regenerated"](text) == text
+    for target in re.findall(r"\]\(([\w./-]+)[#)]", text):
+        assert (page.parent / target).exists()
+
+
+def test_the_api_reference_names_everything_public():
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    methods = [name for kind in (ipcheck.ValueFunction, ipcheck.MCLevelSet) for name in vars(kind)]
+    for name in [*ipcheck.__all__, *ipcheck.plots.__all__, *ipcheck.testing.__all__, *methods]:
+        assert name.startswith("_") or re.search(rf"[`.]{name}\b", reference), name
+    assert all(hasattr(ipcheck, name) for name in ipcheck.__all__)
