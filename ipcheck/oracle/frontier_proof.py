@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-import moocore
 import numpy as np
 
 from ipcheck.arrays import Array, as_point, lexicographic_order
@@ -13,11 +12,10 @@ from ipcheck.oracle.evidence import (
     check_solutions,
     wrong_value,
 )
+from ipcheck.oracle.pareto import undominated
 from ipcheck.oracle.table_proof import multiples
 
 _ENTRIES_AT_ONCE = 2**22
-# moocore's limit, less one for the value.
-_MAX_FILTER_ROWS = 254
 
 
 def check_frontier(
@@ -33,6 +31,8 @@ def check_frontier(
 
     The engine's `solutions` and `rows_below` only propose witnesses, which are checked here.
     """
+    for row in np.flatnonzero((points > inst.b).any(axis=1))[:1]:
+        return Discrepancy(as_point(points[row]), "the vector lies outside the box")
     batch = max(1, _ENTRIES_AT_ONCE // inst.n)
     for start in range(0, len(points), batch):
         pause()
@@ -45,7 +45,8 @@ def check_frontier(
         return _compare(inst, points[order], values[order], *_by_layers(inst, k, pause))
     if found := _check_closed(inst, k, points, values, rows_below, pause):
         return found
-    return check_minimal_vectors(points[order], points[order][_undominated(points, values)[order]])
+    minimal = undominated(np.column_stack([points, -values]), pause)
+    return check_minimal_vectors(points[order], points[order[minimal[order]]])
 
 
 def _check_closed(
@@ -81,7 +82,7 @@ def _by_layers(inst: Instance, k: int, pause: Callable[[], None]) -> tuple[Array
         fits = (points <= inst.b - a).all(axis=1)
         points = np.concatenate([points, points[fits] + a])
         values = np.concatenate([values, values[fits] + gain])
-        keep = _undominated(points, values)
+        keep = undominated(np.column_stack([points, -values]), pause)
         points, values = points[keep], values[keep]
     order = lexicographic_order(points)
     return points[order], values[order]
@@ -95,16 +96,3 @@ def _compare(
     for row in np.flatnonzero(values != right_values)[:1]:
         return wrong_value(inst, points[row], values[row], right_values[row])
     return None
-
-
-def _undominated(points: Array, values: Array) -> Array:
-    """Which rows no other row matches with no more resources. Of equal rows, one is kept."""
-    costs = np.column_stack([points, -values])
-    if points.shape[1] > _MAX_FILTER_ROWS:
-        first = np.zeros(len(costs), np.bool_)
-        first[np.unique(costs, axis=0, return_index=True)[1]] = True
-        matches = np.array([(costs[first] <= cost).all(axis=1).sum() for cost in costs])
-        return np.asarray(first & (matches == 1))
-    # The filter works in floats. Ranks keep every comparison and are exact there.
-    ranks = [np.unique(column, return_inverse=True)[1] for column in costs.T]
-    return np.asarray(moocore.is_nondominated(np.column_stack(ranks).astype(np.float64)))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ipcheck.arrays import Array
+from ipcheck.arrays import Array, as_point
 from ipcheck.instance import Instance
 from ipcheck.oracle.evidence import Discrepancy, wrong_value
 
@@ -14,16 +14,18 @@ _SLAB = 2**17
 
 def check_table(inst: Instance, k: int, z: Array, pause: Callable[[], None]) -> Discrepancy | None:
     """The first cell, in lexicographic order, where `z` is not z_k. `pause` is called often."""
+    if z.shape != inst.shape:
+        return Discrepancy(as_point(inst.b), f"the table should end, but it has shape {z.shape}")
     if inst.upper:
         right = _by_layers(inst, k, pause)
         return _first_difference(inst, z, right, 0)
-    for start, right in recursion_slabs(inst, k, z, pause):
+    for start, right in _recursion_slabs(inst, k, z, pause):
         if found := _first_difference(inst, z[start : start + len(right)], right, start):
             return found
     return None
 
 
-def recursion_slabs(
+def _recursion_slabs(
     inst: Instance, k: int, z: Array, pause: Callable[[], None]
 ) -> Iterator[tuple[int, Array]]:
     """max(0, z(β − a_j) + c_j over the columns that fit), in slabs along the first axis.

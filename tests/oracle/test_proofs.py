@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ipcheck import Instance
-from ipcheck.oracle import table_proof
+from ipcheck.oracle import pareto, table_proof
 from ipcheck.oracle.connectivity import joined_by_curves
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import check_solutions
@@ -112,3 +112,26 @@ def test_only_the_main_diagonal_joins_cubes():
         [(0, 1)],
         [(1, 0)],
     ]
+
+
+def test_a_result_for_another_box_is_not_proved():
+    inst = Instance([[2, 3], [3, 1]], [3, 4], [6, 6])
+    for b in ([3, 3], [8, 8]):
+        other = optima(inst.replace(b=b))
+        z = {beta: value for beta, (value, _) in other.items()}
+        assert check_table(inst, 2, numpy_table(inst.replace(b=b)), no_pause)
+        if b > [6, 6]:
+            assert prove_frontier(inst, {beta: z[beta] for beta in minimal_vectors(z)}, other)
+
+
+@pytest.mark.parametrize(("width", "spread"), [(1, 9), (2, 40), (4, 3), (7, 50)])
+def test_the_pareto_filter_against_all_pairs(width, spread, monkeypatch):
+    monkeypatch.setattr(pareto, "_ROWS_AT_ONCE", 150)
+    costs = np.random.default_rng(0).integers(0, spread, (400, width))
+    costs[:, -1] -= costs[:, :-1].sum(axis=1)
+    listed = rows(costs)
+    expected = [
+        listed.index(v) == i and not any(u != v and below(u, v) for u in listed)
+        for i, v in enumerate(listed)
+    ]
+    assert pareto.undominated(costs, no_pause).tolist() == expected

@@ -1,0 +1,75 @@
+"""Which rows of a matrix no other row matches or beats in every column, by divide and conquer."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ipcheck.arrays import Array
+from ipcheck.compiled import kernel
+
+_ROWS_AT_ONCE = 2**17
+_FEW_RIVALS = 8
+
+
+def undominated(costs: Array, pause: Callable[[], None]) -> Array:
+    """Lower is better. Of equal rows, the first is kept."""
+    # Ranks keep every comparison, are small, and make halving a range meaningful.
+    ranks = np.empty(costs.shape, np.int32)
+    for i, column in enumerate(costs.T):
+        ranks[:, i] = np.unique(column, return_inverse=True)[1]
+    beaten, rivals = np.zeros(len(ranks), np.bool_), np.arange(len(ranks))
+    for start in range(0, len(ranks), _ROWS_AT_ONCE):
+        pause()
+        _mark_beaten(
+            ranks, rivals, np.arange(start, min(start + _ROWS_AT_ONCE, len(ranks))), beaten
+        )
+    return ~beaten
+
+
+@kernel
+def _mark_beaten(ranks: Array, rivals: Array, rows: Array, beaten: Array) -> None:
+    """Split the rivals again and again, keeping with each half the rows that it could beat.
+
+    A task is a stretch of `rivals` and the first so many of `rows`. Both are reordered in place.
+    """
+    width = ranks.shape[1]
+    low, high = np.empty(width, np.int32), np.empty(width, np.int32)
+    tasks = [(0, len(rivals), len(rows))]
+    while tasks:
+        start, stop, count = tasks.pop()
+        widest = 0
+        for i in range(width):
+            low[i] = high[i] = ranks[rivals[start], i]
+        for rival in rivals[start:stop]:
+            for i in range(width):
+                low[i], high[i] = min(low[i], ranks[rival, i]), max(high[i], ranks[rival, i])
+        for i in range(width):
+            if high[i] - low[i] > high[widest] - low[widest]:
+                widest = i
+
+        exposed = 0
+        for place in range(count):
+            row = rows[place]
+            in_reach = not beaten[row]
+            for i in range(width):
+                in_reach &= low[i] <= ranks[row, i]
+            if in_reach:
+                rows[place], rows[exposed] = rows[exposed], row
+                exposed += 1
+
+        if stop - start <= _FEW_RIVALS or low[widest] == high[widest]:
+            for row in rows[:exposed]:
+                for rival in rivals[start:stop]:
+                    no_worse, better = True, rival < row
+                    for i in range(width):
+                        no_worse &= ranks[rival, i] <= ranks[row, i]
+                        better |= ranks[rival, i] < ranks[row, i]
+                    beaten[row] |= no_worse and better
+        elif exposed:
+            middle, split = (low[widest] + high[widest]) // 2, start
+            for place in range(start, stop):
+                if ranks[rivals[place], widest] <= middle:
+                    rivals[place], rivals[split] = rivals[split], rivals[place]
+                    split += 1
+            tasks.append((split, stop, exposed))
+            tasks.append((start, split, exposed))
