@@ -128,8 +128,13 @@ class ValueFunction:
         cells = np.array([_cell(point) for point in points])
         level = int(self._store.values(cells[:1])[0])
         box = level_box(self.instance.columns[: self.k], self.instance.gains[: self.k], level)
-        wider = self.instance.replace(b=list(map(max, box, cells.max(axis=0).tolist())))
-        store = build_store(Program.of(wider, range(self.k), wider.b), "auto", self._limits)
+        corner = list(map(max, box, cells.max(axis=0).tolist()))
+        try:
+            wider = self.instance.replace(b=corner)
+            store = build_store(Program.of(wider, range(self.k), wider.b), "auto", self._limits)
+        except InputError as error:
+            context = f"deciding this level in the unbounded box takes b = {corner}, where"
+            raise type(error)(f"{context} {error}") from None
         return _landscape_of(store, self._limits, unbounded=True)
 
 

@@ -86,6 +86,7 @@ class MCLevelSet:
                 raise InputError(f"{vector_text(point)} is not in this MC-level set")
         first, last = as_point(start), as_point(end)
         # Neighbouring peaks lie above one minimal vector, so the way between them is level.
+        # A cell entered twice would be a shortcut in the chain, which is a shortest one.
         peaks = [as_point(map(max, u, v)) for u, v in pairwise(self._chain_between(first, last))]
         return path_through(start, [first, *peaks, last], end, self._plateau.limits)
 

@@ -54,11 +54,13 @@ class Landscape:
 def level_box(columns: Array, gains: Array, level: int) -> list[int]:
     """A corner L such that z(β) = level exactly when z(min(β, L)) = level.
 
-    Any solution worth more than `level` holds one worth at most level + max c, and a solution
-    uses no more of a resource than its worth times the worst rate of any column.
+    A solution worth more than `level` holds a column that is worth more alone, or else a part that
+    exceeds it by at most one cheaper column. That part uses no more of a resource than its worth
+    times the worst rate of those columns.
     """
     gainful = [(a, c) for a, c in zip(columns.tolist(), gains.tolist(), strict=True) if c > 0]
-    worth = level + max((c for _, c in gainful), default=0)
+    worth = level + max((c for _, c in gainful if c <= level), default=0)
     return [
-        max((worth * a[i] // c for a, c in gainful), default=0) for i in range(columns.shape[1])
+        max((a[i] if c > level else worth * a[i] // c for a, c in gainful), default=0)
+        for i in range(columns.shape[1])
     ]

@@ -9,7 +9,7 @@ from ipcheck.arrays import Array, Point, as_point
 from ipcheck.exact import Exact
 from ipcheck.limits import Limits, count_text
 
-# A cell of a path is held as a tuple, in a list and in a dict.
+# A cell of a path is held as a tuple, and then in an array.
 _BYTES_PER_STEP = 200
 
 
@@ -25,10 +25,13 @@ def path_through(
         stops += [as_point(map(min, peak, following)), following]
     length = sum(abs(p - q) for u, v in pairwise(stops) for p, q in zip(u, v, strict=True))
     limits.require(length * _BYTES_PER_STEP, f"a path of {count_text(length)} steps")
-    cells = _without_loops(_unit_steps(stops))
+    cells = _unit_steps(stops)
     corners: list[Sequence[Exact]] = [*_down_to_cell(start), *cells, *_down_to_cell(end)[::-1]]
-    whole = all(coordinate.denominator == 1 for coordinate in (*start, *end))
-    return np.array(corners, dtype=np.int64 if whole else np.float64)
+    if all(coordinate.denominator == 1 for coordinate in (*start, *end)):
+        return np.array(corners, np.int64)
+    # A float may round a coordinate into another cell, and then only exact numbers will do.
+    fits = all(float(entry) // 1 == entry // 1 for corner in corners for entry in corner)
+    return np.array(corners, np.float64 if fits else object)
 
 
 def _unit_steps(stops: Sequence[Point]) -> Iterator[Point]:
@@ -39,15 +42,6 @@ def _unit_steps(stops: Sequence[Point]) -> Iterator[Point]:
             while here[axis] != goal:
                 here[axis] += 1 if goal > here[axis] else -1
                 yield tuple(here)
-
-
-def _without_loops(cells: Iterator[Point]) -> list[Point]:
-    path: dict[Point, None] = {}
-    for cell in cells:
-        while cell in path:
-            path.popitem()
-        path[cell] = None
-    return list(path)
 
 
 def _down_to_cell(point: Sequence[Exact]) -> list[Sequence[Exact]]:

@@ -1,4 +1,5 @@
-from itertools import pairwise, product
+from fractions import Fraction
+from itertools import groupby, pairwise, product
 
 import numpy as np
 import pytest
@@ -25,6 +26,8 @@ def values_of(inst):
 def assert_is_path(path, start, end, part):
     assert (tuple(path[0]), tuple(path[-1])) == (tuple(start), tuple(end))
     assert all(cell in part for cell in rows(np.floor(path)))
+    visits = [cell for cell, _ in groupby(rows(np.floor(path)))]
+    assert len(set(visits)) == len(visits)
     for u, v in pairwise(path):
         assert np.count_nonzero(u - v) == 1
         assert abs(u - v).max() <= 1
@@ -118,3 +121,18 @@ def test_works_on_a_box_too_large_to_tabulate():
         _ = T.points
     with pytest.raises(InputError, match="memory limit"):
         vf.isovalue_path(*T.minimal_vectors)
+
+
+def test_a_path_is_not_rounded_off_its_level():
+    big = 2**53
+    vf = ipcheck.build(Instance([[1, 0], [0, big + 4]], [1, 1], [1, 2 * big]))
+    assert set(vf(vf.isovalue_path([0.5, big + 1], [0.5, big + 3]))) == {0}
+    vf = ipcheck.build(Instance([[2]], [1], [5]))
+    assert vf(vf.isovalue_path([0], [2 - Fraction(1, 10**20)])).tolist() == [0, 0, 0]
+
+
+def test_widely_spread_values_in_the_unbounded_box():
+    vf = ipcheck.build(Instance([[1, 1]], [10**10, 1], [5]))
+    assert rows(vf.mc_level_set([0], unbounded=True).points) == [(0,)]
+    with pytest.raises(InputError, match="in the unbounded box takes b"):
+        vf.mc_level_set([1], unbounded=True)
