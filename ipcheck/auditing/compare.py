@@ -10,7 +10,7 @@ from ipcheck.arrays import Point, as_point
 from ipcheck.auditing.candidates import called_cells, listed_cells
 from ipcheck.auditing.properties import Claimed, broken_properties
 from ipcheck.auditing.values import smallest, wrong_cells
-from ipcheck.campaign.proof import check_whole
+from ipcheck.campaign.proof import check_whole, proved_values
 from ipcheck.campaign.settings import TIME_LIMIT
 from ipcheck.engine.value_function import ValueFunction, build, store_of
 from ipcheck.exact import Exact, number_text
@@ -101,7 +101,7 @@ def audit(
     if fault := check_whole(inst, inst.n, store_of(truth), limits.within(0.5, 0.5)):
         raise RuntimeError(f"ipcheck's own value function failed its proof {fault}")
     points, claimed = listed or called_cells(candidate, truth)
-    right = store_of(truth).values(np.ascontiguousarray(points))
+    right = proved_values(store_of(truth), points)
     wrong = wrong_cells(claimed, right, inst.units)
     if not wrong:
         return AuditReport(len(points), inst.cells)

@@ -8,7 +8,7 @@ from random import Random
 from ipcheck.campaign import exhaustive
 from ipcheck.campaign.crosscheck import cross_check, plan_solves
 from ipcheck.campaign.families import generate
-from ipcheck.campaign.proof import Proof, prove
+from ipcheck.campaign.proof import Proof, prove, proved_values
 from ipcheck.campaign.sample import enumerable_part
 from ipcheck.campaign.settings import Settings
 from ipcheck.campaign.tally import Coverage, Tally
@@ -17,7 +17,7 @@ from ipcheck.errors import LimitError
 from ipcheck.instance import Instance
 from ipcheck.limits import Limits, count_text
 from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small
-from ipcheck.propositions.claim import NO_BOUNDS, Claim
+from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.evaluation import evaluate
 from ipcheck.propositions.examples import EXIP
 from ipcheck.propositions.facts import Facts
@@ -87,7 +87,7 @@ def _check(inst: Instance, family: str, solves: int, settings: Settings, tally: 
     tally.counts["proved",] += 1
     plan = plan_solves(Random(f"{settings.seed} {inst.name}"), inst, proof.stores, solves)
     tally.record_solves(inst, cross_check(inst, proof.stores, plan, settings))
-    value = inst.units.text(int(proof.stores[inst.n].values(inst.b[None].copy())[0]))
+    value = inst.units.text(int(proved_values(proof.stores[inst.n], inst.b[None])[0]))
     return Coverage(inst.name, inst.m, inst.n, value, True, _proof_text(inst, proof), claims)
 
 
@@ -96,20 +96,25 @@ def _check_claims(
 ) -> str:
     """Returns what the claims covered, in words."""
     covered = "the whole box and all columns"
-    if inst.upper:
-        enumeration, covered = None, f"nothing: they need {NO_BOUNDS.text}"
-    elif enumeration is None:
+    if enumeration is None and not inst.upper:
         enumeration, covered = enumerable_part(inst)
         tally.counts["sampled",] += 1
     facts = Facts(enumeration) if enumeration else None
-    for claim in chosen_claims(settings):
+    claims, unmet, cut_short = chosen_claims(settings), [], 0
+    for claim in claims:
         need = claim.unmet_need(facts.instance if facts else inst)
         if need or not facts:
-            text = need.text if need else "an instance of which some part can be enumerated"
-            tally.record_skipped(claim.id, family, text)
+            unmet.append(need.text if need else "an instance of which a part can be enumerated")
+            tally.record_skipped(claim.id, family, unmet[-1])
         else:
-            tally.record(claim.id, family, facts.instance, evaluate(claim, facts))
-    return covered
+            result = evaluate(claim, facts)
+            cut_short += result.cut_short
+            tally.record(claim.id, family, facts.instance, result)
+    if len(unmet) == len(claims):
+        return f"nothing, as they need {unmet[0]}"
+    exceptions = [f", except {len(unmet)} not applicable"] * bool(unmet)
+    exceptions += [f", with {cut_short} cut short"] * bool(cut_short)
+    return covered + "".join(exceptions)
 
 
 def limits_of(settings: Settings) -> Limits:

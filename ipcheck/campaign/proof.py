@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ipcheck.arrays import Array
 from ipcheck.engine.dense import build_table
 from ipcheck.engine.frontier import build_frontier
 from ipcheck.engine.methods import Method, build_store
@@ -39,7 +40,7 @@ def prove(inst: Instance, enumeration: Enumeration | None, method: Method, limit
             if enumeration:
                 found = _against_enumeration(enumeration, k, store)
             else:
-                proof.route = proof.route or route_of(inst, store)
+                proof.route = proof.route or _route_of(inst, store)
                 found = check_whole(inst, k, store, limits)
             if found:
                 kind = "frontier" if isinstance(store, Frontier) else "table"
@@ -92,7 +93,14 @@ def check_whole(inst: Instance, k: int, store: Store, limits: Limits) -> Discrep
     )
 
 
-def route_of(inst: Instance, store: Store) -> str:
+def proved_values(store: Store, points: Array) -> Array:
+    """Read from the very table that was proved, where there is one, and not by the engine."""
+    if isinstance(store, Frontier):
+        return store.values(np.array(points, order="C"))
+    return np.asarray(store.table()[tuple(points.T)], np.int64)
+
+
+def _route_of(inst: Instance, store: Store) -> str:
     if inst.upper:
         return "recomputing it layer by layer"
     return "attainment, closure and minimality" if isinstance(store, Frontier) else "the recursion"

@@ -22,7 +22,7 @@ def enumerable_part(inst: Instance) -> tuple[Enumeration | None, str]:
     """
     usable = np.flatnonzero((inst.columns <= inst.b).all(axis=1) & inst.columns.any(axis=1))
     lightest = usable[np.log1p(inst.columns[usable]).sum(axis=1).argsort(kind="stable")]
-    fallback: tuple[Enumeration | None, str] = None, "nothing: even one column is too large"
+    fallback: tuple[Enumeration | None, str] = None, ""
     for m in range(min(inst.m, 8), 0, -1):
         chosen: list[int] = []
         for j in lightest[:_COLUMNS_TRIED].tolist():

@@ -25,7 +25,7 @@ def claims(
         rows += [(name, statement, "a definition") for name, (statement, _) in DEFINITIONS.items()]
         width = max(len(row[0]) for row in rows)
         for name, statement, remark in rows:
-            print(printable(f"{name:{width}}  {statement:18} {remark}".rstrip()))
+            print(printable(f"{name:{width}}  {statement:20} {remark}".rstrip()))
         return
     if id.lower() in DEFINITIONS:
         statement, words = DEFINITIONS[id.lower()]

@@ -7,7 +7,7 @@ validate them against T as the curve definition gives it.
 import math
 from collections.abc import Iterator, KeysView
 from functools import lru_cache
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -74,11 +74,15 @@ def _vectors(rows: Array) -> list[Vector]:
 
 
 def real_pairs(facts: Facts) -> Iterator[tuple[KeysView[Vector], Vector, Vector]]:
-    """For each T of several cells, a real point in its first cell and one in its last."""
+    """For each T of several cells, real points in its first and last cells, and in two that no
+    monotone path joins, if it has such.
+    """
     for turn, T in enumerate(facts.final.mc_level_sets):
-        if len(T) > 1:
-            first, *_, last = T
-            yield T, _real_point(first, facts.b, turn), _real_point(last, facts.b, turn + 2)
+        cells = list(T)
+        crosswise = ((u, v) for u in cells for v in reversed(cells) if not (u <= v or v <= u))
+        ends = [(cells[0], cells[-1])] if len(cells) > 1 else []
+        for u, v in dict.fromkeys([*ends, *islice(crosswise, int(facts.m > 1))]):
+            yield T, _real_point(u, facts.b, turn), _real_point(v, facts.b, turn + 2)
 
 
 def _real_point(cell: Vector, b: Vector, turn: int) -> Vector:

@@ -14,7 +14,8 @@ from ipcheck.propositions.registry import error_text
 
 # Ties can multiply the cases of even a small instance beyond use.
 MAX_CASES = 10**6
-_FAILURES_KEPT = 3
+# Enough for every assertion of a worked example.
+_FAILURES_KEPT = 8
 
 
 @dataclass

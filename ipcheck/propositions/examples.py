@@ -22,10 +22,20 @@ THE_EXAMPLE = Need(
 )
 
 
+# The paper has one running example, so its instalments are cited by where they stand.
+_PLACES = (
+    "Ex. after Prop. 4",
+    "Ex. after Prop. 6",
+    *(f"Ex. ({item}), Prop. 10" for item in ("i", "ii", "iii")),
+    "Ex. after Def. 3",
+    "Ex. after Prop. 15",
+)
+
+
 def _example(number: int, symbols: str, known_error: str = "") -> Callable[[Check], Claim]:
     return claim(
         f"example{number}",
-        f"Example {number}",
+        _PLACES[number - 1],
         symbols=symbols,
         needs=[THE_EXAMPLE],
         known_error=known_error,

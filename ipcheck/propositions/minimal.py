@@ -45,7 +45,7 @@ def unused_column_keeps_minimality(facts: Facts) -> Iterator[Case]:
         users = [u for u in facts.box if any(x[layer.k - 1] for x in layer.optima(u))]
         for beta in layer.previous.minimal:
             if not any(u < beta for u in users):
-                yield Case(beta in layer.minimal, trivial=not any(beta), k=layer.k, beta=beta)
+                yield Case(beta in layer.minimal, trivial=not layer.a <= beta, k=layer.k, beta=beta)
 
 
 def _hypothesis_of_prop_5(facts: Facts) -> Iterator[tuple[Layer, Vector]]:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
+from ipcheck.engine.dense import Table
 from tests.support import PAPER_EXAMPLE, PAPER_TABLE, below, family, instances, optima
 
 
@@ -108,3 +109,9 @@ def test_the_properties_named_are_the_ones_broken(inst, rng):
 def test_with_bounds_only_monotonicity_is_expected():
     inst = Instance([[1]], [1], [3], [2])
     assert list(ipcheck.audit(inst, [0, 1, 2, 1]).broken) == ["monotonicity"]
+
+
+def test_a_fault_in_the_engines_lookups_cannot_excuse_the_same_fault(monkeypatch):
+    honest = Table.values
+    monkeypatch.setattr(Table, "values", lambda z, at: honest(z, at) - (at == (2, 3)).all(axis=1))
+    assert ipcheck.audit(PAPER_EXAMPLE, changed({(2, 3): 6})).beta == (2, 3)

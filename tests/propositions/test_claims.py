@@ -170,3 +170,16 @@ def test_trivial_cases_are_checked_but_not_counted(claims_file):
 def test_a_check_that_was_cut_short_says_so(monkeypatch):
     monkeypatch.setattr(evaluation, "MAX_CASES", 5)
     assert "only the first" in ipcheck.verify(EXIP, claims="equal", solves=0).summary.note[0]
+
+
+@pytest.mark.parametrize(
+    ("A", "covered"),
+    [
+        ([[1, 0]], "nothing, as they need no zero column"),
+        ([[1, 9]], "the whole box and all columns, except 1 not applicable"),
+        ([[1, 2]], "the whole box and all columns"),
+    ],
+)
+def test_coverage_tells_only_of_claims_that_ran(A, covered):
+    report = ipcheck.verify(Instance(A, [1, 0], [4]), claims="equal,altvalue", solves=0)
+    assert report.coverage.claims[0] == covered
