@@ -1,6 +1,7 @@
 """The validated, immutable problem."""
 
 import math
+from numbers import Number
 from typing import Any, NoReturn
 
 import numpy as np
@@ -18,7 +19,7 @@ class Instance:
         A: m rows of n nonnegative whole numbers.
         c: n values of any sign. Decimals are scaled to integers exactly.
         b: m nonnegative capacities. A fractional one is floored.
-        upper: for each variable a bound, or None for no bound.
+        upper: for each variable a bound, or None for no bound; or one bound for all.
         name: what reports call the instance.
         rows: names for the rows; by default b1, b2, ...
         variables: names for the columns; by default x1, x2, ...
@@ -76,7 +77,9 @@ class Instance:
         variables, labels = validation.names(variables, "x", n, "column")
         c = validation.sized_list(c, "c", n, "column")
         b = validation.sized_list(b, "b", m, "row")
-        upper = [None] * n if upper is None else validation.sized_list(upper, "upper", n, "column")
+        if upper is None or isinstance(upper, Number):
+            upper = [upper] * n
+        upper = validation.sized_list(upper, "upper", n, "column")
 
         matrix = [validation.weights(matrix[i], row_labels[i], labels) for i in range(m)]
         b = list(map(validation.capacity, b, row_labels))

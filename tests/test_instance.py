@@ -50,6 +50,10 @@ def test_refuses_and_names_the_cause(arguments, message):
         Instance(*arguments)
 
 
+def test_one_bound_serves_for_all_variables():
+    assert Instance([[1, 2]], [1, 1], [9], upper=1).upper == (1, 1)
+
+
 def test_messages_use_the_callers_names():
     with pytest.raises(InputError, match=r"'wood'.*'desk'"):
         Instance([[-1]], [1], [3], rows=["wood"], variables=["desk"])

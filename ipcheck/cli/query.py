@@ -1,4 +1,5 @@
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,7 +8,11 @@ from ipcheck.cli.options import option, switch
 from ipcheck.text import printable, vector_text
 
 if TYPE_CHECKING:
+    from ipcheck.arrays import Array
+    from ipcheck.engine.value_function import ValueFunction
     from ipcheck.instance import Instance
+
+_Answer = tuple[list[int], float, list[int]]
 
 _ENTRIES_AT_ONCE = 2**20
 
@@ -19,6 +24,9 @@ def query(
     ] = None,
     rhs_file: Annotated[Path | None, option("CSV", "Right-hand sides, one a line.")] = None,
     as_json: Annotated[bool, switch("--json", "Print a list of {rhs, value, solution}.")] = False,
+    all_solutions: Annotated[
+        bool, switch("--all-solutions", "Give a line or a record for every optimal solution.")
+    ] = False,
     k: shared.Layer = None,
     method: shared.Method = "auto",
     max_memory: shared.MaxMemory = None,
@@ -31,8 +39,6 @@ def query(
 
     from ipcheck.engine.queries import box_cells
     from ipcheck.formats.points import read_rhs
-    from ipcheck.instance import arguments
-    from ipcheck.oracle.evidence import solution_text
 
     inst, saved = shared.open_source(file, name, encoding, ignore_bounds, max_memory)
     asked = [box_cells(shared.parse_numbers(text, "--rhs"), inst)[0] for text in rhs or ()]
@@ -41,34 +47,41 @@ def query(
     points = np.concatenate(asked or [inst.b[None]])
     vf = shared.saved_or_built(inst, saved, k, method, max_memory)
 
-    named = not arguments(inst).keys().isdisjoint(("rows", "variables"))
-    step, opening = max(1, _ENTRIES_AT_ONCE // inst.n), "[\n"
+    answers = _every_answer(vf, points) if all_solutions else _one_answer_each(vf, points)
+    if as_json:
+        _print_json(inst, answers)
+    else:
+        _print_lines(inst, answers)
+
+
+def _one_answer_each(vf: "ValueFunction", points: "Array") -> Iterator[_Answer]:
+    step = max(1, _ENTRIES_AT_ONCE // vf.instance.n)
     for start in range(0, len(points), step):
         batch = points[start : start + step]
-        answers = zip(batch.tolist(), vf(batch).tolist(), vf.solution(batch).tolist(), strict=True)
-        if as_json:
-            records = (_record(inst, named, *answer) for answer in answers)
-            print(opening + ",\n".join(map(json.dumps, records)), end="")
-            opening = ",\n"
-        else:
-            for beta, value, x in answers:
-                where = vector_text(
-                    f"{row} = {room}" for row, room in zip(inst.rows, beta, strict=True)
-                )
-                print(printable(f"z{where} = {value} with {solution_text(inst, x)}"))
-    if as_json:
-        print("\n]")
+        yield from zip(batch.tolist(), vf(batch).tolist(), vf.solution(batch).tolist(), strict=True)
 
 
-def _record(
-    inst: "Instance", named: bool, beta: list[int], value: float, x: list[int]
-) -> dict[str, Any]:
-    record = {"rhs": beta, "value": value, "solution": x}
-    if named:
-        record["named"] = {
-            "rhs": dict(zip(inst.rows, beta, strict=True)),
-            "solution": {
-                name: count for name, count in zip(inst.variables, x, strict=True) if count
-            },
-        }
-    return record
+def _every_answer(vf: "ValueFunction", points: "Array") -> Iterator[_Answer]:
+    for beta, value in zip(points.tolist(), vf(points).tolist(), strict=True):
+        yield from ((beta, value, x.tolist()) for x in vf.solutions(beta))
+
+
+def _print_lines(inst: "Instance", answers: Iterator[_Answer]) -> None:
+    from ipcheck.oracle.evidence import solution_text
+
+    for beta, value, x in answers:
+        where = vector_text(f"{row} = {room}" for row, room in zip(inst.rows, beta, strict=True))
+        print(printable(f"z{where} = {value} with {solution_text(inst, x)}"))
+
+
+def _print_json(inst: "Instance", answers: Iterator[_Answer]) -> None:
+    from ipcheck.instance import arguments
+
+    has_names = not arguments(inst).keys().isdisjoint(("rows", "variables"))
+    for number, (beta, value, x) in enumerate(answers):
+        record: dict[str, Any] = {"rhs": beta, "value": value, "solution": x}
+        if has_names:
+            used = {name: count for name, count in zip(inst.variables, x, strict=True) if count}
+            record["named"] = {"rhs": dict(zip(inst.rows, beta, strict=True)), "solution": used}
+        print("," if number else "[", json.dumps(record), sep="\n", end="")
+    print("\n]")

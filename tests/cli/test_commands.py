@@ -30,6 +30,12 @@ def test_build_then_query(cli, model):
     assert json.loads(cli("query", "z.npz", "--k", 1, "--json").stdout)[0]["value"] == 6
 
 
+def test_every_solution(cli, model):
+    result = cli("query", model(PAPER_EXAMPLE), "--rhs", "2,2", "--all-solutions", "--json")
+    solutions = sorted(answer["solution"] for answer in json.loads(result.stdout))
+    assert solutions == [[0, 0, 0, 0, 0, 1], [0, 0, 0, 2, 0, 0]]
+
+
 def test_names_and_units_carry_through(cli, model):
     file = model(WORKSHOP)
     assert (
