@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [SECTION...] [--ukp FOLDER]
 
-It needs the `bench` extra. All sections together take about a quarter of an hour.
+It needs the `bench` extra. All sections together take about seven minutes.
 """
 
 import argparse
@@ -200,7 +200,7 @@ def scaling(_):
         runs = [lambda i=family(m, n, b, low, high): ipcheck.build(i) for b in (small, large)]  # noqa: B008
         (few, many), _ = race(*runs)
         row(
-            (m, n, "b", low, high),
+            f"({m}, {n}, b, {low}, {high})",
             f"{small:,} and {large:,}",
             f"{duration(few)} and {duration(many)}",
             times(many / few),
