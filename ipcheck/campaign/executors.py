@@ -2,8 +2,11 @@
 
 import multiprocessing
 import os
+import secrets
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 import time
 from collections import deque
@@ -11,12 +14,14 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import psutil
 
 from ipcheck.campaign.crosscheck import close_idle_solvers
 from ipcheck.errors import InputError, LimitError
+from ipcheck.oracle.solver import Solver
 
 _Result = TypeVar("_Result")
 Runner: TypeAlias = Callable[[Iterable[Callable[[], _Result]]], Iterator[_Result]]
@@ -64,7 +69,8 @@ def _processes(jobs: int) -> Iterator[Runner[Any]]:
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
     bystanders = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker, initargs=(os.getpid(),))
+    prefix = f"{Solver.folder_prefix}{secrets.token_hex(8)}-"
+    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker, initargs=(os.getpid(), prefix))
     finished = False
     try:
         with _interrupts_held():
@@ -80,11 +86,13 @@ def _processes(jobs: int) -> Iterator[Runner[Any]]:
         workers = set(multiprocessing.active_children()) - bystanders
         solvers = [process for worker in workers for process in _descendants(worker.pid)]
         if not finished:
-            # Loky would kill the solvers' processes too, before they could tidy up.
             for worker in workers:
                 worker.terminate()
         pool.shutdown(wait=True)
         _wait_until_gone(solvers)
+        # When one worker dies, loky kills the others' solvers before they can tidy up.
+        for folder in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
@@ -100,7 +108,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare_worker(parent_id: int) -> None:
+def _prepare_worker(parent_id: int, folder_prefix: str) -> None:
     def follow_parent() -> None:
         with suppress(psutil.Error):
             parent = psutil.Process(parent_id)
@@ -108,6 +116,7 @@ def _prepare_worker(parent_id: int) -> None:
                 time.sleep(0.2)
         os._exit(1)
 
+    Solver.folder_prefix = folder_prefix
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
 

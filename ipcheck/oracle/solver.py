@@ -37,6 +37,9 @@ class Answer:
 class Solver:
     """Runs PuLP in a process of its own, which starts on first use. Use it in a `with` block."""
 
+    folder_prefix = "ipcheck-"
+    """How the names of the temporary folders begin."""
+
     def __init__(self, name: str) -> None:
         self.name = str(Path(name).absolute()) if Path(name).name != name else name
         self.program = ""
@@ -87,8 +90,9 @@ class Solver:
 
     def _start(self) -> "subprocess.Popen[str]":
         self._replies = queue.Queue()
+        script = Path(__file__).with_name("solver_process.py")
         self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("solver_process.py")), self.name],
+            [sys.executable, "-P", str(script), self.name, self.folder_prefix],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -25,9 +25,11 @@ from typing import Any
 import psutil
 import pulp
 
+_CBC_NAMES = ("cbc", "coin_cmd", "pulp_cbc_cmd")
 # Bundled CBC misjudges weights near 10^6 with its preprocessing and its default tolerance.
 _CBC_OPTIONS = ["preprocess off", "integerTolerance 1e-9"]
 _FULL_DISK = 2**16
+_REMOVAL_TRIES = 20
 
 
 def make_solver(name: str, seconds: float) -> Any:
@@ -35,7 +37,7 @@ def make_solver(name: str, seconds: float) -> Any:
     common = {"msg": False, "timeLimit": seconds}
     no_gaps = {"gapRel": 0, "gapAbs": 0}
     known = {solver.name.lower(): solver for solver in pulp.apis._all_solvers}
-    if name.lower() in ("cbc", "coin_cmd", "pulp_cbc_cmd") or Path(name).is_absolute():
+    if name.lower() in _CBC_NAMES or Path(name).is_absolute():
         bundled = getattr(getattr(pulp.apis, "coin_api", None), "pulp_cbc_path", None)
         path = name if Path(name).is_absolute() else bundled and os.path.normpath(bundled)
         solver = pulp.COIN_CMD(path=path, options=_CBC_OPTIONS, **common, **no_gaps)
@@ -49,13 +51,18 @@ def make_solver(name: str, seconds: float) -> Any:
         options = {key: value for key, value in (common | no_gaps).items() if key in accepted}
         solver = kind(**options)
     if not solver.available():
-        raise LookupError(f"it is not installed; {_choices()}")
+        remedy = " (ipcheck's `highs` extra brings it)" if "highs" in name.lower() else ""
+        raise LookupError(f"it is not installed{remedy}; {_choices()}")
     solver.tmpDir = "."
     return solver
 
 
 def _choices() -> str:
-    return f"available here: {', '.join(pulp.listSolvers(onlyAvailable=True)) or 'none'}"
+    names = {
+        "cbc" if name.lower() in _CBC_NAMES else name
+        for name in pulp.listSolvers(onlyAvailable=True)
+    }
+    return f"available here: {', '.join(sorted(names)) or 'none'}"
 
 
 def solve(solver: Any, request: dict[str, Any]) -> dict[str, Any]:
@@ -82,7 +89,7 @@ def _terms(variables: list[Any], coefficients: list[int]) -> Any:
     return pulp.lpSum(c * x for x, c in zip(variables, coefficients, strict=True) if c)
 
 
-def _answer(name: str, request: dict[str, Any]) -> dict[str, Any]:
+def _answer(name: str, request: dict[str, Any], folder: Path) -> dict[str, Any]:
     reply: dict[str, Any]
     try:
         solver = make_solver(name, request["seconds"])
@@ -91,41 +98,45 @@ def _answer(name: str, request: dict[str, Any]) -> dict[str, Any]:
         reply = {"outcome": "crashed", "detail": str(error) or type(error).__name__}
         if isinstance(error, OSError) and error.errno == errno.ENOSPC:
             reply["outcome"] = "disk full"
-    if shutil.disk_usage(".").free < _FULL_DISK:
+    if shutil.disk_usage(folder).free < _FULL_DISK:
         reply["outcome"] = "disk full"
-    for leftover in Path().iterdir():
+    for leftover in folder.iterdir():
         leftover.unlink()
     return reply
 
 
-def _read_requests(requests: "queue.Queue[str]", folder: str) -> None:
+def _read_requests(requests: "queue.Queue[str]", folder: Path) -> None:
     for line in sys.stdin:
         requests.put(line)
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             child.kill()
-    os.chdir(Path(folder).parent)
-    shutil.rmtree(folder, ignore_errors=True)
+    # The main thread may add a file meanwhile, but cannot once its working folder is gone.
+    for _ in range(_REMOVAL_TRIES):
+        shutil.rmtree(folder, ignore_errors=True)
+        if not folder.exists():
+            break
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         # This also ends a solver that the main thread has started in the meantime.
         os.killpg(0, signal.SIGKILL)
     os._exit(0)
 
 
-def main(name: str) -> None:
+def main(name: str, folder_prefix: str) -> None:
     warnings.simplefilter("ignore")
     # Solvers write to standard output, which carries our replies.
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
-    folder = tempfile.mkdtemp(prefix="ipcheck-")
+    folder = Path(tempfile.mkdtemp(prefix=folder_prefix)).absolute()
     os.chdir(folder)
     requests: queue.Queue[str] = queue.Queue()
     reader = threading.Thread(target=_read_requests, args=(requests, folder))
     reader.start()
-    print(json.dumps({"folder": folder}), file=replies, flush=True)
+    print(json.dumps({"folder": str(folder)}), file=replies, flush=True)
     while True:
-        print(json.dumps(_answer(name, json.loads(requests.get()))), file=replies, flush=True)
+        reply = _answer(name, json.loads(requests.get()), folder)
+        print(json.dumps(reply), file=replies, flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -90,6 +90,21 @@ def test_after_a_signal_nothing_is_left_and_resume_gives_the_same_bytes(
     assert not list(out.glob(".*"))
 
 
+def test_a_worker_that_dies_is_reported_and_leaves_nothing(tmp_path):
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    run = start("verify", "--out", "out", "--jobs", 2, cwd=tmp_path, env={"TMPDIR": str(scratch)})
+    # A folder for the solver of the main process, and one for that of each worker.
+    wait_for(lambda: len(list(scratch.iterdir())) == 3)
+    family = psutil.Process(run.pid).children(recursive=True)
+    next(p for p in family if "popen_loky" in " ".join(p.cmdline())).kill()
+    _, errors = run.communicate()
+    assert run.returncode == 2
+    assert "a worker process died" in errors
+    wait_for(lambda: all(map(is_gone, family)))
+    assert not list(scratch.iterdir())
+
+
 def test_resume_does_only_what_is_left_and_survives_a_torn_line(tmp_path, monkeypatch):
     options = {"instances": 100, "claims": "equal", "solves": 0, "jobs": 1}
     started, run = [], batches.Generated.run

@@ -1,3 +1,5 @@
+import threading
+import time
 from random import Random
 
 import numpy as np
@@ -71,6 +73,27 @@ def test_a_temporary_folder_with_a_space_works_and_is_left_clean(tmp_path, monke
         assert solver.solve(PAPER_EXAMPLE, 6, (3, 4), 30).outcome == "optimal"
         assert list(folder.iterdir())
     assert not list(folder.iterdir())
+
+
+def test_closing_in_the_middle_of_a_solve_removes_its_own_folder_only(tmp_path, monkeypatch):
+    folder = tmp_path / "temporary"
+    folder.mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    bystanders = {folder / f"file{number}" for number in range(50)}
+    for path in bystanders:
+        path.touch()
+    # With many files to remove, the tidying overlaps with the end of the killed solve.
+    program = fake_cbc(tmp_path, f'seq 3000 | xargs touch; touch "{tmp_path}/busy"; exec sleep 600')
+    solver = Solver(program)
+    solver.require_working()
+    solving = threading.Thread(target=solver.solve, args=(PAPER_EXAMPLE, 6, (3, 4), 600))
+    solving.start()
+    while solving.is_alive() and not (tmp_path / "busy").exists():
+        time.sleep(0.01)
+    solver.close()
+    solving.join()
+    assert (tmp_path / "busy").exists()
+    assert set(folder.iterdir()) == bystanders
 
 
 def test_a_solver_that_hangs_is_killed(tmp_path, monkeypatch):
