@@ -49,7 +49,7 @@ def find_columns(
                     f"if it is not one, leave it blank on line {capacity_line}"
                 )
             found["resource"].append(column)
-        elif _holds_numbers(cells) or not (any(cells) or lacks_amount(amount) or column == 0):
+        elif _holds_numbers(cells) or _is_meant_as_amount(amount, cells, column):
             raise InputError(
                 f"line {capacity_line}: the capacity of {quoted(title or f'column {column + 1}')} "
                 f"is {quoted(amount) if amount else 'blank'}; give a number, head the column "
@@ -75,6 +75,16 @@ def find_columns(
         notes.append(f"columns that are not read: {listed(skipped)}")
     upper, name = (next(iter(columns), None) for columns in (found["upper"], texts))
     return Columns(found["resource"], found["value"][0], upper, name)
+
+
+def _is_meant_as_amount(amount: str, cells: list[str], column: int) -> bool:
+    """Whether text on the capacity line belongs to a resource, as "12h" below "4h" does."""
+    if lacks_amount(amount):
+        return False
+    # The first column may hold the line's label, such as "Vorrat 2027".
+    if column == 0:
+        return amount[0].isdigit()
+    return not any(cells) or any(map(str.isdigit, amount))
 
 
 def _holds_numbers(cells: list[str]) -> bool:

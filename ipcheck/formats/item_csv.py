@@ -22,6 +22,7 @@ from ipcheck.text import counted
 def parse_item_csv(source: Source) -> list[Instance]:
     sheet = Sheet(source.text)
     records = list(sheet.records())
+    _refuse_transposed(records)
     start = _header_index(records)
     source.notes += title_notes(records[:start])
     header, *body = _rectangular(records[start:])
@@ -52,6 +53,19 @@ def parse_item_csv(source: Source) -> list[Instance]:
         )
     rows = [titles[j] for j in columns.resources]
     return [Instance(A, c, b, upper, name=source.stem, rows=rows, variables=names)]
+
+
+def _refuse_transposed(records: list[Record]) -> None:
+    for line, cells in records[:HEADER_DEPTH]:
+        if "value" not in map(column_role, cells):
+            continue
+        rest = [cell for cell in cells[1:] if cell]
+        if column_role(cells[0]) == "value" and len(rest) > 1 and all(map(looks_numeric, rest)):
+            raise InputError(
+                f"line {line}: the values run along a line, but each item needs a line of its "
+                "own and each resource a column; transpose the sheet"
+            )
+        return
 
 
 def _header_index(records: list[Record]) -> int:

@@ -127,6 +127,11 @@ def _up_to(limit: int, stream: io.BufferedIOBase) -> bytes:
 def decode(content: bytes, path: FilePath, encoding: str | None) -> Source:
     """`content` as text with Unix line ends. A byte-order mark overrules `encoding`."""
     if content.startswith(_WORKBOOKS_AND_ZIPS):
+        if plain_name(path).suffix.lower() == ".npz":
+            raise InputError(
+                "an .npz is no model or table; a saved value function opens with ipcheck.load, "
+                "or as the FILE of any command but verify"
+            )
         raise InputError("this is a workbook or a zip archive; save the sheet as CSV, or unzip it")
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(content)

@@ -105,3 +105,15 @@ def test_a_mark_before_three_digits(saved, delimiter, first, second, c):
 )
 def test_refusals(edited, old, new, reason):
     assert reason in refusal(edited(old, new))
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("item,value,kg,time\na,3,2,1h\nb,5,4,4h\ncapacity,,9,12h", "capacity of 'time' is '12h'"),
+        ("time,item,value,kg\n1h,a,3,2\n4h,b,5,4\n12h,capacity,,9", "capacity of 'time' is '12h'"),
+        (",a,b,capacity\nvalue,3,5,\nkg,2,4,9", "line 2: the values run along a line"),
+    ],
+)
+def test_other_layouts_that_are_refused(saved, text, reason):
+    assert reason in refusal(saved("m.csv", text))
