@@ -75,11 +75,14 @@ class Instance:
         m, n = len(matrix), len(matrix[0])
         rows, row_labels = validation.names(rows, "b", m, "row")
         variables, labels = validation.names(variables, "x", n, "column")
-        c = validation.sized_list(c, "c", n, "column")
-        b = validation.sized_list(b, "b", m, "row")
+        row_keys, keys = map(list, getattr(A, "axes", (rows, variables)))
+        c = validation.sized_list(validation.by_label(c, keys, "c"), "c", n, "column")
+        b = validation.sized_list(validation.by_label(b, row_keys, "b"), "b", m, "row")
         if upper is None or isinstance(upper, Number):
             upper = [upper] * n
-        upper = validation.sized_list(upper, "upper", n, "column")
+        upper = validation.sized_list(
+            validation.by_label(upper, keys, "upper"), "upper", n, "column"
+        )
 
         matrix = [validation.weights(matrix[i], row_labels[i], labels) for i in range(m)]
         b = list(map(validation.capacity, b, row_labels))
@@ -181,3 +184,8 @@ def arguments(inst: Instance) -> dict[str, Any]:
 
 def _from_arguments(given: dict[str, Any]) -> Instance:
     return Instance(**given)
+
+
+def require_instance(given: object, taker: str) -> None:
+    if not isinstance(given, Instance):
+        raise InputError(f"{taker} takes an Instance, as made by ipcheck.read, not {given!r:.60}")

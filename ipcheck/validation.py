@@ -38,6 +38,23 @@ def sized_list(values: Any, what: str, count: int, noun: str) -> list[Any]:
     return entries
 
 
+def by_label(values: Any, labels: Sequence[Any], what: str) -> Any:
+    """A dict, Series or DataFrame that uses any of `labels`, as a list in their order.
+
+    Anything else is returned as it is, to be read by position.
+    """
+    if not hasattr(values, "keys"):
+        return values
+    keys = list(values.keys())
+    if not isinstance(values, Mapping):
+        names = {label for label in labels if isinstance(label, str)}
+        if keys == list(labels) or names.isdisjoint(keys):
+            return values
+    if Counter(keys) != Counter(set(labels)):
+        raise InputError(f"{what} has the labels {keys!r:.200}, but needs {list(labels)!r:.200}")
+    return [values[label] for label in labels]
+
+
 def rectangular(A: Any) -> list[list[Any]]:
     rows = [
         as_list(row, f"A is a list of rows, as in [[1, 2]], so row {i}")

@@ -14,6 +14,7 @@ from ipcheck.errors import InputError
 from ipcheck.formats.points import read_table
 from ipcheck.instance import Instance
 from ipcheck.oracle.sampling import sample_points
+from ipcheck.text import counted
 
 # A function is called at every cell of a box up to this size, and else at a sample.
 _MAX_CALLS = 2 * 10**6
@@ -26,16 +27,22 @@ def listed_cells(inst: Instance, candidate: Any, encoding: str | None) -> tuple[
         return read_table(candidate, inst, encoding=encoding)
     if isinstance(candidate, pd.DataFrame) and list(candidate.columns[inst.m :]) == ["value"]:
         rows = candidate.iloc[:, : inst.m]
-        if set(rows.columns) == set(inst.rows):
-            rows = rows[list(inst.rows)]
         if rows.empty:
             raise InputError("the candidate has no cells")
-        return box_cells(rows.to_numpy(), inst)[0], candidate.iloc[:, inst.m].to_numpy()
+        return box_cells(rows, inst)[0], candidate.iloc[:, inst.m].to_numpy()
     # As objects, since NumPy would round a large integer that stands next to a float.
     table = np.asarray(candidate, dtype=None if hasattr(candidate, "__array__") else object)
     if table.shape != inst.shape:
         raise InputError(f"the table has shape {table.shape}, but b + 1 is {inst.shape}")
     return np.ascontiguousarray(box_points(inst.b)), table.ravel()
+
+
+def require_all_columns(vf: ValueFunction, what: str) -> None:
+    if vf.k != vf.instance.n:
+        raise InputError(
+            f"{what} is z_{vf.k}, but an audit compares with z; "
+            f"use a model that has only the first {counted(vf.k, 'column')}"
+        )
 
 
 def called_cells(function: Any, truth: ValueFunction) -> tuple[Array, Array]:
@@ -47,6 +54,7 @@ def called_cells(function: Any, truth: ValueFunction) -> tuple[Array, Array]:
             sample_points(Random(0), as_point(inst.b), truth.minimal_vectors(), _SAMPLE)
         )
     if isinstance(function, ValueFunction):
+        require_all_columns(function, "the candidate")
         return points, function(points)
     values = np.empty(len(points), object)
     for row, beta in enumerate(map(tuple, points.tolist())):

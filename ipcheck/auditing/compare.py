@@ -14,7 +14,7 @@ from ipcheck.campaign.proof import check_whole, proved_values
 from ipcheck.campaign.settings import TIME_LIMIT
 from ipcheck.engine.value_function import ValueFunction, build, store_of
 from ipcheck.exact import Exact, number_text
-from ipcheck.instance import Instance
+from ipcheck.instance import Instance, require_instance
 from ipcheck.limits import Limits, Progress, count_text, memory_limit
 from ipcheck.oracle.evidence import gain_of, solution_text
 from ipcheck.oracle.judgement import judge
@@ -94,6 +94,7 @@ def audit(
     Breaks superadditivity: z(2) = 3 and z(2) = 3, but only z(4) = 3.
     Breaks recursion: z(4) = 3, but the best of z(β − a_j) + c_j is 6.
     """
+    require_instance(inst, "audit")
     # Read before building, so that a bad file is refused at once.
     listed = None if callable(candidate) else listed_cells(inst, candidate, encoding)
     limits = Limits(memory_limit(max_memory), progress)

@@ -58,7 +58,8 @@ def counterexample(claim: Claim, found_on: Instance, settings: Settings) -> Coun
         *(_failure_line(claim, case) for case in shown),
     ]
     solves = _solver_check(facts, layers, witness, settings)
-    return Counterexample(claim.id, inst, witness, explanation, _confirmation(solves), solves)
+    confirmation = f"{_origin(found_on, inst)} {_confirmation(solves)}"
+    return Counterexample(claim.id, inst, witness, explanation, confirmation, solves)
 
 
 def smallest_fault(fault: Incident, settings: Settings) -> Incident:
@@ -136,10 +137,15 @@ def _solver_check(
     return cross_check(inst, proof.stores, plan, settings)
 
 
+def _origin(found_on: Instance, shrunk: Instance) -> str:
+    is_same = shrunk.replace(name=found_on.name) == found_on
+    return f"{'Found on' if is_same else 'Shrunk from'} {found_on.name}."
+
+
 def _confirmation(solves: list[Solve]) -> str:
     if not solves:
-        return "Found by enumeration; the solver was not asked."
+        return "Shown by enumeration; the solver was not asked."
     agreed = sum(solve.status == "agree" for solve in solves)
     if agreed == len(solves):
         return f"Confirmed by enumeration, and by the solver on {counted(agreed, 'value')} of z."
-    return f"Found by enumeration; the solver confirmed only {agreed} of {len(solves)} values of z."
+    return f"Shown by enumeration; the solver confirmed only {agreed} of {len(solves)} values of z."

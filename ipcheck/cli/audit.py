@@ -20,7 +20,11 @@ def audit(
     ignore_bounds: shared.IgnoreBounds = False,
 ) -> None:
     """Compare a whole or partial table with the proved one."""
-    inst, _ = shared.open_source(file, name, encoding, ignore_bounds, max_memory)
+    from ipcheck.auditing.candidates import require_all_columns
+
+    inst, saved = shared.open_source(file, name, encoding, ignore_bounds, max_memory)
+    if saved:
+        require_all_columns(saved, str(file))
     with progress_bar("Proving") as progress:
         report = ipcheck.audit(
             inst, table, solver=solver, encoding=encoding, max_memory=max_memory, progress=progress

@@ -22,6 +22,8 @@ def build(
     ignore_bounds: shared.IgnoreBounds = False,
 ) -> None:
     """Solve for every right-hand side, and save the result."""
+    from ipcheck.engine.value_function import function_name
+
     kind = out.suffix.lower()
     if kind not in (".npz", ".csv"):
         raise InputError(f"--out {out} must end in .npz or .csv")
@@ -34,6 +36,5 @@ def build(
         vf.to_csv(out, minimal=minimal)
     else:
         vf.save(out)
-    function = "z" if vf.k == inst.n else f"z_{vf.k}"
     cells = f"{count_text(inst.cells)} cells, {vf.method}"
-    print(printable(f"{function}(b) = {vf(inst.b)}; {cells}; written to {out}"))
+    print(printable(f"{function_name(vf)}(b) = {vf(inst.b)}; {cells}; written to {out}"))

@@ -51,7 +51,7 @@ def query(
     if as_json:
         _print_json(inst, answers)
     else:
-        _print_lines(inst, answers)
+        _print_lines(vf, answers)
 
 
 def _one_answer_each(vf: "ValueFunction", points: "Array") -> Iterator[_Answer]:
@@ -66,12 +66,14 @@ def _every_answer(vf: "ValueFunction", points: "Array") -> Iterator[_Answer]:
         yield from ((beta, value, x.tolist()) for x in vf.solutions(beta))
 
 
-def _print_lines(inst: "Instance", answers: Iterator[_Answer]) -> None:
+def _print_lines(vf: "ValueFunction", answers: Iterator[_Answer]) -> None:
+    from ipcheck.engine.value_function import function_name
     from ipcheck.oracle.evidence import solution_text
 
+    inst, z = vf.instance, function_name(vf)
     for beta, value, x in answers:
         where = vector_text(f"{row} = {room}" for row, room in zip(inst.rows, beta, strict=True))
-        print(printable(f"z{where} = {value} with {solution_text(inst, x)}"))
+        print(printable(f"{z}{where} = {value} with {solution_text(inst, x)}"))
 
 
 def _print_json(inst: "Instance", answers: Iterator[_Answer]) -> None:

@@ -8,7 +8,7 @@ from ipcheck.arrays import Array
 from ipcheck.engine.methods import build_store
 from ipcheck.engine.program import Program
 from ipcheck.errors import InputError
-from ipcheck.instance import Instance
+from ipcheck.instance import Instance, require_instance
 from ipcheck.limits import Limits, memory_limit
 from ipcheck.units import Units
 
@@ -24,6 +24,7 @@ def column_order(inst: Instance) -> Array:
     >>> column_order(Instance([[3, 1, 1], [3, 2, 1]], c=[9, 4, 3], b=[4, 4])).tolist()
     [2, 1, 0]
     """
+    require_instance(inst, "column_order")
     return np.lexsort([-inst.gains, *inst.A[::-1]])
 
 
@@ -41,6 +42,7 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
     """
     import pandas as pd
 
+    require_instance(inst, "classify_columns")
     if inst.upper:
         raise InputError(
             "Section 2.3 assumes that variables have no upper bounds; "

@@ -11,11 +11,12 @@ from ipcheck.errors import InputError
 from ipcheck.exact import Exact, exact, number_text
 from ipcheck.instance import Instance
 from ipcheck.text import counted, vector_text
+from ipcheck.validation import by_label
 
 
 def box_cells(beta: Any, inst: Instance) -> tuple[Array, bool]:
     """The floors of one β or of many as an (N, m) array, and whether there was only one."""
-    given = _as_array(beta)
+    given = _as_array(beta, inst)
     single = given.ndim < 2
     rows = given.reshape(1, -1) if single else given
     if given.ndim > 2:
@@ -42,17 +43,21 @@ def box_point(beta: Any, inst: Instance) -> tuple[Exact, ...]:
     """One real β of the box, exactly."""
     if not box_cells(beta, inst)[1]:
         raise InputError("give one right-hand side here, not an array of them")
-    return tuple(exact(entry, "an entry of β") for entry in _as_array(beta).ravel())
+    return tuple(exact(entry, "an entry of β") for entry in _as_array(beta, inst).ravel())
 
 
-def _as_array(beta: Any) -> Array:
+def _as_array(beta: Any, inst: Instance) -> Array:
+    if hasattr(beta, "keys"):
+        entries = by_label(beta, inst.rows, "β")
+        if entries is not beta:
+            return _as_array(entries, inst).T
     try:
         given = np.asarray(beta)
     except ValueError:
         raise InputError("the right-hand sides differ in length") from None
     # Next to a float, NumPy would round a large integer.
-    if given.dtype.kind == "f" and isinstance(beta, list | tuple) and (abs(given) >= 2**53).any():
-        return np.asarray(beta, dtype=object)
+    if given.dtype.kind == "f" and given is not beta and (abs(given) >= 2**53).any():
+        return np.asarray(beta.astype(object) if hasattr(beta, "astype") else beta, dtype=object)
     return given
 
 

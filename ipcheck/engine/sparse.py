@@ -61,7 +61,7 @@ class Frontier:
         Limits(self._max_memory).require(
             cells * kind.itemsize,
             f"a table of {count_text(cells)} cells",
-            "ask for the minimal vectors instead, use a smaller b",
+            "ask for the minimal vectors (--minimal) instead, use a smaller b",
         )
         z = np.zeros(self.program.b + 1, kind)
         z[tuple(self.index.points.T)] = self.index.values

@@ -18,7 +18,7 @@ from ipcheck.engine.queries import box_cells, box_point
 from ipcheck.engine.sparse import Frontier
 from ipcheck.errors import InputError
 from ipcheck.exact import Exact, exact
-from ipcheck.instance import Instance
+from ipcheck.instance import Instance, require_instance
 from ipcheck.levelsets import Landscape, MCLevelSet, label_components, level_box
 from ipcheck.limits import Limits, Progress, count_text, memory_limit
 
@@ -30,6 +30,7 @@ class ValueFunction:
     """z_k on the box 0 ≤ β ≤ b. Made by `build` or `load`.
 
     A right-hand side may be real, and is floored. One outside the box raises InputError.
+    A dict, Series or DataFrame that is labelled with the names of the rows is read by name.
     Values are in the units of c: integers, or floats where c has decimals.
     """
 
@@ -91,7 +92,7 @@ class ValueFunction:
         """
         point = box_point(beta, self.instance)
         landscape = self._beyond(point) if unbounded else self._landscape
-        return landscape.component(point, self.instance.units)
+        return landscape.component(point, self.instance.units, self.instance.rows)
 
     def isovalue_path(self, start: Any, end: Any, *, unbounded: bool = False) -> Array | None:
         """The corners of a path along which z is constant, or None if there is no such curve.
@@ -151,6 +152,10 @@ def store_of(vf: ValueFunction) -> Store:
     return vf._store
 
 
+def function_name(vf: ValueFunction) -> str:
+    return "z" if vf.k == vf.instance.n else f"z_{vf.k}"
+
+
 def build(
     inst: Instance,
     k: int | None = None,
@@ -177,8 +182,7 @@ def build(
     >>> z([[3, 4], [5.5, 5]]).tolist()
     [9, 14]
     """
-    if not isinstance(inst, Instance):
-        raise InputError(f"build takes an Instance, as made by ipcheck.read, not {inst!r:.60}")
+    require_instance(inst, "build")
     columns = inst.n if k is None else _checked_k(k, inst.n)
     limits = Limits(memory_limit(max_memory), progress)
     program = Program.of(inst, range(columns), inst.b)

@@ -1,6 +1,7 @@
 """An MC-level set: a maximal connected part of a level set."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -13,7 +14,7 @@ from ipcheck.exact import Exact, exact
 from ipcheck.levelsets.paths import path_through
 from ipcheck.levelsets.plateau import Plateau
 from ipcheck.text import vector_text
-from ipcheck.validation import sized_list
+from ipcheck.validation import by_label, sized_list
 
 
 class MCLevelSet:
@@ -26,8 +27,10 @@ class MCLevelSet:
             a corner L such that a point is in the set exactly when min(point, L) is.
     """
 
-    def __init__(self, plateau: Plateau, cell: Array, value: float, unbounded: bool) -> None:
-        self._plateau, self._unbounded = plateau, unbounded
+    def __init__(
+        self, plateau: Plateau, cell: Array, value: float, unbounded: bool, names: Sequence[str]
+    ) -> None:
+        self._plateau, self._unbounded, self._names = plateau, unbounded, names
         self._rows = sorted(plateau.spanning_tree(_first_below(plateau.minimal_vectors, cell)))
         self.value = value
         self.minimal_vectors: Array = frozen(plateau.minimal_vectors[self._rows])
@@ -101,6 +104,7 @@ class MCLevelSet:
         return minimal[rows]
 
     def _exact(self, point: Any) -> tuple[Exact, ...]:
+        point = by_label(point, self._names, "β")
         entries = sized_list(point if np.ndim(point) else [point], "β", len(self.box), "row")
         return tuple(exact(entry, "an entry of β") for entry in entries)
 

@@ -40,11 +40,13 @@ class Landscape:
         plateau = self._plateau(int(level))
         return plateau.points_above(plateau.minimal_vectors)
 
-    def component(self, point: Sequence[Exact], units: Units) -> MCLevelSet:
-        """T(point)."""
+    def component(
+        self, point: Sequence[Exact], units: Units, rows: Sequence[str] = ()
+    ) -> MCLevelSet:
+        """T(point). It takes points labelled with the names in `rows`."""
         cell = np.array([coordinate // 1 for coordinate in point], np.int64)
         plateau = self._plateau(int(self._values(cell[None])[0]))
-        return MCLevelSet(plateau, cell, units.number(plateau.level), self._unbounded)
+        return MCLevelSet(plateau, cell, units.number(plateau.level), self._unbounded, rows)
 
     def _plateau(self, level: int) -> Plateau:
         minimal = self._minimal[self._levels == level]

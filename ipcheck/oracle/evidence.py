@@ -78,4 +78,4 @@ def check_minimal_vectors(found: Array, right: Array) -> Discrepancy | None:
 def solution_text(inst: Instance, x: Sequence[int] | Array) -> str:
     """The nonzero entries of x, by name."""
     entries = [f"{inst.variables[j]} = {count}" for j, count in enumerate(x) if count]
-    return ", ".join(entries) or "x = 0"
+    return ", ".join(entries) or "every variable at 0"

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ipcheck.arrays import Array
 from ipcheck.engine.queries import box_cells
-from ipcheck.engine.value_function import ValueFunction
+from ipcheck.engine.value_function import ValueFunction, function_name
 from ipcheck.errors import InputError
 from ipcheck.instance import Instance
 from ipcheck.text import counted, printable
@@ -67,7 +67,7 @@ class Slice:
 
     @property
     def function_name(self) -> str:
-        return "z" if self.vf.k == self.vf.instance.n else f"z_{self.vf.k}"
+        return function_name(self.vf)
 
     def label(self, ax: Axes) -> None:
         inst = self.vf.instance

@@ -38,7 +38,9 @@ class Need(NamedTuple):
     is_met: Callable[[Instance], bool]
 
 
-NO_BOUNDS = Need("no upper bounds (see --ignore-bounds)", lambda inst: not inst.upper)
+NO_BOUNDS = Need(
+    "variables without upper bounds (--ignore-bounds drops them)", lambda inst: not inst.upper
+)
 NO_ZERO_COLUMN = Need("no zero column", lambda inst: bool(inst.A.any(axis=0).all()))
 _OPTIONAL_NEEDS = {
     "c >= 0": Need("c ≥ 0", lambda inst: bool((inst.gains >= 0).all())),

@@ -33,6 +33,8 @@ DEFINITIONS = {
     )
 }
 
+_WHERE_CLAIMS_ARE = "`ipcheck claims` lists them, and one of your own needs --claims-file"
+
 
 def read_claims_file(path: Path) -> tuple[str, str]:
     """Its name and its text, decoded as Python would."""
@@ -86,7 +88,7 @@ def select(claims: Sequence[Claim], ids: Sequence[str]) -> list[Claim]:
         found = known.get(wanted) or known.get(wanted.casefold())
         if not found:
             close = difflib.get_close_matches(wanted.casefold(), known, n=1)
-            hint = f"did you mean {known[close[0]]!r}?" if close else "`ipcheck claims` lists them"
+            hint = f"did you mean {known[close[0]]!r}?" if close else _WHERE_CLAIMS_ARE
             raise InputError(f"there is no claim {wanted!r} to check; {hint}")
         chosen.add(found)
     return [claim for claim in claims if claim.id in chosen]

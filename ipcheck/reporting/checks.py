@@ -54,6 +54,8 @@ def _claims(summary: pd.DataFrame, tally: Tally) -> Check:
     for verdict in ("vacuous", "not_applicable"):
         if ids(verdict):
             phrases.append(f"{len(ids(verdict))} {verdict.replace('_', ' ')}")
+    if len(ids("not_applicable")) == len(summary):
+        phrases = [f"none checked: {len(summary)} not applicable"]
     lines = ["; ".join(phrases)]
     for claim, (error, given) in sorted(tally.errors.items()):
         inst = Instance(**given)

@@ -86,6 +86,11 @@ def test_a_function_on_a_huge_box_is_sampled_where_it_is_likely_wrong():
     assert (report.checked, report.ok) == (10**4, False)
 
 
+def test_a_layer_is_not_called_wrong():
+    with pytest.raises(InputError, match="the candidate is z_2"):
+        ipcheck.audit(PAPER_EXAMPLE, ipcheck.build(PAPER_EXAMPLE, k=2))
+
+
 def test_a_table_of_the_wrong_shape():
     with pytest.raises(InputError, match=r"shape \(3, 5\), but b \+ 1 is \(4, 5\)"):
         ipcheck.audit(PAPER_EXAMPLE, PAPER_TABLE[:3])

@@ -59,6 +59,14 @@ def test_audit(cli, model):
     assert "β = (2, 3) is given as 6, but is 7" in result.stdout
 
 
+def test_a_saved_layer_is_not_taken_for_z(cli, model):
+    cli("build", model(PAPER_EXAMPLE), "--k", 1, "--out", "z.npz")
+    cli("build", "z.npz", "--out", "z.csv")
+    assert cli("query", "z.npz").stdout.startswith("z_1(b1 = 3, b2 = 4) = 6")
+    assert "z.npz is z_1, but an audit compares with z" in cli("audit", "z.npz", "z.csv").stderr
+    assert "ipcheck.load" in cli("verify", "z.npz").stderr
+
+
 def test_claims(cli):
     listing = cli("claims").stdout
     assert [line.split()[0] for line in listing.splitlines()] == [

@@ -54,6 +54,38 @@ def test_a_bad_beta_is_an_error(vf, beta):
             use(beta)
 
 
+def test_labels_decide_over_positions():
+    vf = ipcheck.build(PAPER_EXAMPLE.replace(rows=["wood", "hours"]))
+    assert PAPER_TABLE[1][3] != PAPER_TABLE[3][1]
+    for beta in ({"hours": 3, "wood": 1}, pd.Series({"hours": 3, "wood": 1})):
+        assert vf(beta) == vf.mc_level_set(beta).value == PAPER_TABLE[1][3]
+        assert vf.solution(beta).tolist() == vf.solution([1, 3]).tolist()
+        assert beta in vf.mc_level_set([1, 3])
+    scenarios = pd.DataFrame({"hours": [3, 1, 4.5], "wood": [1, 3, 3]})
+    assert vf(scenarios).tolist() == [PAPER_TABLE[1][3], PAPER_TABLE[3][1], PAPER_TABLE[3][4]]
+    for beta in ({"wood": 1}, {"a": 1, "b": 1}, scenarios.rename(columns={"wood": "oak"})):
+        with pytest.raises(InputError, match=r"needs \['wood', 'hours'\]"):
+            vf(beta)
+
+
+def test_an_instance_matches_labelled_data_by_label():
+    A = pd.DataFrame([[1, 2], [3, 4]], index=["wood", "hours"], columns=["stool", "chair"])
+    c, b = pd.Series({"chair": 9, "stool": 5}), pd.Series({"hours": 8, "wood": 7})
+    inst = Instance(A, c, b, {"chair": 1, "stool": None})
+    assert inst == Instance([[1, 2], [3, 4]], [5, 9], [7, 8], [None, 1])
+    assert Instance([[1, 2]], c, [7], variables=["stool", "chair"]).c.tolist() == [5, 9]
+    assert Instance([[1, 2]], c, [7]).c.tolist() == [9, 5]
+
+
+@pytest.mark.parametrize(
+    "use",
+    [ipcheck.build, ipcheck.column_order, ipcheck.classify_columns, lambda m: ipcheck.audit(m, [])],
+)
+def test_a_path_is_no_instance(use):
+    with pytest.raises(InputError, match="takes an Instance"):
+        use("model.json")
+
+
 def test_one_row_takes_a_bare_number():
     vf = ipcheck.build(Instance([[2]], [3], [9]))
     assert (vf(5), vf([5]), vf([[5], [6]]).tolist()) == (6, 6, [6, 9])
@@ -62,6 +94,7 @@ def test_one_row_takes_a_bare_number():
 def test_a_large_integer_next_to_a_float_is_not_rounded():
     vf = ipcheck.build(Instance([[2**60], [1]], [1], [2**60, 1]))
     assert vf([2**60 - 1, 1.0]) == 0
+    assert vf(pd.DataFrame({"b1": [2**60 - 1], "b2": [1.0]})).tolist() == [0]
 
 
 @pytest.mark.parametrize(
