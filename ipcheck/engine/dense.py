@@ -25,6 +25,12 @@ def table_fits(program: Program, limits: Limits) -> bool:
     return size <= limits.max_memory and len(program.b) <= _MAX_ROWS
 
 
+def tracing_size(program: Program) -> int:
+    """The bytes that it takes to find solutions in a table with upper bounds."""
+    table = program.cells * value_type(program.value_bound).itemsize
+    return 3 * table + len(program.bounded_pieces()) * program.cells // 8
+
+
 def build_table(program: Program, limits: Limits, *, layered: bool | None = None) -> "Table":
     """Build by sweeps if `layered`, else by the step-off; by default, whichever is faster."""
     cells, kind = program.cells, value_type(program.value_bound)
@@ -102,7 +108,7 @@ class Table:
         """
         pieces, limits = self.program.bounded_pieces(), Limits(self._max_memory)
         limits.require(
-            3 * self.nbytes + len(pieces) * len(self._z) // 8,
+            tracing_size(self.program),
             "tracing solutions through a table with upper bounds",
             "use --method sparse, use a smaller b",
         )

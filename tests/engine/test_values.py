@@ -139,6 +139,12 @@ def test_auto_takes_the_cheaper_method(inst, method):
     assert ipcheck.build(inst).method == method
 
 
+def test_auto_avoids_a_table_with_no_room_to_trace_solutions():
+    inst = Instance([[300, 400, 500], [500, 400, 300]], [3, 4, 5], [999, 999], upper=1)
+    assert ipcheck.build(inst).method == "dense"
+    assert ipcheck.build(inst, max_memory="3MB").solution(inst.b).tolist() == [0, 1, 1]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_solutions_are_lazy(method):
     inst = Instance([[1] * 30], [1] * 30, [500])
