@@ -129,6 +129,7 @@ def main(name: str, folder_prefix: str) -> None:
     os.dup2(2, 1)
     folder = Path(tempfile.mkdtemp(prefix=folder_prefix)).absolute()
     os.chdir(folder)
+    tempfile.tempdir = str(folder)  # where PuLP 4 puts its log
     requests: queue.Queue[str] = queue.Queue()
     reader = threading.Thread(target=_read_requests, args=(requests, folder))
     reader.start()

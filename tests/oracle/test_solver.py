@@ -90,9 +90,11 @@ def test_closing_in_the_middle_of_a_solve_removes_its_own_folder_only(tmp_path, 
     solving.start()
     while solving.is_alive() and not (tmp_path / "busy").exists():
         time.sleep(0.01)
+    made = set(folder.iterdir()) - bystanders
     solver.close()
     solving.join()
     assert (tmp_path / "busy").exists()
+    assert len(made) == 1
     assert set(folder.iterdir()) == bystanders
 
 
