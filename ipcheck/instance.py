@@ -76,13 +76,11 @@ class Instance:
         rows, row_labels = validation.names(rows, "b", m, "row")
         variables, labels = validation.names(variables, "x", n, "column")
         row_keys, keys = map(list, getattr(A, "axes", (rows, variables)))
-        c = validation.sized_list(validation.by_label(c, keys, "c"), "c", n, "column")
-        b = validation.sized_list(validation.by_label(b, row_keys, "b"), "b", m, "row")
+        c = validation.one_for_each(keys, c, "c", "column")
+        b = validation.one_for_each(row_keys, b, "b", "row")
         if upper is None or isinstance(upper, Number):
             upper = [upper] * n
-        upper = validation.sized_list(
-            validation.by_label(upper, keys, "upper"), "upper", n, "column"
-        )
+        upper = validation.one_for_each(keys, upper, "upper", "column")
 
         matrix = [validation.weights(matrix[i], row_labels[i], labels) for i in range(m)]
         b = list(map(validation.capacity, b, row_labels))

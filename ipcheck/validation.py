@@ -38,6 +38,10 @@ def sized_list(values: Any, what: str, count: int, noun: str) -> list[Any]:
     return entries
 
 
+def one_for_each(labels: Sequence[Any], values: Any, what: str, noun: str) -> list[Any]:
+    return sized_list(by_label(values, labels, what), what, len(labels), noun)
+
+
 def by_label(values: Any, labels: Sequence[Any], what: str) -> Any:
     """A dict, Series or DataFrame that uses any of `labels`, as a list in their order.
 

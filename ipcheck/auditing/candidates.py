@@ -54,7 +54,6 @@ def called_cells(function: Any, truth: ValueFunction) -> tuple[Array, Array]:
             sample_points(Random(0), as_point(inst.b), truth.minimal_vectors(), _SAMPLE)
         )
     if isinstance(function, ValueFunction):
-        require_all_columns(function, "the candidate")
         return points, function(points)
     values = np.empty(len(points), object)
     for row, beta in enumerate(map(tuple, points.tolist())):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ipcheck.arrays import Point, as_point
-from ipcheck.auditing.candidates import called_cells, listed_cells
+from ipcheck.auditing.candidates import called_cells, listed_cells, require_all_columns
 from ipcheck.auditing.properties import Claimed, broken_properties
 from ipcheck.auditing.values import smallest, wrong_cells
 from ipcheck.campaign.proof import check_whole, proved_values
@@ -95,6 +95,8 @@ def audit(
     Breaks recursion: z(4) = 3, but the best of z(β − a_j) + c_j is 6.
     """
     require_instance(inst, "audit")
+    if isinstance(candidate, ValueFunction):
+        require_all_columns(candidate, "the candidate")
     # Read before building, so that a bad file is refused at once.
     listed = None if callable(candidate) else listed_cells(inst, candidate, encoding)
     limits = Limits(memory_limit(max_memory), progress)

@@ -20,15 +20,17 @@ _SMALL_WORK = 2**18
 _MAX_ROWS = 64
 
 
+def _table_size(program: Program) -> int:
+    return program.cells * value_type(program.value_bound).itemsize
+
+
 def table_fits(program: Program, limits: Limits) -> bool:
-    size = program.cells * value_type(program.value_bound).itemsize
-    return size <= limits.max_memory and len(program.b) <= _MAX_ROWS
+    return _table_size(program) <= limits.max_memory and len(program.b) <= _MAX_ROWS
 
 
 def tracing_size(program: Program) -> int:
     """The bytes that it takes to find solutions in a table with upper bounds."""
-    table = program.cells * value_type(program.value_bound).itemsize
-    return 3 * table + len(program.bounded_pieces()) * program.cells // 8
+    return 3 * _table_size(program) + len(program.bounded_pieces()) * program.cells // 8
 
 
 def build_table(program: Program, limits: Limits, *, layered: bool | None = None) -> "Table":

@@ -47,10 +47,9 @@ def box_point(beta: Any, inst: Instance) -> tuple[Exact, ...]:
 
 
 def _as_array(beta: Any, inst: Instance) -> Array:
-    if hasattr(beta, "keys"):
-        entries = by_label(beta, inst.rows, "β")
-        if entries is not beta:
-            return _as_array(entries, inst).T
+    entries = by_label(beta, inst.rows, "β")
+    if entries is not beta:
+        return _as_array(entries, inst).T
     try:
         given = np.asarray(beta)
     except ValueError:
