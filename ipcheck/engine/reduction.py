@@ -45,6 +45,9 @@ class Reduction:
         sign = np.where((relations == ">=") | is_equality & ~(columns > 0).any(axis=0), -1, 1)
         columns = columns * sign
         least, most = np.sort([sign * (low - shift), sign * (high - shift)], axis=0)
+        # With each room and each weight within MAX_ENTRY, so is a program's b, and any two add up.
+        if max(-least.min(), most.max()) > MAX_ENTRY:
+            raise NotReducible("its bounds could overflow 64 bits")
         rows, most = _rows_that_bind(columns, widths, least, most, is_equality)
         for i in rows:
             if columns[:, i].min() < 0 < columns[:, i].max():

@@ -12,7 +12,11 @@ from ipcheck.engine.group.standard_form import NO_BOUND, StandardForm
 from ipcheck.support.arrays import Array, Point
 from ipcheck.support.progress import Progress
 
-# No number in a lookup's partial sums may reach this.
+# Let L be the largest entry of the adjugate, the prices and the objective, and W the largest weight
+# plus 1. A table is made only if m·det·L·W is below a quarter of this. That product bounds half a
+# move's loss, and each sum over remainders in a lookup, where a way has fewer than det moves. Since
+# det ≤ L·m·W, det² is below 2^59 too: a class's number fits in 32 bits, and a product of two
+# digits in 64. What the anchors use and gain is held below this as well.
 _SAFE = 2**61
 _SECONDS_A_VISIT = 1e-8
 # About this many moves survive in a table, however many there are.

@@ -7,10 +7,11 @@ import heapq
 
 import numpy as np
 
-from ipcheck.engine.group.round_robin import UNREACHED, Classes
+from ipcheck.engine.group.round_robin import LOSS_CAP, UNREACHED, Classes
 from ipcheck.engine.group.shelf import NOT_A_CUT, Tables
 from ipcheck.engine.group.standard_form import NO_BOUND, StandardForm
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.arrays import Array
 from ipcheck.support.compiling import inlined, kernel
 
@@ -20,7 +21,9 @@ SETTLED, ONLY_A_BOUND, OVERFLOWS = 0, 1, 2
 SOLVED, OUT_OF_BUDGET, NEEDS_A_BASIS = 0, 1, 2
 NO_TABLE = -1
 
+# Every value and every count that is read off a table is below this, with room for small terms.
 _LARGEST = 0.99 * 2.0**62
+# Far more than the rounding error of a sum of 32 floats, as a share of its terms' magnitudes.
 _FLOAT_SLACK = 1e-12
 # Walking back over this many moves costs a step of the search. A path can be as long as the search.
 _MOVES_IN_A_STEP = 64
@@ -101,34 +104,40 @@ def _read(
 
     That x is written to `solution` unless this is empty. prices·β would overflow long before z
     does, so β is split into det · quotient + remainder, and det is divided out of the first part.
+    `GroupTable.of` sees to it that sums of remainders fit. Those of quotients may wrap around on
+    the way, but are right if their totals fit, which is made sure of in floats. |β| ≤ MAX_ENTRY.
     """
     m, det = len(beta), tables.det[k]
     quotient, remainder, basic = 0, 1, 2
     for i in range(m):
         work[quotient, i], work[remainder, i] = divmod(beta[i] - tables.offset[k, i], det)
     bound, small_part, number = tables.anchor_gain[k], 0, 0
-    estimate, largest = float(bound), 0.0
+    estimate, doubt, largest = float(bound), 0.0, 0.0
     for i in range(m):
         whole = digit = 0
-        level = 0.0
+        level = magnitude = 0.0
         for j in range(m):
             whole += tables.adjugate[k, i, j] * work[quotient, j]
             digit += tables.class_map[k, i, j] * work[remainder, j]
-            level += tables.inverse[k, i, j] * (beta[j] - tables.offset[k, j])
+            term = tables.inverse[k, i, j] * (beta[j] - tables.offset[k, j])
+            level += term
+            magnitude += abs(term)
         work[basic, i] = whole
         bound += tables.basic_gains[k, i] * whole
         small_part += tables.prices[k, i] * work[remainder, i]
         if tables.moduli[k, i] > 1:
             number = number * tables.moduli[k, i] + digit % tables.moduli[k, i]
         estimate += tables.basic_gains[k, i] * level
-        largest = max(largest, abs(level))
+        doubt += abs(tables.basic_gains[k, i]) * magnitude * _FLOAT_SLACK
+        largest = max(largest, abs(level) + magnitude * _FLOAT_SLACK)
     at = tables.first_class[k] + number
     if classes.loss[at] == UNREACHED:
         return INFEASIBLE, ONLY_A_BOUND
-    # The integer sums may have wrapped around on the way, but are right if their totals fit.
-    if max(largest, abs(estimate)) > _LARGEST:
+    if max(largest, abs(estimate - classes.loss[at] / det) + doubt) > _LARGEST:
         return UNKNOWN, OVERFLOWS
     bound += (small_part - classes.loss[at]) // det
+    if classes.loss[at] == LOSS_CAP:
+        return bound, ONLY_A_BOUND
 
     feasible = True
     for j in range(len(solution)):
@@ -179,6 +188,8 @@ def search(
     betas[0], gains[0], parents[0], lasts[0], runs[0] = start, 0, -1, 0, 0
     depths[0] = 0
     top, outcome = _read(form, tables, classes, root, start, work, best_x)
+    if outcome == OVERFLOWS:
+        return OUT_OF_BUDGET, INFEASIBLE, start, 0
     if outcome == SETTLED or top == INFEASIBLE:
         return SOLVED, top, start, 0
     heap, best, new, spent = [(-top, 0)], INFEASIBLE, 1, 0
@@ -194,9 +205,14 @@ def search(
             spent += 1
             if spent >= budget:
                 return OUT_OF_BUDGET, best, start, spent
+            # A weight or a gain is below 2^59, so no single move can wrap around unseen.
+            gains[new] = gains[node] + sign * form.gains[j]
+            fits = abs(gains[new]) <= MAX_ENTRY
             for i in range(m):
                 betas[new, i] = betas[node, i] - sign * form.columns[j, i]
-            gains[new] = gains[node] + sign * form.gains[j]
+                fits &= abs(betas[new, i]) <= MAX_ENTRY
+            if not fits:
+                return OUT_OF_BUDGET, best, start, spent
             parents[new], lasts[new], has_table[new] = node, place, False
             beta, potential, depths[new] = betas[new], NO_BOUND, depths[node] + 1
             for turn in range(-1, len(tables.det)):
@@ -223,7 +239,8 @@ def search(
             if potential > best:
                 heapq.heappush(heap, (-potential, -new))  # among equals, the deepest first
                 new += 1
-    return SOLVED, best, start, spent
+    fits = best == INFEASIBLE or abs(best) <= MAX_ENTRY
+    return SOLVED if fits else OUT_OF_BUDGET, best, start, spent
 
 
 @inlined

@@ -9,6 +9,13 @@ from ipcheck.support.compiling import inlined, kernel
 from ipcheck.support.progress import Progress
 
 UNREACHED = 2**62
+LOSS_CAP = 2**61
+"""A class that loses this much or more is given this loss, and no way to reach it.
+
+That is still a bound on its loss. No move loses more, so a loss plus a move's fits in 64 bits.
+"""
+# A way has fewer than twice as many moves as there are classes, so its size is below twice this.
+_SIZE_OF_ALL_MOVES = 2**61
 # Ctrl-C is only noticed between calls, so one call visits about this many classes.
 _VISITS_PER_CALL = 2**23
 
@@ -33,13 +40,14 @@ class Classes(NamedTuple):
 def fill_classes(
     moduli: Array, moves: Array, digits: Array, losses: Array, sizes: Array, progress: Progress
 ) -> tuple[Classes, Array]:
-    """Each move adds its `digits` to a class, at its loss.
+    """Each move adds its `digits` to a class, at its loss, which is at most LOSS_CAP.
 
     Among ways of equal loss the one of least total size is kept, as it disturbs the basic
     variables least. That size is returned too.
     """
     count = int(moduli.prod())
     classes, size = Classes.only_the_origin(count), np.zeros(count, np.int64)
+    sizes = np.minimum(sizes, _SIZE_OF_ALL_MOVES // count)  # they only break ties
     # Cheap moves first, since those make most of the others needless.
     order, start = np.lexsort([sizes, losses]), 0
     ranked = moves[order], np.ascontiguousarray(digits[order]), losses[order], sizes[order]
@@ -83,6 +91,7 @@ def _add_moves(
                 seen[here] = True
                 there = _step(place, digits[j], moduli)
                 offer = loss[here] + losses[j], size[here] + sizes[j]
+                offer = offer if offer[0] < LOSS_CAP else (LOSS_CAP, 0)
                 if loss[here] != UNREACHED and offer < (loss[there], size[there]):
                     loss[there], size[there] = offer
                     goes_on = move[here] == moves[j]
