@@ -1,7 +1,8 @@
 """The record of a run under way, from which `--resume` goes on.
 
-It is a file of JSON lines, named after the settings. The first holds the command; each other
-holds how many batches it covers and their tally. A line cut short by a crash is dropped.
+It is a file of JSON lines, named after the settings. The first holds the command and a digest of
+the code; each other holds how many batches it covers and their tally. A line cut short by a crash
+is dropped.
 """
 
 import hashlib
@@ -12,6 +13,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Self
 
@@ -19,7 +21,7 @@ from ipcheck.campaign.settings import Settings
 from ipcheck.campaign.tally import Tally
 from ipcheck.model.instance import Instance, arguments
 from ipcheck.support.errors import InputError, InputWarning
-from ipcheck.support.version import VERSION
+from ipcheck.support.files import naming_in_errors
 
 _PATTERN = ".resume-{}.jsonl"
 _SECONDS_BETWEEN_LINES = 1.0
@@ -35,18 +37,19 @@ class Journal:
         resume: bool,
     ) -> None:
         # The default memory limit differs between machines, and decides no verdict.
-        identity = [VERSION, asdict(settings) | {"max_memory": 0}, list(map(arguments, given))]
+        identity = [asdict(settings) | {"max_memory": 0}, list(map(arguments, given))]
         digest = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]
         self._path = folder / _PATTERN.format(digest)
-        if resume and not self._path.exists():
-            _explain_nothing_to_resume(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        self._file = self._path.open("a+b", buffering=0)
+        if resume:
+            _require_resumable(self._path)
+        with naming_in_errors(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            self._file = self._path.open("a+b", buffering=0)
         self._lock()
         if not resume:
             self._file.truncate(0)
         self._has_work = self._path.stat().st_size > 0
-        self._header = json.dumps({"command": command})
+        self._header = json.dumps({"command": command, "code": _code_digest()})
         self._batches, self._tally, self._written_at = 0, Tally(), time.monotonic()
 
     def _lock(self) -> None:
@@ -94,8 +97,9 @@ class Journal:
 
     def _write(self, line: str) -> None:
         left = memoryview(f"{line}\n".encode())
-        while left:
-            left = left[self._file.write(left) :]
+        with naming_in_errors(self._path.parent):
+            while left:
+                left = left[self._file.write(left) :]
 
     def __enter__(self) -> Self:
         return self
@@ -109,15 +113,37 @@ class Journal:
             error.add_note("the same command with --resume goes on from here")
 
 
-def _explain_nothing_to_resume(folder: Path) -> None:
-    for other in sorted(folder.glob(_PATTERN.format("*"))):
-        with other.open("rb") as lines, suppress(ValueError, KeyError, TypeError):
-            command = json.loads(lines.readline())["command"]
-            break
-    else:
+def _require_resumable(path: Path) -> None:
+    """Refuse to go on if the folder's unfinished run is not this one, by this very code."""
+    folder, is_there = path.parent, path.exists()
+    journals = [path] if is_there else sorted(folder.glob(_PATTERN.format("*")))
+    headers = list(filter(None, map(_header_of, journals)))
+    ours = [header for header in headers if header.get("code") == _code_digest()]
+    if not headers:
         warnings.warn(f"{folder} holds no run to resume, so it starts afresh", InputWarning, 2)
-        return
-    raise InputError(
-        f"the unfinished run in {folder} had other settings, files or another version of "
-        f"ipcheck; add --resume to its command: {command}"
-    )
+    elif not ours:
+        raise InputError(
+            f"the unfinished run in {folder} was made by another version of ipcheck, and only that "
+            "version can resume it; leave out --resume to start afresh"
+        )
+    elif not is_there:
+        raise InputError(
+            f"the unfinished run in {folder} had other settings or files; leave out --resume to "
+            f"start afresh, or add it to that run's command: {ours[0]['command']}"
+        )
+
+
+def _header_of(path: Path) -> dict[str, str]:
+    """Empty if a crash cut it short."""
+    with path.open("rb") as lines, suppress(ValueError, TypeError):
+        return dict(json.loads(lines.readline()))
+    return {}
+
+
+@cache
+def _code_digest() -> str:
+    """Two installs from git may share a version number, and yet make different batches."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]

@@ -13,6 +13,8 @@ from ipcheck.support.errors import InputError
 _OPEN_FILES_ARE_LOCKED = sys.platform == "win32"
 _SUFFIX = ".ipcheck-part"
 _LEFTOVER = f".*{_SUFFIX}"
+# A file's name may have 255 bytes, and a character takes up to four.
+_NAME_IN_A_DRAFT = 50
 
 
 def is_among(path: Path, files: Iterable[Path]) -> bool:
@@ -44,18 +46,38 @@ def _explaining_a_lock(path: Path) -> Iterator[None]:
 
 
 @contextmanager
+def naming_in_errors(path: Path) -> Iterator[None]:
+    """A failure within is one to write `path`. The system would name a temporary file, or none."""
+    try:
+        yield
+    except OSError as error:
+        # Where several files are written together, the innermost block is the one that failed.
+        if error.strerror and not getattr(error, "is_named", False):
+            error.filename = str(path)
+            del error.filename2
+            vars(error)["is_named"] = True
+        raise
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file that takes the place of `path` if the block ends well, and else vanishes.
 
     It takes over the mode of the file that it replaces, and its group where that is allowed.
     """
+    with naming_in_errors(path), _draft_of(path) as temporary:
+        yield temporary
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
     # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
     if path.exists() and not path.is_file():
         yield path
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}{_SUFFIX}")
+    temporary = path.with_name(f".{path.name[:_NAME_IN_A_DRAFT]}.{secrets.token_hex(4)}{_SUFFIX}")
     old = path.stat() if path.exists() else None
     try:
         if old:  # it may be private, and then so is the draft
