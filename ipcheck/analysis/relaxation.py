@@ -9,7 +9,6 @@ from ipcheck.engine.solver.highs import Highs
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array
-from ipcheck.support.errors import SolverError
 
 
 class Relaxed(NamedTuple):
@@ -22,16 +21,10 @@ class Relaxed(NamedTuple):
 
 def relaxations(inst: Instance, betas: Sequence[Sequence[Exact | float]]) -> Iterator[Relaxed]:
     """The LP at each of `betas`, whose entries are multiplied by their rows' scales."""
-    units, no_optimum = inst.units, Relaxed(np.nan, np.full(inst.m, np.nan))
-    try:
-        lp = Highs(inst, inst.gains, integer=False)
-    except SolverError:  # it refuses weights beyond 10^15, which the exact routes take
-        yield from [no_optimum] * len(betas)
-        return
+    units, lp = inst.units, Highs(inst, inst.gains, integer=False)
     for beta in betas:
-        lp.set_rhs(np.array(beta, np.float64))
-        if lp.run() != "kOptimal":
-            yield no_optimum
+        if lp.relax(np.array(beta, np.float64)) != "kOptimal":
+            yield Relaxed(np.nan, np.full(inst.m, np.nan))
             continue
         gain, duals = lp.model.getObjectiveValue(), np.array(lp.model.getSolution().row_dual)
         prices = units.sign * duals * inst.scales / units.scale

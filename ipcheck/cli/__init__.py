@@ -1,5 +1,6 @@
 """The command line. Commands import what they need as they run, so that help is quick."""
 
+import os
 import signal
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from ipcheck.cli import audit, build, claims, columns, plot, query, sensitivity,
 from ipcheck.cli.console import with_plain_errors
 from ipcheck.cli.expansion import with_expanded_options
 from ipcheck.cli.streams import guarded_streams
+from ipcheck.support.background import abandoned_work_ends
 from ipcheck.support.version import VERSION
 
 app = typer.Typer(
@@ -54,5 +56,10 @@ def _overview(
 def main() -> None:
     # A polite kill then tidies up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with guarded_streams():
-        app(prog_name="ipcheck")
+    try:
+        with guarded_streams():
+            app(prog_name="ipcheck")
+    except SystemExit as ending:
+        if isinstance(ending.code, int) and not abandoned_work_ends():
+            os._exit(ending.code)  # HiGHS is stuck, and could abort an orderly exit
+        raise

@@ -99,5 +99,10 @@ def load(path: str | PathLike[str], *, max_memory: int | str | None = None) -> V
     >>> load("z.npz")(3)
     5
     """
-    memory = memory_limit(max_memory)
-    return ValueFunction(*storage.read(Path(path), memory), memory)
+    effort, path = effort_of(max_memory, None), Path(path)
+    try:
+        file = path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    with file:
+        return ValueFunction(*storage.read(file, str(path), effort), effort.memory)

@@ -6,9 +6,11 @@ That last stage gives way to a table or a frontier as soon as one would be quick
 """
 
 import math
+import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +24,9 @@ from ipcheck.engine.table.builder import table_fits, table_seconds
 from ipcheck.engine.table_or_frontier import table_or_frontier
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNKNOWN
-from ipcheck.model.validation import overflow, value_limit
+from ipcheck.model.validation import MAX_ENTRY, overflow, value_limit
 from ipcheck.support.arrays import Array, Point, as_point
-from ipcheck.support.errors import LimitError
+from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.notices import LONG_SECONDS, announce
 from ipcheck.support.progress import Progress, stage, unwatched
@@ -65,6 +67,15 @@ class OnDemand:
         self._searches_won = self._searches_lost = 0
         self._search_seconds = _LAST_TRY / 10 if method == "group" else _SEARCH
         self._announced = False
+        self.lock = threading.RLock()
+        """Held by whoever uses the group tables or the solver, which serve one thread at a time."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A level set is pickled with its function's store, but a lock cannot be."""
+        return vars(self) | {"lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, lock=threading.RLock())
 
     @property
     def uses_groups(self) -> bool:
@@ -76,7 +87,8 @@ class OnDemand:
     ) -> Answers:
         if not len(betas):
             return Answers.unknown(0, self.instance.n, with_solutions)
-        answers = self._answer(np.array(betas, order="C"), with_solutions, progress)
+        with self.lock:
+            answers = self._answer(np.array(betas, order="C"), with_solutions, progress)
         units, finite = self.instance.units, answers.values[answers.values > UNKNOWN]
         if int(abs(finite).max(initial=0)) + abs(units.offset) > value_limit(units.scale):
             raise overflow("z at these right-hand sides", units.scale)
@@ -85,6 +97,8 @@ class OnDemand:
     def _answer(self, betas: Array, with_solutions: bool, progress: Progress) -> Answers:
         ranges = [(column.min(), column.max()) for column in betas.T]
         low, high = np.array(ranges).T
+        if max(-low.min(), high.max()) > MAX_ENTRY:  # every route counts on this
+            raise InputError("a right-hand side could overflow 64 bits: it must be below 2^62")
         if self._reduced and self._reduced.reduction.covers(low, high):
             return self._reduced.answer(betas, with_solutions)
         if self.method in ("dense", "sparse"):

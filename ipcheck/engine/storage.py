@@ -5,14 +5,14 @@ import json
 import zipfile
 import zlib
 from fractions import Fraction
-from pathlib import Path
 from tokenize import TokenError
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from ipcheck.engine.frontier.dominance import Index
 from ipcheck.engine.frontier.frontier import Frontier, Trail
+from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.program import Program
 from ipcheck.engine.store import ProgramStore, Store
 from ipcheck.engine.table.grid import Grid, value_type
@@ -24,7 +24,6 @@ from ipcheck.model.exact import decimal_places
 from ipcheck.model.instance import Instance, arguments
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError, LimitError
-from ipcheck.support.files import replacing
 from ipcheck.support.memory import MemoryLimit
 
 VERSION = 2
@@ -46,7 +45,7 @@ _DAMAGE = (
 )
 
 
-def write(path: Path, box: Box, k: int, store: Store) -> None:
+def write(file: IO[bytes], box: Box, k: int, store: Store) -> None:
     """As version 1 wherever that can hold the function, so that every release opens it."""
     inst = box.instance
     is_version_1 = isinstance(store, ProgramStore) and _fits_version_1(inst)
@@ -62,10 +61,9 @@ def write(path: Path, box: Box, k: int, store: Store) -> None:
         arrays |= {"nodes": store.nodes, **store.trail._asdict()}
     else:
         arrays["table"] = store.table()
-    with replacing(path) as temporary, temporary.open("wb") as file:
-        # No member holds objects, so none is pickled. Before NumPy 2.2, savez cannot be told so.
-        members: dict[str, Any] = {"sha256": _digest(arrays), **arrays}
-        np.savez(file, **members)
+    # No member holds objects, so none is pickled. Before NumPy 2.2, savez cannot be told so.
+    members: dict[str, Any] = {"sha256": _digest(arrays), **arrays}
+    np.savez(file, **members)
 
 
 def _fits_version_1(inst: Instance) -> bool:
@@ -73,13 +71,13 @@ def _fits_version_1(inst: Instance) -> bool:
     return max(inst.scales) == 1 and decimal_places(Fraction(1, inst.units.scale)) is not None
 
 
-def read(path: Path, memory: MemoryLimit) -> tuple[Box, int, Store]:
+def read(
+    file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False
+) -> tuple[Box, int, Store]:
+    """Errors call the file by `name`. A pickle is in memory already, so it may have any size."""
+    memory = effort.memory
     try:
-        file = path.open("rb")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    try:
-        with file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+        with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             version = int(archive["version"])
             if version > VERSION:
                 raise LimitError(
@@ -87,7 +85,8 @@ def read(path: Path, memory: MemoryLimit) -> tuple[Box, int, Store]:
                     f"{VERSION}; upgrade ipcheck"
                 )
             size = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
-            memory.require(size, "it", "build it again with a smaller b")
+            if not is_pickle:
+                memory.require(size, "it", "build it again with a smaller b")
             arrays = {name: np.asarray(archive[name]) for name in archive.files}
         # ipcheck 0.1.0 under NumPy 2.0 and 2.1 stored this option, outside the checksum.
         if np.array_equal(arrays.get("allow_pickle", True), False):
@@ -97,16 +96,16 @@ def read(path: Path, memory: MemoryLimit) -> tuple[Box, int, Store]:
         inst, k = Instance(**json.loads(arrays["instance"].tobytes())), int(arrays["k"])
         expect(0 <= k <= inst.n, "k")
         if "box" in arrays:
-            window = window_from(arrays, inst, k, memory)
+            window = window_from(arrays, inst, k, effort)
             return window.box, k, window
         expect(not inst.not_packing, "content")
         restore = _table if "table" in arrays else _frontier
         return Box.of(inst), k, restore(arrays, Program.of(inst, range(k), inst.rhs), memory)
     except LimitError as error:
-        raise LimitError(f"{path}: {error}") from None
+        raise LimitError(f"{name}: {error}") from None
     except _DAMAGE as error:
         raise InputError(
-            f"{path} is damaged, or is not a value function saved by ipcheck ({error}); "
+            f"{name} is damaged, or is not a value function saved by ipcheck ({error}); "
             "build it again"
         ) from None
 

@@ -1,5 +1,7 @@
 """The public face of a value function, whichever route built it."""
 
+import io
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike
@@ -12,6 +14,7 @@ from ipcheck.engine import export, storage
 from ipcheck.engine.answers import ROUTES
 from ipcheck.engine.group.period import Period, period_of
 from ipcheck.engine.level_set_methods import LevelSetMethods
+from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.optima import all_optima
 from ipcheck.engine.optima_by_splitting import optima_by_splitting
 from ipcheck.engine.routing import first_columns
@@ -21,6 +24,8 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.queries import Queries, one_query_in, queries_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN, status_of
 from ipcheck.support.arrays import Array, frozen
+from ipcheck.support.files import replacing
+from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.text import count_text
 
 if TYPE_CHECKING:
@@ -244,7 +249,22 @@ class ValueFunction(LevelSetMethods):
 
         >>> build(Instance([[2]], c=[5], b=[3])).save("z.npz")
         """
-        storage.write(Path(path), self.box, self.k, self.store)
+        with replacing(Path(path)) as temporary, temporary.open("wb") as file:
+            storage.write(file, self.box, self.k, self.store)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds what `save` writes, so that later releases open it."""
+        file, store = io.BytesIO(), self.store
+        storage.write(file, self.box, self.k, store)
+        seconds = store.on_demand.effort.time_limit if isinstance(store, Window) else math.inf
+        return _from_stored, (file.getvalue(), self._memory.size, seconds)
+
+
+def _from_stored(content: bytes, max_memory: int, time_limit: float) -> ValueFunction:
+    """Users' pickles name this function, so it keeps its name, its module and its arguments."""
+    effort = Effort(MemoryLimit(max_memory), time_limit)
+    parts = storage.read(io.BytesIO(content), "the pickle", effort, is_pickle=True)
+    return ValueFunction(*parts, effort.memory)
 
 
 def _with_gaps(values: Array, queries: Queries) -> Array:

@@ -93,9 +93,10 @@ class Window(Store):
 
     def listed(self, progress: Progress = unwatched) -> Cells | Steps:
         """z on the whole box, worked out now if it has not been."""
-        if self.listing is None:
-            self.listing = self._list(progress)
-        return self.listing
+        with self.on_demand.lock:
+            if self.listing is None:
+                self.listing = self._list(progress)
+            return self.listing
 
     def _list(self, progress: Progress) -> Cells | Steps:
         on_demand = self.on_demand

@@ -11,7 +11,6 @@ from ipcheck.engine.window import Window
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array, as_point
-from ipcheck.support.memory import MemoryLimit
 
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 
@@ -24,7 +23,9 @@ def expect(condition: object, member: str) -> None:
 
 def window_members(window: Window) -> dict[str, Array]:
     box, inst = window.box, window.box.instance
-    bases = [table.basis for table in window.on_demand.groups.shelf.listed if table.least is None]
+    with window.on_demand.lock:
+        tables = list(window.on_demand.groups.shelf.listed)
+    bases = [table.basis for table in tables if table.least is None]
     places = np.full((len(bases), inst.n + inst.m), _AT_LOWER, np.uint8)
     for row, (basic, at_upper) in zip(places, bases, strict=True):
         row[list(basic)], row[list(at_upper)] = _BASIC, _AT_UPPER
@@ -45,13 +46,13 @@ def window_members(window: Window) -> dict[str, Array]:
     return members
 
 
-def window_from(arrays: dict[str, Array], inst: Instance, k: int, memory: MemoryLimit) -> Window:
+def window_from(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort) -> Window:
     rows, low, high = map(as_point, arrays["box"])
     box = Box(inst, rows, low, high, bool(arrays["unbounded"]))
     expect(len(set(rows) & set(range(inst.m))) == len(rows) > 0 and min(box.shape) > 0, "box")
     method = arrays["method"].tobytes().decode()
     require_method(method)
-    on_demand = OnDemand(first_columns(inst, k), method, Effort(memory))
+    on_demand = OnDemand(first_columns(inst, k), method, effort)
     for places in arrays["bases"]:
         basic, at_upper = (as_point(np.flatnonzero(places == p)) for p in (_BASIC, _AT_UPPER))
         expect(places.shape == (inst.n + inst.m,) and len(basic) == inst.m, "basis")

@@ -328,6 +328,7 @@ def arguments(inst: Instance) -> dict[str, Any]:
 
 
 def _from_arguments(given: dict[str, Any]) -> Instance:
+    """Users' pickles name this function, so it keeps its name and its module."""
     return Instance(**given)
 
 

@@ -17,8 +17,6 @@ from ipcheck.support.progress import Progress
 
 # A node costs its entries of A, and this many more. Counting work keeps runs repeatable.
 _MAX_WORK, _WORK_A_NODE = 5 * 10**7, 2000
-# HiGHS takes no larger weights, and could give no useful advice on them.
-_MAX_WEIGHT = 10**15
 
 
 def prove_at_b(proof: Proof, progress: Progress) -> None:
@@ -36,11 +34,8 @@ def prove_at_b(proof: Proof, progress: Progress) -> None:
     )
     is_decided = value > UNKNOWN or value == INFEASIBLE
     nodes = _MAX_WORK // (inst.m * inst.n + _WORK_A_NODE)
-    is_in_reach = nodes >= inst.n and abs(inst.columns).max() < _MAX_WEIGHT
-    if not outcome and is_decided and is_in_reach:
-        lp = Highs.for_bases(inst)
-        lp.set_rhs(beta[0])
-        advise = partial(_advice, lp)
+    if not outcome and is_decided and nodes >= inst.n:
+        advise = partial(_advice, Highs.for_bases(inst), beta[0])
         with suppress(LimitError):  # out of time, what was proved before still stands
             outcome = nothing_beats(box, as_point(point[0]), value, advise, nodes, progress)
     if isinstance(outcome, Discrepancy):
@@ -53,16 +48,11 @@ def prove_at_b(proof: Proof, progress: Progress) -> None:
         proof.how = f"z(b) is not proved; {proof.how}"
 
 
-def _advice(lp: Highs, lower: Array, upper: Array) -> Advice | None:
-    n = len(lower)
-    lp.model.changeColsBounds(
-        n, np.arange(n, dtype=np.int32), lower.astype(np.float64), upper.astype(np.float64)
-    )
-    status = lp.run()
+def _advice(lp: Highs, beta: Array, lower: Array, upper: Array) -> Advice | None:
+    status = lp.relax(beta, (lower, upper))
     if status == "kOptimal":
         found = lp.model.getSolution()
         return Advice(np.array(found.row_dual), np.array(found.col_value))
-    if status == "kInfeasible":
-        _, has_ray, ray = lp.model.getDualRay()
-        return Advice(-np.array(ray), None) if has_ray else None
+    if status == "kInfeasible" and (ray := lp.dual_ray()) is not None:
+        return Advice(-ray, None)
     return None

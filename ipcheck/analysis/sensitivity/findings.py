@@ -11,7 +11,7 @@ from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, 
 from ipcheck.analysis.sensitivity.surroundings import Surroundings, surroundings
 from ipcheck.analysis.sensitivity.today import Today
 from ipcheck.engine.answers import Route
-from ipcheck.engine.solver.single import usage
+from ipcheck.engine.solver.recheck import usage
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN

@@ -1,6 +1,6 @@
 """The group tables of one model, each made when some β first needs it."""
 
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ipcheck.engine.solver.highs import Highs
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array
+from ipcheck.support.background import in_background
 from ipcheck.support.errors import InputError
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.progress import Progress, unwatched
@@ -21,6 +22,7 @@ from ipcheck.support.text import vector_text
 
 # Exact work on a basis grows with the cube of its rows, and its determinant faster still.
 MAX_ROWS = 32
+# A sum of MAX_ROWS products of two digits then fits in 64 bits, too.
 _MAX_CLASSES = 2 * 10**7
 # Rough costs in seconds, by which work is counted against a budget.
 _BASIS, _BASIS_ENTRY = 1.5e-3, 6e-6
@@ -28,6 +30,8 @@ _SEARCH_STEP, _SEARCH_STEP_A_TABLE = 3e-7, 5e-8
 # A table is worth filling if it costs no more than this for each β that it suits.
 _WORTH_A_POINT = 0.02
 _MAX_RESTARTS = 12
+# In seconds. A kernel does not notice Ctrl-C, so a longer search runs in the background.
+_LONG = 1
 _POINTS_AT_ONCE = 2**18
 
 
@@ -35,13 +39,8 @@ class GroupTables:
     def __init__(self, inst: Instance, memory: MemoryLimit) -> None:
         self._inst, self._memory = inst, memory
         self.shelf = Shelf(StandardForm.of(inst))
-        self._lp: Highs | None = None
         self._tried: set[tuple[Basis, bool]] = set()
         self._seconds_left = 0.0
-
-    def __getstate__(self) -> dict[str, Any]:
-        """HiGHS cannot be pickled, and is loaded again when it is needed."""
-        return vars(self) | {"_lp": None}
 
     def look_up(
         self, betas: Array, with_solutions: bool, seconds: float, progress: Progress = unwatched
@@ -103,9 +102,8 @@ class GroupTables:
             may_ask = restart < _MAX_RESTARTS and self._seconds_left > 0
             a_step = _SEARCH_STEP + _SEARCH_STEP_A_TABLE * len(self.shelf.listed)
             budget = int(min(max(searching, 0) / a_step, most_steps)) + 2
-            ended, value, uncovered, steps = kernels.search(
-                *self.shelf.arrays, root, moves, beta, budget, may_ask, x
-            )
+            run = partial(kernels.search, *self.shelf.arrays, root, moves, beta, budget, may_ask, x)
+            ended, value, uncovered, steps = in_background(run) if searching > _LONG else run()
             searching -= steps * a_step
             if ended != kernels.NEEDS_A_BASIS:
                 break
@@ -149,18 +147,20 @@ class GroupTables:
         """Ask HiGHS for the LP's last basis. Nothing rests on it until it is checked exactly."""
         inst = self._inst
         self._seconds_left -= _BASIS + _BASIS_ENTRY * (inst.m**3 + inst.n)
-        if self._lp is None:
-            self._lp = Highs.for_bases(inst)
-        self._lp.set_rhs(beta)
-        status, found = self._lp.run(), self._lp.model.getBasis()
-        places = [place.name for place in (*found.col_status, *found.row_status)]
-        basic = tuple(j for j, place in enumerate(places) if place == "kBasic")
-        if found.valid and len(basic) == inst.m:
-            at_upper = tuple(j for j, place in enumerate(places[: inst.n]) if place == "kUpper")
-            if status == "kOptimal":
-                self._add_basis(Basis(basic, at_upper))
-            elif status == "kInfeasible":
-                self._add_cuts(Basis(basic, ()))
+        status = self._relaxation.relax(beta)
+        if not (places := self._relaxation.places()):
+            return
+        every = enumerate(places.variables + places.rows)
+        basic = tuple(j for j, place in every if place == "kBasic")
+        at_upper = tuple(j for j, place in enumerate(places.variables) if place == "kUpper")
+        if len(basic) == inst.m and status == "kInfeasible":
+            self._add_cuts(Basis(basic, ()))
+        elif len(basic) == inst.m:  # even where HiGHS doubts it, as it does with large numbers
+            self._add_basis(Basis(basic, at_upper))
+
+    @cached_property
+    def _relaxation(self) -> Highs:
+        return Highs.for_bases(self._inst)
 
     def _add_basis(self, basis: Basis) -> None:
         if (basis, False) not in self._tried:

@@ -1,31 +1,66 @@
-"""One instance loaded into HiGHS, whose right-hand side can be changed between runs."""
+"""One instance loaded into HiGHS, to be run at one right-hand side after another."""
 
 import math
 import threading
+import time
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
 import highspy
 import numpy as np
 
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.arrays import Array
+from ipcheck.support.background import in_background
 from ipcheck.support.errors import SolverError
 
-_SECONDS_BETWEEN_LOOKS = 0.1
+_Result = TypeVar("_Result")
+
+# HiGHS can get stuck where it never looks at the clock. It gets this long, and half its limit
+# again, to notice that its time is up.
+_SECONDS_OF_GRACE = 3
+
+
+class Places(NamedTuple):
+    """Where a basis has each variable and each row: "kBasic", "kLower", "kUpper" and so on."""
+
+    variables: list[str]
+    rows: list[str]
+
+
+class _Stuck(Exception):
+    """A run has gone far beyond its time limit."""
 
 
 class Highs:
-    """It never sets `threads`: HiGHS has one pool for the process, which the user may have made."""
+    """Whatever HiGHS declines to do comes back as a status. One thread may use it at a time."""
 
-    def __init__(self, inst: Instance, gains: Array, *, integer: bool) -> None:
-        self._relations = np.array(inst.relations)
-        self._cancelled = False
-        self.model: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self.set(output_flag=False, mip_rel_gap=0.0, mip_abs_gap=0.0)
+    def __init__(self, inst: Instance, gains: Array, *, integer: bool, **options: Any) -> None:
+        self._inst, self._gains, self._integer = inst, gains, integer
+        self._options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}
+        if not integer:  # the simplex method would start more threads, and then not use them
+            self._options["threads"] = 1
+
+    @classmethod
+    def for_bases(cls, inst: Instance) -> "Highs":
+        """The LP relaxation, solved so that each run ends with a basis of the model as it is."""
+        return cls(inst, inst.gains, integer=False, presolve="off", solver="simplex")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "model"}
+
+    @cached_property
+    def model(self) -> Any:
+        """HiGHS's own object, from which to read the results of a run.
+
+        None if HiGHS will not take the instance, as with weights beyond 10^15.
+        """
+        inst, model = self._inst, highspy.Highs()  # type: ignore[no-untyped-call]
+        _set(model, self._options)
         lp: Any = highspy.HighsLp()
         lp.num_col_, lp.num_row_, lp.sense_ = inst.n, inst.m, highspy.ObjSense.kMaximize
-        lp.col_cost_ = gains.astype(np.float64)
+        lp.col_cost_ = self._gains.astype(np.float64)
         lp.col_lower_ = [-math.inf if bound is None else bound for bound in inst.lower]
         lp.col_upper_ = [math.inf if bound is None else bound for bound in upper_bounds(inst)]
         lp.row_lower_, lp.row_upper_ = [-math.inf] * inst.m, [math.inf] * inst.m
@@ -33,66 +68,108 @@ class Highs:
         lp.a_matrix_.start_ = columns.searchsorted(np.arange(inst.n + 1))
         lp.a_matrix_.index_ = rows
         lp.a_matrix_.value_ = inst.columns[columns, rows].astype(np.float64)
-        if integer:
+        if self._integer:
             lp.integrality_ = [highspy.HighsVarType.kInteger] * inst.n
-        _require(self.model.passModel(lp), "take the model")
+        return None if _failed(model.passModel(lp)) else model
 
-    @classmethod
-    def for_bases(cls, inst: Instance) -> "Highs":
-        """The LP relaxation, solved so that each run ends with a basis of the model as it is."""
-        lp = cls(inst, inst.gains, integer=False)
-        lp.set(presolve="off", solver="simplex")
-        return lp
+    def relax(self, beta: Array, bounds: tuple[Array, Array] | None = None) -> str:
+        """Solve the LP, going on from the last basis. New `bounds` stay for later runs.
 
-    def set(self, **options: Any) -> None:
-        for name, value in options.items():
-            _require(self.model.setOptionValue(name, value), f"set {name}")
-
-    def set_rhs(self, beta: Array) -> None:
-        for i, (relation, limit) in enumerate(zip(self._relations, beta.tolist(), strict=True)):
-            low = -math.inf if relation == "<=" else limit
-            high = math.inf if relation == ">=" else limit
-            _require(self.model.changeRowBounds(i, low, high), "take the right-hand side")
-
-    def run(self) -> str:
-        """The model's status, such as "kOptimal", or "kSolveError" if the run itself failed."""
-        failed = self.model.run() == highspy.HighsStatus.kError
-        return "kSolveError" if failed else str(self.model.getModelStatus().name)
-
-    def run_interruptibly(self, while_waiting: Callable[[], None]) -> str:
-        """Run in a thread, so that Ctrl-C, or an error in `while_waiting`, gets through at once.
-
-        After that this object is of no more use. HiGHS stops at its next look at the callback.
+        Returns the status, such as "kOptimal".
         """
-        statuses: list[str] = []
+        if not self._takes(beta):
+            return "kModelError"
+        model, n = self.model, self._inst.n
+        if bounds:
+            ends = (end.astype(np.float64) for end in bounds)
+            if _failed(model.changeColsBounds(n, np.arange(n, dtype=np.int32), *ends)):
+                return "kModelError"
+        return self._in_own_thread(lambda: _run(model))
+
+    def solve(
+        self, beta: Array, seconds: float, while_waiting: Callable[[], None], **options: Any
+    ) -> str:
+        """Solve the integer program afresh. Returns the status."""
+        if not self._takes(beta):
+            return "kModelError"
+        model, cancelled = self.model, threading.Event()
+        model.clearSolver()
+        _set(model, {"time_limit": seconds, **options})
+        deadline = time.monotonic() + 1.5 * seconds + _SECONDS_OF_GRACE
 
         def stop_if_cancelled(event: Any) -> None:
-            if self._cancelled:
+            if cancelled.is_set():
                 event.interrupt()
 
-        def solve() -> None:
-            try:
-                self.model.cbMipInterrupt.subscribe(stop_if_cancelled)
-                statuses.append(self.run())
-                self.model.cbMipInterrupt.unsubscribe(stop_if_cancelled)
-                # The pool of a thread that ends must be shut down first, or Windows may deadlock.
-                highspy.Highs.resetGlobalScheduler(False)
-            finally:
-                finished.set()
+        def run() -> str:
+            model.cbMipInterrupt.subscribe(stop_if_cancelled)
+            status = _run(model)
+            model.cbMipInterrupt.unsubscribe(stop_if_cancelled)
+            return status
 
-        # Ctrl-C within Thread.join marks the thread as ended. Python would then exit without
-        # waiting for it, and HiGHS would abort the process.
-        finished = threading.Event()
+        def watch() -> None:
+            while_waiting()
+            if time.monotonic() > deadline:
+                raise _Stuck
+
         try:
-            threading.Thread(target=solve, name="HiGHS").start()
-            while not finished.wait(_SECONDS_BETWEEN_LOOKS):
-                while_waiting()
+            return self._in_own_thread(run, watch)
+        except _Stuck:
+            return "kTimeLimit"
+        finally:
+            cancelled.set()
+
+    def places(self) -> Places | None:
+        """The last basis, if there is one."""
+        found = self.model and self.model.getBasis()
+        if not (found and found.valid):
+            return None
+        return Places(*([p.name for p in part] for part in (found.col_status, found.row_status)))
+
+    def dual_ray(self) -> Array | None:
+        """After an infeasible LP. HiGHS may run again to find it."""
+        _, has_ray, ray = self._in_own_thread(self.model.getDualRay)
+        return np.array(ray) if has_ray else None
+
+    def _takes(self, beta: Array) -> bool:
+        for i, (relation, limit) in enumerate(
+            zip(self._inst.relations, beta.tolist(), strict=True)
+        ):
+            low = -math.inf if relation == "<=" else limit
+            high = math.inf if relation == ">=" else limit
+            if self.model is None or _failed(self.model.changeRowBounds(i, low, high)):
+                return False
+        return True
+
+    def _in_own_thread(
+        self, work: Callable[[], _Result], while_waiting: Callable[[], None] = lambda: None
+    ) -> _Result:
+        """The first run in a thread fixes the option `threads` for all later ones there. So none
+        is made in the user's thread.
+        """
+
+        def run() -> _Result:
+            try:
+                return work()
+            finally:  # this thread's pool only. Left to the thread's end, Windows may deadlock.
+                highspy.Highs.resetGlobalScheduler(False)
+
+        try:
+            return in_background(run, while_waiting)
         except BaseException:
-            self._cancelled = True
+            del self.model  # the abandoned run keeps it, and the next one loads another
             raise
-        return statuses[0] if statuses else "kSolveError"
 
 
-def _require(status: Any, action: str) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise SolverError(f"HiGHS would not {action}")
+def _run(model: Any) -> str:
+    return "kSolveError" if _failed(model.run()) else str(model.getModelStatus().name)
+
+
+def _set(model: Any, options: dict[str, Any]) -> None:
+    for name, value in options.items():
+        if _failed(model.setOptionValue(name, value)):
+            raise SolverError(f"HiGHS would not set {name}")
+
+
+def _failed(status: Any) -> bool:
+    return bool(status == highspy.HighsStatus.kError)

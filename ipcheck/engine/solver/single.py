@@ -2,13 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ipcheck.engine.answers import Answer, Doubt
 from ipcheck.engine.solver.highs import Highs
+from ipcheck.engine.solver.recheck import gain_if_feasible, has_ray
 from ipcheck.model.exact import EXACT_FLOATS
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
@@ -19,13 +20,16 @@ from ipcheck.support.progress import Progress, unwatched
 # Near this, one unit is as small as HiGHS's tolerances can resolve in a double.
 _LARGEST_TRUSTED = 10**12
 _TOO_LARGE = f"its numbers pass {_LARGEST_TRUSTED:.0e}, beyond which floats cannot be trusted"
-# From this weight on, HiGHS's presolve at times loses solutions, so a second run checks it.
-_LARGE_WEIGHT = 10**7
+# HiGHS's presolve at times loses solutions, so a run without it checks every "infeasible". From
+# the first weight on, that run has to agree. From the second on, it also checks every optimum.
+_DOUBTED_WEIGHT, _LARGE_WEIGHT = 10**5, 10**7
 # Beyond this weight no tolerance tells one unit apart, and a tight one can make HiGHS hang.
 _RESOLVED_WEIGHT = 10**9
-# A second run that only looks for a better solution gets this long, plus twice the first's time.
-_SECOND_LOOK_SECONDS = 0.5
-_FAILED_RECHECK = "the solver's solution failed the exact recheck"
+# A second run gets this long, plus twice the first's time. One that has to agree gets so many
+# times more, but has its limit too: without presolve, 2x + 4y = 1 in free variables never ends.
+_SECOND_LOOK_SECONDS, _PATIENCE = 0.5, 20
+_FAILED_RECHECK = "the solver's answer failed the exact recheck"
+_UNCONFIRMED = "the solver says infeasible, but a run without its presolve did not confirm that"
 _RUNS_DIFFER = "two runs of the solver contradict each other"
 TIME_IS_UP = "the time limit was reached"
 
@@ -43,16 +47,11 @@ _USUAL, _NO_PRESOLVE, _TIGHT = _Manner(1e-6, "choose"), _Manner(1e-6, "off"), _M
 class SingleSolver:
     def __init__(self, inst: Instance) -> None:
         self._inst = inst
-        self._loaded: dict[bool, Highs] = {}
         self._announced = False
         bounds = [abs(bound) for bound in (*inst.lower, *upper_bounds(inst)) if bound]
         self._largest_weight = int(abs(inst.columns).max())
         self._largest = max(self._largest_weight, int(abs(inst.gains).max()), *bounds, 0)
         self.solves = 0
-
-    def __getstate__(self) -> dict[str, Any]:
-        """HiGHS cannot be pickled, and is loaded again when it is needed."""
-        return vars(self) | {"_loaded": {}}
 
     def solve(
         self, beta: Array, seconds: float = math.inf, progress: Progress = unwatched
@@ -70,59 +69,63 @@ class SingleSolver:
                 cheaper = "--time-limit (time_limit=) gives the best solution and bound so far"
                 announce("the solver", None, cheaper)
 
-        def attempt(manner: _Manner, until: float = seconds) -> Answer | None:
-            deadline = began + min(seconds, until)
-            status, model = self._run(beta, True, manner, deadline, while_waiting)
-            has_ray = status in ("kUnbounded", "kUnboundedOrInfeasible")
-            if has_ray:  # any solution at all then makes it unbounded
-                status, model = self._run(beta, False, manner, deadline, while_waiting)
-            return self._judged(status, model, beta, has_ray)
+        def attempt(manner: _Manner, until: float = math.inf) -> Answer | None:
+            def run(highs: Highs) -> str:
+                left = max(0.0, began + min(seconds, until) - time.monotonic())
+                return highs.solve(beta, left, while_waiting, **manner._asdict())
 
-        first = attempt(_USUAL)
-        careful = _TIGHT if self._largest_weight <= _RESOLVED_WEIGHT else _NO_PRESOLVE
-        is_in_doubt = self._largest_weight >= _LARGE_WEIGHT
-        if first is None or (is_in_doubt and first.value == INFEASIBLE):
+            status = run(self._optimising)
+            if status in ("kUnbounded", "kUnboundedOrInfeasible"):
+                return self._judged(run(self._satisfying), self._satisfying, beta)
+            return self._judged(status, self._optimising, beta)
+
+        first, weight = attempt(_USUAL), self._largest_weight
+        careful = _TIGHT if weight <= _RESOLVED_WEIGHT else _NO_PRESOLVE
+        spent = time.monotonic() - began
+        briefly = 3 * spent + _SECOND_LOOK_SECONDS
+        if first and first.value == INFEASIBLE:
+            must_agree = weight >= _DOUBTED_WEIGHT
+            second = attempt(careful, _PATIENCE * briefly if must_agree else briefly)
+            if not (second and second.doubt and second.doubt.reason == TIME_IS_UP):
+                return second or _unknown(Doubt(_FAILED_RECHECK))
+            if second.doubt.best is None:
+                return _unknown(Doubt(_UNCONFIRMED)) if must_agree else first
+            first = None  # there is a solution after all, so the best is worth waiting for
+        if first is None:
             return attempt(careful) or _unknown(Doubt(_FAILED_RECHECK))
-        if is_in_doubt and first.value > UNKNOWN:
-            until = 3 * (time.monotonic() - began) + _SECOND_LOOK_SECONDS
-            return _unless_beaten(first, attempt(careful, until))
+        if weight >= _LARGE_WEIGHT and first.value > UNKNOWN:
+            return _unless_beaten(first, attempt(careful, briefly))
         return first
 
-    def _run(
-        self,
-        beta: Array,
-        with_objective: bool,
-        manner: _Manner,
-        deadline: float,
-        while_waiting: Callable[[], None],
-    ) -> tuple[str, Any]:
-        """The status and the solved model."""
-        # It is put back only after a run that was not interrupted.
-        highs = self._loaded.pop(with_objective, None) or Highs(
-            self._inst, self._inst.gains * with_objective, integer=True
-        )
-        highs.model.clearSolver()
-        highs.set(time_limit=max(0.0, deadline - time.monotonic()), **manner._asdict())
-        highs.set_rhs(beta)
-        status = highs.run_interruptibly(while_waiting)
-        self._loaded[with_objective] = highs
-        return status, highs.model
+    @cached_property
+    def _optimising(self) -> Highs:
+        return Highs(self._inst, self._inst.gains, integer=True)
 
-    def _judged(self, status: str, model: Any, beta: Array, has_ray: bool) -> Answer | None:
-        """None if the solver's optimum does not stand up to exact arithmetic."""
+    @cached_property
+    def _satisfying(self) -> Highs:
+        """Looks for any solution, once HiGHS has said that there is no best one."""
+        return Highs(self._inst, 0 * self._inst.gains, integer=True)
+
+    @cached_property
+    def _has_ray(self) -> bool:
+        return has_ray(self._inst)
+
+    def _judged(self, status: str, highs: Highs, beta: Array) -> Answer | None:
+        """None if what the solver says does not stand up to exact arithmetic."""
         if status == "kInfeasible":
             return Answer(INFEASIBLE, "solver")
         if status not in ("kOptimal", "kTimeLimit"):
             return _unknown(Doubt(f"HiGHS ended with the status {status[1:]}"))
-        solution = model.getSolution()
+        solution = highs.model.getSolution()
         entries = np.array(solution.col_value if solution.value_valid else [math.nan])
         x = np.rint(entries).astype(np.int64) if (abs(entries) < EXACT_FLOATS).all() else None
-        gain = None if x is None else self._gain_if_feasible(x, beta)
-        if has_ray:
+        gain = None if x is None else gain_if_feasible(self._inst, x, beta)
+        if highs is self._satisfying:
             if gain is not None:
-                return Answer(UNBOUNDED, "solver", x)
+                return Answer(UNBOUNDED, "solver", x) if self._has_ray else None
             return _unknown(Doubt(TIME_IS_UP)) if status == "kTimeLimit" else None
-        dual = model.getInfo().mip_dual_bound
+        info = highs.model.getInfo()
+        dual = info.mip_dual_bound if info.valid else math.inf
         # Gains are whole, so the bound may be rounded down, once its own noise is allowed for.
         bound = math.floor(dual + 1e-3 + abs(dual) * 1e-14) if math.isfinite(dual) else None
         found = x if gain is not None else None
@@ -133,24 +136,6 @@ class SingleSolver:
         if abs(gain) > _LARGEST_TRUSTED:
             return _unknown(Doubt(_TOO_LARGE, gain, found))
         return Answer(gain, "solver", x)
-
-    def _gain_if_feasible(self, x: Array, beta: Array) -> int | None:
-        inst = self._inst
-        for count, lower, upper in zip(x.tolist(), inst.lower, upper_bounds(inst), strict=True):
-            if (lower is not None and count < lower) or (upper is not None and count > upper):
-                return None
-        for used, relation, limit in zip(
-            usage(inst, x), inst.relations, beta.tolist(), strict=True
-        ):
-            if (used > limit and relation != ">=") or (used < limit and relation != "<="):
-                return None
-        return int(x.astype(object) @ inst.gains)
-
-
-def usage(inst: Instance, x: Array) -> list[int]:
-    """Ax, in integers of any size."""
-    used = np.flatnonzero(x)
-    return list(map(int, x[used].astype(object) @ inst.columns[used]))
 
 
 def _unless_beaten(first: Answer, second: Answer | None) -> Answer:

@@ -15,7 +15,8 @@ import numpy as np
 
 from ipcheck.engine.answers import Answer
 from ipcheck.engine.listings import Steps
-from ipcheck.engine.solver.single import SingleSolver, usage
+from ipcheck.engine.solver.recheck import usage
+from ipcheck.engine.solver.single import SingleSolver
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array, Point, as_point
