@@ -12,6 +12,7 @@ from ipcheck.campaign.medium import medium_trial
 from ipcheck.campaign.refereeing import check_claims
 from ipcheck.campaign.settings import Settings
 from ipcheck.campaign.tally import Coverage, Tally
+from ipcheck.campaign.usage.check import check_usage
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance, in_whole_numbers
 from ipcheck.oracle.enumeration import enumerate_if_small
@@ -19,9 +20,10 @@ from ipcheck.propositions.paper.examples import EXIP
 from ipcheck.support.progress import Progress, stage, unwatched
 
 _BATCH_SIZE = 20
-# A medium instance follows every so many batches of random ones.
+# A `Medium` and an `Asked` batch follow every so many batches of random instances.
 _BATCHES_FOR_A_MEDIUM = 2
 _GENERAL_IN_A_BATCH = 2
+_ASKED_IN_A_BATCH = 3
 _SOLVES_FOR_THE_EXAMPLE = 12
 
 
@@ -62,6 +64,19 @@ class Medium:
 
 
 @dataclass(frozen=True)
+class Asked:
+    """A few small models, about which the public interface is asked as a user would ask."""
+
+    index: int
+
+    def run(self, settings: Settings, progress: Progress) -> Tally:
+        tally = Tally()
+        for turn in range(_ASKED_IN_A_BATCH):
+            check_usage(settings.seed, self.index * _ASKED_IN_A_BATCH + turn, tally)
+        return tally
+
+
+@dataclass(frozen=True)
 class Given:
     """A user's model, or the paper's example."""
 
@@ -77,7 +92,7 @@ class Given:
         return tally
 
 
-Batch: TypeAlias = Generated | Medium | Given
+Batch: TypeAlias = Generated | Medium | Asked | Given
 
 
 def batches(settings: Settings, given: Sequence[Instance]) -> Iterator[Batch]:
@@ -90,7 +105,8 @@ def batches(settings: Settings, given: Sequence[Instance]) -> Iterator[Batch]:
     for done, start in enumerate(range(0, settings.instances, _BATCH_SIZE), 1):
         yield Generated(range(start, min(start + _BATCH_SIZE, settings.instances)))
         if done % _BATCHES_FOR_A_MEDIUM == 0 and not settings.exhaustive:
-            yield Medium(done // _BATCHES_FOR_A_MEDIUM - 1)
+            index = done // _BATCHES_FOR_A_MEDIUM - 1
+            yield from (Medium(index), Asked(index))
 
 
 def batch_count(settings: Settings, given: Sequence[Instance]) -> int:
@@ -100,7 +116,7 @@ def batch_count(settings: Settings, given: Sequence[Instance]) -> int:
     example = 1 if settings.kind == "packing" else 0
     generated = -(-settings.instances // _BATCH_SIZE)
     medium = 0 if settings.exhaustive else generated // _BATCHES_FOR_A_MEDIUM
-    return example + generated + medium
+    return example + generated + 2 * medium
 
 
 def _check(

@@ -10,14 +10,12 @@ from ipcheck.campaign.settings import Settings
 from ipcheck.campaign.tally import Tally
 from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.routing import Method
-from ipcheck.engine.store import ProgramStore
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.enumeration import Enumeration
-from ipcheck.oracle.sampling import point_of_b
-from ipcheck.proving.packing import proved_values
-from ipcheck.proving.proof import Proof
+from ipcheck.proving.proof import Proof, raising_is_a_fault
 from ipcheck.proving.prove import prove
+from ipcheck.proving.query import check_query, value_at_b
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.progress import Progress, stage, unwatched, with_deadline
@@ -41,8 +39,12 @@ def prove_in_time(
     """Raises LimitError past the run's limits on memory and time."""
     seconds = settings.proof_limit
     too_long = f"building and proving took over {seconds:g} s; raise --proof-limit"
-    effort = Effort(MemoryLimit(settings.max_memory), seconds)
-    return prove(box, enumeration, method, effort, with_deadline(progress, seconds, too_long))
+    watch = with_deadline(progress, seconds, too_long)
+    return prove(box, enumeration, method, _effort(settings), watch)
+
+
+def _effort(settings: Settings) -> Effort:
+    return Effort(MemoryLimit(settings.max_memory), settings.proof_limit)
 
 
 def check_methods(
@@ -73,7 +75,10 @@ def check_engine(
     method: Method = "auto" if settings.instances and inst.not_packing else settings.method
     try:
         proof = prove_in_time(box, enumeration, method, settings, stage(progress, 0, 0.7))
-        value = "" if proof.fault else _value_at_b(proof)
+        if not proof.fault and not settings.instances:
+            with raising_is_a_fault(proof):
+                check_query(proof, method, _effort(settings), stage(progress, 0.7, 0.7))
+        value = None if proof.fault else value_at_b(proof)
     except LimitError as error:
         tally.unproved += 1
         return Checked("", False, f"not proved: {error}")
@@ -84,7 +89,7 @@ def check_engine(
     if proof.limit_passed:
         tally.unproved += 1
         how = f"not proved: {proof.limit_passed}"
-        if proof.includes_b:
+        if proof.proves_b:
             how = f"not proved for the whole box: {proof.limit_passed}; it only {proof.how}"
     elif proof.is_whole:
         tally.proved += 1
@@ -92,23 +97,9 @@ def check_engine(
         tally.partly_proved += 1
     if not settings.instances:
         tally.sections += sections_of(proof)
-        if proof.is_whole or proof.includes_b:
+        if proof.proves_b:
             tally.proved_at_b.append(inst.name)
     plan = plan_solves(Random(f"{settings.seed} {inst.name}"), box, proof.stores, solves)
     solved = cross_check(box, proof.stores, plan, settings, stage(progress, 0.7, 1))
     tally.record_solves(inst, solved)
-    return Checked(value, proof.is_whole, how)
-
-
-def _value_at_b(proof: Proof) -> str:
-    """Empty if the box does not hold b."""
-    inst = proof.box.instance
-    store, point = proof.stores[inst.n], point_of_b(proof.box)
-    if point is None:
-        return ""
-    if isinstance(store, ProgramStore):
-        return inst.units.text(int(proved_values(store, point)[0]))
-    answers = store.answer(point, False)
-    for doubt in answers.doubts.values():
-        raise LimitError(f"z(b) is unknown: {doubt.text(inst.units)}")
-    return inst.units.text(int(answers.values[0]))
+    return Checked("" if value is None else inst.units.text(value), proof.is_whole, how)

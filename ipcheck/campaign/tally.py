@@ -184,6 +184,10 @@ class Tally:
     """Instances for the engine alone."""
     general: int = 0
     """Small instances outside the packing class, also for the engine alone."""
+    asked: int = 0
+    """Models whose answers were asked for through the public interface."""
+    answers: Counter[str] = field(default_factory=Counter)
+    """Those answers, by how they compared with brute force."""
     tailored: int = 0
     """Instances made for the claims that ask for their own."""
     too_large: int = 0
@@ -241,7 +245,7 @@ class Tally:
     def from_json(cls, data: dict[str, Any]) -> "Tally":
         data["claims"] = {id: ClaimTally.from_json(found) for id, found in data["claims"].items()}
         data["rows"] = Counter({int(m): count for m, count in data["rows"].items()})
-        for name in ("statuses", "doubts"):
+        for name in ("statuses", "doubts", "answers"):
             data[name] = Counter(data[name])
         lists = {"faults": Incident, "coverage": Coverage, "sections": Section, "solves": Solve}
         for name, row_type in lists.items():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ipcheck.engine.answers import Answers
 from ipcheck.engine.store import Store
 from ipcheck.model.box import Box
 from ipcheck.model.status import UNKNOWN
@@ -16,7 +17,7 @@ def against_enumeration(listed: Enumeration, k: int, store: Store) -> Discrepanc
     right, points = listed.values(k), listed.points.copy()
     return (
         against_table(listed.box, store, right)
-        or at_points(listed.box, k, store, points, right)
+        or at_points(listed.box, k, store.answer(points, True), points, right)
         or evidence.check_minimal_vectors(store.minimal_vectors(), points[listed.minimal(k)])
     )
 
@@ -29,10 +30,11 @@ def against_table(box: Box, store: Store, right: Array) -> Discrepancy | None:
     return None
 
 
-def at_points(box: Box, k: int, store: Store, points: Array, right: Array) -> Discrepancy | None:
-    """To say "unknown" is not to be wrong."""
-    inst, betas, answers = box.instance, box.with_other_rows(points), store.answer(points, True)
-    found = answers.values
+def at_points(
+    box: Box, k: int, answers: Answers, points: Array, right: Array
+) -> Discrepancy | None:
+    """To say "unknown" is not to be wrong. Nor is it proved, which is for the caller to count."""
+    inst, betas, found = box.instance, box.with_other_rows(points), answers.values
     for row in np.flatnonzero((found != right) & (found != UNKNOWN))[:1]:
         return evidence.wrong_value(inst, betas[row], found[row], right[row])
     assert answers.x is not None

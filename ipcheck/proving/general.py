@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ipcheck.engine.on_demand import Effort, OnDemand
-from ipcheck.engine.reduction import NotReducible
 from ipcheck.engine.routing import Method, build_store
 from ipcheck.engine.store import Store
 from ipcheck.engine.window import Window
 from ipcheck.model.box import Box
+from ipcheck.model.status import UNKNOWN
 from ipcheck.oracle.enumeration import Enumeration
 from ipcheck.oracle.evidence import Discrepancy
 from ipcheck.oracle.layers import Layers
@@ -19,6 +19,7 @@ from ipcheck.proving.comparison import against_enumeration, against_table, at_po
 from ipcheck.proving.groups import proved_by_groups
 from ipcheck.proving.proof import NOTHING_PROVED, REST_ON_SOLVERS, Proof
 from ipcheck.support.arrays import Array
+from ipcheck.support.errors import InputError
 from ipcheck.support.progress import Progress, stage
 from ipcheck.support.text import count_text, counted
 
@@ -46,7 +47,7 @@ def _stores(box: Box, method: Method, effort: Effort) -> Iterator[Store]:
     for other in others if box.size <= _CELLS_FOR_EVERY_ROUTE and method == "auto" else ():
         try:
             store = build_store(box, other, effort)
-        except NotReducible:
+        except InputError:  # it cannot take the model, or some value stays unknown
             continue
         yield store
     yield build_store(box, method, effort)
@@ -69,9 +70,11 @@ def prove_recomputed(
     box, n = proof.box, proof.box.instance.n
     store = proof.stores[n] = build_store(box, method, effort, progress)
     points = _sample(box, _POINTS_COMPARED)
-    found = at_points(box, n, store, points, right[tuple((points - box.ends[0]).T)])
+    answers = store.answer(points, True)
+    found = at_points(box, n, answers, points, right[tuple((points - box.ends[0]).T)])
     assert isinstance(store, Window)
-    proof.is_whole, proof.includes_b = store.is_listed, True
+    known = answers.values != UNKNOWN
+    proof.is_whole, proof.includes_b = store.is_listed, bool(known[0])
     if proof.is_whole:
         found = found or against_table(box, store, right)
     betas = box.with_other_rows(points)
@@ -81,10 +84,11 @@ def prove_recomputed(
         outcome = proved_by_groups(box.instance, on_demand.groups, betas, answers, progress)
         found = outcome if isinstance(outcome, Discrepancy) else None
     proof.fault = f"by the method {store.method} {found.text(box.instance)}" if found else ""
-    what = (
-        "every cell of the table" if proof.is_whole else f"{len(points)} sampled cells of the box"
-    )
+    sampled = f"{counted(len(np.unique(points[known], axis=0)), 'sampled cell')} of the box"
+    what = "every cell of the table" if proof.is_whole else sampled
     proof.how = f"proved {what} ({count_text(box.size)}) by recomputing it layer by layer"
+    if not (proof.is_whole or known.any()):
+        proof.how = NOTHING_PROVED
 
 
 class ProvedPoints(NamedTuple):
@@ -133,8 +137,13 @@ def prove_looked_up(proof: Proof, method: Method, effort: Effort, progress: Prog
     if proof.fault or not box.was_chosen:
         return
     store = proof.stores[n] = build_store(box, method, effort, stage(progress, 0.5, 1))
-    if proved.share and (found := at_points(box, n, store, proved.points, proved.values)):
+    if not proved.share:
+        return
+    answers = store.answer(proved.points, True)
+    if found := at_points(box, n, answers, proved.points, proved.values):
         proof.fault = f"by the method {store.method} {found.text(box.instance)}"
+    else:
+        answers.require_known(box, proved.points)
 
 
 def _sample(box: Box, count: int) -> Array:

@@ -20,17 +20,26 @@ def proved_by_groups(
     assert answers.x is not None
     if found := check_solutions(inst, inst.n, betas, answers.values, answers.x):
         return found
+    if problem := check_group_tables(inst, groups, stage(progress, 0, 0.8)):
+        return Discrepancy(as_point(betas[0]), problem)
     tables, proved = groups.shelf.listed, np.zeros(len(betas), np.bool_)
+    is_decided = (answers.values > UNKNOWN) | (answers.values == INFEASIBLE)
     for done, table in enumerate(tables):
-        certificate = _certificate(table)
-        step = stage(progress, done / len(tables), (done + 1) / len(tables))
-        if problem := check_certificate(inst, certificate, step):
-            return Discrepancy(as_point(betas[0]), f"a group table is not valid: {problem}")
-        is_decided = (answers.values > UNKNOWN) | (answers.values == INFEASIBLE)
-        rows = np.flatnonzero(is_decided & ~proved)
-        if len(rows):
-            proved[rows] = proved_bounds(inst, certificate, betas[rows]) == answers.values[rows]
+        progress(0.8 + 0.2 * done / len(tables))
+        if len(rows := np.flatnonzero(is_decided & ~proved)):
+            bounds = proved_bounds(inst, _certificate(table), betas[rows])
+            proved[rows] = bounds == answers.values[rows]
     return proved
+
+
+def check_group_tables(inst: Instance, groups: GroupTables, progress: Progress) -> str:
+    """What is wrong with the first table that does not bound z at every β, if there is one."""
+    tables = groups.shelf.listed
+    for done, table in enumerate(tables):
+        step = stage(progress, done / len(tables), (done + 1) / len(tables))
+        if problem := check_certificate(inst, _certificate(table), step):
+            return f"a group table is not valid: {problem}"
+    return ""
 
 
 def _certificate(table: GroupTable) -> Certificate:

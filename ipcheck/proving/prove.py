@@ -12,8 +12,8 @@ from ipcheck.oracle.enumeration import Enumeration
 from ipcheck.proving import general
 from ipcheck.proving.at_b import prove_at_b
 from ipcheck.proving.packing import prove_packing
-from ipcheck.proving.proof import Proof
-from ipcheck.support.errors import InputError, LimitError
+from ipcheck.proving.proof import Proof, raising_is_a_fault
+from ipcheck.support.errors import LimitError
 from ipcheck.support.progress import Progress, stage
 
 _FRONTIER_SECONDS = 2
@@ -27,15 +27,11 @@ def prove(
 ) -> Proof:
     """Check what the engine builds, up to the first fault. Raises LimitError past a limit."""
     proof = Proof(box)
-    try:
+    with raising_is_a_fault(proof):
         if box.is_plain and method in ("auto", "dense", "sparse"):
             return _packing(proof, enumeration, method, effort, progress)
         _general(proof, enumeration, method, effort, stage(progress, 0, 0.9))
         prove_at_b(proof, stage(progress, 0.9, 1))
-    except (InputError, MemoryError, OSError):  # trouble with the input or the machine
-        raise
-    except Exception as error:
-        proof.fault = f"it raised {type(error).__name__}: {error}"
     return proof
 
 

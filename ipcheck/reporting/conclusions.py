@@ -1,5 +1,6 @@
 """The answer in a few sentences, which every form of the report leads with."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,6 +10,7 @@ from ipcheck.campaign.counterexamples import instance_line
 from ipcheck.campaign.run import Outcome
 from ipcheck.campaign.settings import Settings
 from ipcheck.campaign.tally import Tally
+from ipcheck.campaign.usage.examiner import AGREED, DECLINED, SOLVER_MISSED
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.hypotheses import hypothesis_lines
 from ipcheck.support.text import counted, printable
@@ -117,10 +119,10 @@ def _engine(outcome: Outcome) -> Conclusion:
     tally = outcome.tally
     if not outcome.smallest_fault:
         lines = [f"every value proved independently on {counted(tally.proved, 'instance')}"]
+        lines = [*(lines if tally.proved else []), *_as_users_ask(tally)]
         if not tally.partly_proved:
-            return Conclusion("Engine", True, lines if tally.proved else ["no fault found"])
+            return Conclusion("Engine", True, lines or ["no fault found"])
         gap = f"not every value is proved on {counted(tally.partly_proved, 'instance')}"
-        lines = lines if tally.proved else []
         return Conclusion("Engine", True, [*lines, f"no fault found, but {gap}"], (gap,))
     first, smallest = tally.faults[0], outcome.smallest_fault
     lines = [f"wrong on {counted(tally.wrong, 'instance')}"]
@@ -130,6 +132,18 @@ def _engine(outcome: Outcome) -> Conclusion:
             f"smallest: {instance_line(Instance(**smallest.instance))} There, {smallest.text}"
         )
     return Conclusion("Engine", False, lines)
+
+
+def _as_users_ask(tally: Tally) -> Iterator[str]:
+    agreed, declined, missed = (tally.answers[key] for key in (AGREED, DECLINED, SOLVER_MISSED))
+    if tally.asked:
+        models = counted(tally.asked, "more model")
+        yield f"{agreed:,} answers on {models}, asked for as users ask, agree with brute force"
+    if declined or missed:
+        yield (
+            f"on the hostile ones, {declined:,} were unknown or refused, "
+            f"and {missed:,} marked as the solver's word fell short"
+        )
 
 
 def _solver(settings: Settings, tally: Tally, strict: bool) -> Conclusion:

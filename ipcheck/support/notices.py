@@ -1,7 +1,10 @@
 """Word that some work will take long. It goes to the logger "ipcheck", and so to stderr."""
 
 import logging
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ipcheck.support.progress import Progress
 
@@ -25,6 +28,21 @@ def announce(work: str, seconds: float | None, cheaper: str) -> None:
         amount = f"{minutes:.0f} minutes" if minutes < 120 else f"{minutes / 60:,.0f} hours"
         duration = f"will take about {amount}"
     LOGGER.warning("%s %s; %s", work, duration, cheaper)
+
+
+@contextmanager
+def no_notices() -> Iterator[None]:
+    """Within this, the calling thread logs nothing."""
+    silenced = threading.get_ident()
+
+    def is_from_another_thread(record: logging.LogRecord) -> bool:
+        return record.thread != silenced
+
+    LOGGER.addFilter(is_from_another_thread)
+    try:
+        yield
+    finally:
+        LOGGER.removeFilter(is_from_another_thread)
 
 
 def with_an_estimate(progress: Progress, work: str, cheaper: str) -> Progress:

@@ -1,0 +1,249 @@
+"""Small models as users state them. *Hostile* ones have numbers that strain floats and 64 bits."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields, replace
+from fractions import Fraction
+from operator import mul
+from random import Random
+from typing import Any
+
+from ipcheck.model.exact import decimal_places
+from ipcheck.model.instance import Instance
+from ipcheck.oracle.stated_model import StatedModel
+
+_RELATIONS = ("<=", ">=", "=")
+# A float with more digits may be taken for noise.
+_DIGITS_OF_A_FLOAT = 11
+
+
+@dataclass(frozen=True)
+class Sample:
+    model: StatedModel
+    reach: list[int]
+    """For each variable, how far the plans go from which right-hand sides are made."""
+    name: str = ""
+    is_hostile: bool = False
+    has_noise: bool = False
+    """Whether its decimals are given one float off."""
+
+    def instance(self) -> Instance:
+        def given(entry: Any) -> Any:
+            if isinstance(entry, list):
+                return list(map(given, entry))
+            number = as_typed(entry) if isinstance(entry, Fraction) else entry
+            is_noisy = self.has_noise and isinstance(number, float)
+            return math.nextafter(number, 0) if is_noisy else number
+
+        names = [declared.name for declared in fields(self.model) if declared.init]
+        return Instance(**{key: given(getattr(self.model, key)) for key in names}, name=self.name)
+
+    def right_hand_side(self, rng: Random, stretch: int = 1) -> list[Fraction]:
+        """What some plan uses, exactly or nearly. There the value is likeliest to change."""
+        model, plan = self.model, []
+        for lower, upper, reach in zip(model.lower, model.upper, self.reach, strict=True):
+            start = -reach if lower is None else lower
+            end = start + reach * stretch if upper is None else upper
+            plan.append(rng.randint(min(start, end), end))
+        beta = []
+        for row, relation in zip(model.A, model.relations, strict=True):
+            step = Fraction(1, math.lcm(*(weight.denominator for weight in row)))
+            near = [Fraction()] * 2 + [
+                step * rng.choice((1, -1)),
+                step * Fraction(rng.randint(-7, 7), 4),
+            ]
+            slack = abs(rng.choice(row)) * rng.randint(1, 9) // (4 * step) * step
+            off = {"<=": [slack] * 2, ">=": [-slack] * 2, "=": [Fraction()] * 6}[relation]
+            beta.append(sum(map(mul, row, plan), rng.choice(near + off)))
+        return beta
+
+
+def as_typed(number: Fraction) -> int | float | Fraction:
+    """An int or a float wherever one says `number` beyond doubt."""
+    places = decimal_places(number)
+    if places is None or (places and abs(number) * 10**places >= 10**_DIGITS_OF_A_FLOAT):
+        return number
+    return float(number) if places else int(number)
+
+
+def _sample(rng: Random, A: list[list[Any]], **given: Any) -> Sample:
+    """What is not `given` is random: any relations and sense, and bounds on every variable."""
+    n, reach, b = len(A[0]), given.pop("reach", None), given.pop("b", None)
+    stated: dict[str, Any] = {
+        "c": [rng.randint(-4, 9) for _ in range(n)],
+        "lower": [rng.choice((0, 0, 0, 1, -2)) for _ in range(n)],
+        "upper": [rng.randint(1, 4) for _ in range(n)],
+        "relations": [rng.choice(_RELATIONS) for _ in A],
+        "minimize": rng.random() < 0.5,
+        "constant": rng.choice((0, 0, rng.randint(-30, 30))),
+    } | given
+    stated |= {"c": list(map(Fraction, stated["c"])), "constant": Fraction(stated["constant"])}
+    model = StatedModel([list(map(Fraction, row)) for row in A], b=[], **stated)
+    sample = Sample(model, reach or [4] * n)
+    b = list(map(Fraction, b or sample.right_hand_side(rng)))
+    return replace(sample, model=replace(model, b=b))
+
+
+def _matrix(rng: Random, weight: Callable[[], Any], m: int = 0, n: int = 0) -> list[list[Any]]:
+    n = n or rng.randint(2, 4)
+    return [[weight() for _ in range(n)] for _ in range(m or rng.randint(1, 3))]
+
+
+def _some_unbounded(rng: Random, A: list[list[Any]]) -> list[int | None]:
+    return [rng.choice((None, None, rng.randint(1, 4))) for _ in A[0]]
+
+
+def _in_parts(rng: Random, A: list[list[Any]]) -> list[list[Fraction]]:
+    """Each row in a unit of its own."""
+    units = [Fraction(rng.choice(("1", "3", "1/2", "1/4", "3/10", "1/3"))) for _ in A]
+    return [[weight * unit for weight in row] for row, unit in zip(A, units, strict=True)]
+
+
+def _cents(rng: Random, count: int, least: int, most: int) -> list[Fraction]:
+    return [Fraction(rng.randint(100 * least, 100 * most), 100) for _ in range(count)]
+
+
+def packing(rng: Random) -> Sample:
+    """The paper's class, with decimals and a constant."""
+    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(1, 5), rng.randint(1, 2), 3))
+    upper = rng.choice(([None] * 3, _some_unbounded(rng, A)))
+    rows = {"relations": ["<="] * len(A), "minimize": False, "lower": [0] * 3, "reach": [2] * 3}
+    sample = _sample(rng, A, c=_cents(rng, 3, 1, 9), upper=upper, **rows)
+    return replace(sample, model=replace(sample.model, b=list(map(abs, sample.model.b))))
+
+
+def least_cost(rng: Random) -> Sample:
+    """Requirements in decimals to be met cheaply, at times with float noise in every number."""
+    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(0, 5), n=3))
+    relations = [">=", *(rng.choice((">=", "<=")) for _ in A[1:])]
+    rows = {"relations": relations, "minimize": True, "upper": _some_unbounded(rng, A)}
+    sample = _sample(rng, A, c=_cents(rng, 3, 1, 9), **rows)
+    return replace(sample, has_noise=rng.random() < 0.5)
+
+
+def constants(rng: Random) -> Sample:
+    """Any relations, with a constant in the objective that dwarfs the rest."""
+    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(0, 4), n=3))
+    constant = _cents(rng, 1, -5000, 5000)[0]
+    return _sample(rng, A, constant=constant, upper=_some_unbounded(rng, A))
+
+
+def one_row(rng: Random) -> Sample:
+    """A single row, so that z has a period."""
+    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(2, 9), 1, 3))
+    relation = rng.choice(_RELATIONS)
+    rows = {"relations": [relation], "minimize": relation == ">=" or rng.random() < 0.3}
+    upper = [None, None, rng.choice((None, None, 2))]
+    return _sample(rng, A, c=_cents(rng, 3, 1, 9), upper=upper, **rows)
+
+
+def many_classes(rng: Random) -> Sample:
+    """No upper bounds, and weights that give group tables many classes and cycles."""
+    A = _matrix(rng, lambda: rng.randint(6, 30), rng.randint(1, 2), 4)
+    c = [sum(column) + rng.randint(0, 9) for column in zip(*A, strict=True)]
+    relations = rng.choice((["<=", "<="], [">=", ">="], ["=", "<="]))[: len(A)]
+    rows = {"relations": relations, "minimize": ">=" in relations, "reach": [3] * 4}
+    return _sample(rng, A, c=c, upper=[None] * 4, **rows)
+
+
+def free_variables(rng: Random) -> Sample:
+    """Weights of both signs, and a variable that lacks a lower bound, or both bounds."""
+    A = _matrix(rng, lambda: rng.randint(-4, 5), n=3)
+    return _sample(rng, A, lower=[None, 0, -1], upper=[rng.choice((None, None, 2)), 3, 2])
+
+
+def dependent_rows(rng: Random) -> Sample:
+    """One row is a combination of the others, which may be equalities."""
+    first, second = _matrix(rng, lambda: rng.randint(-1, 5), 2)
+    p, q = rng.choice(((1, 1), (2, 0), (-1, 0), (1, -1), (0, 0)))
+    third = [p * u + q * v for u, v in zip(first, second, strict=True)]
+    relations = [rng.choice(("=", *_RELATIONS)) for _ in range(3)]
+    return _sample(rng, [first, second, third], relations=relations)
+
+
+def penalty_costs(rng: Random) -> Sample:
+    """Equalities, met with the help of a variable that costs up to 10^9."""
+    p, q = rng.randint(200, 450), rng.randint(200, 450)
+    A = [[p, rng.randint(0, 2), 1], [1, q, rng.choice((0, 0, 0, 1))]]
+    unit = rng.choice((1, 1, Fraction(1, 10**6)))
+    penalty = rng.choice((10**9, 10**9, 10 ** rng.randint(3, 8)))
+    c = [unit * cost for cost in (rng.randint(1, 999), rng.randint(1, 999), penalty)]
+    bounds = {"lower": [0] * 3, "upper": [None] * 3, "reach": [9, 9, p * q]}
+    return _sample(rng, A, c=c, relations=["=", "="], minimize=True, **bounds)
+
+
+def small_and_huge(rng: Random) -> Sample:
+    """Weights of one digit and of up to 12 in the same row."""
+    huge, signs = 10 ** rng.randint(5, 12), rng.choice(((1,), (1, 1, -1)))
+    A = _matrix(rng, lambda: rng.choice(signs) * rng.randint(0, rng.choice((9, huge))))
+    return _sample(rng, A)
+
+
+def long_decimals(rng: Random) -> Sample:
+    """Weights with up to ten decimals, and values with six."""
+    scale = 10 ** rng.randint(5, 10)
+    A = _matrix(rng, lambda: Fraction(rng.randint(-scale // 4, 3 * scale), scale))
+    return _sample(rng, A, c=[Fraction(rng.randint(-(10**7), 10**8), 10**6) for _ in A[0]])
+
+
+def near_64_bits(rng: Random) -> Sample:
+    """Weights or values of up to 17 digits, most of which HiGHS will not take."""
+    weights, values = rng.choice(((17, 1), (1, 17), (16, 16), (3, 11), (rng.randint(2, 6), 8)))
+    unit = rng.choice((1, 10 ** (weights - 1)))
+    A = _matrix(rng, lambda: rng.randint(1, 10**weights // unit) * unit, rng.randint(1, 2), 3)
+    c = [rng.randint(-(10**values) // 3, 10**values) for _ in range(3)]
+    return _sample(rng, A, c=c, upper=_some_unbounded(rng, A))
+
+
+Family = Callable[[Random], Sample]
+
+HOSTILE: tuple[Family, ...] = (penalty_costs, small_and_huge, long_decimals, near_64_bits)
+FAMILIES: tuple[Family, ...] = (
+    packing,
+    least_cost,
+    constants,
+    one_row,
+    many_classes,
+    free_variables,
+    dependent_rows,
+    *HOSTILE,
+)
+
+
+def sample_at(seed: int, index: int, families: tuple[Family, ...] = FAMILIES) -> Sample:
+    """The families take turns. The result depends on nothing but the arguments."""
+    family = families[index % len(families)]
+    sample = family(Random(f"usage {seed} {index}"))
+    return replace(sample, name=f"{family.__name__}-{index}", is_hostile=family in HOSTILE)
+
+
+_TRAPS: dict[str, dict[str, Any]] = {
+    "presolve-says-infeasible": {
+        "A": [[2247554, 4312496], [9057149, 5179382], [2356288, 3880145]],
+        "c": [12, 35],
+        "b": [19680151, 42709594, 18709298],
+        "relations": ["<=", ">=", "<="],
+        "upper": [4, 4],
+    },
+    "second-run-says-unbounded": {
+        "A": [[58934881, 77830193, 48817861], [51866248, 20289403, 19335252]],
+        "c": [21, 18, 7],
+        "b": [204478246, 59914057],
+        "relations": ["<=", ">="],
+        "upper": [4, 4, 4],
+    },
+    "weights-are-refused": {
+        "A": [[2 * 10**15 + 3, 3 * 10**15 + 1]],
+        "c": [3, 4],
+        "b": [9 * 10**15],
+        "relations": ["<="],
+        "upper": [None, None],
+    },
+}
+
+
+def traps() -> Iterator[Sample]:
+    """Models on which HiGHS is known to fail at b, too rare to be drawn. ipcheck must not."""
+    for name, given in _TRAPS.items():
+        stated = given | {"lower": [0] * len(given["c"]), "minimize": False, "constant": 0}
+        yield replace(_sample(Random(0), **stated), name=name)

@@ -1,0 +1,145 @@
+"""Questions about single right-hand sides, put one after another to the same function."""
+
+import math
+import pickle
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice, product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ipcheck.campaign.usage.examiner import Examiner, Mismatch, at
+from ipcheck.campaign.usage.models import as_typed
+from ipcheck.engine.build import build, load
+from ipcheck.engine.routing import Method
+from ipcheck.engine.value_function import ValueFunction
+from ipcheck.engine.window import Window
+from ipcheck.proving.groups import check_group_tables
+from ipcheck.support.progress import unwatched
+
+_ROUTES_OF_A_METHOD = {
+    "auto": ("table", "frontier", "group", "solver"),
+    "dense": ("table",),
+    "sparse": ("frontier",),
+    "group": ("group", "solver"),
+    "solver": ("solver",),
+}
+_QUESTIONS = 6
+_FAR = (10**2, 10**5, 10**8)
+_MAX_PLANS, _MAX_OPTIMA = 300, 4
+
+
+def ask_on_demand(examiner: Examiner, method: Method, betas: list[list[Fraction]]) -> None:
+    """Half of them in turn, then all at once, and the last of a saved copy."""
+    with building(examiner, method, "unbounded=True"):
+        vf = build(examiner.instance, method=method, unbounded=True, **examiner.limits(method))
+        for beta in betas[: -(-len(betas) // 2)]:
+            ask_one(examiner, vf, method, beta)
+        typed = [list(map(as_typed, beta)) for beta in betas]
+        answers = zip(betas, vf.solution(typed), vf(typed), vf.route(typed), strict=True)
+        for beta, x, value, route in answers:
+            examiner.check_solution(beta, value, x)
+            examiner.check_value(beta, value, route)
+        if method != "solver":
+            ask_one(examiner, saved_copy(examiner, vf), method, betas[-1])
+        _check_tables(examiner, vf)
+
+
+def some_right_hand_sides(examiner: Examiner) -> list[list[Fraction]]:
+    """Some differ from the one before in a single row, which a careless cache would miss."""
+    rng, betas = examiner.rng, [examiner.model.b]
+    while len(betas) < _QUESTIONS:
+        fresh, row = examiner.sample.right_hand_side(rng), rng.randrange(len(betas[0]))
+        nearby = [*betas[-1][:row], fresh[row], *betas[-1][row + 1 :]]
+        betas.append(nearby if len(betas) % 3 == 2 else fresh)
+    return betas
+
+
+@contextmanager
+def building(examiner: Examiner, method: Method, options: str) -> Iterator[None]:
+    """Dynamic programming need not take every model."""
+    model = examiner.model
+    takes_table = min(map(min, model.A)) >= 0 and None not in model.lower
+    takes = {"dense": takes_table, "sparse": takes_table and set(model.relations) == {"<="}}
+    what = f"build(method={method!r}, {options})"
+    with examiner.asking(what, may_refuse=not takes.get(method, True)):
+        yield
+
+
+def ask_one(
+    examiner: Examiner, vf: ValueFunction, method: Method, beta: Sequence[Fraction]
+) -> None:
+    """`beta` has an entry for every row. Those that vary are given by position, or by name."""
+    entries = dict(zip(examiner.instance.rows, map(as_typed, beta), strict=True))
+    by_name = {row: entries[row] for row in reversed(vf.rows)}
+    given: Any = by_name if examiner.rng.random() < 0.3 else [entries[row] for row in vf.rows]
+    x, value, route, status = vf.solution(given), vf(given), vf.route(given), vf.status(given)
+    examiner.check_solution(beta, value, x)
+    is_allowed = route in _ROUTES_OF_A_METHOD[method]
+    examiner.require(is_allowed, f"{at(beta)} the route is given as {route}")
+    words = {math.inf: "unbounded", -math.inf: "infeasible"}
+    word = "unknown" if value != value else words.get(examiner.model.sense * value, "optimal")
+    examiner.require(status == word, f"{at(beta)} the value is {value}, but the status {status}")
+    examiner.check_value(beta, value, route)
+
+
+def saved_copy(examiner: Examiner, vf: ValueFunction) -> ValueFunction:
+    """By way of a file; or of a pickle, which keeps the limits that a hostile model needs."""
+    if examiner.sample.is_hostile:
+        copy: ValueFunction = pickle.loads(pickle.dumps(vf))
+        return copy
+    with TemporaryDirectory(prefix="ipcheck-") as folder:
+        vf.save(Path(folder, "z.npz"))
+        return load(Path(folder, "z.npz"))
+
+
+def ask_far_away(examiner: Examiner) -> None:
+    """Brute force cannot follow there. So each x is rechecked, and each group table proved."""
+    with building(examiner, "auto", "unbounded=True"):
+        vf = build(examiner.instance, unbounded=True, **examiner.limits())
+        for stretch in _FAR:
+            beta = examiner.sample.right_hand_side(examiner.rng, stretch)
+            typed = list(map(as_typed, beta))
+            examiner.check_solution(beta, vf(typed), vf.solution(typed))
+        _check_tables(examiner, vf)
+
+
+def _check_tables(examiner: Examiner, vf: ValueFunction) -> None:
+    assert isinstance(vf.store, Window)
+    if problem := check_group_tables(examiner.instance, vf.store.on_demand.groups, unwatched):
+        raise Mismatch(problem)
+
+
+def ask_for_every_optimum(examiner: Examiner) -> None:
+    """At b, where the bounds or the rows of a packing model leave few plans to list."""
+    model, inst, ranges = examiner.model, examiner.instance, []
+    for j, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
+        if upper is None and not inst.not_packing:
+            fitting = (room // row[j] for row, room in zip(model.A, model.b, strict=True) if row[j])
+            upper = min(fitting, default=None)
+        if lower is None or upper is None:
+            return
+        ranges.append(range(lower, upper + 1))
+    if math.prod(map(len, ranges)) > _MAX_PLANS:
+        return
+    with examiner.asking("solutions(b)"):
+        best = model.value(model.b)
+        right = [list(x) for x in product(*ranges) if model.worth(x, model.b) == best]
+        if len(right) <= _MAX_OPTIMA:
+            vf = build(inst, unbounded=bool(inst.not_packing), **examiner.limits())
+            optima = islice(vf.solutions(list(map(as_typed, model.b))), _MAX_OPTIMA + 1)
+            found = sorted(x.tolist() for x in optima)
+            examiner.agree(found == right, f"they are given as {found}, but should be {right}")
+
+
+def ask_with_fewer_columns(examiner: Examiner) -> None:
+    """z_k of a packing model."""
+    model, k = examiner.model, examiner.instance.n - 1
+    right = replace(model, upper=[*model.upper[:k], 0]).value(model.b)
+    for unbounded in (False, True):
+        with examiner.asking(f"build(k={k}, unbounded={unbounded})"):
+            found = build(examiner.instance, k, unbounded=unbounded)(list(map(as_typed, model.b)))
+            examiner.agree(examiner.is_same(found, right), f"z_{k}(b) is {found}, not {right}")

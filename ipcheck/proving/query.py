@@ -1,0 +1,49 @@
+"""The answer that `query` gives at b, against the value that `verify` reports there.
+
+A single question may take another route than the box did, and so needs a check of its own.
+"""
+
+from ipcheck.engine.answers import ROUTES
+from ipcheck.engine.build import build
+from ipcheck.engine.on_demand import Effort
+from ipcheck.engine.routing import Method
+from ipcheck.engine.store import ProgramStore
+from ipcheck.oracle.evidence import check_solutions, wrong_value
+from ipcheck.oracle.sampling import point_of_b
+from ipcheck.proving.packing import proved_values
+from ipcheck.proving.proof import Proof
+from ipcheck.support.errors import LimitError
+from ipcheck.support.progress import Progress
+
+
+def value_at_b(proof: Proof) -> int | None:
+    """None if the box does not hold b. Raises LimitError if the value is unknown."""
+    inst = proof.box.instance
+    store, point = proof.stores[inst.n], point_of_b(proof.box)
+    if point is None:
+        return None
+    if isinstance(store, ProgramStore):
+        return int(proved_values(store, point)[0])
+    answers = store.answer(point, False)
+    for doubt in answers.doubts.values():
+        raise LimitError(f"z(b) is unknown: {doubt.text(inst.units)}")
+    return int(answers.values[0])
+
+
+def check_query(proof: Proof, method: Method, effort: Effort, progress: Progress) -> None:
+    """Records a fault in `proof`. Raises LimitError if `query` has no answer."""
+    inst, right = proof.box.instance, value_at_b(proof)
+    if right is None:
+        return
+    memory, seconds, b = effort.memory.size, effort.time_limit, inst.rhs[None].copy()
+    vf = build(inst, None, method, unbounded=True, max_memory=memory, time_limit=seconds)
+    answers = vf.store.answer_in_full(b, progress)
+    for doubt in answers.doubts.values():
+        raise LimitError(f"for `query`, z(b) is unknown: {doubt.text(inst.units)}")
+    found = (
+        None if answers.values[0] == right else wrong_value(inst, b[0], answers.values[0], right)
+    )
+    if not found and answers.x is not None:
+        found = check_solutions(inst, inst.n, b, answers.values, answers.x)
+    if found:
+        proof.fault = f"for `query`, by the route {ROUTES[answers.routes[0]]}, {found.text(inst)}"
