@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ipcheck.engine.solver.highs import Highs
+from ipcheck.engine.solver.own_thread import in_one_thread
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.oracle.branch_proof import Advice, nothing_beats
 from ipcheck.oracle.evidence import Discrepancy, check_solutions
@@ -36,8 +37,9 @@ def prove_at_b(proof: Proof, progress: Progress) -> None:
     nodes = _MAX_WORK // (inst.m * inst.n + _WORK_A_NODE)
     if not outcome and is_decided and nodes >= inst.n:
         advise = partial(_advice, Highs.for_bases(inst), beta[0])
+        branch = partial(nothing_beats, box, as_point(point[0]), value, advise, nodes)
         with suppress(LimitError):  # out of time, what was proved before still stands
-            outcome = nothing_beats(box, as_point(point[0]), value, advise, nodes, progress)
+            outcome = in_one_thread(branch, progress)
     if isinstance(outcome, Discrepancy):
         proof.fault = outcome.text(inst)
     elif outcome:

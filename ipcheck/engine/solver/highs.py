@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, TypeVar
 import highspy
 import numpy as np
 
+from ipcheck.engine.solver.own_thread import in_own_thread
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.arrays import Array
-from ipcheck.support.background import in_background
 from ipcheck.support.errors import SolverError
 
 _Result = TypeVar("_Result")
@@ -20,6 +20,7 @@ _Result = TypeVar("_Result")
 # HiGHS can get stuck where it never looks at the clock. It gets this long, and half its limit
 # again, to notice that its time is up.
 _SECONDS_OF_GRACE = 3
+_ERROR = highspy.HighsStatus.kError
 
 
 class Places(NamedTuple):
@@ -84,7 +85,7 @@ class Highs:
             ends = (end.astype(np.float64) for end in bounds)
             if _failed(model.changeColsBounds(n, np.arange(n, dtype=np.int32), *ends)):
                 return "kModelError"
-        return self._in_own_thread(lambda: _run(model))
+        return self._call(lambda: _run(model))
 
     def solve(
         self, beta: Array, seconds: float, while_waiting: Callable[[], None], **options: Any
@@ -113,7 +114,7 @@ class Highs:
                 raise _Stuck
 
         try:
-            return self._in_own_thread(run, watch)
+            return self._call(run, watch)
         except _Stuck:
             return "kTimeLimit"
         finally:
@@ -128,34 +129,23 @@ class Highs:
 
     def dual_ray(self) -> Array | None:
         """After an infeasible LP. HiGHS may run again to find it."""
-        _, has_ray, ray = self._in_own_thread(self.model.getDualRay)
+        _, has_ray, ray = self._call(self.model.getDualRay)
         return np.array(ray) if has_ray else None
 
     def _takes(self, beta: Array) -> bool:
-        for i, (relation, limit) in enumerate(
-            zip(self._inst.relations, beta.tolist(), strict=True)
-        ):
+        rows = zip(self._inst.relations, beta.tolist(), strict=True)
+        for i, (relation, limit) in enumerate(rows):
             low = -math.inf if relation == "<=" else limit
             high = math.inf if relation == ">=" else limit
             if self.model is None or _failed(self.model.changeRowBounds(i, low, high)):
                 return False
         return True
 
-    def _in_own_thread(
+    def _call(
         self, work: Callable[[], _Result], while_waiting: Callable[[], None] = lambda: None
     ) -> _Result:
-        """The first run in a thread fixes the option `threads` for all later ones there. So none
-        is made in the user's thread.
-        """
-
-        def run() -> _Result:
-            try:
-                return work()
-            finally:  # this thread's pool only. Left to the thread's end, Windows may deadlock.
-                highspy.Highs.resetGlobalScheduler(False)
-
         try:
-            return in_background(run, while_waiting)
+            return in_own_thread(work, while_waiting)
         except BaseException:
             del self.model  # the abandoned run keeps it, and the next one loads another
             raise
@@ -172,4 +162,4 @@ def _set(model: Any, options: dict[str, Any]) -> None:
 
 
 def _failed(status: Any) -> bool:
-    return bool(status == highspy.HighsStatus.kError)
+    return bool(status == _ERROR)
