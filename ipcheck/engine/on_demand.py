@@ -130,6 +130,17 @@ class OnDemand:
             self._hard.clear()
         return answers
 
+    def solver_first(self, beta: Array, progress: Progress) -> Answer:
+        """For a trace. The exact routes step in where the solver cannot be trusted."""
+        answer = self.solver.solve(beta, self.effort.time_limit, progress)
+        if self.method != "auto" or not answer.doubt or answer.doubt.reason == TIME_IS_UP:
+            return answer
+        found = self.answer(beta[None], True, progress)
+        assert found.x is not None
+        return Answer(
+            int(found.values[0]), ROUTES[found.routes[0]], found.x[0], found.doubts.get(0)
+        )
+
     def plan(self, low: Array, high: Array, with_solutions: bool) -> tuple[Reduction | None, float]:
         """The reduction of the least box, if the method allows one, and the time for its table."""
         if self.method == "auto":

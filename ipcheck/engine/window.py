@@ -117,7 +117,7 @@ class Window(Store):
                 f"a box of {count_text(self.box.size)} cells on {len(self.box.rows)} rows "
                 f"is too large to list; {CHEAPER_THAN_A_BOX}"
             )
-        return trace(self.box, on_demand.solver, on_demand.effort.time_limit, progress)
+        return trace(self.box, on_demand.solver_first, progress)
 
     def lookups_settle_most(self) -> bool:
         """Judged by a sample of the box."""

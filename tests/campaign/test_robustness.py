@@ -132,6 +132,27 @@ def test_resume_does_only_what_is_left_and_survives_a_torn_line(tmp_path, monkey
     assert resumed.summary.equals(ipcheck.verify(**options).summary)
 
 
+@pytest.mark.parametrize("is_renamed", [False, True])
+def test_a_journal_of_another_version_says_so_and_its_advice_works(
+    is_renamed, tmp_path, monkeypatch
+):
+    options = {"instances": 20, "claims": "equal", "solves": 0, "jobs": 1, "out": tmp_path}
+    with monkeypatch.context() as patch:
+        patch.setattr(journal, "_SECONDS_BETWEEN_LINES", 0)
+        patch.setattr(batches.Generated, "run", lambda *_: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            ipcheck.verify(**options)
+    (record,) = tmp_path.glob(".resume-*")
+    # This is the first line that both earlier releases wrote.
+    work = record.read_text().partition("\n")[2]
+    record.write_text(f'{{"command": "python -m ipcheck verify"}}\n{work}')
+    if is_renamed:
+        record.rename(tmp_path / ".resume-0123456789abcdef.jsonl")
+    with pytest.raises(InputError, match=r"made by another version.*leave out --resume"):
+        ipcheck.verify(**options, resume=True)
+    assert ipcheck.verify(**options).ok
+
+
 def test_a_full_disk_leaves_all_the_earlier_reports(tmp_path, monkeypatch):
     options = {"instances": 20, "claims": "equal", "solves": 0, "jobs": 1, "out": tmp_path}
     expected = contents(ipcheck.verify(**options, seed=1).folder)

@@ -1,5 +1,6 @@
 import errno
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -66,6 +67,32 @@ def test_trouble_with_the_machine_is_not_the_engines_fault(cli, model, monkeypat
     monkeypatch.setattr(packing, "build_table", fail)
     result = cli(*VERIFY)
     assert (result.exit_code, result.output) == (2, "error: File too large\n")
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        (["build", "model.json", "--out", "z.npz"], "z.npz"),
+        (["build", "model.json", "--out", "z.csv"], "z.csv"),
+        (["sensitivity", "model.json", "--out", "z.html"], "z.html"),
+        ([*VERIFY, "--out", "z"], "z"),
+    ],
+)
+def test_a_failed_write_names_the_users_file(tmp_path, model, words, named):
+    def allow_only_tiny_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
+
+    model(PAPER_EXAMPLE)
+    process = start(*words, cwd=tmp_path, preexec_fn=allow_only_tiny_files)
+    assert f"error: {named}: File too large" in process.communicate()[1]
+    assert not list(tmp_path.rglob("*part"))
+
+
+def test_so_does_one_that_cannot_begin_and_a_long_name_is_no_trouble(cli, model):
+    model(PAPER_EXAMPLE)
+    refused = cli("build", "model.json", "--out", "/proc/z.npz")
+    assert refused.output.startswith("error: /proc/z.npz: ")
+    assert cli("build", "model.json", "--out", "z" * 250 + ".npz").exit_code == 0
 
 
 def test_a_cache_that_cannot_be_written_neither_fails_nor_serves_old_code(tmp_path):

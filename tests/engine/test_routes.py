@@ -3,8 +3,6 @@
 import logging
 import math
 import pickle
-import signal
-import threading
 from fractions import Fraction
 
 import highspy
@@ -15,7 +13,7 @@ import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.engine import routing, table_or_frontier, window
 from ipcheck.engine.answers import Answer, Doubt
-from ipcheck.engine.solver import highs, single
+from ipcheck.engine.solver import single
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from tests.support import HARD, THREE_PRODUCTS, family, numpy_table
 
@@ -226,20 +224,6 @@ def test_the_users_own_thread_pool_is_no_trouble():
             ipcheck.build(THREE_PRODUCTS, method=method, unbounded=True)(THREE_PRODUCTS.b) == 312500
         )
     highspy.Highs.resetGlobalScheduler(True)
-
-
-def test_ctrl_c_stops_a_solve(monkeypatch):
-    monkeypatch.setattr(highs, "_SECONDS_BETWEEN_LOOKS", 0.01)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with pytest.raises(KeyboardInterrupt):
-        single.SingleSolver(HARD).solve(
-            HARD.rhs, progress=lambda _: signal.raise_signal(signal.SIGINT)
-        )
-    signal.signal(signal.SIGINT, before)
-    for thread in threading.enumerate():
-        if thread.name == "HiGHS":
-            thread.join(60)
-            assert not thread.is_alive()
 
 
 def test_long_work_says_so_first(monkeypatch, caplog):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import ipcheck
+from ipcheck.campaign import engine_check
 from ipcheck.engine.frontier import builder as frontier
 from ipcheck.engine.frontier.frontier import Frontier
 from ipcheck.engine.program import Piece
@@ -115,6 +116,7 @@ def test_on_a_file_too_large_to_enumerate(plant, cli, model, monkeypatch):
 def test_the_solver_alone_catches_a_fault_that_the_proof_misses(monkeypatch):
     each_variable_at_most_once(monkeypatch)
     monkeypatch.setattr(packing, "against_enumeration", lambda *_: None)
+    monkeypatch.setattr(engine_check, "check_query", lambda *_: None)
     report = ipcheck.verify(PAPER_EXAMPLE.replace(b=[9, 9]), claims="equal")
     assert "engine_wrong" in set(report.oracle.status)
     assert not report.ok

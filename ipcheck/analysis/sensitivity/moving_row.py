@@ -11,7 +11,6 @@ All numbers here are whole: right-hand sides times their row's scale, and values
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cached_property
 from typing import TypeAlias
 
@@ -208,12 +207,12 @@ class MovingRow:
             A.append((inst.gains // divisor).tolist())
             relations.append(">=")
             beta.append(-(-goal // divisor))
-        with suppress(InputError):
+        try:
             c, b = gains.tolist(), [0] * len(A)
             variant = Instance(A, c, b, inst.upper, relations=relations, lower=inst.lower)
-            if max(map(abs, beta)) <= MAX_ENTRY:
-                return _asked(OnDemand(variant, today.method, today.effort), np.array([beta]))
-        return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
+        except InputError:
+            return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
+        return _asked(OnDemand(variant, today.method, today.effort), np.array([beta], np.int64))
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
         z = self._relied_on(least_use)

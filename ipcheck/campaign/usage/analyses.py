@@ -26,14 +26,14 @@ def ask_for_sensitivity(examiner: Examiner) -> None:
     beta = rng.choice((model.b, examiner.sample.right_hand_side(rng)))
     with examiner.asking(f"sensitivity {at(beta)[:-1]}"):
         today = model.value(beta)
-        # A target at, near or between the values that plans can have.
-        change = rng.choice((0, 1, 1, -1)) * rng.choice(model.c) * rng.choice((1, Fraction(3, 2)))
+        # A target at a value that plans may have, or just beside it.
+        change = rng.choice((0, 1, -1)) * rng.choice(model.c) + Fraction(rng.randint(-1, 1), 1000)
         target = (today if isinstance(today, Fraction) else model.constant) + change
-        rhs = None if beta is model.b else list(map(as_typed, beta))
+        rhs = None if beta is model.b else examiner.typed(beta)
         table = sensitivity(examiner.instance, rhs, target=as_typed(target), **examiner.limits())
         examiner.require(list(table["row"]) == list(examiner.instance.rows), "its rows differ")
         for i, line in enumerate(table.to_dict("records")):
-            if examiner.sample.is_hostile and (line["unknown"] or line["route"] == "solver"):
+            if examiner.may_fall_short("solver" if line["unknown"] else line["route"]):
                 examiner.counts[DECLINED] += bool(line["unknown"])
                 continue
             with examiner.asking(f"for row {i + 1} and the target {shown(target)}"):
@@ -106,10 +106,11 @@ class _Line:
             limit = on_a_step(self._figures[name], self._step)
             distance, merit = abs(limit - start), self._merit(limit, limit)
             self._agree(name, is_good(merit) and limit in [start + s * distance for s in sides])
-        if len(sides) == 2:
-            self._agree(name, (distance == 0) == is_good(self._today))
-        else:
-            self._agree(name, distance != 0)
+        # Today's own right-hand side is on neither side, but is the nearest on both.
+        self._agree(name, (distance == 0) == (len(sides) == 2 and is_good(self._today)))
+        if len(sides) == 2 and distance:  # of two that are equally near: the better, or the lower
+            ends = start - distance, start + distance
+            self._agree(name, limit == max(ends, key=lambda end: self._merit(end, end)))
         for side in sides if distance != 0 else ():
             end = None if distance is None else start + side * (distance - self._nudge)
             self._agree(name, not is_good(self._merit(*(start + side * self._nudge, end)[::side])))

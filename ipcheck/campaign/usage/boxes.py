@@ -17,6 +17,7 @@ from ipcheck.engine.routing import Method
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.oracle.evidence import COMPARISONS
 from ipcheck.support.errors import InputError
+from ipcheck.support.progress import unwatched, with_deadline
 
 _Cell = tuple[Fraction, ...]
 _Ranges = dict[int, tuple[Fraction, Fraction]]
@@ -24,6 +25,7 @@ _Ranges = dict[int, tuple[Fraction, Fraction]]
 
 _CELLS_COMPARED = 16
 _MAX_CELLS = 400
+_SECONDS = 60
 
 
 def ask_about_some_rows(examiner: Examiner, method: Method) -> None:
@@ -57,21 +59,41 @@ def _ask(examiner: Examiner, method: Method, ranges: _Ranges, vary: Any) -> None
         given = dict(zip(ranges, cell, strict=True))
         return [given.get(i, limit) for i, limit in enumerate(examiner.model.b)]
 
-    with building(examiner, method, f"vary={vary}"):
-        vf = build(examiner.instance, method=method, vary=vary, **examiner.limits(method))
+    options = {"vary": vary, "unbounded": rng.random() < 0.25}
+    with building(examiner, method, ", ".join(f"{key}={value}" for key, value in options.items())):
+        # A trace that is led astray would never end.
+        watch = with_deadline(unwatched, _SECONDS, f"it took over {_SECONDS} s")
+        limits = examiner.limits(method) | {"progress": watch}
+        vf = build(examiner.instance, method=method, **options, **limits)
         found = [axis.tolist() for axis in vf.axes]
         is_right = _as_cells(examiner, ranges, list(product(*found))) == cells
         examiner.require(is_right, f"the axes are {found}")
         z = dict(zip(cells, vf.table().ravel().tolist(), strict=True))
         for cell in rng.sample(cells, min(len(cells), _CELLS_COMPARED)):
-            route = vf.route(list(map(as_typed, cell)))
-            examiner.check_value(whole(cell), z[cell], route)
+            route = vf.route(examiner.typed(cell))
+            examiner.check_value(whole(cell), route, z[cell])
         between = tuple(axis[0] + (axis[-1] - axis[0]) * rng.randint(0, 8) / 8 for axis in axes)
         for function in (vf, saved_copy(examiner, vf)):
             _check_listings(examiner, function, ranges, z)
             ask_one(examiner, function, method, whole(rng.choice(cells)))
             ask_one(examiner, function, method, whole(between))
-        _check_outside(examiner, vf, ranges, axes)
+        for cell in _just_outside(examiner, ranges, axes):
+            if options["unbounded"]:
+                ask_one(examiner, vf, method, whole(cell))
+                continue
+            with suppress(InputError):
+                value = vf(examiner.typed(cell))
+                raise Mismatch(f"{at(whole(cell))} outside the box, the value is given as {value}")
+
+
+def _just_outside(examiner: Examiner, ranges: _Ranges, axes: list[list[Fraction]]) -> list[_Cell]:
+    """One step beyond either end of some axis."""
+    place = examiner.rng.randrange(len(axes))
+    step = examiner.model.steps[list(ranges)[place]]
+    return [
+        tuple(entry if other == place else axis[0] for other, axis in enumerate(axes))
+        for entry in (axes[place][0] - step, axes[place][-1] + step)
+    ]
 
 
 def _axis(examiner: Examiner, row: int, low: Fraction, high: Fraction) -> list[Fraction]:
@@ -127,16 +149,3 @@ def _csv_lines(vf: ValueFunction) -> list[list[str]]:
         path = Path(folder, "z.csv")
         vf.to_csv(path)
         return list(csv.reader(path.read_text("utf-8").splitlines()))[1:]
-
-
-def _check_outside(
-    examiner: Examiner, vf: ValueFunction, ranges: _Ranges, axes: list[list[Fraction]]
-) -> None:
-    """One step beyond either end of an axis must be refused, and not answered from a neighbour."""
-    place = examiner.rng.randrange(len(axes))
-    step = examiner.model.steps[list(ranges)[place]]
-    for entry in (axes[place][0] - step, axes[place][-1] + step):
-        beta = [entry if other == place else axis[0] for other, axis in enumerate(axes)]
-        with suppress(InputError):
-            found = vf(list(map(as_typed, beta)))
-            raise Mismatch(f"{at(beta)} outside the box, the value is given as {found}")

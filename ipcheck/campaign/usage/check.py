@@ -46,6 +46,7 @@ def _ask_everything(examiner: Examiner) -> None:
     single_answers.ask_for_every_optimum(examiner)
     if min(map(min, model.A)) > 0 and None not in model.lower:
         boxes.ask_from_zero_to_b(examiner, rng.choice(_METHODS[:3]))
+        single_answers.ask_two_routes(examiner)
         if not inst.upper:
             single_answers.ask_far_away(examiner)
         if inst.m == 1:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from ipcheck.campaign.usage.models import Sample
+from ipcheck.campaign.usage.models import Sample, as_typed
 from ipcheck.model.exact import number_text
 from ipcheck.oracle.stated_model import TooManySolutions, Value
 from ipcheck.support.errors import InputError, InputWarning
@@ -46,6 +46,10 @@ class Examiner:
         memory = _MEMORY_FOR_A_FORCED_TABLE if method == "dense" else _MEMORY
         return {"max_memory": memory, "time_limit": _SECONDS_IF_HOSTILE}
 
+    def typed(self, beta: Sequence[Fraction]) -> list[Any]:
+        """Mostly as ints and floats, and at times as Fractions, which take another way in."""
+        return list(beta) if self.rng.random() < 0.3 else list(map(as_typed, beta))
+
     @contextmanager
     def asking(self, what: str, *, may_refuse: bool = False) -> Iterator[None]:
         """Some questions, which end early where brute force cannot follow."""
@@ -79,26 +83,40 @@ class Examiner:
         found = found.item() if hasattr(found, "item") else found
         return bool(found == right or (has_decimals and found == float(right)))
 
-    def check_value(self, beta: Sequence[Fraction], found: Any, route: str) -> None:
+    def check_answer(self, beta: Sequence[Fraction], route: str, found: Any, x: Any) -> None:
+        """The `route` is asked for first: a later question may get an exact route in its place."""
+        self.check_solution(beta, route, found, x)
+        self.check_value(beta, route, found)
+
+    def may_fall_short(self, route: str) -> bool:
+        return route == "solver" and self.sample.is_hostile
+
+    def check_value(self, beta: Sequence[Fraction], route: str, found: Any) -> None:
         if found != found:
             self.require(self.sample.is_hostile, f"{at(beta)} the value is unknown")
             self.counts[DECLINED] += 1
             return
-        right = self.model.value(beta)
+        try:
+            right = self.model.value(beta)
+        except TooManySolutions:
+            return
         is_same, sense = self.is_same(found, right), self.model.sense
         falls_short = not is_same and sense * found < sense * right
-        if falls_short and route == "solver" and self.sample.is_hostile:
+        if falls_short and self.may_fall_short(route):
             self.counts[SOLVER_MISSED] += 1
             return
         problem = f"the value is {found}, by the route {route}, but should be {shown(right)}"
         self.agree(is_same, f"{at(beta)} {problem}")
 
-    def check_solution(self, beta: Sequence[Fraction], found: Any, x: Any) -> None:
-        """Whatever the route, a finite value comes with an x that attains it."""
+    def check_solution(self, beta: Sequence[Fraction], route: str, found: Any, x: Any) -> None:
+        """A finite value comes with an x that attains it. Whatever the route, an x is feasible."""
         worth = None if x is None else self.model.worth(x.tolist(), beta)
         is_attained = worth is not None and self.is_same(found, worth)
         problem = f"{at(beta)} the value {found} comes with the solution {x}"
-        self.require(is_attained if math.isfinite(found) else x is None, problem)
+        if self.may_fall_short(route):
+            self.require(x is None or worth is not None, problem)
+        else:
+            self.require(is_attained if math.isfinite(found) else x is None, problem)
 
 
 def at(beta: Sequence[Fraction]) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import mul
 from random import Random
@@ -24,19 +24,32 @@ class Sample:
     """For each variable, how far the plans go from which right-hand sides are made."""
     name: str = ""
     is_hostile: bool = False
-    has_noise: bool = False
-    """Whether its decimals are given one float off."""
+    is_sloppy: bool = False
+    """Whether it is given with its numbers one float off, and its bounds half a unit wider."""
 
     def instance(self) -> Instance:
-        def given(entry: Any) -> Any:
-            if isinstance(entry, list):
-                return list(map(given, entry))
-            number = as_typed(entry) if isinstance(entry, Fraction) else entry
-            is_noisy = self.has_noise and isinstance(number, float)
-            return math.nextafter(number, 0) if is_noisy else number
+        model, rng = self.model, Random(self.name)
 
-        names = [declared.name for declared in fields(self.model) if declared.init]
-        return Instance(**{key: given(getattr(self.model, key)) for key in names}, name=self.name)
+        def given(number: Fraction) -> Any:
+            typed = as_typed(number)
+            if not (self.is_sloppy and number) or isinstance(typed, Fraction):
+                return typed
+            return math.nextafter(typed, rng.choice((-math.inf, math.inf)))
+
+        def widened(bounds: list[int | None], by: float) -> list[float | None]:
+            return [end if end is None or not self.is_sloppy else end + by for end in bounds]
+
+        return Instance(
+            [list(map(given, row)) for row in model.A],
+            list(map(given, model.c)),
+            list(map(given, model.b)),
+            widened(model.upper, 0.5),
+            lower=widened(model.lower, -0.5),
+            relations=model.relations,
+            minimize=model.minimize,
+            constant=as_typed(model.constant),
+            name=self.name,
+        )
 
     def right_hand_side(self, rng: Random, stretch: int = 1) -> list[Fraction]:
         """What some plan uses, exactly or nearly. There the value is likeliest to change."""
@@ -52,8 +65,9 @@ class Sample:
                 step * rng.choice((1, -1)),
                 step * Fraction(rng.randint(-7, 7), 4),
             ]
+            near.append(step * Fraction(rng.choice((1, -1)), 4))
             slack = abs(rng.choice(row)) * rng.randint(1, 9) // (4 * step) * step
-            off = {"<=": [slack] * 2, ">=": [-slack] * 2, "=": [Fraction()] * 6}[relation]
+            off = {"<=": [slack] * 2, ">=": [-slack] * 2, "=": [Fraction()] * 9}[relation]
             beta.append(sum(map(mul, row, plan), rng.choice(near + off)))
         return beta
 
@@ -108,17 +122,19 @@ def packing(rng: Random) -> Sample:
     A = _in_parts(rng, _matrix(rng, lambda: rng.randint(1, 5), rng.randint(1, 2), 3))
     upper = rng.choice(([None] * 3, _some_unbounded(rng, A)))
     rows = {"relations": ["<="] * len(A), "minimize": False, "lower": [0] * 3, "reach": [2] * 3}
-    sample = _sample(rng, A, c=_cents(rng, 3, 1, 9), upper=upper, **rows)
+    c = _cents(rng, 3, 1, 9)
+    if rng.random() < 0.3:  # a column that two others match exactly
+        A, c = [[p, q, p + q] for p, q, _ in A], [c[0], c[1], c[0] + c[1]]
+    sample = _sample(rng, A, c=c, upper=upper, **rows)
     return replace(sample, model=replace(sample.model, b=list(map(abs, sample.model.b))))
 
 
 def least_cost(rng: Random) -> Sample:
-    """Requirements in decimals to be met cheaply, at times with float noise in every number."""
+    """Requirements in decimals to be met cheaply."""
     A = _in_parts(rng, _matrix(rng, lambda: rng.randint(0, 5), n=3))
     relations = [">=", *(rng.choice((">=", "<=")) for _ in A[1:])]
     rows = {"relations": relations, "minimize": True, "upper": _some_unbounded(rng, A)}
-    sample = _sample(rng, A, c=_cents(rng, 3, 1, 9), **rows)
-    return replace(sample, has_noise=rng.random() < 0.5)
+    return _sample(rng, A, c=_cents(rng, 3, 1, 9), **rows)
 
 
 def constants(rng: Random) -> Sample:
@@ -134,13 +150,15 @@ def one_row(rng: Random) -> Sample:
     relation = rng.choice(_RELATIONS)
     rows = {"relations": [relation], "minimize": relation == ">=" or rng.random() < 0.3}
     upper = [None, None, rng.choice((None, None, 2))]
-    return _sample(rng, A, c=_cents(rng, 3, 1, 9), upper=upper, **rows)
+    # Values in proportion to the weights make the period shorter than any of them.
+    c = rng.choice((_cents(rng, 3, 1, 9), _cents(rng, 3, 1, 9), [6 * weight for weight in A[0]]))
+    return _sample(rng, A, c=c, upper=upper, **rows)
 
 
 def many_classes(rng: Random) -> Sample:
     """No upper bounds, and weights that give group tables many classes and cycles."""
     A = _matrix(rng, lambda: rng.randint(6, 30), rng.randint(1, 2), 4)
-    c = [sum(column) + rng.randint(0, 9) for column in zip(*A, strict=True)]
+    c = [sum(column) // 3 + rng.randint(0, 3) for column in zip(*A, strict=True)]
     relations = rng.choice((["<=", "<="], [">=", ">="], ["=", "<="]))[: len(A)]
     rows = {"relations": relations, "minimize": ">=" in relations, "reach": [3] * 4}
     return _sample(rng, A, c=c, upper=[None] * 4, **rows)
@@ -213,8 +231,9 @@ FAMILIES: tuple[Family, ...] = (
 def sample_at(seed: int, index: int, families: tuple[Family, ...] = FAMILIES) -> Sample:
     """The families take turns. The result depends on nothing but the arguments."""
     family = families[index % len(families)]
-    sample = family(Random(f"usage {seed} {index}"))
-    return replace(sample, name=f"{family.__name__}-{index}", is_hostile=family in HOSTILE)
+    rng, name, is_hostile = Random(f"usage {seed} {index}"), family.__name__, family in HOSTILE
+    sample, is_sloppy = family(rng), not is_hostile and rng.random() < 0.3
+    return replace(sample, name=f"{name}-{index}", is_hostile=is_hostile, is_sloppy=is_sloppy)
 
 
 _TRAPS: dict[str, dict[str, Any]] = {

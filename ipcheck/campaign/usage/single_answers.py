@@ -27,7 +27,8 @@ _ROUTES_OF_A_METHOD = {
     "group": ("group", "solver"),
     "solver": ("solver",),
 }
-_QUESTIONS = 6
+_QUESTIONS, _MANY_QUESTIONS = 7, 100
+_EXACT: tuple[Method, ...] = ("dense", "group")
 _FAR = (10**2, 10**5, 10**8)
 _MAX_PLANS, _MAX_OPTIMA = 300, 4
 
@@ -38,23 +39,27 @@ def ask_on_demand(examiner: Examiner, method: Method, betas: list[list[Fraction]
         vf = build(examiner.instance, method=method, unbounded=True, **examiner.limits(method))
         for beta in betas[: -(-len(betas) // 2)]:
             ask_one(examiner, vf, method, beta)
-        typed = [list(map(as_typed, beta)) for beta in betas]
-        answers = zip(betas, vf.solution(typed), vf(typed), vf.route(typed), strict=True)
-        for beta, x, value, route in answers:
-            examiner.check_solution(beta, value, x)
-            examiner.check_value(beta, value, route)
+        typed = list(map(examiner.typed, betas))
+        for answer in zip(betas, vf.route(typed), vf(typed), vf.solution(typed), strict=True):
+            examiner.check_answer(*answer)
         if method != "solver":
             ask_one(examiner, saved_copy(examiner, vf), method, betas[-1])
         _check_tables(examiner, vf)
 
 
 def some_right_hand_sides(examiner: Examiner) -> list[list[Fraction]]:
-    """Some differ from the one before in a single row, which a careless cache would miss."""
-    rng, betas = examiner.rng, [examiner.model.b]
+    """Some differ from the one before in a single row, which a careless cache would miss.
+
+    At the first, one row is so loose that its table may leave it out, and will not do for b.
+    """
+    model, rng = examiner.model, examiner.rng
+    loose, row = list(model.b), rng.randrange(len(model.b))
+    loose[row] += {"<=": 4, ">=": -4, "=": 1}[model.relations[row]] * sum(map(abs, model.A[row]))
+    betas = [loose, model.b]
     while len(betas) < _QUESTIONS:
         fresh, row = examiner.sample.right_hand_side(rng), rng.randrange(len(betas[0]))
         nearby = [*betas[-1][:row], fresh[row], *betas[-1][row + 1 :]]
-        betas.append(nearby if len(betas) % 3 == 2 else fresh)
+        betas.append(nearby if len(betas) % 2 else fresh)
     return betas
 
 
@@ -73,17 +78,17 @@ def ask_one(
     examiner: Examiner, vf: ValueFunction, method: Method, beta: Sequence[Fraction]
 ) -> None:
     """`beta` has an entry for every row. Those that vary are given by position, or by name."""
-    entries = dict(zip(examiner.instance.rows, map(as_typed, beta), strict=True))
+    entries = dict(zip(examiner.instance.rows, examiner.typed(beta), strict=True))
     by_name = {row: entries[row] for row in reversed(vf.rows)}
     given: Any = by_name if examiner.rng.random() < 0.3 else [entries[row] for row in vf.rows]
-    x, value, route, status = vf.solution(given), vf(given), vf.route(given), vf.status(given)
-    examiner.check_solution(beta, value, x)
+    route, value, x, status = vf.route(given), vf(given), vf.solution(given), vf.status(given)
     is_allowed = route in _ROUTES_OF_A_METHOD[method]
     examiner.require(is_allowed, f"{at(beta)} the route is given as {route}")
     words = {math.inf: "unbounded", -math.inf: "infeasible"}
     word = "unknown" if value != value else words.get(examiner.model.sense * value, "optimal")
-    examiner.require(status == word, f"{at(beta)} the value is {value}, but the status {status}")
-    examiner.check_value(beta, value, route)
+    is_consistent = status == word or examiner.may_fall_short(route)
+    examiner.require(is_consistent, f"{at(beta)} the value is {value}, but the status {status}")
+    examiner.check_answer(beta, route, value, x)
 
 
 def saved_copy(examiner: Examiner, vf: ValueFunction) -> ValueFunction:
@@ -102,9 +107,20 @@ def ask_far_away(examiner: Examiner) -> None:
         vf = build(examiner.instance, unbounded=True, **examiner.limits())
         for stretch in _FAR:
             beta = examiner.sample.right_hand_side(examiner.rng, stretch)
-            typed = list(map(as_typed, beta))
-            examiner.check_solution(beta, vf(typed), vf.solution(typed))
+            typed = examiner.typed(beta)
+            examiner.check_solution(beta, vf.route(typed), vf(typed), vf.solution(typed))
         _check_tables(examiner, vf)
+
+
+def ask_two_routes(examiner: Examiner) -> None:
+    """At more β than brute force can afford."""
+    inst, sample = examiner.instance, examiner.sample
+    betas = [sample.right_hand_side(examiner.rng, 2) for _ in range(_MANY_QUESTIONS)]
+    typed = [list(map(as_typed, beta)) for beta in betas]
+    with examiner.asking("the methods dense and group"):
+        by_table, by_groups = (build(inst, None, method, unbounded=True) for method in _EXACT)
+        for beta, one, other in zip(betas, by_table(typed), by_groups(typed), strict=True):
+            examiner.require(one == other, f"{at(beta)} they give {one} and {other}")
 
 
 def _check_tables(examiner: Examiner, vf: ValueFunction) -> None:
@@ -130,7 +146,7 @@ def ask_for_every_optimum(examiner: Examiner) -> None:
         right = [list(x) for x in product(*ranges) if model.worth(x, model.b) == best]
         if len(right) <= _MAX_OPTIMA:
             vf = build(inst, unbounded=bool(inst.not_packing), **examiner.limits())
-            optima = islice(vf.solutions(list(map(as_typed, model.b))), _MAX_OPTIMA + 1)
+            optima = islice(vf.solutions(examiner.typed(model.b)), _MAX_OPTIMA + 1)
             found = sorted(x.tolist() for x in optima)
             examiner.agree(found == right, f"they are given as {found}, but should be {right}")
 
@@ -141,5 +157,5 @@ def ask_with_fewer_columns(examiner: Examiner) -> None:
     right = replace(model, upper=[*model.upper[:k], 0]).value(model.b)
     for unbounded in (False, True):
         with examiner.asking(f"build(k={k}, unbounded={unbounded})"):
-            found = build(examiner.instance, k, unbounded=unbounded)(list(map(as_typed, model.b)))
+            found = build(examiner.instance, k, unbounded=unbounded)(examiner.typed(model.b))
             examiner.agree(examiner.is_same(found, right), f"z_{k}(b) is {found}, not {right}")

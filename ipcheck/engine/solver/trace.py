@@ -8,7 +8,7 @@ everything below it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import numpy as np
@@ -16,7 +16,6 @@ import numpy as np
 from ipcheck.engine.answers import Answer
 from ipcheck.engine.listings import Steps
 from ipcheck.engine.solver.recheck import usage
-from ipcheck.engine.solver.single import SingleSolver
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array, Point, as_point
@@ -28,8 +27,11 @@ from ipcheck.support.text import vector_text
 # Progress is the share of this many random cells that are explained.
 _PROBES = 256
 
+_Solve = Callable[[Array, Progress], Answer]
+"""The answer at a whole right-hand side, with an x wherever there is one."""
 
-def trace(box: Box, solver: SingleSolver, seconds_each: float, progress: Progress) -> Steps:
+
+def trace(box: Box, solve: _Solve, progress: Progress) -> Steps:
     """Raises LimitError if some value stays unknown."""
     # z is not monotone along an equality, so each of its values gets a trace of its own.
     ranges = [
@@ -42,7 +44,7 @@ def trace(box: Box, solver: SingleSolver, seconds_each: float, progress: Progres
     steps: list[tuple[Array, int, Array | None]] = []
     for done, top in enumerate(_lazy_product(ranges)):
         part = stage(progress, done / count, (done + 1) / count)
-        steps += _Trace(box, solver, seconds_each, part).steps_below(top)
+        steps += _Trace(box, solve, part).steps_below(top)
     return Steps.of(box, steps, "solver")
 
 
@@ -54,8 +56,8 @@ def _lazy_product(ranges: list[range]) -> Iterator[Point]:
 
 
 class _Trace:
-    def __init__(self, box: Box, solver: SingleSolver, seconds: float, progress: Progress) -> None:
-        self._box, self._solver, self._seconds, self._progress = box, solver, seconds, progress
+    def __init__(self, box: Box, solve: _Solve, progress: Progress) -> None:
+        self._box, self._answer_at, self._progress = box, solve, progress
         self._share = 0.0
         self._known: list[tuple[Array, Answer]] = []
         """Each solution found, with the least cell that it fits in."""
@@ -102,7 +104,7 @@ class _Trace:
         box = self._box
         point = box.points_of(np.array([corner]))
         waiting = stage(self._progress, self._share, self._share)
-        answer = self._solver.solve(box.with_other_rows(point)[0], self._seconds, waiting)
+        answer = self._answer_at(box.with_other_rows(point)[0], waiting)
         if answer.doubt:
             raise LimitError(
                 f"z{vector_text(box.texts(point[0]))} is unknown, so the trace cannot go on: "

@@ -1,0 +1,171 @@
+"""The default run asks as users ask: it finds faults planted anywhere on the way to an answer."""
+
+import inspect
+import sys
+import textwrap
+from dataclasses import replace
+from itertools import islice
+
+import numba
+import pytest
+
+import ipcheck
+from ipcheck import Instance
+from ipcheck.analysis import needed_columns, relaxation
+from ipcheck.analysis.sensitivity import findings
+from ipcheck.analysis.sensitivity.moving_row import MovingRow
+from ipcheck.campaign import batches
+from ipcheck.campaign.options import VerifyOptions
+from ipcheck.campaign.usage import models, single_answers
+from ipcheck.campaign.usage.examiner import AGREED, Examiner
+from ipcheck.engine import on_demand, value_function, window_storage
+from ipcheck.engine.answers import Answer, Answers, Doubt
+from ipcheck.engine.group import period, round_robin
+from ipcheck.engine.reduction import Reduction
+from ipcheck.engine.solver.single import TIME_IS_UP, SingleSolver
+from ipcheck.model import queries, validation
+from ipcheck.model.box import Box
+from ipcheck.model.status import UNKNOWN
+from ipcheck.model.units import Units
+from ipcheck.support.progress import unwatched
+from ipcheck.verification import run_and_write
+from tests.campaign.test_fast_paths import DEFAULT_RUN
+
+pytestmark = pytest.mark.slow
+
+FAULTS = {
+    "a >= query is rounded down": (queries, "_rounded", "(landed < entries)", "0"),
+    "so is an exact one": (Box, "rounded", "math.ceil", "math.floor"),
+    "rows vary out of order": (Box, "with_other_rows", "[:, self.rows]", "[:, sorted(self.rows)]"),
+    "the constant's sign": (validation, "scaled_objective", "scaled[-1],", "sign * scaled[-1],"),
+    "a bound is rounded outwards": (validation, "bounds", "math.ceil", "math.floor"),
+    "a level's constant": (Units, "computed", "- self.offset", "+ self.offset"),
+    "a gap in an equality": (value_function, "_with_gaps", "INFEASIBLE", "values[position]"),
+    "a stale table": (Reduction, "covers", "(self.low <= low).all()", "True"),
+    "a row that binds is dropped": (
+        Reduction,
+        "__init__",
+        "least, most, is",
+        "least + 1, most, is",
+    ),
+    "a careless cache": (on_demand.OnDemand, "_answer", "(betas[row])", "(betas[row][:1])"),
+    "one lap": (round_robin, "_add_moves", "laps < 2", "laps < 1"),
+    "losses without a cap": (round_robin, "_add_moves", "offer[0] < LOSS_CAP", "True"),
+    "presolve is believed": (SingleSolver, "solve", "first.value == INFEASIBLE", "False"),
+    "unbounded is believed": (SingleSolver, "_judged", "self._has_ray", "True"),
+    "a saved trace is exact": (window_storage, "_listing", "ROUTES[int(routes)]", "'table'"),
+    "a period starts late": (period, "_from_group_table", "+ 1", "+ 2"),
+    "a cost's period": (period, "period_of", "units.sign * rate", "rate"),
+    "an improvement is off by one": (findings, "_moves", "z + 1", "z + 2"),
+    "a target is rounded down": (findings, "goal_of", "math.ceil", "math.floor"),
+    "a neighbour is skipped": (MovingRow, "next_to_today", "is_floored and", "False and"),
+    "a price ignores decimals": (relaxation, "relaxations", " * inst.scales", ""),
+    "a tie is needed": (
+        needed_columns,
+        "classify_columns",
+        "k, before < gain",
+        "k, before <= gain",
+    ),
+}
+
+
+def plant(patch, owner, name, right, wrong):
+    """Change the function's own code, so that it does not matter who has imported it."""
+    function = getattr(owner, name)
+    plain = getattr(function, "py_func", function)
+    source = textwrap.dedent(inspect.getsource(plain))
+    assert source.count(right) == 1
+    names = vars(sys.modules[plain.__module__]) | {"kernel": lambda function: function}
+    exec(source.replace(right, wrong), names)
+    if plain is function:
+        patch.setattr(function, "__code__", names[name].__code__)
+    else:
+        patch.setattr(owner, name, numba.njit(names[name]))
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_the_default_run_finds_the_fault(name, monkeypatch):
+    plant(monkeypatch, *FAULTS[name])
+    asked = (b for b in batches.batches(DEFAULT_RUN, []) if isinstance(b, batches.Asked))
+    assert any(batch.run(DEFAULT_RUN, unwatched).wrong for batch in asked)
+
+
+def test_a_fault_fails_the_command_and_leaves_its_model(cli, monkeypatch):
+    words = "verify", "--instances", 80, "--claims", "equal", "--solves", 0, "--jobs", 1
+    assert "asked for as users ask, agree with brute force" in cli(*words).output
+    plant(monkeypatch, *FAULTS["presolve is believed"])
+    result = cli(*words)
+    assert (result.exit_code, "but should be 118" in result.output) == (1, True)
+    assert ipcheck.read("reports/counterexamples/engine.fault.json").c.tolist() == [12, 35]
+
+
+def test_an_engine_that_knows_nothing_does_not_pass(monkeypatch):
+    monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
+    assert batches.Asked(1).run(DEFAULT_RUN, unwatched).wrong == 3
+
+
+NO_ANSWER = Answer(UNKNOWN, "solver", doubt=Doubt(TIME_IS_UP))
+HOSTILE = (*models.HOSTILE, models.free_variables, models.dependent_rows, models.constants)
+
+
+@pytest.mark.parametrize("part", range(4))
+def test_no_exact_value_is_wrong_on_5000_hostile_models(part, monkeypatch):
+    """The solver is kept out, and a model counts only if some exact value of it was compared."""
+    monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
+
+    def is_compared(index):
+        sample = replace(models.sample_at(100 + part, index, HOSTILE), is_hostile=True)
+        examiner = Examiner(sample, 0)
+        with examiner.asking(sample.name):
+            vf = ipcheck.build(examiner.instance, unbounded=True, max_memory=10**7)
+            for beta in single_answers.some_right_hand_sides(examiner)[1:4]:
+                examiner.check_answer(beta, vf.route(beta), vf(beta), vf.solution(beta))
+        return examiner.counts[AGREED] > 0
+
+    assert len(list(islice(filter(is_compared, range(2000)), 1250))) == 1250
+
+
+def test_verify_checks_the_route_that_query_takes(monkeypatch):
+    """Its box is proved by a table, and b alone gets group tables."""
+    inst = Instance([[30, 1, 7], [1, 31, 9]], [5, 4, 3], [2000, 2100])
+    assert ipcheck.verify(inst, solves=0, jobs=1).ok
+    wrong = "answers.values -= 1; return answers"
+    plant(monkeypatch, on_demand.OnDemand, "answer", "return answers", wrong)
+    report = ipcheck.verify(inst, solves=0, jobs=1)
+    assert not report.ok
+    assert "for `query`, by the route group, at β = (2000, 2100)" in report.findings[1]
+
+
+COVER = Instance([[3, 5], [4, 2]], [4, 5], [150, 140], relations=">=", minimize=True)
+
+
+def test_unknown_cells_are_not_counted_as_proved(monkeypatch):
+    solve = SingleSolver.solve
+
+    def only_at_b(self, beta, *rest):
+        return solve(self, beta, *rest) if (beta == COVER.rhs).all() else NO_ANSWER
+
+    monkeypatch.setattr(SingleSolver, "solve", only_at_b)
+    coverage = ipcheck.verify(COVER, method="solver", solves=0, jobs=1).coverage
+    assert coverage.proof[0].startswith("proved 1 sampled cell of the box")
+
+    monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
+    coverage = ipcheck.verify(COVER, method="solver", solves=0, jobs=1).coverage
+    assert coverage.proof[0].startswith("not proved: z(b) is unknown")
+
+
+def test_a_value_that_query_leaves_unknown_is_not_called_proved(monkeypatch):
+    def unknown(self, betas, *_):
+        return replace(Answers.unknown(1, 2, True), doubts={0: NO_ANSWER.doubt})
+
+    monkeypatch.setattr(on_demand.OnDemand, "answer", unknown)
+    coverage = ipcheck.verify(COVER, solves=0, jobs=1).coverage
+    assert not coverage.proved[0]
+    assert "for `query`, z(b) is unknown" in coverage.proof[0]
+
+
+@pytest.mark.parametrize(("high", "proved"), [(149, []), (150, ["instance"])])
+def test_b_is_proved_only_inside_the_box(high, proved):
+    results = run_and_write(VerifyOptions(COVER, vary={"b1": (0, high)}, solves=0, jobs=1))
+    assert results.outcome.tally.proved_at_b == proved
+    assert bool(results.coverage.value[0]) == bool(proved)
