@@ -185,7 +185,7 @@ class Tally:
     general: int = 0
     """Small instances outside the packing class, also for the engine alone."""
     asked: int = 0
-    """Models whose answers were asked for through the public interface."""
+    """Models on which answers of the public interface were compared with brute force."""
     answers: Counter[str] = field(default_factory=Counter)
     """Those answers, by how they compared with brute force."""
     tailored: int = 0

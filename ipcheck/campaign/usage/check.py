@@ -4,17 +4,20 @@ from collections.abc import Callable
 
 from ipcheck.campaign.tally import Tally
 from ipcheck.campaign.usage import analyses, boxes, single_answers
-from ipcheck.campaign.usage.examiner import Examiner, Mismatch
-from ipcheck.campaign.usage.models import sample_at, traps
+from ipcheck.campaign.usage.examiner import AGREED, Examiner, Mismatch
+from ipcheck.campaign.usage.models import near_ties, sample_at, traps
 from ipcheck.engine.routing import Method
 from ipcheck.support.notices import no_notices
 
 _METHODS: tuple[Method, ...] = ("auto", "dense", "sparse", "group", "solver")
+_MODELS_FOR_A_LARGER_ONE = 3
 
 
 def check_usage(seed: int, index: int, tally: Tally) -> None:
-    """The model at `index`. The first brings the traps with it."""
+    """The model at `index`, and at times a larger one. The first brings the traps with it."""
     _examine(Examiner(sample_at(seed, index), seed), _ask_everything, tally)
+    if index % _MODELS_FOR_A_LARGER_ONE == 0:
+        _examine(Examiner(near_ties(seed, index), seed), single_answers.ask_two_routes, tally)
     for trap in traps() if index == 0 else ():
         _examine(Examiner(trap, seed), _ask_at_b, tally)
 
@@ -25,7 +28,7 @@ def _examine(examiner: Examiner, ask: Callable[[Examiner], None], tally: Tally) 
             ask(examiner)
     except Mismatch as mismatch:
         tally.record_fault(examiner.instance, str(mismatch))
-    tally.asked += 1
+    tally.asked += examiner.counts[AGREED] > 0
     tally.answers += examiner.counts
 
 
@@ -46,7 +49,6 @@ def _ask_everything(examiner: Examiner) -> None:
     single_answers.ask_for_every_optimum(examiner)
     if min(map(min, model.A)) > 0 and None not in model.lower:
         boxes.ask_from_zero_to_b(examiner, rng.choice(_METHODS[:3]))
-        single_answers.ask_two_routes(examiner)
         if not inst.upper:
             single_answers.ask_far_away(examiner)
         if inst.m == 1:

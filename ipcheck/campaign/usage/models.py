@@ -1,7 +1,7 @@
 """Small models as users state them. *Hostile* ones have numbers that strain floats and 64 bits."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import mul
@@ -94,8 +94,11 @@ def _sample(rng: Random, A: list[list[Any]], **given: Any) -> Sample:
     stated |= {"c": list(map(Fraction, stated["c"])), "constant": Fraction(stated["constant"])}
     model = StatedModel([list(map(Fraction, row)) for row in A], b=[], **stated)
     sample = Sample(model, reach or [4] * n)
-    b = list(map(Fraction, b or sample.right_hand_side(rng)))
-    return replace(sample, model=replace(model, b=b))
+    return _with_b(sample, b or sample.right_hand_side(rng))
+
+
+def _with_b(sample: Sample, b: Iterable[Any]) -> Sample:
+    return replace(sample, model=replace(sample.model, b=list(map(Fraction, b))))
 
 
 def _matrix(rng: Random, weight: Callable[[], Any], m: int = 0, n: int = 0) -> list[list[Any]]:
@@ -126,7 +129,7 @@ def packing(rng: Random) -> Sample:
     if rng.random() < 0.3:  # a column that two others match exactly
         A, c = [[p, q, p + q] for p, q, _ in A], [c[0], c[1], c[0] + c[1]]
     sample = _sample(rng, A, c=c, upper=upper, **rows)
-    return replace(sample, model=replace(sample.model, b=list(map(abs, sample.model.b))))
+    return _with_b(sample, map(abs, sample.model.b))
 
 
 def least_cost(rng: Random) -> Sample:
@@ -210,7 +213,9 @@ def near_64_bits(rng: Random) -> Sample:
     unit = rng.choice((1, 10 ** (weights - 1)))
     A = _matrix(rng, lambda: rng.randint(1, 10**weights // unit) * unit, rng.randint(1, 2), 3)
     c = [rng.randint(-(10**values) // 3, 10**values) for _ in range(3)]
-    return _sample(rng, A, c=c, upper=_some_unbounded(rng, A))
+    sample = _sample(rng, A, c=c, upper=_some_unbounded(rng, A))
+    # With decimals, an equality's β would be shown as floats, which cannot tell such steps apart.
+    return _with_b(sample, map(math.floor, sample.model.b))
 
 
 Family = Callable[[Random], Sample]
@@ -234,6 +239,15 @@ def sample_at(seed: int, index: int, families: tuple[Family, ...] = FAMILIES) ->
     rng, name, is_hostile = Random(f"usage {seed} {index}"), family.__name__, family in HOSTILE
     sample, is_sloppy = family(rng), not is_hostile and rng.random() < 0.3
     return replace(sample, name=f"{name}-{index}", is_hostile=is_hostile, is_sloppy=is_sloppy)
+
+
+def near_ties(seed: int, index: int) -> Sample:
+    """Many columns of small value, so that the search in group tables meets rivals 1 apart."""
+    rng = Random(f"near ties {seed} {index}")
+    A = _matrix(rng, lambda: rng.randint(1, 8), 3, 8)
+    c = [sum(column) // 3 + rng.randint(0, 3) for column in zip(*A, strict=True)]
+    plain = {"relations": ["<="] * 3, "minimize": False, "lower": [0] * 8, "upper": [None] * 8}
+    return replace(_sample(rng, A, c=c, b=[20] * 3, **plain), name=f"near_ties-{index}")
 
 
 _TRAPS: dict[str, dict[str, Any]] = {

@@ -12,7 +12,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ipcheck.campaign.usage.examiner import Examiner, Mismatch, at
-from ipcheck.campaign.usage.models import as_typed
 from ipcheck.engine.build import build, load
 from ipcheck.engine.routing import Method
 from ipcheck.engine.value_function import ValueFunction
@@ -27,7 +26,7 @@ _ROUTES_OF_A_METHOD = {
     "group": ("group", "solver"),
     "solver": ("solver",),
 }
-_QUESTIONS, _MANY_QUESTIONS = 7, 100
+_QUESTIONS, _MANY_QUESTIONS = 7, 300
 _EXACT: tuple[Method, ...] = ("dense", "group")
 _FAR = (10**2, 10**5, 10**8)
 _MAX_PLANS, _MAX_OPTIMA = 300, 4
@@ -113,14 +112,13 @@ def ask_far_away(examiner: Examiner) -> None:
 
 
 def ask_two_routes(examiner: Examiner) -> None:
-    """At more β than brute force can afford."""
-    inst, sample = examiner.instance, examiner.sample
-    betas = [sample.right_hand_side(examiner.rng, 2) for _ in range(_MANY_QUESTIONS)]
-    typed = [list(map(as_typed, beta)) for beta in betas]
+    """Group tables against a table, at hundreds of whole β, which brute force could not afford."""
+    inst, rng = examiner.instance, examiner.rng
+    betas = [[rng.randint(0, limit) for limit in inst.b.tolist()] for _ in range(_MANY_QUESTIONS)]
     with examiner.asking("the methods dense and group"):
         by_table, by_groups = (build(inst, None, method, unbounded=True) for method in _EXACT)
-        for beta, one, other in zip(betas, by_table(typed), by_groups(typed), strict=True):
-            examiner.require(one == other, f"{at(beta)} they give {one} and {other}")
+        for beta, one, other in zip(betas, by_table(betas), by_groups(betas), strict=True):
+            examiner.require(one == other, f"at β = {tuple(beta)}, they give {one} and {other}")
 
 
 def _check_tables(examiner: Examiner, vf: ValueFunction) -> None:
