@@ -15,6 +15,7 @@ import typer
 from ipcheck.campaign.families import FAMILIES
 from ipcheck.campaign.general import GENERAL_FAMILIES
 from ipcheck.campaign.medium import RECIPES
+from ipcheck.campaign.usage import models
 from ipcheck.cli import app
 from ipcheck.propositions.claim import NO_NEGATIVE_VALUE, Claim
 from ipcheck.propositions.registry import CLASSICS, DEFINITIONS, PAPER_CLAIMS
@@ -55,6 +56,10 @@ def recipes() -> Iterator[str]:
 
 def general_families() -> Iterator[str]:
     return _aims("family", GENERAL_FAMILIES)
+
+
+def asked_families() -> Iterator[str]:
+    return _aims("family", models.FAMILIES)
 
 
 def _aims(title: str, generators: Iterable[Callable[..., Any]]) -> Iterator[str]:
@@ -142,7 +147,7 @@ def _parameter(parameter: Any) -> tuple[str, str]:
 
 
 def regenerated(text: str) -> str:
-    from_the_code = claims, families, recipes, general_families, commands
+    from_the_code = claims, families, recipes, general_families, asked_families, commands
     from_the_reports = bounded, hypotheses, theorems, beliefs, tightest
     parts = {part.__name__: part for part in (*from_the_code, *from_the_reports)}
     return _BLOCK.sub(lambda m: m[1] + "\n".join(parts[m[2]]()) + "\n" + m[3], text)

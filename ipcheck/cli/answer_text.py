@@ -6,6 +6,7 @@ from ipcheck.engine.answers import Doubt, Route
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNKNOWN, status_of
+from ipcheck.model.validation import value_limit
 from ipcheck.oracle.evidence import solution_text
 from ipcheck.support.text import printable, vector_text
 
@@ -27,9 +28,10 @@ class Answered(NamedTuple):
 
 
 def value_text(inst: Instance, value: int) -> str:
-    """As Python prints it, unless only a word or a ratio can say it."""
-    text = inst.units.text(int(value))
-    return text if value <= UNKNOWN or "/" in text else str(inst.units.number(value))
+    """As Python prints it, unless only a word, a ratio or more digits can say it."""
+    units, text = inst.units, inst.units.text(int(value))
+    is_plain = value > UNKNOWN and abs(int(value) + units.offset) <= value_limit(units.scale)
+    return str(units.number(value)) if is_plain and "/" not in text else text
 
 
 def answer_line(inst: Instance, function: str, b: list[Exact], answered: Answered) -> str:

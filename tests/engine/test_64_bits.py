@@ -171,3 +171,10 @@ def test_no_route_is_given_a_right_hand_side_beyond_the_limit():
     assert source.answer(np.array([[MAX_ENTRY]]), False).values.tolist() == [1]
     with pytest.raises(InputError, match="overflow"):
         source.answer(np.array([[MAX_ENTRY + 1]]), False)
+
+
+def test_a_value_with_more_digits_than_a_float_is_printed_whole(cli, model):
+    inst = Instance([[1]], [999_999_999.99], [999_999], relations=">=", minimize=True)
+    built = cli("build", model(inst), "--vary", "b1=999998:999999", "--out", "z.npz")
+    assert "z(b) = 999998999990000.01;" in built.output
+    assert "= 999998999990000.01 with" in cli("query", "z.npz").output

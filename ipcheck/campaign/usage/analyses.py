@@ -56,11 +56,11 @@ class _Line:
         examiner, today, figures = self._examiner, self._today, self._figures
         examiner.require(not figures["unknown"], f"these are unknown: {figures['unknown']}")
         self._check_value("value", today)
-        if math.isfinite(today):
-            used = on_a_step(figures["used"], self._step)
-            self._agree("used", self._merit(used, used) == today)
+        if self._is_null("used"):  # a hostile model's plan may need too much memory
+            self._agree("used", examiner.sample.is_hostile or not math.isfinite(today))
         else:
-            self._agree("used", self._is_null("used"))
+            used = on_a_step(figures["used"], self._step)
+            self._agree("used", math.isfinite(today) and self._merit(used, used) == today)
         rhs = self._beta[self._row]
         self._agree("rhs", figures["rhs"] in (rhs, float(rhs)))
 
