@@ -8,6 +8,7 @@ from ipcheck.campaign import exhaustive
 from ipcheck.campaign.engine_check import check_engine, check_methods
 from ipcheck.campaign.families import generate
 from ipcheck.campaign.general import generate_general
+from ipcheck.campaign.idle import borrowed
 from ipcheck.campaign.medium import medium_trial
 from ipcheck.campaign.refereeing import check_claims
 from ipcheck.campaign.settings import Settings
@@ -16,6 +17,7 @@ from ipcheck.campaign.usage.check import check_usage
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance, in_whole_numbers
 from ipcheck.oracle.enumeration import enumerate_if_small
+from ipcheck.oracle.solver import Solver
 from ipcheck.propositions.paper.examples import EXIP
 from ipcheck.support.progress import Progress, stage, unwatched
 
@@ -71,8 +73,10 @@ class Asked:
 
     def run(self, settings: Settings, progress: Progress) -> Tally:
         tally = Tally()
-        for turn in range(_ASKED_IN_A_BATCH):
-            check_usage(settings.seed, self.index * _ASKED_IN_A_BATCH + turn, tally)
+        with borrowed(Solver, settings.solver) as solver:
+            for turn in range(_ASKED_IN_A_BATCH):
+                index = self.index * _ASKED_IN_A_BATCH + turn
+                check_usage(settings.seed, index, solver.scratch_folder(), tally)
         return tally
 
 

@@ -137,9 +137,8 @@ class OnDemand:
             return answer
         found = self.answer(beta[None], True, progress)
         assert found.x is not None
-        return Answer(
-            int(found.values[0]), ROUTES[found.routes[0]], found.x[0], found.doubts.get(0)
-        )
+        value, route = int(found.values[0]), ROUTES[found.routes[0]]
+        return Answer(value, route, found.x[0], found.doubts.get(0))
 
     def plan(self, low: Array, high: Array, with_solutions: bool) -> tuple[Reduction | None, float]:
         """The reduction of the least box, if the method allows one, and the time for its table."""

@@ -53,6 +53,12 @@ class Solver:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def scratch_folder(self) -> Path:
+        """For small files, until the next solve. It is removed even if this process is killed."""
+        if not self._process:
+            self._start()
+        return Path(self._folder)
+
     def require_working(self) -> None:
         answer = self.solve(Instance([[2]], [3], [5]), 1, [5], _TRIAL_SECONDS)
         if answer.outcome in ("crashed", "stopped"):

@@ -8,10 +8,11 @@ from ipcheck.engine.build import build
 from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.routing import Method
 from ipcheck.engine.store import ProgramStore
-from ipcheck.oracle.evidence import check_solutions, wrong_value
+from ipcheck.oracle.evidence import Discrepancy, check_solutions
 from ipcheck.oracle.sampling import point_of_b
 from ipcheck.proving.packing import proved_values
 from ipcheck.proving.proof import Proof
+from ipcheck.support.arrays import as_point
 from ipcheck.support.errors import LimitError
 from ipcheck.support.progress import Progress
 
@@ -40,10 +41,12 @@ def check_query(proof: Proof, method: Method, effort: Effort, progress: Progress
     answers = vf.store.answer_in_full(b, progress)
     for doubt in answers.doubts.values():
         raise LimitError(f"for `query`, z(b) is unknown: {doubt.text(inst.units)}")
-    found = (
-        None if answers.values[0] == right else wrong_value(inst, b[0], answers.values[0], right)
-    )
-    if not found and answers.x is not None:
-        found = check_solutions(inst, inst.n, b, answers.values, answers.x)
-    if found:
-        proof.fault = f"for `query`, by the route {ROUTES[answers.routes[0]]}, {found.text(inst)}"
+    problem = None
+    if (value := int(answers.values[0])) != right:
+        standing = "is proved to be" if proof.proves_b else "was first given as"
+        found, reported = inst.units.text(value), inst.units.text(right)
+        problem = Discrepancy(as_point(b[0]), f"the value is {found}, but {standing} {reported}")
+    elif answers.x is not None:
+        problem = check_solutions(inst, inst.n, b, answers.values, answers.x)
+    if problem:
+        proof.fault = f"for `query`, by the route {ROUTES[answers.routes[0]]}, {problem.text(inst)}"

@@ -20,7 +20,7 @@ from ipcheck.campaign.usage import models, single_answers
 from ipcheck.campaign.usage.examiner import AGREED, Examiner
 from ipcheck.engine import on_demand, value_function, window_storage
 from ipcheck.engine.answers import Answer, Answers, Doubt
-from ipcheck.engine.group import period, round_robin
+from ipcheck.engine.group import kernels, period, round_robin
 from ipcheck.engine.reduction import Reduction
 from ipcheck.engine.solver.single import TIME_IS_UP, SingleSolver
 from ipcheck.model import queries, validation
@@ -51,6 +51,7 @@ FAULTS = {
     "a careless cache": (on_demand.OnDemand, "_answer", "(betas[row])", "(betas[row][:1])"),
     "one lap": (round_robin, "_add_moves", "laps < 2", "laps < 1"),
     "losses without a cap": (round_robin, "_add_moves", "offer[0] < LOSS_CAP", "True"),
+    "the search stops one short": (kernels, "search", "[0][0] > best", "[0][0] > best + 1"),
     "presolve is believed": (SingleSolver, "solve", "first.value == INFEASIBLE", "False"),
     "unbounded is believed": (SingleSolver, "_judged", "self._has_ray", "True"),
     "a saved trace is exact": (window_storage, "_listing", "ROUTES[int(routes)]", "'table'"),
@@ -109,13 +110,13 @@ HOSTILE = (*models.HOSTILE, models.free_variables, models.dependent_rows, models
 
 
 @pytest.mark.parametrize("part", range(4))
-def test_no_exact_value_is_wrong_on_5000_hostile_models(part, monkeypatch):
+def test_no_exact_value_is_wrong_on_5000_hostile_models(part, monkeypatch, tmp_path):
     """The solver is kept out, and a model counts only if some exact value of it was compared."""
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
 
     def is_compared(index):
         sample = replace(models.sample_at(100 + part, index, HOSTILE), is_hostile=True)
-        examiner = Examiner(sample, 0)
+        examiner = Examiner(sample, 0, tmp_path)
         with examiner.asking(sample.name):
             vf = ipcheck.build(examiner.instance, unbounded=True, max_memory=10**7)
             for beta in single_answers.some_right_hand_sides(examiner)[1:4]:

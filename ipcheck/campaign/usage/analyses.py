@@ -51,6 +51,7 @@ class _Line:
         self._today = model.sense * model.value(beta)
         # Nearer to a right-hand side than any other that matters, even between the steps.
         self._nudge = self._step / (2 * beta[row].denominator)
+        self._counted: set[str] = set()
 
     def check(self, target: Fraction) -> None:
         examiner, today, figures = self._examiner, self._today, self._figures
@@ -90,9 +91,8 @@ class _Line:
             return None
         if math.isinf(self._figures[name]):
             far = self._beta[self._row] - loosening * _ENDLESSLY_FAR
-            self._agree(
-                name, self._figures[name] == -loosening * math.inf and is_good(merit_at(far))
-            )
+            self._agree(name, self._figures[name] == -loosening * math.inf)
+            self._agree(name, is_good(merit_at(far)))
             return None
         limit = on_a_step(self._figures[name], self._step)
         tighter = limit - loosening * self._nudge
@@ -121,9 +121,11 @@ class _Line:
         model, price = self._model, self._figures["lp_price"]
         here = relaxed_value(model, self._beta)
         self._agree("lp_price", self._is_null("lp_price") == (here is None))
-        for move in (self._nudge, -self._nudge) if here is not None else ():
+        if here is None:
+            return
+        for move in (self._nudge, -self._nudge):
             moved = [entry + move * (i == self._row) for i, entry in enumerate(self._beta)]
-            if here is not None and (there := relaxed_value(model, moved)) is not None:
+            if (there := relaxed_value(model, moved)) is not None:
                 excess = model.sense * (there - here - Fraction(price) * move)
                 self._agree("lp_price", excess <= abs(move) * _PRICE_TOLERANCE)
 
@@ -137,15 +139,17 @@ class _Line:
         if merit is None:
             self._agree(name, self._is_null(name))
         else:
-            self._agree(
-                name, self._examiner.is_same(self._figures[name], self._model.sense * merit)
-            )
+            value = self._model.sense * merit
+            self._agree(name, self._examiner.is_same(self._figures[name], value))
 
     def _is_null(self, name: str) -> bool:
         return bool(self._figures[name] != self._figures[name])
 
     def _agree(self, name: str, is_right: bool) -> None:
-        self._examiner.agree(is_right, f"{name} is wrongly given as {self._figures[name]}")
+        """A figure counts as one answer, however many checks it gets."""
+        compare = self._examiner.require if name in self._counted else self._examiner.agree
+        compare(is_right, f"{name} is wrongly given as {self._figures[name]}")
+        self._counted.add(name)
 
 
 def ask_for_the_period(examiner: Examiner) -> None:
@@ -164,12 +168,13 @@ def ask_for_the_period(examiner: Examiner) -> None:
 
         origin = sum(weight * lower for weight, lower in zip(weights, lowers, strict=True))
         is_least = start == origin or (start > origin and not repeats(start - step))
-        examiner.agree(length > 0 and is_least, f"{period} starts too late")
+        examiner.require(length > 0 and is_least, f"{period} starts too late")
         betas = [start + k * step for k in range(int((length + max(weights)) / step))]
         examiner.agree(all(map(repeats, betas)), f"{period} does not hold")
         count = int(length / step)
         for parts in (parts for parts in range(2, count + 1) if count % parts == 0):
-            examiner.agree(not all(repeats(b, parts) for b in betas), f"{period} is not the least")
+            is_shorter = all(repeats(beta, parts) for beta in betas)
+            examiner.require(not is_shorter, f"{period} is not the least")
 
 
 def ask_for_needed_columns(examiner: Examiner) -> None:

@@ -6,7 +6,6 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from ipcheck.campaign.usage.examiner import Examiner, Mismatch, at, on_a_step
@@ -43,10 +42,8 @@ def ask_about_some_rows(examiner: Examiner, method: Method) -> None:
 def ask_from_zero_to_b(examiner: Examiner, method: Method) -> None:
     """The box that `build` takes by default, if it is small."""
     model = examiner.model
-    if (
-        math.prod(abs(b) / step + 1 for b, step in zip(model.b, model.steps, strict=True))
-        <= _MAX_CELLS
-    ):
+    lengths = (abs(b) / step + 1 for b, step in zip(model.b, model.steps, strict=True))
+    if math.prod(lengths) <= _MAX_CELLS:
         ranges = {i: (min(b, Fraction()), max(b, Fraction())) for i, b in enumerate(model.b)}
         _ask(examiner, method, ranges, None)
 
@@ -117,8 +114,9 @@ def _check_listings(
     frame = vf.to_frame()
     listed = _as_cells(examiner, ranges, frame.iloc[:, :-1].to_numpy())
     examiner.require((listed, frame["value"].tolist()) == (list(z), values), "to_frame differs")
-    for (cell, value), (*beta, text) in zip(z.items(), _csv_lines(vf), strict=True):
-        endless = {"infeasible": -model.sense * math.inf, "unbounded": model.sense * math.inf}
+    lines = _csv_lines(vf, examiner.folder / "z.csv")
+    endless = {"infeasible": -model.sense * math.inf, "unbounded": model.sense * math.inf}
+    for (cell, value), (*beta, text) in zip(z.items(), lines, strict=True):
         is_same = examiner.is_same(value, endless.get(text) or Fraction(text))
         examiner.require(is_same and tuple(map(Fraction, beta)) == cell, "to_csv differs")
 
@@ -138,14 +136,11 @@ def _check_listings(
     finite = [cell for cell in z if math.isfinite(z[cell])]
     if finite and all(model.relations[i] != "=" for i in ranges):
         level = z[examiner.rng.choice(finite)]
-        is_right = _as_cells(examiner, ranges, vf.level_set(level)) == [
-            c for c in z if z[c] == level
-        ]
+        found = _as_cells(examiner, ranges, vf.level_set(level))
+        is_right = found == [cell for cell in z if z[cell] == level]
         examiner.require(is_right, f"the level set of {level} differs from the table")
 
 
-def _csv_lines(vf: ValueFunction) -> list[list[str]]:
-    with TemporaryDirectory(prefix="ipcheck-") as folder:
-        path = Path(folder, "z.csv")
-        vf.to_csv(path)
-        return list(csv.reader(path.read_text("utf-8").splitlines()))[1:]
+def _csv_lines(vf: ValueFunction, path: Path) -> list[list[str]]:
+    vf.to_csv(path)
+    return list(csv.reader(path.read_text("utf-8").splitlines()))[1:]

@@ -1,6 +1,7 @@
 """Which questions each model is asked."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from ipcheck.campaign.tally import Tally
 from ipcheck.campaign.usage import analyses, boxes, single_answers
@@ -13,13 +14,15 @@ _METHODS: tuple[Method, ...] = ("auto", "dense", "sparse", "group", "solver")
 _MODELS_FOR_A_LARGER_ONE = 3
 
 
-def check_usage(seed: int, index: int, tally: Tally) -> None:
+def check_usage(seed: int, index: int, folder: Path, tally: Tally) -> None:
     """The model at `index`, and at times a larger one. The first brings the traps with it."""
-    _examine(Examiner(sample_at(seed, index), seed), _ask_everything, tally)
+    work = [(sample_at(seed, index), _ask_everything)]
     if index % _MODELS_FOR_A_LARGER_ONE == 0:
-        _examine(Examiner(near_ties(seed, index), seed), single_answers.ask_two_routes, tally)
-    for trap in traps() if index == 0 else ():
-        _examine(Examiner(trap, seed), _ask_at_b, tally)
+        work.append((near_ties(seed, index), single_answers.ask_two_routes))
+    if index == 0:
+        work += [(trap, _ask_at_b) for trap in traps()]
+    for sample, ask in work:
+        _examine(Examiner(sample, seed, folder), ask, tally)
 
 
 def _examine(examiner: Examiner, ask: Callable[[Examiner], None], tally: Tally) -> None:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -31,8 +32,10 @@ class Examiner:
     Anything else that differs from brute force is a Mismatch.
     """
 
-    def __init__(self, sample: Sample, seed: int) -> None:
+    def __init__(self, sample: Sample, seed: int, folder: Path) -> None:
         self.sample, self.model = sample, sample.model
+        self.folder = folder
+        """Where the functions are saved."""
         self.rng = Random(f"questions {seed} {sample.name}")
         self.counts = Counter[str]()
         with warnings.catch_warnings():

@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, product
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from ipcheck.campaign.usage.examiner import Examiner, Mismatch, at
@@ -95,9 +93,8 @@ def saved_copy(examiner: Examiner, vf: ValueFunction) -> ValueFunction:
     if examiner.sample.is_hostile:
         copy: ValueFunction = pickle.loads(pickle.dumps(vf))
         return copy
-    with TemporaryDirectory(prefix="ipcheck-") as folder:
-        vf.save(Path(folder, "z.npz"))
-        return load(Path(folder, "z.npz"))
+    vf.save(examiner.folder / "z.npz")
+    return load(examiner.folder / "z.npz")
 
 
 def ask_far_away(examiner: Examiner) -> None:
@@ -152,8 +149,9 @@ def ask_for_every_optimum(examiner: Examiner) -> None:
 def ask_with_fewer_columns(examiner: Examiner) -> None:
     """z_k of a packing model."""
     model, k = examiner.model, examiner.instance.n - 1
-    right = replace(model, upper=[*model.upper[:k], 0]).value(model.b)
+    fewer = replace(model, upper=[*model.upper[:k], 0])
     for unbounded in (False, True):
         with examiner.asking(f"build(k={k}, unbounded={unbounded})"):
             found = build(examiner.instance, k, unbounded=unbounded)(examiner.typed(model.b))
+            right = fewer.value(model.b)
             examiner.agree(examiner.is_same(found, right), f"z_{k}(b) is {found}, not {right}")
