@@ -132,6 +132,8 @@ def one_beta(options):
     )
     for folder in sorted(options.data.glob("*/")) if options.data else ():
         results = [_one_beta(inst) for inst in _models_in(folder)]
+        if not results:
+            continue
         shares = {name: ours / (2 * theirs + 0.2) for name, _, theirs, ours in results}
         routes = [route for _, route, _, _ in results]
         worst = max(shares, key=shares.get)
