@@ -13,7 +13,7 @@ from ipcheck.oracle.sampling import point_of_b
 from ipcheck.proving.packing import proved_values
 from ipcheck.proving.proof import Proof
 from ipcheck.support.arrays import as_point
-from ipcheck.support.errors import LimitError
+from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.progress import Progress
 
 
@@ -38,7 +38,10 @@ def check_query(proof: Proof, method: Method, effort: Effort, progress: Progress
         return
     memory, seconds, b = effort.memory.size, effort.time_limit, inst.rhs[None].copy()
     vf = build(inst, None, method, unbounded=True, max_memory=memory, time_limit=seconds)
-    answers = vf.store.answer_in_full(b, progress)
+    try:
+        answers = vf.store.answer_in_full(b, progress)
+    except InputError as error:
+        raise LimitError(f"`query` refuses b: {error}") from None
     for doubt in answers.doubts.values():
         raise LimitError(f"for `query`, z(b) is unknown: {doubt.text(inst.units)}")
     problem = None

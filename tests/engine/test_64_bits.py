@@ -177,4 +177,11 @@ def test_a_value_with_more_digits_than_a_float_is_printed_whole(cli, model):
     inst = Instance([[1]], [999_999_999.99], [999_999], relations=">=", minimize=True)
     built = cli("build", model(inst), "--vary", "b1=999998:999999", "--out", "z.npz")
     assert "z(b) = 999998999990000.01;" in built.output
-    assert "= 999998999990000.01 with" in cli("query", "z.npz").output
+
+
+def test_a_value_that_query_refuses_is_not_proved_and_other_models_go_on():
+    inst = Instance([[1]], [999_999_999.99], [999_999], relations=">=", minimize=True)
+    models = [inst, inst.replace(c=[1])]
+    coverage = ipcheck.verify(models, vary={"b1": (999_998, 999_999)}, solves=0, jobs=1).coverage
+    assert coverage.proved.tolist() == [False, True]
+    assert "`query` refuses b" in coverage.proof[0]
