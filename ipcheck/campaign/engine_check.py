@@ -75,10 +75,10 @@ def check_engine(
     method: Method = "auto" if settings.instances and inst.not_packing else settings.method
     try:
         proof = prove_in_time(box, enumeration, method, settings, stage(progress, 0, 0.7))
-        if not proof.fault and not settings.instances:
-            with raising_is_a_fault(proof):
-                check_query(proof, method, _effort(settings), stage(progress, 0.7, 0.7))
-        value = None if proof.fault else value_at_b(proof)
+        with raising_is_a_fault(proof):
+            value = None if proof.fault else value_at_b(proof)
+            if value is not None and not settings.instances:
+                check_query(proof, value, method, _effort(settings), stage(progress, 0.7, 0.7))
     except LimitError as error:
         tally.unproved += 1
         return Checked("", False, f"not proved: {error}")

@@ -5,7 +5,7 @@ from ipcheck.cli import options as shared
 from ipcheck.cli.console import tell
 from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
-from ipcheck.support.errors import InputError, LimitError
+from ipcheck.support.errors import InputError
 from ipcheck.support.files import require_replaceable
 from ipcheck.support.text import count_text, counted, printable
 
@@ -63,9 +63,8 @@ def _summary(vf: "ValueFunction") -> str:
     by_solver = vf.method == "solver"
     if box.is_open or box.holds(b)[0]:
         answers = store.answer(b, False)
-        for doubt in answers.doubts.values():
-            raise LimitError(f"z(b) is unknown: {doubt.text(inst.units)}")
-        parts.append(f"{function_name(inst, vf.k)}(b) = {value_text(inst, answers.values[0])}")
+        value = answers.value_at_b(inst.units)
+        parts.append(f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}")
         by_solver |= ROUTES[answers.routes[0]] == "solver"
     extent = "any β" if box.is_open else f"{count_text(box.size)} cells"
     parts.append(f"{extent}, {vf.method if store.is_listed else 'answered on demand'}")

@@ -62,6 +62,12 @@ class Answers:
             where = vector_text(box.texts(points[row]))
             raise LimitError(f"z{where} is unknown: {doubt.text(box.instance.units)}")
 
+    def value_at_b(self, units: Units, name: str = "z(b)") -> int:
+        """For answers to b alone. Raises LimitError, which calls it `name`, if it is unknown."""
+        for doubt in self.doubts.values():
+            raise LimitError(f"{name} is unknown: {doubt.text(units)}")
+        return int(self.values[0])
+
 
 class Answer(NamedTuple):
     """The same for one right-hand side."""

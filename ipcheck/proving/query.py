@@ -25,27 +25,22 @@ def value_at_b(proof: Proof) -> int | None:
         return None
     if isinstance(store, ProgramStore):
         return int(proved_values(store, point)[0])
-    answers = store.answer(point, False)
-    for doubt in answers.doubts.values():
-        raise LimitError(f"z(b) is unknown: {doubt.text(inst.units)}")
-    return int(answers.values[0])
+    return store.answer(point, False).value_at_b(inst.units)
 
 
-def check_query(proof: Proof, method: Method, effort: Effort, progress: Progress) -> None:
-    """Records a fault in `proof`. Raises LimitError if `query` has no answer."""
-    inst, right = proof.box.instance, value_at_b(proof)
-    if right is None:
-        return
+def check_query(
+    proof: Proof, right: int, method: Method, effort: Effort, progress: Progress
+) -> None:
+    """`right` is the proof's z(b). Records a fault, or raises LimitError if `query` has none."""
+    inst = proof.box.instance
     memory, seconds, b = effort.memory.size, effort.time_limit, inst.rhs[None].copy()
     vf = build(inst, None, method, unbounded=True, max_memory=memory, time_limit=seconds)
     try:
         answers = vf.store.answer_in_full(b, progress)
     except InputError as error:
         raise LimitError(f"`query` refuses b: {error}") from None
-    for doubt in answers.doubts.values():
-        raise LimitError(f"for `query`, z(b) is unknown: {doubt.text(inst.units)}")
-    problem = None
-    if (value := int(answers.values[0])) != right:
+    value, problem = answers.value_at_b(inst.units, "for `query`, z(b)"), None
+    if value != right:
         standing = "is proved to be" if proof.proves_b else "was first given as"
         found, reported = inst.units.text(value), inst.units.text(right)
         problem = Discrepancy(as_point(b[0]), f"the value is {found}, but {standing} {reported}")

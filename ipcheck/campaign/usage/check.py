@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import get_args
 
 from ipcheck.campaign.tally import Tally
 from ipcheck.campaign.usage import analyses, boxes, single_answers
@@ -10,7 +11,7 @@ from ipcheck.campaign.usage.models import near_ties, sample_at, traps
 from ipcheck.engine.routing import Method
 from ipcheck.support.notices import no_notices
 
-_METHODS: tuple[Method, ...] = ("auto", "dense", "sparse", "group", "solver")
+_METHODS: tuple[Method, ...] = get_args(Method)
 _MODELS_FOR_A_LARGER_ONE = 3
 
 

@@ -61,11 +61,8 @@ class Sample:
         beta = []
         for row, relation in zip(model.A, model.relations, strict=True):
             step = Fraction(1, math.lcm(*(weight.denominator for weight in row)))
-            near = [Fraction()] * 2 + [
-                step * rng.choice((1, -1)),
-                step * Fraction(rng.randint(-7, 7), 4),
-            ]
-            near.append(step * Fraction(rng.choice((1, -1)), 4))
+            quarters = 0, 0, rng.choice((4, -4)), rng.randint(-7, 7), rng.choice((1, -1))
+            near = [step * count / 4 for count in quarters]
             slack = abs(rng.choice(row)) * rng.randint(1, 9) // (4 * step) * step
             off = {"<=": [slack] * 2, ">=": [-slack] * 2, "=": [Fraction()] * 9}[relation]
             beta.append(sum(map(mul, row, plan), rng.choice(near + off)))
