@@ -12,10 +12,10 @@ from typing import Any
 
 import typer
 
-from ipcheck.campaign.families import FAMILIES
-from ipcheck.campaign.general import GENERAL_FAMILIES
-from ipcheck.campaign.medium import RECIPES
-from ipcheck.campaign.usage import models
+from ipcheck.campaign.checks.usage import models
+from ipcheck.campaign.instances.families import FAMILIES
+from ipcheck.campaign.instances.general import GENERAL_FAMILIES
+from ipcheck.campaign.instances.medium import RECIPES
 from ipcheck.cli import app
 from ipcheck.propositions.claim import NO_NEGATIVE_VALUE, Claim
 from ipcheck.propositions.registry import CLASSICS, DEFINITIONS, PAPER_CLAIMS

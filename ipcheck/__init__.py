@@ -13,7 +13,6 @@ from ipcheck.support.errors import InputError, InputWarning, SolverError
 from ipcheck.support.version import VERSION
 
 if TYPE_CHECKING:
-    from ipcheck.analysis.levelsets import MCLevelSet as MCLevelSet
     from ipcheck.analysis.needed_columns import classify_columns as classify_columns
     from ipcheck.analysis.needed_columns import column_order as column_order
     from ipcheck.analysis.sensitivity import sensitivity as sensitivity
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from ipcheck.engine.build import load as load
     from ipcheck.engine.value_function import ValueFunction as ValueFunction
     from ipcheck.formats.reader import read as read
+    from ipcheck.levelsets import MCLevelSet as MCLevelSet
     from ipcheck.model.instance import Instance as Instance
     from ipcheck.propositions.claim import Case as Case
     from ipcheck.propositions.claim import claim as claim
@@ -38,7 +38,7 @@ _HOMES = {
     "Case": "propositions.claim",
     "Facts": "propositions.facts",
     "Instance": "model.instance",
-    "MCLevelSet": "analysis.levelsets",
+    "MCLevelSet": "levelsets",
     "Report": "reporting.report",
     "ValueFunction": "engine.value_function",
     "audit": "auditing.compare",

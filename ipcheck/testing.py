@@ -16,10 +16,10 @@ import numpy as np
 
 from ipcheck.auditing.command import Command, NoTable, NotTried
 from ipcheck.auditing.values import smallest, wrong_cells
-from ipcheck.campaign.counterexamples import instance_line
-from ipcheck.campaign.families import FAMILIES, generate
+from ipcheck.campaign.findings.counterexamples import instance_line
+from ipcheck.campaign.instances.families import FAMILIES, generate
+from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import RANDOM_SIZES, Sizes, require_count
-from ipcheck.campaign.shrinking import shrink
 from ipcheck.engine.build import build
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.enumeration import enumerate_if_small

@@ -12,12 +12,12 @@ from os import PathLike
 from pathlib import Path
 from typing import ParamSpec
 
-from ipcheck.campaign import exhaustive
 from ipcheck.campaign import settings as usual
-from ipcheck.campaign.executors import all_cores
-from ipcheck.campaign.journal import Journal
+from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.options import FilePath, VerifyOptions
-from ipcheck.campaign.run import run_campaign
+from ipcheck.campaign.running.executors import all_cores
+from ipcheck.campaign.running.journal import Journal
+from ipcheck.campaign.running.run import run_campaign
 from ipcheck.campaign.settings import Settings, require_count
 from ipcheck.formats.reader import as_asked, read_all
 from ipcheck.model.box import Box

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ipcheck.engine.program import Program
+from ipcheck.engine.routes.table.table import Table
 from ipcheck.engine.store import ProgramStore
-from ipcheck.engine.table.table import Table
 from ipcheck.engine.table_or_frontier import table_or_frontier
 from ipcheck.model.instance import Instance, require_instance, require_packing
 from ipcheck.model.units import Units

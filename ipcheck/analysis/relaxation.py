@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine.solver.highs import Highs
+from ipcheck.engine.routes.solver.highs import Highs
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array

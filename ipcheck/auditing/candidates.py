@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipcheck.auditing.truth import Truth
+from ipcheck.auditing.truth import Reference
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.formats.right_hand_sides.listing import read_table
 from ipcheck.model.box import Box
@@ -63,7 +63,7 @@ def require_all_columns(vf: ValueFunction, what: str) -> None:
 
 
 def called_cells(
-    function: Any, truth: Truth, complete: bool, memory: MemoryLimit
+    function: Any, truth: Reference, complete: bool, memory: MemoryLimit
 ) -> tuple[Array, Array]:
     box, store = truth.box, truth.store
     if complete:

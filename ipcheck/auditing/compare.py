@@ -14,7 +14,7 @@ from ipcheck.auditing.candidates import (
     require_all_columns,
 )
 from ipcheck.auditing.properties import Claimed, broken_properties
-from ipcheck.auditing.truth import Truth
+from ipcheck.auditing.truth import Reference
 from ipcheck.auditing.values import smallest, wrong_cells
 from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.value_function import ValueFunction
@@ -145,7 +145,7 @@ def audit(
     # Read before building, so that a bad file is refused at once.
     listed = None if callable(candidate) else listed_cells(box, candidate, encoding)
     memory = memory_limit(max_memory)
-    truth = Truth(box, Effort(memory), progress or unwatched)
+    truth = Reference(box, Effort(memory), progress or unwatched)
     points, claimed = listed or called_cells(candidate, truth, complete, memory)
     right, proved = truth.at(points)
     wrong = wrong_cells(claimed, right, inst.units)
@@ -177,7 +177,7 @@ def _shown(box: Box, point: Array) -> tuple[int | float, ...]:
 
 
 def _evidence(
-    truth: Truth, point: Array, right: int, is_proved: bool, claimed: Exact | None, name: str
+    truth: Reference, point: Array, right: int, is_proved: bool, claimed: Exact | None, name: str
 ) -> str:
     box, inst = truth.box, truth.box.instance
     beta, worth = box.with_other_rows(point[None])[0].tolist(), inst.units.text(right)

@@ -27,7 +27,7 @@ class Values(NamedTuple):
     """For each, whether the oracle proved it. The others rest on the engine and on solvers."""
 
 
-class Truth:
+class Reference:
     def __init__(self, box: Box, effort: Effort, progress: Progress) -> None:
         self.box, self._progress = box, stage(progress, 0.5, 1)
         self._table: Array | None = None

@@ -19,7 +19,7 @@ ROUTE_TEXTS: dict[Route, str] = {
 _MAX_ROWS_SHOWN = 12
 
 
-class Answered(NamedTuple):
+class AnsweredQuery(NamedTuple):
     beta: list[Exact]
     value: int
     route: Route
@@ -34,7 +34,7 @@ def value_text(inst: Instance, value: int) -> str:
     return str(units.number(value)) if is_plain and "/" not in text else text
 
 
-def answer_line(inst: Instance, function: str, b: list[Exact], answered: Answered) -> str:
+def answer_line(inst: Instance, function: str, b: list[Exact], answered: AnsweredQuery) -> str:
     beta, value, route, x, doubt = answered
     shown = [i for i in range(inst.m) if inst.m <= _MAX_ROWS_SHOWN or beta[i] != b[i]]
     entries = [f"{inst.rows[i]} = {number_text(beta[i])}" for i in shown]
@@ -51,7 +51,7 @@ def answer_line(inst: Instance, function: str, b: list[Exact], answered: Answere
     return printable(f"{line} [{ROUTE_TEXTS[route]}]" if route in ("group", "solver") else line)
 
 
-def answer_record(inst: Instance, answered: Answered, has_names: bool) -> dict[str, Any]:
+def answer_record(inst: Instance, answered: AnsweredQuery, has_names: bool) -> dict[str, Any]:
     beta, value, route, x, doubt = answered
     rhs = [int(entry) if entry.denominator == 1 else float(entry) for entry in beta]
     number = inst.units.number(value) if value > UNKNOWN else None

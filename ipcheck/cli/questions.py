@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.cli.answer_text import ROUTE_TEXTS, Answered, answer_line, answer_record
+from ipcheck.cli.answer_text import ROUTE_TEXTS, AnsweredQuery, answer_line, answer_record
 from ipcheck.cli.console import tell
 from ipcheck.cli.rhs_option import rhs_entries
 from ipcheck.engine.answers import ROUTES, Answers
@@ -96,7 +96,7 @@ class Questions:
         is_listed = saved.store.is_listed and box.holds(points).all()
         return bool(is_listed and np.array_equal(box.with_other_rows(points), betas))
 
-    def _answers(self, all_solutions: bool) -> Iterator[Answered]:
+    def _answers(self, all_solutions: bool) -> Iterator[AnsweredQuery]:
         vf, queries = self._vf, self._queries
         between = {position for position, _ in queries.between}
         for start in range(0, len(queries.points), self._batch_size):
@@ -110,11 +110,11 @@ class Questions:
                 if start + row in between:
                     value, doubt = INFEASIBLE, None
                 if value <= UNKNOWN or answers.x is None:
-                    yield Answered(beta, value, route, None, doubt)
+                    yield AnsweredQuery(beta, value, route, None, doubt)
                     continue
                 every = vf.solutions([beta[i] for i in vf.box.rows]) if all_solutions else None
                 for x in every or [answers.x[row]]:
-                    yield Answered(beta, value, route, x.tolist(), None)
+                    yield AnsweredQuery(beta, value, route, x.tolist(), None)
 
 
 def _joined(parts: list[Queries]) -> Queries:

@@ -15,7 +15,7 @@ from ipcheck.support.progress import unwatched
 from ipcheck.support.text import counted
 
 if TYPE_CHECKING:
-    from ipcheck.analysis.sensitivity.today import Today
+    from ipcheck.analysis.sensitivity.base_case import BaseCase
     from ipcheck.model.exact import Exact
 
 _LIMITS_THAT_MAY_BE_ENDLESS = ("keeps_until", "target_at")
@@ -45,9 +45,9 @@ def sensitivity(
             raise InputError(f"--out {out} must end in .html")
         require_replaceable(out, [file])
     wanted = None if target is None else _target(target)
+    from ipcheck.analysis.sensitivity.base_case import BaseCase
     from ipcheck.analysis.sensitivity.findings import findings
     from ipcheck.analysis.sensitivity.frame import record
-    from ipcheck.analysis.sensitivity.today import Today
     from ipcheck.cli.rhs_option import rhs_entries
     from ipcheck.engine.build import effort_of
     from ipcheck.engine.routing import first_columns
@@ -58,19 +58,19 @@ def sensitivity(
     entries = None if rhs is None else rhs_entries(rhs, saved.box if saved else Box.of(inst))
     effort = effort_of(max_memory, time_limit)
     with progress_bar("Solving") as progress:
-        today = Today(first_columns(inst, saved.k if saved else None), entries, effort)
+        base = BaseCase(first_columns(inst, saved.k if saved else None), entries, effort)
         watch = progress or unwatched
-        found = list(findings(today, wanted, with_surroundings=bool(out), progress=watch))
+        found = list(findings(base, wanted, with_surroundings=bool(out), progress=watch))
     wording = Wording(found, inst.minimize, wanted)
     if as_json:
-        records = (json.dumps(_for_json(record(today, finding))) for finding in found)
+        records = (json.dumps(_for_json(record(base, finding))) for finding in found)
         print("[", ",\n".join(records), "]", sep="\n")
     else:
-        print(_first_line(today, saved.k if saved else inst.n), *wording.lines(), sep="\n")
+        print(_first_line(base, saved.k if saved else inst.n), *wording.lines(), sep="\n")
     if out:
         from ipcheck.reporting.sensitivity_page import sensitivity_page
 
-        page = sensitivity_page(today, wording, inst.name or file.stem)
+        page = sensitivity_page(base, wording, inst.name or file.stem)
         with replacing(out) as temporary:
             temporary.write_text(page, encoding="utf-8")
         tell(f"written to {out}")
@@ -90,14 +90,14 @@ def _target(text: str) -> "Exact":
         raise InputError(f"--target {text!r} is not a number such as 1250.5") from None
 
 
-def _first_line(today: "Today", k: int) -> str:
+def _first_line(base: "BaseCase", k: int) -> str:
     """As `query` gives it."""
-    from ipcheck.cli.answer_text import Answered, answer_line
+    from ipcheck.cli.answer_text import AnsweredQuery, answer_line
     from ipcheck.engine.value_function import function_name
     from ipcheck.model.box import Box
 
-    inst, (value, route, x, doubt) = today.instance, today.answer
-    answered = Answered(today.entries, value, route, None if x is None else x.tolist(), doubt)
+    inst, (value, route, x, doubt) = base.instance, base.answer
+    answered = AnsweredQuery(base.entries, value, route, None if x is None else x.tolist(), doubt)
     return answer_line(inst, function_name(inst, k), Box.of(inst).entries(inst.rhs), answered)
 
 

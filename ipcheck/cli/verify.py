@@ -20,7 +20,7 @@ def verify(
     """Check the engine and the paper's claims, and write reports."""
     from rich.console import Console
 
-    from ipcheck.campaign import exhaustive
+    from ipcheck.campaign.instances import exhaustive
     from ipcheck.reporting import terminal
     from ipcheck.reporting.conclusions import COVERAGE, OWN_FAULT
     from ipcheck.verification import run_and_write

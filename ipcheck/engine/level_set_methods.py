@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.analysis.levelsets import Landscape, MCLevelSet, label_components, level_box
 from ipcheck.engine.program import Program
 from ipcheck.engine.store import Store
 from ipcheck.engine.table_or_frontier import table_or_frontier
+from ipcheck.levelsets import LevelSetFinder, MCLevelSet, label_components, level_box
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import require_packing
@@ -41,7 +41,7 @@ class LevelSetMethods:
         >>> build(Instance([[2]], c=[5], b=[5])).level_set(5).tolist()
         [[2], [3]]
         """
-        return self._landscape.level_set(self.instance.units.computed(exact(value, "the value")))
+        return self._finder.level_set(self.instance.units.computed(exact(value, "the value")))
 
     def mc_level_set(self, beta: Any, *, unbounded: bool = False) -> MCLevelSet:
         """Find the maximal connected level set T(β): all that a curve of constant z joins to β.
@@ -58,7 +58,7 @@ class LevelSetMethods:
         [[2], [3]]
         """
         point = self._real_point(beta)
-        return (self._beyond(point) if unbounded else self._landscape).component(point)
+        return (self._beyond(point) if unbounded else self._finder).component(point)
 
     def isovalue_path(self, start: Any, end: Any, *, unbounded: bool = False) -> Array | None:
         """Find a path along which z is constant.
@@ -76,7 +76,7 @@ class LevelSetMethods:
         [[3.0], [4.0], [4.5]]
         """
         ends = self._real_point(start), self._real_point(end)
-        component = (self._beyond(*ends) if unbounded else self._landscape).component(ends[0])
+        component = (self._beyond(*ends) if unbounded else self._finder).component(ends[0])
         return component.path(*ends) if ends[1] in component else None
 
     def mc_labels(self) -> Array:
@@ -103,11 +103,13 @@ class LevelSetMethods:
                 )
 
     @cached_property
-    def _landscape(self) -> Landscape:
+    def _finder(self) -> LevelSetFinder:
         self._require_monotone()
-        return Landscape(self.box, self.store.values, self.store.minimal_vectors(), self._memory)
+        return LevelSetFinder(
+            self.box, self.store.values, self.store.minimal_vectors(), self._memory
+        )
 
-    def _beyond(self, *points: tuple[Exact, ...]) -> Landscape:
+    def _beyond(self, *points: tuple[Exact, ...]) -> LevelSetFinder:
         """z on a box that holds `points` and decides the level of the first for any larger box."""
         inst, box = self.instance, replace(self.box, is_open=False)
         require_packing(inst, "a level set in the unbounded box")
@@ -126,4 +128,4 @@ class LevelSetMethods:
             context = f"deciding this level in the unbounded box takes b = [{shown}], where"
             raise type(error)(f"{context} {error}") from None
         minimal = store.minimal_vectors()
-        return Landscape(Box.of(wider), store.values, minimal, self._memory, unbounded=True)
+        return LevelSetFinder(Box.of(wider), store.values, minimal, self._memory, unbounded=True)

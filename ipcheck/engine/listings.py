@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ipcheck.engine.answers import ROUTES, Answers, Route
-from ipcheck.engine.frontier.dominance import NONE, Index
+from ipcheck.engine.routes.frontier.dominance import NONE, Index
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 
 from ipcheck.engine.answers import ROUTES, Answer, Answers
-from ipcheck.engine.frontier.builder import build_frontier
-from ipcheck.engine.group.group_tables import MAX_ROWS, GroupTables
-from ipcheck.engine.group.kernels import NO_TABLE
 from ipcheck.engine.reduction import NotReducible, Reduced, Reduction
-from ipcheck.engine.solver.single import TIME_IS_UP, SingleSolver
-from ipcheck.engine.table.builder import table_fits, table_seconds
+from ipcheck.engine.routes.frontier.builder import build_frontier
+from ipcheck.engine.routes.group.group_tables import MAX_ROWS, GroupTables
+from ipcheck.engine.routes.group.kernels import NO_TABLE
+from ipcheck.engine.routes.solver.single import TIME_IS_UP, SingleSolver
+from ipcheck.engine.routes.table.builder import table_fits, table_seconds
 from ipcheck.engine.table_or_frontier import table_or_frontier
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNKNOWN

@@ -4,12 +4,12 @@ from contextlib import suppress
 from functools import cache
 from typing import Literal, TypeAlias, get_args
 
-from ipcheck.engine.frontier.builder import build_frontier
 from ipcheck.engine.on_demand import Effort, OnDemand, reduction_for
 from ipcheck.engine.program import Program
 from ipcheck.engine.reduction import Reduced, Reduction
+from ipcheck.engine.routes.frontier.builder import build_frontier
+from ipcheck.engine.routes.table.builder import table_fits
 from ipcheck.engine.store import Store
-from ipcheck.engine.table.builder import table_fits
 from ipcheck.engine.table_or_frontier import table_or_frontier
 from ipcheck.engine.window import Window
 from ipcheck.model.box import Box
@@ -105,7 +105,7 @@ def _on_a_closed_box(box: Box, on_demand: OnDemand, progress: Progress) -> Windo
     if reduction is None:
         return window
     if _SLOW_TABLE_SECONDS < seconds <= _TABLE_SECONDS and box.size <= _MAX_SLIVER:
-        # The table must span the rows that stand still, and the box is a sliver of it. Asked
+        # The table must span the rows that stand still, and the box is a sliver of it. Usage
         # about like any others, its cells get that table only if it pays.
         window.listing = window.cell_by_cell(progress)
     elif seconds <= _TABLE_SECONDS:

@@ -10,13 +10,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from ipcheck.engine.frontier.dominance import Index
-from ipcheck.engine.frontier.frontier import Frontier, Trail
 from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.program import Program
+from ipcheck.engine.routes.frontier.dominance import Index
+from ipcheck.engine.routes.frontier.frontier import Frontier, Trail
+from ipcheck.engine.routes.table.grid import Grid, value_type
+from ipcheck.engine.routes.table.table import Table
 from ipcheck.engine.store import ProgramStore, Store
-from ipcheck.engine.table.grid import Grid, value_type
-from ipcheck.engine.table.table import Table
 from ipcheck.engine.window import Window
 from ipcheck.engine.window_storage import expect, window_from, window_members
 from ipcheck.model.box import Box

@@ -2,10 +2,15 @@
 
 from contextlib import suppress
 
-from ipcheck.engine.frontier.builder import build_frontier
 from ipcheck.engine.program import Program
+from ipcheck.engine.routes.frontier.builder import build_frontier
+from ipcheck.engine.routes.table.builder import (
+    build_table,
+    solutions_fit,
+    table_fits,
+    table_seconds,
+)
 from ipcheck.engine.store import ProgramStore
-from ipcheck.engine.table.builder import build_table, solutions_fit, table_fits, table_seconds
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX, LONG_SECONDS, announce

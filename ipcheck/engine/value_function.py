@@ -12,11 +12,11 @@ import numpy as np
 
 from ipcheck.engine import export, storage
 from ipcheck.engine.answers import ROUTES
-from ipcheck.engine.group.period import Period, period_of
 from ipcheck.engine.level_set_methods import LevelSetMethods
 from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.optima import all_optima
 from ipcheck.engine.optima_by_splitting import optima_by_splitting
+from ipcheck.engine.routes.group.period import Period, period_of
 from ipcheck.engine.routing import first_columns
 from ipcheck.engine.store import ProgramStore
 from ipcheck.engine.window import Window

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ipcheck.engine.answers import METHOD_OF_ROUTE, ROUTES, Answers
-from ipcheck.engine.frontier.builder import build_frontier
 from ipcheck.engine.listings import Cells, Steps
 from ipcheck.engine.on_demand import OnDemand
 from ipcheck.engine.reduction import Reduced, Reduction
-from ipcheck.engine.solver.trace import trace
+from ipcheck.engine.routes.frontier.builder import build_frontier
+from ipcheck.engine.routes.solver.trace import trace
+from ipcheck.engine.routes.table.table import minimal_cells
 from ipcheck.engine.store import Store
-from ipcheck.engine.table.table import minimal_cells
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array, lexicographic_order

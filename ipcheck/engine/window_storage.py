@@ -3,9 +3,9 @@
 import numpy as np
 
 from ipcheck.engine.answers import ROUTES
-from ipcheck.engine.group.group_table import Basis
 from ipcheck.engine.listings import Cells, Steps
 from ipcheck.engine.on_demand import Effort, OnDemand
+from ipcheck.engine.routes.group.group_table import GroupBasis
 from ipcheck.engine.routing import first_columns, require_method
 from ipcheck.engine.window import Window
 from ipcheck.model.box import Box
@@ -24,7 +24,7 @@ def expect(condition: object, member: str) -> None:
 def window_members(window: Window) -> dict[str, Array]:
     box, inst = window.box, window.box.instance
     with window.on_demand.lock:
-        tables = list(window.on_demand.groups.shelf.listed)
+        tables = list(window.on_demand.groups.packed.listed)
     bases = [table.basis for table in tables if table.least is None]
     places = np.full((len(bases), inst.n + inst.m), _AT_LOWER, np.uint8)
     for row, (basic, at_upper) in zip(places, bases, strict=True):
@@ -56,7 +56,7 @@ def window_from(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort
     for places in arrays["bases"]:
         basic, at_upper = (as_point(np.flatnonzero(places == p)) for p in (_BASIC, _AT_UPPER))
         expect(places.shape == (inst.n + inst.m,) and len(basic) == inst.m, "basis")
-        on_demand.groups.restore(Basis(basic, at_upper))
+        on_demand.groups.restore(GroupBasis(basic, at_upper))
     return Window(box, on_demand, listing=_listing(arrays, box))
 
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
 from ipcheck.oracle.evidence import gain_of, solution_text
-from ipcheck.oracle.solver import Answer
+from ipcheck.oracle.solver import Reply
 
 Status: TypeAlias = Literal["agree", "engine_wrong", "solver_wrong", "inconclusive"]
 
@@ -26,7 +26,7 @@ def judge(
     beta: Sequence[int],
     value: int,
     own_x: Sequence[int] | None,
-    answer: Answer,
+    answer: Reply,
 ) -> Judgement:
     """Only a feasible x, rechecked here, counts as evidence against either side."""
     gain = None if answer.x is None else gain_of(inst, k, beta, answer.x)

@@ -51,7 +51,7 @@ def table_of_items(
     return z
 
 
-class _Row(NamedTuple):
+class _ShiftedRow(NamedTuple):
     """Row number `place` as weights·t `relation` sign·(β − shift) / divisor, for counts t ≥ 0."""
 
     place: int
@@ -68,7 +68,7 @@ class Layers:
     """A box of any model, ready to be recomputed."""
 
     box: Box
-    rows: list[_Row]
+    rows: list[_ShiftedRow]
     items: list[Item]
     base: int
     has_ray: bool
@@ -99,7 +99,9 @@ class Layers:
             reach = max(sign * (lows[i] - shift), sign * (highs[i] - shift), 0)
             weights = [abs(w) // divisor for w in weights]
             relation = relation if sign > 0 else _TURNED[relation]
-            rows.append(_Row(i, relation, weights, sign, shift, divisor, -(-reach // divisor)))
+            rows.append(
+                _ShiftedRow(i, relation, weights, sign, shift, divisor, -(-reach // divisor))
+            )
         gains = inst.gains.tolist()
         items = [
             ([min(row.weights[j] * count, row.top + 1) for row in rows], gains[j] * ways[j] * count)

@@ -27,7 +27,7 @@ _TRIAL_SECONDS = 10
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
     outcome: Literal["optimal", "infeasible", "unbounded", "stopped", "crashed"]
     x: list[int] | None = None
     """The solver's x, rounded. It may well be infeasible."""
@@ -65,7 +65,7 @@ class Solver:
             reason = answer.detail or "it did not solve a trivial problem"
             raise SolverError(f"the solver {self.name!r} cannot run: {reason}")
 
-    def solve(self, inst: Instance, k: int, beta: Sequence[int], seconds: float) -> Answer:
+    def solve(self, inst: Instance, k: int, beta: Sequence[int], seconds: float) -> Reply:
         """Solve IP_k(β), taking little longer than `seconds`."""
         request = {
             "A": inst.columns[:k].T.tolist(),
@@ -80,16 +80,16 @@ class Solver:
             reply = self._exchange(request, seconds + _GRACE_SECONDS)
         except queue.Empty:
             self.close()
-            return Answer("stopped")
+            return Reply("stopped")
         except json.JSONDecodeError:
             self.close()
-            return Answer("crashed", detail="its process ended without an answer")
+            return Reply("crashed", detail="its process ended without an answer")
         if reply["outcome"] == "disk full":
             raise OSError(errno.ENOSPC, "No space left on device", tempfile.gettempdir())
         self.program = reply.get("program") or self.program
         x = reply.get("x")
         rounded = [round(entry) for entry in x] if x and all(map(math.isfinite, x)) else None
-        return Answer(reply["outcome"], rounded, reply.get("detail", ""))
+        return Reply(reply["outcome"], rounded, reply.get("detail", ""))
 
     def _exchange(self, request: dict[str, Any], seconds: float) -> Any:
         process = self._process or self._start()

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ipcheck.engine.solver.highs import Highs
-from ipcheck.engine.solver.own_thread import in_one_thread
+from ipcheck.engine.routes.solver.highs import Highs
+from ipcheck.engine.routes.solver.own_thread import in_one_thread
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.oracle.branch_proof import Advice, nothing_beats
 from ipcheck.oracle.evidence import Discrepancy, check_solutions

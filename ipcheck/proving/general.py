@@ -79,7 +79,7 @@ def prove_recomputed(
         found = found or against_table(box, store, right)
     betas = box.with_other_rows(points)
     on_demand = store.on_demand
-    if on_demand.groups.shelf.listed and not found:
+    if on_demand.groups.packed.listed and not found:
         answers = on_demand.groups.look_up(betas, True, 0)[0]
         outcome = proved_by_groups(box.instance, on_demand.groups, betas, answers, progress)
         found = outcome if isinstance(outcome, Discrepancy) else None
@@ -118,7 +118,7 @@ def prove_by_groups(
         return nothing
     proof.is_whole = every_cell and bool(proved.all())
     proof.includes_b = bool((betas[proved] == inst.rhs).all(axis=1).any())
-    tables = counted(len(groups.shelf.listed), "group table")
+    tables = counted(len(groups.packed.listed), "group table")
     if proof.is_whole:
         proof.how = f"proved every cell of the table ({count_text(box.size)}) by {tables}"
     elif proved.any():

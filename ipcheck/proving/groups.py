@@ -3,8 +3,8 @@
 import numpy as np
 
 from ipcheck.engine.answers import Answers
-from ipcheck.engine.group.group_table import GroupTable
-from ipcheck.engine.group.group_tables import GroupTables
+from ipcheck.engine.routes.group.group_table import GroupTable
+from ipcheck.engine.routes.group.group_tables import GroupTables
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.oracle.evidence import Discrepancy, check_solutions
@@ -22,7 +22,7 @@ def proved_by_groups(
         return found
     if problem := check_group_tables(inst, groups, stage(progress, 0, 0.8)):
         return Discrepancy(as_point(betas[0]), problem)
-    tables, proved = groups.shelf.listed, np.zeros(len(betas), np.bool_)
+    tables, proved = groups.packed.listed, np.zeros(len(betas), np.bool_)
     is_decided = (answers.values > UNKNOWN) | (answers.values == INFEASIBLE)
     for done, table in enumerate(tables):
         progress(0.8 + 0.2 * done / len(tables))
@@ -34,7 +34,7 @@ def proved_by_groups(
 
 def check_group_tables(inst: Instance, groups: GroupTables, progress: Progress) -> str:
     """What is wrong with the first table that does not bound z at every β, if there is one."""
-    tables = groups.shelf.listed
+    tables = groups.packed.listed
     for done, table in enumerate(tables):
         step = stage(progress, done / len(tables), (done + 1) / len(tables))
         if problem := check_certificate(inst, _certificate(table), step):

@@ -6,11 +6,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from ipcheck.engine.frontier.builder import build_frontier
-from ipcheck.engine.frontier.frontier import Frontier
 from ipcheck.engine.program import Program
+from ipcheck.engine.routes.frontier.builder import build_frontier
+from ipcheck.engine.routes.frontier.frontier import Frontier
+from ipcheck.engine.routes.table.builder import build_table
 from ipcheck.engine.store import ProgramStore, Store
-from ipcheck.engine.table.builder import build_table
 from ipcheck.engine.table_or_frontier import table_or_frontier
 from ipcheck.model.instance import Instance, in_whole_numbers
 from ipcheck.oracle import evidence, frontier_proof, table_proof

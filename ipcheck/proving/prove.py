@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from ipcheck.engine.frontier.builder import build_frontier
 from ipcheck.engine.on_demand import Effort
 from ipcheck.engine.program import Program
+from ipcheck.engine.routes.frontier.builder import build_frontier
+from ipcheck.engine.routes.table.builder import table_fits
 from ipcheck.engine.routing import Method
-from ipcheck.engine.table.builder import table_fits
 from ipcheck.model.box import Box
 from ipcheck.oracle.enumeration import Enumeration
 from ipcheck.proving import general

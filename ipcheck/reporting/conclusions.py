@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ipcheck.campaign import exhaustive
-from ipcheck.campaign.counterexamples import instance_line
-from ipcheck.campaign.run import Outcome
+from ipcheck.campaign.checks.usage.examiner import AGREED, DECLINED, SOLVER_MISSED
+from ipcheck.campaign.findings.counterexamples import instance_line
+from ipcheck.campaign.findings.tally import Tally
+from ipcheck.campaign.instances import exhaustive
+from ipcheck.campaign.running.run import Outcome
 from ipcheck.campaign.settings import Settings
-from ipcheck.campaign.tally import Tally
-from ipcheck.campaign.usage.examiner import AGREED, DECLINED, SOLVER_MISSED
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.hypotheses import hypothesis_lines
 from ipcheck.support.text import counted, printable
@@ -177,8 +177,8 @@ def _coverage(settings: Settings, tally: Tally) -> Conclusion:
         ]
     if not tally.coverage:
         lines.append(_generated(settings, tally))
-        if tally.tailored:
-            lines.append(f"{tally.tailored:,} made for the claims that ask for their own")
+        if tally.custom:
+            lines.append(f"{tally.custom:,} made for the claims that ask for their own")
         if tally.too_large:
             lines.append(f"{tally.too_large:,} more drawn for them were too large to enumerate")
         if tally.steered:

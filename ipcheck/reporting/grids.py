@@ -15,7 +15,7 @@ _COLUMNS_ON_A_LINE = 13
 _SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 
 
-class Grid(NamedTuple):
+class TextGrid(NamedTuple):
     """A table whose first row and first column are headings."""
 
     caption: str
@@ -39,7 +39,7 @@ class Grid(NamedTuple):
                 yield "  ".join(["", row[0].ljust(widths[0]), *entries]).rstrip()
 
 
-def grids_of(inst: Instance, ks: Sequence[int] = ()) -> list[Grid]:
+def grids_of(inst: Instance, ks: Sequence[int] = ()) -> list[TextGrid]:
     """The program in the whole numbers that claims see, then z_k for each k if the box is small."""
     facts = facts_if_small(inst) if ks and inst.cells <= _MAX_CELLS else None
     if not facts:
@@ -48,19 +48,19 @@ def grids_of(inst: Instance, ks: Sequence[int] = ()) -> list[Grid]:
     return [_program(inst), *(_values(facts, layer) for layer in layers)]
 
 
-def _program(inst: Instance) -> Grid:
+def _program(inst: Instance) -> TextGrid:
     if inst.A.size > _MAX_ENTRIES:
-        return Grid(f"The program has {size_text(inst)}.", [[""]])
+        return TextGrid(f"The program has {size_text(inst)}.", [[""]])
     rows = [["", *_variables(inst), "", "b"], [_sense(inst), *map(str, _values_of(inst)), "", ""]]
     for i, (weights, sign, limit) in enumerate(_rows(inst), 1):
         rows.append([f"row {i}", *map(str, weights), sign, str(limit)])
     for label, ends, usual in (("at least", inst.lower, 0), ("at most", upper_bounds(inst), None)):
         if set(ends) != {usual}:
             rows.append([label, *("any" if end is None else str(end) for end in ends), "", ""])
-    return Grid(f"The program, in integers x{' ≥ 0' if set(inst.lower) == {0} else ''}:", rows)
+    return TextGrid(f"The program, in integers x{' ≥ 0' if set(inst.lower) == {0} else ''}:", rows)
 
 
-def _values(facts: Facts, layer: Layer) -> Grid:
+def _values(facts: Facts, layer: Layer) -> TextGrid:
     """The last entry of β runs across, and the others down."""
     m, name = facts.m, f"z_{layer.k}"
     lines = [list(betas) for _, betas in groupby(facts.box, key=lambda beta: beta[:-1])]
@@ -75,7 +75,7 @@ def _values(facts: Facts, layer: Layer) -> Grid:
         for j, beta in enumerate(betas, 1)
         if beta in layer.minimal
     )
-    return Grid(f"{name}(β), with * on B_{layer.k}:", rows, marked)
+    return TextGrid(f"{name}(β), with * on B_{layer.k}:", rows, marked)
 
 
 def _value_text(value: float, inst: Instance) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from ipcheck.campaign.tally import Dropped, Tally
+from ipcheck.campaign.findings.tally import Dropped, Tally
 from ipcheck.propositions.claim import Claim
 from ipcheck.reporting.tables import counterexample_path, digest
 from ipcheck.support.text import counted

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ipcheck.campaign.run import Outcome
-from ipcheck.campaign.sections import Section
-from ipcheck.campaign.tally import Coverage
+from ipcheck.campaign.findings.sections import Section
+from ipcheck.campaign.findings.tally import Coverage
+from ipcheck.campaign.running.run import Outcome
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.grids import size_text

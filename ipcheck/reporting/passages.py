@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ipcheck.campaign.counterexamples import Counterexample
+from ipcheck.campaign.findings.counterexamples import Counterexample
 from ipcheck.propositions.claim import Claim
 from ipcheck.reporting.grids import formula, grids_of
 from ipcheck.reporting.results import Results

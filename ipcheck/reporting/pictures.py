@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ipcheck.campaign.sections import Section
+from ipcheck.campaign.findings.sections import Section
 from ipcheck.engine.build import build
 from ipcheck.model.instance import Instance
 from ipcheck.plots import plot_layers, plot_map, plot_staircase, style

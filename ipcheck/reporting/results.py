@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ipcheck.campaign.counterexamples import Counterexample
-from ipcheck.campaign.run import Outcome
+from ipcheck.campaign.findings.counterexamples import Counterexample
+from ipcheck.campaign.findings.tally import Coverage, Tightest
+from ipcheck.campaign.running.run import Outcome
 from ipcheck.campaign.selection import chosen_claims
 from ipcheck.campaign.settings import Settings
-from ipcheck.campaign.tally import Coverage, Tightest
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.registry import is_built_in

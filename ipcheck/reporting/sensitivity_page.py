@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
+from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import Finding
-from ipcheck.analysis.sensitivity.today import Today
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import status_of
 from ipcheck.plots.surroundings import draw_surroundings
@@ -13,8 +13,8 @@ from ipcheck.reporting.templating import page_templates
 from ipcheck.support.version import VERSION
 
 
-def sensitivity_page(today: Today, wording: Wording, title: str) -> str:
-    inst, answer = today.instance, today.answer
+def sensitivity_page(base: BaseCase, wording: Wording, title: str) -> str:
+    inst, answer = base.instance, base.answer
     counts = [] if answer.x is None else zip(inst.variables, answer.x.tolist(), strict=True)
     header, *table = wording.table
     rows = [

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ipcheck.campaign.crosscheck import Solve
+from ipcheck.campaign.checks.crosscheck import Solve
 from ipcheck.support.text import spreadsheet_safe
 
 

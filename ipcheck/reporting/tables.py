@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ipcheck.campaign.counterexamples import instance_line
-from ipcheck.campaign.tally import ClaimTally, Counts, Tally
+from ipcheck.campaign.findings.counterexamples import instance_line
+from ipcheck.campaign.findings.tally import ClaimTally, Counts, Tally
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.evaluation import MAX_CASES

@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.settings import Settings
-from ipcheck.campaign.tally import Tally
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.registry import is_built_in
 from ipcheck.support.errors import InputWarning

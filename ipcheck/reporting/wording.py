@@ -2,7 +2,7 @@
 
 import re
 
-from ipcheck.campaign.counterexamples import Counterexample
+from ipcheck.campaign.findings.counterexamples import Counterexample
 from ipcheck.propositions.claim import Claim
 
 NOTATION = {

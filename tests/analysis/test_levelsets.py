@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.campaign.families import generate
+from ipcheck.campaign.instances.families import generate
 from ipcheck.campaign.settings import RANDOM_SIZES
 from ipcheck.oracle.connectivity import joined_by_curves
 from tests.support import PAPER_EXAMPLE, instances, minimal_vectors, numpy_table, optima, rows

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
+from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import findings
-from ipcheck.analysis.sensitivity.today import Today
 from ipcheck.engine.answers import Answer
 from ipcheck.engine.build import effort_of
-from ipcheck.engine.solver.single import SingleSolver
+from ipcheck.engine.routes.solver.single import SingleSolver
 from ipcheck.model.status import INFEASIBLE
 from tests.general_support import HOLDS, BruteForce, general_instances
 
@@ -34,12 +34,12 @@ class Scan:
 
     def __init__(self, inst, row, rhs):
         brute = BruteForce(inst, range(inst.m))
-        self.sign, self.relation, self.today = brute.sign, inst.relations[row], rhs[row]
+        self.sign, self.relation, self.base = brute.sign, inst.relations[row], rhs[row]
         self.z_at = lambda limit: brute.at([*rhs[:row], limit, *rhs[row + 1 :]])[0]
         step, uses = 1 / inst.scales[row], [*brute.usage[row], math.floor(rhs[row])]
         limits = np.arange(min(uses) - 2, max(uses) + 2 + step, step).tolist()
         self.limits = limits[::-1] if self.relation == ">=" else limits
-        self.z = self.z_at(self.today)
+        self.z = self.z_at(self.base)
 
     def worth(self, limit):
         return self.sign * self.z_at(limit)
@@ -47,7 +47,7 @@ class Scan:
     def tightest(self, is_good):
         good = [limit for limit in self.limits if is_good(self.worth(limit))]
         if self.relation == "=":
-            return min(good, key=lambda t: (abs(t - self.today), -self.worth(t)), default=None)
+            return min(good, key=lambda t: (abs(t - self.base), -self.worth(t)), default=None)
         return good[0] if good else None
 
     def figures(self, target):
@@ -62,8 +62,8 @@ class Scan:
         if self.relation != "=":
             return found | {"keeps_until": self.tightest(lambda z: z == now > -INF)}
         feasible = [limit for limit in self.limits if self.worth(limit) > -INF]
-        below = max((limit for limit in feasible if limit < self.today), default=None)
-        above = min((limit for limit in feasible if limit > self.today), default=None)
+        below = max((limit for limit in feasible if limit < self.base), default=None)
+        above = min((limit for limit in feasible if limit > self.base), default=None)
         for side, limit in (("below", below), ("above", above)):
             found[f"feasible_{side}"] = limit
             found[f"value_{side}"] = None if limit is None else self.z_at(limit)
@@ -89,14 +89,14 @@ def test_figures_and_pictures_agree_with_a_scan(method, examples):
     @given(questions())
     def check(question):
         inst, rhs, target = question
-        today = Today(inst, rhs, effort_of(None, None), method)
-        for row, finding in enumerate(findings(today, target, with_surroundings=True)):
+        base = BaseCase(inst, rhs, effort_of(None, None), method)
+        for row, finding in enumerate(findings(base, target, with_surroundings=True)):
             scan, figures = Scan(inst, row, rhs), dict(finding.figures)
             used, limit = figures.pop("used"), figures.pop("rhs")
             assert figures == dict.fromkeys(figures) | scan.figures(target)
             assert scan.z_at(float(limit)) == scan.z
             if math.isfinite(scan.z):
-                assert used == inst.A[row] @ today.answer.x
+                assert used == inst.A[row] @ base.answer.x
                 assert HOLDS[finding.relation](used, rhs[row])
             edges, z, _ = finding.surroundings
             assert edges[0] <= limit <= edges[-1]
@@ -138,9 +138,9 @@ def test_p0033_agrees_with_single_queries(outside_data):
     assert set(table.value) == {3089}
     assert set(table.route) == {"solver"}
     i = inst.rows.index("R123")
-    found, today = table.iloc[i], dict(zip(inst.rows, inst.b, strict=True))
+    found, base = table.iloc[i], dict(zip(inst.rows, inst.b, strict=True))
     limits = [found.keeps_until - 1, found.keeps_until, found.improves_at - 1, found.improves_at]
-    worse, *values = (z(today | {"R123": limit}) for limit in limits)
+    worse, *values = (z(base | {"R123": limit}) for limit in limits)
     assert worse > 3089 > found.improves_to
     assert values == [3089, 3089, found.improves_to]
 
@@ -194,9 +194,9 @@ def test_the_lp_price_is_the_change_in_value_for_one_more_unit(inst, price):
 
 
 def test_a_solver_that_contradicts_itself_gives_unknown_and_not_none(monkeypatch, caplog):
-    today = Today(Instance([[2]], [3], [7]), None, effort_of(None, None), "solver")
+    base = BaseCase(Instance([[2]], [3], [7]), None, effort_of(None, None), "solver")
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: Answer(INFEASIBLE, "solver"))
-    (finding,) = findings(today, None)
+    (finding,) = findings(base, None)
     assert finding.unknown == ["keeps_until"]
     assert "contradict" in caplog.text
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine.table.table import Table
+from ipcheck.engine.routes.table.table import Table
 from tests.support import PAPER_EXAMPLE, PAPER_TABLE, below, family, instances, optima
 
 

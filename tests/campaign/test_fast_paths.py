@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from ipcheck.campaign import batches
-from ipcheck.campaign.medium import RECIPES
+from ipcheck.campaign.instances.medium import RECIPES
+from ipcheck.campaign.running import batches
 from ipcheck.campaign.settings import INSTANCES, RANDOM_SIZES, Settings
 from ipcheck.engine import program
-from ipcheck.engine.frontier import builder as frontier
-from ipcheck.engine.frontier import dominance
-from ipcheck.engine.group import group_table, kernels
-from ipcheck.engine.solver import trace
-from ipcheck.engine.table import builder, grid, pieces, stepoff, unlimited
+from ipcheck.engine.routes.frontier import builder as frontier
+from ipcheck.engine.routes.frontier import dominance
+from ipcheck.engine.routes.group import group_table, kernels
+from ipcheck.engine.routes.solver import trace
+from ipcheck.engine.routes.table import builder, grid, pieces, stepoff, unlimited
 from ipcheck.support.progress import unwatched
 from tests.proving.test_planted_faults import wrap
 

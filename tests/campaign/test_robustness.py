@@ -13,8 +13,8 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError
-from ipcheck.campaign import batches, journal
-from ipcheck.campaign.executors import runner
+from ipcheck.campaign.running import batches, journal
+from ipcheck.campaign.running.executors import runner
 from tests.support import ROOT, family, start
 
 pytestmark = pytest.mark.slow

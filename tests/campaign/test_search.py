@@ -9,10 +9,10 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.campaign import exhaustive
-from ipcheck.campaign.families import FAMILIES, generate
+from ipcheck.campaign.instances import exhaustive
+from ipcheck.campaign.instances.families import FAMILIES, generate
+from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import RANDOM_SIZES, Sizes
-from ipcheck.campaign.shrinking import shrink
 from tests.support import family
 
 pytestmark = pytest.mark.slow

@@ -14,15 +14,15 @@ from ipcheck import Instance
 from ipcheck.analysis import needed_columns, relaxation
 from ipcheck.analysis.sensitivity import findings
 from ipcheck.analysis.sensitivity.moving_row import MovingRow
-from ipcheck.campaign import batches
+from ipcheck.campaign.checks.usage import models, single_answers
+from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner
 from ipcheck.campaign.options import VerifyOptions
-from ipcheck.campaign.usage import models, single_answers
-from ipcheck.campaign.usage.examiner import AGREED, Examiner
+from ipcheck.campaign.running import batches
 from ipcheck.engine import on_demand, value_function, window_storage
 from ipcheck.engine.answers import Answer, Answers, Doubt
-from ipcheck.engine.group import kernels, period, round_robin
 from ipcheck.engine.reduction import Reduction
-from ipcheck.engine.solver.single import TIME_IS_UP, SingleSolver
+from ipcheck.engine.routes.group import kernels, period, round_robin
+from ipcheck.engine.routes.solver.single import TIME_IS_UP, SingleSolver
 from ipcheck.model import queries, validation
 from ipcheck.model.box import Box
 from ipcheck.model.status import UNKNOWN
@@ -59,7 +59,7 @@ FAULTS = {
     "a cost's period": (period, "period_of", "units.sign * rate", "rate"),
     "an improvement is off by one": (findings, "_moves", "z + 1", "z + 2"),
     "a target is rounded down": (findings, "goal_of", "math.ceil", "math.floor"),
-    "a neighbour is skipped": (MovingRow, "next_to_today", "is_floored and", "False and"),
+    "a neighbour is skipped": (MovingRow, "next_to_base", "is_floored and", "False and"),
     "a price ignores decimals": (relaxation, "relaxations", " * inst.scales", ""),
     "a tie is needed": (
         needed_columns,
@@ -87,7 +87,7 @@ def plant(patch, owner, name, right, wrong):
 @pytest.mark.parametrize("name", FAULTS)
 def test_the_default_run_finds_the_fault(name, monkeypatch):
     plant(monkeypatch, *FAULTS[name])
-    asked = (b for b in batches.batches(DEFAULT_RUN, []) if isinstance(b, batches.Asked))
+    asked = (b for b in batches.batches(DEFAULT_RUN, []) if isinstance(b, batches.Usage))
     assert any(batch.run(DEFAULT_RUN, unwatched).wrong for batch in asked)
 
 
@@ -102,7 +102,7 @@ def test_a_fault_fails_the_command_and_leaves_its_model(cli, monkeypatch):
 
 def test_an_engine_that_knows_nothing_does_not_pass(monkeypatch):
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
-    assert batches.Asked(1).run(DEFAULT_RUN, unwatched).wrong == 3
+    assert batches.Usage(1).run(DEFAULT_RUN, unwatched).wrong == 3
 
 
 NO_ANSWER = Answer(UNKNOWN, "solver", doubt=Doubt(TIME_IS_UP))

@@ -7,12 +7,12 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine.group import kernels
-from ipcheck.engine.group.group_table import Basis, GroupTable
-from ipcheck.engine.group.round_robin import LOSS_CAP, UNREACHED, fill_classes
-from ipcheck.engine.group.shelf import Shelf
-from ipcheck.engine.group.standard_form import StandardForm
 from ipcheck.engine.on_demand import Effort, OnDemand
+from ipcheck.engine.routes.group import kernels
+from ipcheck.engine.routes.group.group_table import GroupBasis, GroupTable
+from ipcheck.engine.routes.group.packed_tables import PackedTables
+from ipcheck.engine.routes.group.round_robin import LOSS_CAP, UNREACHED, fill_classes
+from ipcheck.engine.routes.group.standard_form import StandardForm
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.memory import MemoryLimit
@@ -49,20 +49,20 @@ def test_penalties_on_either_side_of_the_cap(copies):
 
 def table_of(inst, *basic):
     form = StandardForm.of(inst)
-    return GroupTable.of(form, Basis(basic, ()), form.gains)
+    return GroupTable.of(form, GroupBasis(basic, ()), form.gains)
 
 
-def shelf_of(inst, *basic):
-    shelf = Shelf(StandardForm.of(inst))
-    shelf.put(table_of(inst, *basic).filled(unwatched))
-    return shelf
+def packed_tables_of(inst, *basic):
+    packed = PackedTables(StandardForm.of(inst))
+    packed.put(table_of(inst, *basic).filled(unwatched))
+    return packed
 
 
-def looked_up(shelf, beta):
+def looked_up(packed, beta):
     """The value, or None if it overflows."""
     values, suited, x = np.array([UNKNOWN]), np.array([-1]), np.empty((0, 0), np.int64)
     rows = np.array([0])
-    row = kernels.look_up(*shelf.arrays, 0, np.array([beta]), rows, values, suited, x)
+    row = kernels.look_up(*packed.arrays, 0, np.array([beta]), rows, values, suited, x)
     return int(values[0]) if row < 0 else None
 
 
@@ -70,34 +70,34 @@ def test_a_table_is_made_up_to_its_bound_and_is_right_there():
     most = (2**59 - 1) // (7 * 8)
     inside, outside = (Instance([[7, 5]], [gain, gain // 2], [1]) for gain in (most, most + 1))
     assert table_of(outside, 0) is None
-    assert looked_up(shelf_of(inside, 0), [7 * 300 + 6]) == 300 * most + most // 2
+    assert looked_up(packed_tables_of(inside, 0), [7 * 300 + 6]) == 300 * most + most // 2
 
 
 def test_what_the_anchors_use_is_bounded():
     inside, outside = (Instance([[1, 1]], [2, 1], [1], lower=[0, k]) for k in (2**61 - 1, 2**61))
     assert table_of(outside, 0) is None
-    assert looked_up(shelf_of(inside, 0), [2**61 + 4]) == 2**61 - 1 + 2 * 5
+    assert looked_up(packed_tables_of(inside, 0), [2**61 + 4]) == 2**61 - 1 + 2 * 5
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_lookup_is_right_up_to_the_largest_value(sign):
-    shelf = shelf_of(Instance([[1]], [4 * sign], [1], relations="="), 0)
-    assert looked_up(shelf, [2**60 - 2**54]) == sign * (2**62 - 2**56)
-    assert looked_up(shelf, [2**60]) is None
+    packed = packed_tables_of(Instance([[1]], [4 * sign], [1], relations="="), 0)
+    assert looked_up(packed, [2**60 - 2**54]) == sign * (2**62 - 2**56)
+    assert looked_up(packed, [2**60]) is None
 
 
 def test_a_lookup_is_not_fooled_by_floats_that_cancel():
     """x = (β1 − β2, β2). In floats the first is 0, whatever its gain adds to the value."""
     inst = Instance([[1, 1], [0, 1]], [2**54, 0], [1, 1], relations="=")
-    shelf = shelf_of(inst, 0, 1)
-    assert looked_up(shelf, [10**9 + 200, 10**9]) == 200 * 2**54
-    assert looked_up(shelf, [2**61 + 256, 2**61]) is None
+    packed = packed_tables_of(inst, 0, 1)
+    assert looked_up(packed, [10**9 + 200, 10**9]) == 200 * 2**54
+    assert looked_up(packed, [2**61 + 256, 2**61]) is None
 
 
-def searched(shelf, beta):
-    table, x = shelf.listed[0], np.empty(len(shelf.form.gains), np.int64)
+def searched(packed, beta):
+    table, x = packed.listed[0], np.empty(len(packed.form.gains), np.int64)
     ended, value, *_ = kernels.search(
-        *shelf.arrays, 0, table.moves, np.array(beta), 10**5, False, x
+        *packed.arrays, 0, table.moves, np.array(beta), 10**5, False, x
     )
     return value if ended == kernels.SOLVED else None
 
@@ -107,18 +107,18 @@ def test_a_search_gives_up_before_its_right_hand_side_wraps_around():
     small, large = (
         Instance([[1024, -w]], [0, -1], [1], [1, 2**15], relations="=") for w in (1024, 2**48)
     )
-    assert searched(shelf_of(small, 0), [2048]) == INFEASIBLE
-    assert searched(shelf_of(small, 0), [-2048]) == -2
-    assert searched(shelf_of(large, 0), [-(2**49)]) == -2
-    assert searched(shelf_of(large, 0), [2048]) is None
+    assert searched(packed_tables_of(small, 0), [2048]) == INFEASIBLE
+    assert searched(packed_tables_of(small, 0), [-2048]) == -2
+    assert searched(packed_tables_of(large, 0), [-(2**49)]) == -2
+    assert searched(packed_tables_of(large, 0), [2048]) is None
 
 
 def test_a_search_gives_up_before_its_gain_wraps_around():
-    def shelf(gain):
-        return shelf_of(Instance([[1, 1]], [gain, gain], [1], [0, None], relations="="), 0)
+    def packed(gain):
+        return packed_tables_of(Instance([[1, 1]], [gain, gain], [1], [0, None], relations="="), 0)
 
-    assert searched(shelf(2**50), [2**11]) == 2**61
-    assert searched(shelf(2**50), [2**12 + 1]) is None
+    assert searched(packed(2**50), [2**11]) == 2**61
+    assert searched(packed(2**50), [2**12 + 1]) is None
 
 
 @pytest.mark.parametrize("method", ["dense", "auto"])

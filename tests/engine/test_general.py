@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine.table import choices, pieces
+from ipcheck.engine.routes.table import choices, pieces
 from ipcheck.oracle.evidence import check_solutions
 from ipcheck.oracle.layers import Layers
 from ipcheck.support.progress import unwatched

@@ -15,7 +15,7 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.engine.solver import highs
+from ipcheck.engine.routes.solver import highs
 from tests.engine.test_solver_claims import FAULTS
 from tests.support import HARD, ROOT, THREE_PRODUCTS, family, numpy_table, start
 

@@ -13,7 +13,7 @@ import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.engine import routing, table_or_frontier, window
 from ipcheck.engine.answers import Answer, Doubt
-from ipcheck.engine.solver import single
+from ipcheck.engine.routes.solver import single
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from tests.support import HARD, THREE_PRODUCTS, family, numpy_table
 

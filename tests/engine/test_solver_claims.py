@@ -10,8 +10,8 @@ from hypothesis import given, settings
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.engine.solver import highs
-from ipcheck.engine.solver.recheck import has_ray
+from ipcheck.engine.routes.solver import highs
+from ipcheck.engine.routes.solver.recheck import has_ray
 from ipcheck.engine.window import Window
 from tests.general_support import BruteForce, general_instances
 from tests.proving.test_planted_faults import wrap

@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.campaign import crosscheck
+from ipcheck.campaign.checks import crosscheck
 from ipcheck.engine.answers import Answers
 from ipcheck.engine.window import Window
 from ipcheck.model.box import Box

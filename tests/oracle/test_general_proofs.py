@@ -14,7 +14,7 @@ from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.group_proof import check_certificate, proved_bounds
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.layers import Layers
-from ipcheck.oracle.solver import Answer
+from ipcheck.oracle.solver import Reply
 from ipcheck.proving.groups import _certificate
 from ipcheck.support.progress import unwatched
 from tests.general_support import BruteForce, general_instances
@@ -42,7 +42,7 @@ def tables():
     inst = family(2, 8, 120, 2, 14, upper=[None, 3] * 4)
     vf = ipcheck.build(inst, method="group", unbounded=True)
     vf(np.random.default_rng(0).integers(-9, 120, (300, 2)))
-    return inst, list(map(_certificate, vf.store.on_demand.groups.shelf.listed))
+    return inst, list(map(_certificate, vf.store.on_demand.groups.packed.listed))
 
 
 def test_a_proved_table_bounds_z_at_every_right_hand_side(tables):
@@ -84,15 +84,15 @@ def test_a_damaged_group_table_is_not_proved(tables, damage):
 @pytest.mark.parametrize(
     ("value", "own_x", "answer", "status"),
     [
-        (INFEASIBLE, [0], Answer("infeasible"), "agree"),
-        (INFEASIBLE, [0], Answer("optimal", [2]), "engine_wrong"),
-        (INFEASIBLE, [0], Answer("optimal", [1]), "solver_wrong"),
-        (UNBOUNDED, [0], Answer("unbounded"), "agree"),
-        (UNBOUNDED, [0], Answer("optimal", [2]), "inconclusive"),
-        (UNKNOWN, [0], Answer("optimal", [2]), "inconclusive"),
-        (-6, [2], Answer("infeasible"), "solver_wrong"),
-        (-9, [3], Answer("optimal", [2]), "engine_wrong"),
-        (-3, [1], Answer("optimal", [2]), "engine_wrong"),
+        (INFEASIBLE, [0], Reply("infeasible"), "agree"),
+        (INFEASIBLE, [0], Reply("optimal", [2]), "engine_wrong"),
+        (INFEASIBLE, [0], Reply("optimal", [1]), "solver_wrong"),
+        (UNBOUNDED, [0], Reply("unbounded"), "agree"),
+        (UNBOUNDED, [0], Reply("optimal", [2]), "inconclusive"),
+        (UNKNOWN, [0], Reply("optimal", [2]), "inconclusive"),
+        (-6, [2], Reply("infeasible"), "solver_wrong"),
+        (-9, [3], Reply("optimal", [2]), "engine_wrong"),
+        (-3, [1], Reply("optimal", [2]), "engine_wrong"),
     ],
 )
 def test_disagreements_about_answers_that_are_no_number(value, own_x, answer, status):

@@ -12,7 +12,7 @@ from ipcheck.model.box import Box
 from ipcheck.oracle import solver as solver_module
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.sampling import sample_points
-from ipcheck.oracle.solver import Answer, Solver
+from ipcheck.oracle.solver import Reply, Solver
 from tests.support import PAPER_EXAMPLE, PAPER_TABLE, fake_cbc
 
 pytestmark = pytest.mark.slow
@@ -49,18 +49,18 @@ def test_the_engine_is_not_blamed_where_cbc_errs(inst, value):
 @pytest.mark.parametrize(
     ("value", "own_x", "answer", "status"),
     [
-        (6, [2], Answer("optimal", [2]), "agree"),
-        (3, [1], Answer("optimal", [2]), "engine_wrong"),
-        (3, [1], Answer("stopped", [2]), "engine_wrong"),
-        (9, [2], Answer("optimal", [2]), "engine_wrong"),
-        (9, [3], Answer("optimal", [3]), "engine_wrong"),
-        (6, [2], Answer("optimal", [3]), "solver_wrong"),
-        (6, [2], Answer("optimal", [1]), "solver_wrong"),
-        (6, [2], Answer("optimal", [-1]), "solver_wrong"),
-        (6, [2], Answer("infeasible"), "solver_wrong"),
-        (6, [2], Answer("stopped", [2]), "inconclusive"),
-        (6, [2], Answer("crashed"), "inconclusive"),
-        (6, None, Answer("optimal", [1]), "inconclusive"),
+        (6, [2], Reply("optimal", [2]), "agree"),
+        (3, [1], Reply("optimal", [2]), "engine_wrong"),
+        (3, [1], Reply("stopped", [2]), "engine_wrong"),
+        (9, [2], Reply("optimal", [2]), "engine_wrong"),
+        (9, [3], Reply("optimal", [3]), "engine_wrong"),
+        (6, [2], Reply("optimal", [3]), "solver_wrong"),
+        (6, [2], Reply("optimal", [1]), "solver_wrong"),
+        (6, [2], Reply("optimal", [-1]), "solver_wrong"),
+        (6, [2], Reply("infeasible"), "solver_wrong"),
+        (6, [2], Reply("stopped", [2]), "inconclusive"),
+        (6, [2], Reply("crashed"), "inconclusive"),
+        (6, None, Reply("optimal", [1]), "inconclusive"),
     ],
 )
 def test_disagreements_are_settled_by_evidence(value, own_x, answer, status):

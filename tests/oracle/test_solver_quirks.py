@@ -11,7 +11,7 @@ from ipcheck import Instance
 from ipcheck.oracle import solver as solver_module
 from ipcheck.oracle.evidence import check_solutions, gain_of
 from ipcheck.oracle.judgement import judge
-from ipcheck.oracle.solver import Answer, Solver
+from ipcheck.oracle.solver import Reply, Solver
 from tests.support import PAPER_EXAMPLE, fake_cbc
 
 pytestmark = pytest.mark.slow
@@ -103,7 +103,7 @@ def test_a_solver_is_killed_even_if_its_parent_is_stuck(tmp_path, monkeypatch):
 def test_a_solution_over_its_upper_bound_is_no_evidence():
     inst = Instance([[1]], [3], [5], [2])
     assert (gain_of(inst, 1, [5], [2]), gain_of(inst, 1, [5], [3])) == (6, None)
-    assert judge(inst, 1, [5], 6, [2], Answer("optimal", [3])).status == "solver_wrong"
+    assert judge(inst, 1, [5], 6, [2], Reply("optimal", [3])).status == "solver_wrong"
     points = np.array([[5]])
     assert check_solutions(inst, 1, points, np.array([6]), np.array([[2]])) is None
     assert check_solutions(inst, 1, points, np.array([9]), np.array([[3]])).beta == (5,)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.campaign.families import generate
+from ipcheck.campaign.instances.families import generate
 from ipcheck.campaign.settings import Sizes
 from ipcheck.propositions.evaluation import evaluate
 from ipcheck.propositions.facts import facts_if_small

@@ -12,10 +12,10 @@ from hypothesis import assume, given, settings
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.campaign.general import general_for_claims
+from ipcheck.campaign.instances.general import general_for_claims
+from ipcheck.campaign.instances.shrinking import shrink
+from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.settings import Sizes
-from ipcheck.campaign.shrinking import shrink
-from ipcheck.campaign.variation import varied
 from ipcheck.model.instance import in_whole_numbers
 from ipcheck.propositions.facts import facts_if_small
 from tests.general_support import BruteForce, general_instances

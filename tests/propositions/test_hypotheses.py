@@ -7,7 +7,7 @@ from hypothesis import given
 
 import ipcheck
 from ipcheck import Case, InputError, Instance, claim
-from ipcheck.campaign import batches, journal
+from ipcheck.campaign.running import batches, journal
 from ipcheck.propositions.dropping import evaluate_further
 from ipcheck.propositions.evaluation import evaluate
 from ipcheck.propositions.facts import facts_if_small

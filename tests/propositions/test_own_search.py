@@ -8,9 +8,9 @@ import pytest
 
 import ipcheck
 from ipcheck import Case, InputError, Instance, claim
-from ipcheck.campaign.families import generate
+from ipcheck.campaign.instances.families import generate
+from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.settings import RANDOM_SIZES, Sizes
-from ipcheck.campaign.variation import varied
 from ipcheck.propositions.evaluation import evaluate
 from ipcheck.propositions.facts import facts_if_small
 from ipcheck.propositions.search import SIZE_NAMES

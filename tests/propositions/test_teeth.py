@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ipcheck import MCLevelSet
-from ipcheck.campaign.families import generate
+from ipcheck.campaign.instances.families import generate
 from ipcheck.campaign.settings import RANDOM_SIZES
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.unbounded_box import deciding_corner

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import ipcheck
-from ipcheck.campaign import engine_check
-from ipcheck.engine.frontier import builder as frontier
-from ipcheck.engine.frontier.frontier import Frontier
+from ipcheck.campaign.checks import engine as engine_check
 from ipcheck.engine.program import Piece
-from ipcheck.engine.table import unlimited
-from ipcheck.engine.table.pieces import add_pieces
-from ipcheck.engine.table.table import Table
+from ipcheck.engine.routes.frontier import builder as frontier
+from ipcheck.engine.routes.frontier.frontier import Frontier
+from ipcheck.engine.routes.table import unlimited
+from ipcheck.engine.routes.table.pieces import add_pieces
+from ipcheck.engine.routes.table.table import Table
 from ipcheck.proving import packing
 from tests.support import PAPER_EXAMPLE, family
 

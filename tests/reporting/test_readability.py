@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ipcheck import Instance
-from ipcheck.campaign.sections import sections_of
+from ipcheck.campaign.findings.sections import sections_of
 from ipcheck.engine.on_demand import Effort
 from ipcheck.model.box import Box
 from ipcheck.proving.prove import prove

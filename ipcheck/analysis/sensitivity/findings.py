@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ipcheck.analysis.relaxation import relaxations
+from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, is_unknown, reaches
 from ipcheck.analysis.sensitivity.surroundings import Surroundings, surroundings
-from ipcheck.analysis.sensitivity.today import Today
 from ipcheck.engine.answers import Route
-from ipcheck.engine.solver.recheck import usage
+from ipcheck.engine.routes.solver.recheck import usage
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
@@ -48,12 +48,12 @@ class Finding:
 
 
 def findings(
-    today: Today, target: Any, *, with_surroundings: bool = False, progress: Progress = unwatched
+    base: BaseCase, target: Any, *, with_surroundings: bool = False, progress: Progress = unwatched
 ) -> Iterator[Finding]:
     """One for each row. The reason for whatever stays unknown goes to the log."""
-    inst, answer = today.instance, today.answer
+    inst, answer = base.instance, base.answer
     goal = goal_of(inst, target)
-    real_beta = [entry * scale for entry, scale in zip(today.entries, inst.scales, strict=True)]
+    real_beta = [entry * scale for entry, scale in zip(base.entries, inst.scales, strict=True)]
     prices = next(relaxations(inst, [real_beta])).prices.tolist()
     used = [None] * inst.m if answer.x is None else usage(inst, answer.x)
     if answer.doubt:
@@ -61,10 +61,10 @@ def findings(
     cheaper = "`query --rhs` asks about single changes, and --time-limit bounds each solve"
     progress = with_an_estimate(progress, f"going through {counted(inst.m, 'row')}", cheaper)
     for i, (name, relation) in enumerate(zip(inst.rows, inst.relations, strict=True)):
-        row = MovingRow(today, i)
+        row = MovingRow(base, i)
         whole = {"used": used[i], "value": answer.value} | _moves(row, goal)
         figures = {key: _in_user_units(inst, i, key, whole.get(key)) for key in FIGURES}
-        figures["rhs"] = today.entries[i]
+        figures["rhs"] = base.entries[i]
         route, doubts = row.route, "; ".join(dict.fromkeys(row.doubts))
         # Twelve digits leave out the noise of floats.
         price = None if math.isnan(prices[i]) else float(f"{prices[i]:.12g}")
@@ -89,7 +89,7 @@ def goal_of(inst: Instance, target: Any) -> int | None:
 
 
 def _moves(row: MovingRow, target: int | None) -> dict[str, Limit]:
-    z = row.today.answer.value
+    z = row.base.answer.value
     if z == UNKNOWN:
         return _all_unknown(row.is_equality, target is not None)
     better = None if z == UNBOUNDED else FEASIBLE if z == INFEASIBLE else z + 1
@@ -103,7 +103,7 @@ def _all_unknown(is_equality: bool, has_target: bool) -> dict[str, Limit]:
 
 
 def _inequality(row: MovingRow, better: int | None, target: int | None) -> dict[str, Limit]:
-    z, found = row.today.answer.value, dict[str, Limit]()
+    z, found = row.base.answer.value, dict[str, Limit]()
     if z != INFEASIBLE:
         found["keeps_until"] = row.tightest(max(z, FEASIBLE))
     if better is not None:
@@ -118,7 +118,7 @@ def _inequality(row: MovingRow, better: int | None, target: int | None) -> dict[
 def _equality(row: MovingRow, better: int | None, target: int | None) -> dict[str, Limit]:
     found: dict[str, Limit] = {}
     for word, side in _SIDES.items():
-        found[f"feasible_{word}"] = limit = row.nearest(FEASIBLE, side, row.next_to_today(side))
+        found[f"feasible_{word}"] = limit = row.nearest(FEASIBLE, side, row.next_to_base(side))
         found[f"value_{word}"] = row.value_reached(limit, FEASIBLE)
 
     def on_either_side(goal: int) -> Limit:
@@ -130,7 +130,7 @@ def _equality(row: MovingRow, better: int | None, target: int | None) -> dict[st
         found["improves_at"] = on_either_side(better)
         found["improves_to"] = row.value_reached(found["improves_at"], better)
     if target is not None:
-        is_reached = reaches(row.today.answer.value, target)
+        is_reached = reaches(row.base.answer.value, target)
         found["target_at"] = row.rhs if is_reached else on_either_side(target)
     return found
 
@@ -139,10 +139,10 @@ def _nearer(row: MovingRow, limits: list[Limit]) -> Limit:
     """Of two that are equally near, the one with the better value, and else the first."""
     if any(map(is_unknown, limits)):
         return math.nan
-    today = Fraction(row.today.entries[row.row]) * row.today.instance.scales[row.row]
+    base = Fraction(row.base.entries[row.row]) * row.base.instance.scales[row.row]
     known = [limit for limit in limits if isinstance(limit, int)]
-    if len(known) < 2 or abs(known[0] - today) != abs(known[1] - today):
-        return min(known, key=lambda limit: abs(limit - today), default=None)
+    if len(known) < 2 or abs(known[0] - base) != abs(known[1] - base):
+        return min(known, key=lambda limit: abs(limit - base), default=None)
     return math.nan if UNKNOWN in map(row.value_at, known) else max(known, key=row.value_at)
 
 

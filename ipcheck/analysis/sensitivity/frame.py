@@ -3,8 +3,8 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import FIGURES, Figure, Finding, findings, goal_of
-from ipcheck.analysis.sensitivity.today import Today
 from ipcheck.engine.build import effort_of
 from ipcheck.model.exact import EXACT_FLOATS
 from ipcheck.model.instance import Instance, require_instance
@@ -64,8 +64,8 @@ def sensitivity(
 
     require_instance(inst, "sensitivity")
     goal_of(inst, target)  # a bad target is refused before any work
-    today = Today(inst, rhs, effort_of(max_memory, time_limit))
-    lines = [record(today, finding) for finding in findings(today, target)]
+    base = BaseCase(inst, rhs, effort_of(max_memory, time_limit))
+    lines = [record(base, finding) for finding in findings(base, target)]
     columns: dict[str, Any] = {name: [line[name] for line in lines] for name in lines[0]}
     for name in (*FIGURES, "lp_price"):
         numbers = [math.nan if number is None else number for number in columns[name]]
@@ -74,7 +74,7 @@ def sensitivity(
     return pd.DataFrame(columns | {"unknown": list(map(", ".join, columns["unknown"]))})
 
 
-def record(today: Today, finding: Finding) -> dict[str, Any]:
+def record(base: BaseCase, finding: Finding) -> dict[str, Any]:
     """One line, with its columns in order."""
     numbers = [(name, _number(finding.figures[name])) for name in FIGURES]
     return {
@@ -82,7 +82,7 @@ def record(today: Today, finding: Finding) -> dict[str, Any]:
         **dict(numbers[:_AFTER_THE_PRICE]),
         "lp_price": finding.lp_price,
         **dict(numbers[_AFTER_THE_PRICE:]),
-        "status": status_of(today.answer.value),
+        "status": status_of(base.answer.value),
         "route": finding.route,
         "unknown": finding.unknown,
     }

@@ -16,11 +16,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ipcheck.analysis.sensitivity.today import Today, only_answer
+from ipcheck.analysis.sensitivity.base_case import BaseCase, only_answer
 from ipcheck.engine.answers import ROUTES, Answer, Doubt, Route
 from ipcheck.engine.on_demand import OnDemand
 from ipcheck.engine.reduction import Reduced
-from ipcheck.engine.solver.single import TIME_IS_UP
+from ipcheck.engine.routes.solver.single import TIME_IS_UP
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
 from ipcheck.model.validation import MAX_ENTRY
@@ -48,18 +48,18 @@ def is_unknown(limit: Limit) -> bool:
 
 
 class MovingRow:
-    def __init__(self, today: Today, row: int) -> None:
-        inst = today.instance
-        self.today, self.row, self.rhs = today, row, int(today.beta[row])
+    def __init__(self, base: BaseCase, row: int) -> None:
+        inst = base.instance
+        self.base, self.row, self.rhs = base, row, int(base.beta[row])
         self.is_equality = inst.relations[row] == "="
         self.loosening = -1 if inst.relations[row] == ">=" else 1
-        self.route: Route = today.answer.route
+        self.route: Route = base.answer.route
         """Of all the answers so far, the route that comes last in ROUTES, which ends in solver."""
         self.doubts: list[str] = []
         """Why some answers were unknown."""
         self._weight = int(abs(inst.columns[:, row]).max()) + 1
-        self._is_hopeless = bool(today.between - {row})
-        self._values = {} if row in today.between else {self.rhs: today.answer.value}
+        self._is_hopeless = bool(base.between - {row})
+        self._values = {} if row in base.between else {self.rhs: base.answer.value}
         self._limits: dict[int, Limit] = {}
         self._table: Reduced | None = None
         self._covered = (self.rhs, self.rhs)
@@ -68,7 +68,7 @@ class MovingRow:
         if self._is_hopeless:
             return INFEASIBLE
         if limit not in self._values:
-            source = self._table_to(limit) or self.today.on_demand
+            source = self._table_to(limit) or self.base.on_demand
             self._values[limit] = self._relied_on(_asked(source, self._betas([limit])))
         return self._values[limit]
 
@@ -99,8 +99,8 @@ class MovingRow:
                 return None
         return self._limit(self._least_use(goal, side, start), side)
 
-    def next_to_today(self, side: int) -> int:
-        is_floored = self.row in self.today.between
+    def next_to_base(self, side: int) -> int:
+        is_floored = self.row in self.base.between
         return self.rhs if is_floored and side < 0 else self.rhs + side
 
     def value_reached(self, limit: Limit, goal: int) -> int | None:
@@ -114,7 +114,7 @@ class MovingRow:
         return z
 
     def _tightest(self, goal: int) -> Limit:
-        is_reached = reaches(self.today.answer.value, goal)
+        is_reached = reaches(self.base.answer.value, goal)
         side = -self.loosening if is_reached else self.loosening
         for far in self._ever_further(side, _TABLE_REACHES):
             if not self._table_to(far):
@@ -139,12 +139,12 @@ class MovingRow:
     def _table_to(self, limit: int) -> Reduced | None:
         """A table from today's right-hand side to `limit`, if that is cheap."""
         ends = min(self._covered[0], limit), max(self._covered[1], limit)
-        if not self.today.has_cheap_table or (self._table and ends == self._covered):
+        if not self.base.has_cheap_table or (self._table and ends == self._covered):
             return self._table
         # From past 0 to one more column costs little more, and mostly spares a second table.
         low, high = min(0, self.rhs) - self._weight, max(0, self.rhs) + self._weight
         for wider in ((min(ends[0], low), max(ends[1], high)), ends):
-            if table := self.today.cheap_table(*self._betas(wider)):
+            if table := self.base.cheap_table(*self._betas(wider)):
                 self._table, self._covered = table, wider
                 return table
         return None
@@ -185,19 +185,19 @@ class MovingRow:
 
     @cached_property
     def _without_the_row(self) -> Answer:
-        return self._variant(self.today.instance.gains, None, FEASIBLE)
+        return self._variant(self.base.instance.gains, None, FEASIBLE)
 
     def _least_use(self, goal: int, side: int, start: int | None) -> Answer:
         """Its value is the most of −side times the row's use."""
-        weights = self.today.instance.columns[:, self.row]
+        weights = self.base.instance.columns[:, self.row]
         return self._variant(-side * weights, None if start is None else (side, start), goal)
 
     def _variant(self, gains: Array, beyond: tuple[int, int] | None, goal: int) -> Answer:
         """Maximise `gains` over the solutions worth `goal`, with this row left out. `beyond` is
         a side and a right-hand side, and keeps the row's use on that side of it.
         """
-        today, inst, row = self.today, self.today.instance, self.row
-        A, beta, relations = inst.columns.T.tolist(), today.beta.tolist(), list(inst.relations)
+        base, inst, row = self.base, self.base.instance, self.row
+        A, beta, relations = inst.columns.T.tolist(), base.beta.tolist(), list(inst.relations)
         if beyond:
             relations[row], beta[row] = ">=" if beyond[0] > 0 else "<=", beyond[1]
         else:
@@ -212,7 +212,7 @@ class MovingRow:
             variant = Instance(A, c, b, inst.upper, relations=relations, lower=inst.lower)
         except InputError:
             return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
-        return _asked(OnDemand(variant, today.method, today.effort), np.array([beta], np.int64))
+        return _asked(OnDemand(variant, base.method, base.effort), np.array([beta], np.int64))
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
         z = self._relied_on(least_use)
@@ -230,7 +230,7 @@ class MovingRow:
         return math.nan
 
     def _betas(self, limits: "Array | list[int] | tuple[int, int]") -> Array:
-        betas = np.tile(self.today.beta, (len(limits), 1))
+        betas = np.tile(self.base.beta, (len(limits), 1))
         betas[:, self.row] = limits
         return betas
 

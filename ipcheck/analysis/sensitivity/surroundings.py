@@ -24,14 +24,14 @@ class Surroundings(NamedTuple):
 
 
 def surroundings(row: MovingRow) -> Surroundings:
-    count = _STEPS_BY_TABLE if row.today.has_cheap_table else _STEPS_BY_SOLVES
+    count = _STEPS_BY_TABLE if row.base.has_cheap_table else _STEPS_BY_SOLVES
     edges, z = (_around_equality if row.is_equality else _around_inequality)(row, count)
     # A stretch with no end is shown for a fifth of the width of the others.
     finite = [row.rhs, *(edge for edge in edges if math.isfinite(edge))]
     margin = max(2, (max(finite) - min(finite)) / 5)
     clipped = np.clip(np.array(edges, np.float64), min(finite) - margin, max(finite) + margin)
     order = slice(None, None, row.loosening)
-    scale = row.today.instance.scales[row.row]
+    scale = row.base.instance.scales[row.row]
     return Surroundings(clipped[order] / scale, np.array(z, np.int64)[order], row.route == "solver")
 
 
@@ -44,7 +44,7 @@ def _around_inequality(row: MovingRow, count: int) -> tuple[list[float], list[in
 
 def _tighter_steps(row: MovingRow) -> Iterator[tuple[float, int]]:
     """The tight end and the value of today's step, and then of each one before it."""
-    z, known_until = row.today.answer.value, row.rhs
+    z, known_until = row.base.answer.value, row.rhs
     while z != UNKNOWN:
         end = -row.loosening * math.inf if z == INFEASIBLE else row.tightest(max(z, FEASIBLE))
         yield _or_else(end, known_until), z
@@ -56,7 +56,7 @@ def _tighter_steps(row: MovingRow) -> Iterator[tuple[float, int]]:
 
 def _looser_steps(row: MovingRow) -> Iterator[tuple[float, int]]:
     """The loose end and the value of today's step, and then of each one after it."""
-    z, known_until = row.today.answer.value, row.rhs
+    z, known_until = row.base.answer.value, row.rhs
     while z != UNKNOWN:
         end = None if z == UNBOUNDED else row.tightest(max(z + 1, FEASIBLE))
         end = row.loosening * math.inf if end is None else end
@@ -73,9 +73,9 @@ def _or_else(limit: Limit, known: int) -> float:
 def _around_equality(row: MovingRow, count: int) -> tuple[list[float], list[int]]:
     """Each feasible point gets a stretch of width 1 around it."""
     (below, low), (above, high) = (_feasible_points(row, side, count) for side in (-1, 1))
-    today = [row.rhs] * (row.today.answer.value != INFEASIBLE)
+    base = [row.rhs] * (row.base.answer.value != INFEASIBLE)
     edges, z = [low], []
-    for point in [*below[::-1], *today, *above]:
+    for point in [*below[::-1], *base, *above]:
         if edges[-1] < point - 0.5:
             edges.append(point - 0.5)
             z.append(INFEASIBLE)
@@ -87,7 +87,7 @@ def _around_equality(row: MovingRow, count: int) -> tuple[list[float], list[int]
 def _feasible_points(row: MovingRow, side: int, count: int) -> tuple[list[int], float]:
     """The nearest on one side, and the edge up to which there are no others."""
     points: list[int] = []
-    start = row.next_to_today(side)
+    start = row.next_to_base(side)
     while len(points) < count:
         point = row.nearest(FEASIBLE, side, start)
         if point is None:

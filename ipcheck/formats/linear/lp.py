@@ -42,11 +42,11 @@ def parse_lp(source: Source) -> list[Instance]:
             raise outside_class(lines[0][0], section.replace("_", " "))
 
     declared = integers.keys() | binaries.keys()
-    _Parser(model, objective, declared).read_objective()
-    _Parser(model, rows, declared).read_rows()
+    _LpParser(model, objective, declared).read_objective()
+    _LpParser(model, rows, declared).read_rows()
     used = set(model.variables)
     for line in bounds:
-        _Parser(model, [line], declared).read_bounds()
+        _LpParser(model, [line], declared).read_bounds()
     for name, number in (integers | binaries).items():
         model.variable(name, number).integer = True
     _bound_binaries(model, binaries)
@@ -101,7 +101,7 @@ def outside_class(line: int, things: str) -> InputError:
     )
 
 
-class _Parser:
+class _LpParser:
     """Reads the tokens of some lines into a model."""
 
     def __init__(self, model: LinearModel, lines: Lines, declared: Set[str]) -> None:

@@ -61,7 +61,7 @@ def _free_or_fixed(source: Source) -> LinearModel:
     """Only a fixed file with spaces in its names cannot be read as a free one."""
     failures = []
     for split in (str.split, _fixed_fields):
-        parser = _Parser(source.stem, split)
+        parser = _MpsParser(source.stem, split)
         try:
             return parser.parse(source)
         except InputError as error:
@@ -75,7 +75,7 @@ def _fixed_fields(line: str) -> list[str]:
     return [field.strip() for field in match.groups() if field.strip()] if match else line.split()
 
 
-class _Parser:
+class _MpsParser:
     def __init__(self, name: str, split: Callable[[str], list[str]]) -> None:
         self.line = 0
         self._split = split

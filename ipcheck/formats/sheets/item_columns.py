@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.sheets.cell_numbers import looks_numeric
 from ipcheck.formats.sheets.item_lines import Limit, SortedLines, lacks_amount
-from ipcheck.formats.sheets.item_table import Table
+from ipcheck.formats.sheets.item_table import ItemTable
 from ipcheck.formats.sheets.item_words import (
     column_role,
     is_no_bound,
@@ -33,7 +33,7 @@ class Columns:
     name: int | None
 
 
-def value_candidates(table: Table, options: ReadOptions) -> list[int]:
+def value_candidates(table: ItemTable, options: ReadOptions) -> list[int]:
     """The columns that may hold c. A cost does only if nothing else can."""
     if options.value is not None:
         return [table.column(options.value, "--value")]
@@ -50,7 +50,7 @@ def value_candidates(table: Table, options: ReadOptions) -> list[int]:
     raise _no_value(table)
 
 
-def upper_column(table: Table, options: ReadOptions) -> int | None:
+def upper_column(table: ItemTable, options: ReadOptions) -> int | None:
     """The column that --upper names. A number there is a bound, and not a column."""
     given = options.upper
     if not isinstance(given, str) or looks_numeric(given) or is_no_bound(given):
@@ -61,7 +61,7 @@ def upper_column(table: Table, options: ReadOptions) -> int | None:
 
 
 def find_columns(
-    table: Table, lines: SortedLines, options: ReadOptions, notes: list[str]
+    table: ItemTable, lines: SortedLines, options: ReadOptions, notes: list[str]
 ) -> Columns:
     chosen = dict.fromkeys(_chosen_weights(table, options), "resource")
     if options.value is not None:
@@ -104,7 +104,7 @@ def find_columns(
     return Columns(resources, value, upper, lower, name)
 
 
-def _chosen_weights(table: Table, options: ReadOptions) -> list[int]:
+def _chosen_weights(table: ItemTable, options: ReadOptions) -> list[int]:
     given = options.weights
     if given is None:
         return []
@@ -113,7 +113,7 @@ def _chosen_weights(table: Table, options: ReadOptions) -> list[int]:
     return [table.column(wanted, "--weights") for wanted in as_list(given, "weights")]
 
 
-def _role(table: Table, lines: SortedLines, column: int, notes: list[str]) -> str:
+def _role(table: ItemTable, lines: SortedLines, column: int, notes: list[str]) -> str:
     """One of resource, value, upper, lower, name, text and ignored."""
     title, cells = table.titles[column], [line.cells[column] for line in lines.items]
     role, limits = column_role(title), lines.limits(column)
@@ -143,7 +143,9 @@ def _role(table: Table, lines: SortedLines, column: int, notes: list[str]) -> st
     return "text" if any(cells) else "ignored"
 
 
-def _value_column(table: Table, lines: SortedLines, headed: list[int], options: ReadOptions) -> int:
+def _value_column(
+    table: ItemTable, lines: SortedLines, headed: list[int], options: ReadOptions
+) -> int:
     if (value := _the_one(table, headed, "value")) is not None:
         return value
     candidates = value_candidates(table, options)
@@ -166,14 +168,14 @@ def _value_column(table: Table, lines: SortedLines, headed: list[int], options: 
     return value
 
 
-def _no_value(table: Table) -> InputError:
+def _no_value(table: ItemTable) -> InputError:
     return table.not_understood(
         "no column is headed as the value is, by a word such as 'value' or 'profit', or by "
         "'cost' with --minimize or a line of requirements"
     )
 
 
-def _the_one(table: Table, columns: list[int], what: str) -> int | None:
+def _the_one(table: ItemTable, columns: list[int], what: str) -> int | None:
     if columns[1:]:
         rivals = listed([table.titles[column] for column in columns])
         raise table.not_understood(f"each of {rivals} could be the {what}")
@@ -192,7 +194,7 @@ def _amounts(lines: SortedLines, column: int) -> list[Limit]:
 
 
 def _take_capacity_columns(
-    table: Table, lines: SortedLines, resources: dict[int, list[Limit]]
+    table: ItemTable, lines: SortedLines, resources: dict[int, list[Limit]]
 ) -> None:
     """A column that holds one number, once or on every line, and is headed as a capacity."""
     for column in list(resources):
@@ -219,7 +221,7 @@ def _is_first(lines: SortedLines, column: int) -> bool:
 
 
 def _counts_the_lines(
-    table: Table, lines: SortedLines, column: int, resources: dict[int, list[Limit]]
+    table: ItemTable, lines: SortedLines, column: int, resources: dict[int, list[Limit]]
 ) -> bool:
     """Whether a first column with no limit runs 1, 2, 3, ... or 0, 1, 2, ..."""
     cells = [line.cells[column] for line in lines.items if looks_numeric(line.cells[column])]
@@ -230,7 +232,7 @@ def _counts_the_lines(
     )
 
 
-def _name_column(table: Table, lines: SortedLines, found: dict[str, list[int]]) -> int | None:
+def _name_column(table: ItemTable, lines: SortedLines, found: dict[str, list[int]]) -> int | None:
     """An index is used for names only if nothing else is there. Other text must not repeat."""
 
     def could_be_names(column: int) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ipcheck.formats.numerals import RELATIONS
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.sheets.cell_numbers import looks_numeric
-from ipcheck.formats.sheets.item_table import Line, Table
+from ipcheck.formats.sheets.item_table import ItemTable, Line
 from ipcheck.formats.sheets.item_words import is_nothing, mentions, says, side_named, words_of
 from ipcheck.formats.sheets.sheet import title_notes
 from ipcheck.formats.source import quoted
@@ -60,7 +60,7 @@ def lacks_amount(cell: str) -> bool:
 
 
 def sort_lines(
-    table: Table, value_columns: list[int], options: ReadOptions, notes: list[str]
+    table: ItemTable, value_columns: list[int], options: ReadOptions, notes: list[str]
 ) -> SortedLines:
     lines = SortedLines([])
     for line in table.lines:
@@ -97,7 +97,7 @@ def sort_lines(
     return lines
 
 
-def _heed_titles(table: Table, lines: SortedLines, notes: list[str]) -> None:
+def _heed_titles(table: ItemTable, lines: SortedLines, notes: list[str]) -> None:
     """A single line of limits may serve both "Min protein" and "Max fat"."""
     [(relation, line)] = lines.limit_lines.items()
     sides = {
@@ -183,7 +183,7 @@ def _take(lines: SortedLines, relation: Relation, candidates: list[Line]) -> Non
 
 
 def _take_unusual_capacity(
-    table: Table,
+    table: ItemTable,
     lines: SortedLines,
     value_columns: list[int],
     options: ReadOptions,
@@ -223,7 +223,7 @@ def _take_unusual_capacity(
     _take(lines, ">=" if covers else "<=", [last])
 
 
-def _is_capacity_column(table: Table, column: int) -> bool:
+def _is_capacity_column(table: ItemTable, column: int) -> bool:
     filled = sum(bool(line.cells[column]) for line in table.lines)
     return filled == 1 and mentions(table.titles[column], "capacity")
 

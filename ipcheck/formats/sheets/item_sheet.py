@@ -11,7 +11,7 @@ from ipcheck.formats.sheets.item_columns import (
     value_candidates,
 )
 from ipcheck.formats.sheets.item_lines import Limit, SortedLines, sort_lines
-from ipcheck.formats.sheets.item_table import Line, Table, find_table, sizes_notes
+from ipcheck.formats.sheets.item_table import ItemTable, Line, find_table, sizes_notes
 from ipcheck.formats.sheets.item_words import column_role, is_no_bound, is_nothing, says
 from ipcheck.formats.sheets.sheet import Record, Sheet
 from ipcheck.formats.sheets.summaries import Entry, is_summary_label, real_items
@@ -23,7 +23,7 @@ from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted
 
 
-class _Row(NamedTuple):
+class _Resource(NamedTuple):
     name: str
     column: int
     relation: Relation
@@ -81,7 +81,7 @@ def _numeric_cells(lines: SortedLines, columns: Columns) -> list[str]:
 
 
 def _read_items(
-    table: Table, lines: list[Line], columns: Columns, numbers: CellNumbers, notes: list[str]
+    table: ItemTable, lines: list[Line], columns: Columns, numbers: CellNumbers, notes: list[str]
 ) -> tuple[list[Line], list[Exact], dict[int, list[Exact]]]:
     """The lines that are items, their values, and their use of each resource."""
     subjects = {j: f"the use of {quoted(table.title(j))}" for j in columns.resources}
@@ -116,7 +116,7 @@ def _read_items(
     return items, c, dict(zip(subjects, uses, strict=True))
 
 
-def _minimises(table: Table, columns: Columns, source: Source) -> bool:
+def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
     """A cost is minimised. So is a price, if there are requirements and no capacities."""
     if source.options.minimize is not None:
         return source.options.minimize
@@ -134,15 +134,15 @@ def _minimises(table: Table, columns: Columns, source: Source) -> bool:
     return minimize
 
 
-def _rows(table: Table, columns: Columns, *, covers: bool, notes: list[str]) -> list[_Row]:
+def _rows(table: ItemTable, columns: Columns, *, covers: bool, notes: list[str]) -> list[_Resource]:
     """A resource with both a capacity and a requirement has two rows."""
-    rows: list[_Row] = []
+    rows: list[_Resource] = []
     for column, limits in columns.resources.items():
         title = table.titles[column] or f"b{len(rows) + 1}"
         if not limits:
-            rows.append(_Row(title, column, ">=" if covers else "<=", None))
+            rows.append(_Resource(title, column, ">=" if covers else "<=", None))
         for name, limit in zip((title, f"{title}_min"), limits, strict=False):
-            rows.append(_Row(name, column, limit.relation, limit))
+            rows.append(_Resource(name, column, limit.relation, limit))
     if covers and (names := [row.name for row in rows if not row.limit]):
         notes.append(f"as a cost is minimised, these are requirements (>=): {listed(names)}")
     names = distinct([row.name for row in rows])
@@ -150,7 +150,11 @@ def _rows(table: Table, columns: Columns, *, covers: bool, notes: list[str]) -> 
 
 
 def _right_hand_sides(
-    table: Table, lines: SortedLines, rows: list[_Row], numbers: CellNumbers, source: Source
+    table: ItemTable,
+    lines: SortedLines,
+    rows: list[_Resource],
+    numbers: CellNumbers,
+    source: Source,
 ) -> list[Any]:
     options, names = source.options, [row.name for row in rows]
     b: list[Any] = [row.limit for row in rows]
@@ -192,7 +196,7 @@ def _reaching(queries: tuple[str, ...], names: list[str]) -> list[str | None]:
 
 
 def _refuse_totals_as_capacities(
-    table: Table, lines: SortedLines, b: list[Any], A: list[list[Exact]]
+    table: ItemTable, lines: SortedLines, b: list[Any], A: list[list[Exact]]
 ) -> None:
     """An unlabelled last line may give the capacities, but not if it only adds up the items."""
     line = lines.limit_lines.get("<=")
@@ -203,7 +207,7 @@ def _refuse_totals_as_capacities(
 
 
 def _item_names(
-    table: Table, items: list[Line], column: int | None, notes: list[str]
+    table: ItemTable, items: list[Line], column: int | None, notes: list[str]
 ) -> list[str] | None:
     if column is None or not any(given := [item.cells[column] for item in items]):
         return None

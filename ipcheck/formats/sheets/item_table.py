@@ -30,7 +30,7 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ItemTable:
     titles: list[str]
     lines: list[Line]
     above: list[Record]
@@ -67,7 +67,7 @@ class Table:
         )
 
 
-def find_table(records: list[Record], value: object) -> Table:
+def find_table(records: list[Record], value: object) -> ItemTable:
     """`value` is the title or the number that was given for the value column, if any."""
     if not records:
         raise InputError("the sheet is empty; check that it was saved")
@@ -79,14 +79,14 @@ def find_table(records: list[Record], value: object) -> Table:
     if start is None:
         start = next((index for index, cells in enumerate(top) if _numbers_in(cells) > 1), 0)
         width = max(len(trimmed(cells)) for _, cells in records[start:])
-        return Table([""] * width, _fitted(records[start:], width), records[:start])
+        return ItemTable([""] * width, _fitted(records[start:], width), records[:start])
     titles = trimmed(records[start][1])
     _refuse_shifted_lines(titles, records[start:])
     lines = _fitted(records[start + 1 :], len(titles))
-    return Table(titles, _without_units(titles, lines), records[:start])
+    return ItemTable(titles, _without_units(titles, lines), records[:start])
 
 
-def sizes_notes(table: Table) -> list[str]:
+def sizes_notes(table: ItemTable) -> list[str]:
     """A list with no header may start with n and the capacity, which look like an item."""
     if (
         any(table.titles)
@@ -134,7 +134,7 @@ def _has_items_in_columns(top: list[list[str]], value: object) -> bool:
     return False
 
 
-def _transposed(records: list[Record]) -> Table:
+def _transposed(records: list[Record]) -> ItemTable:
     first = next(index for index, (_, cells) in enumerate(records) if _is_labelled_numbers(cells))
     before = records[first - 1][1] if first else []
     has_names = sum(map(bool, before)) > 1 and _numbers_in(before) != 1
@@ -147,7 +147,7 @@ def _transposed(records: list[Record]) -> Table:
     )
     if has_names and column_role(header.cells[0]) != "name":
         header.cells[0] = "item"
-    return Table(header.cells, _without_units(header.cells, lines), records[:start])
+    return ItemTable(header.cells, _without_units(header.cells, lines), records[:start])
 
 
 def _header_index(top: list[list[str]], value: object) -> int | None:

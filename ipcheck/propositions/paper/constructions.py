@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.analysis.levelsets import Landscape, MCLevelSet, level_box
+from ipcheck.levelsets import LevelSetFinder, MCLevelSet, level_box
 from ipcheck.model.box import Box
 from ipcheck.oracle.unbounded_box import deciding_corner
 from ipcheck.propositions.claim import Case, CaseWithFault
@@ -61,18 +61,18 @@ class Constructions:
     def _set_of(self, beta: Vector) -> MCLevelSet:
         first = next(iter(self._facts.final.T(beta)))
         if first not in self._sets:
-            self._sets[first] = self._landscape.component(first)
+            self._sets[first] = self._finder.component(first)
         return self._sets[first]
 
     @cached_property
-    def _landscape(self) -> Landscape:
+    def _finder(self) -> LevelSetFinder:
         inst, final = self._facts.instance, self._facts.final
         table = np.array([final.z(beta) for beta in self._facts.box]).reshape(inst.shape)
 
         def values(points: Array) -> Array:
             return np.asarray(table[tuple(points.T)])
 
-        return Landscape(Box.of(inst), values, np.array([*final.minimal]), memory_limit(None))
+        return LevelSetFinder(Box.of(inst), values, np.array([*final.minimal]), memory_limit(None))
 
 
 constructions = lru_cache(maxsize=2)(Constructions)

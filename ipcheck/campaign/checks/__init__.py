@@ -1,0 +1,1 @@
+"""What is checked on one instance: the claims, the engine, and the public interface."""

@@ -1,0 +1,105 @@
+"""The engine on one instance: proved by the oracle, then cross-checked by a solver."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+from ipcheck.campaign.checks.crosscheck import cross_check, plan_solves
+from ipcheck.campaign.findings.sections import sections_of
+from ipcheck.campaign.findings.tally import Tally
+from ipcheck.campaign.settings import Settings
+from ipcheck.engine.on_demand import Effort
+from ipcheck.engine.routing import Method
+from ipcheck.model.box import Box
+from ipcheck.model.instance import Instance
+from ipcheck.oracle.enumeration import Enumeration
+from ipcheck.proving.proof import Proof, raising_is_a_fault
+from ipcheck.proving.prove import prove
+from ipcheck.proving.query import check_query, value_at_b
+from ipcheck.support.errors import LimitError
+from ipcheck.support.memory import MemoryLimit
+from ipcheck.support.progress import Progress, stage, unwatched, with_deadline
+
+
+class Checked(NamedTuple):
+    """The engine's part of a row of coverage.csv."""
+
+    value: str
+    proved: bool
+    proof: str
+
+
+def prove_in_time(
+    box: Box,
+    enumeration: Enumeration | None,
+    method: Method,
+    settings: Settings,
+    progress: Progress = unwatched,
+) -> Proof:
+    """Raises LimitError past the run's limits on memory and time."""
+    seconds = settings.proof_limit
+    too_long = f"building and proving took over {seconds:g} s; raise --proof-limit"
+    watch = with_deadline(progress, seconds, too_long)
+    return prove(box, enumeration, method, _effort(settings), watch)
+
+
+def _effort(settings: Settings) -> Effort:
+    return Effort(MemoryLimit(settings.max_memory), settings.proof_limit)
+
+
+def check_methods(
+    inst: Instance, methods: Sequence[Method], settings: Settings, tally: Tally
+) -> None:
+    """Prove what each of the `methods` builds, with no solver."""
+    try:
+        faults = [prove_in_time(Box.of(inst), None, method, settings).fault for method in methods]
+    except LimitError:
+        tally.unproved += 1
+        return
+    if any(faults):
+        tally.record_fault(inst, next(filter(None, faults)))
+    else:
+        tally.proved += 1
+
+
+def check_engine(
+    box: Box,
+    enumeration: Enumeration | None,
+    solves: int,
+    settings: Settings,
+    tally: Tally,
+    progress: Progress,
+) -> Checked:
+    inst = box.instance
+    # A method that is forced on the packing instances need not suit the others.
+    method: Method = "auto" if settings.instances and inst.not_packing else settings.method
+    try:
+        proof = prove_in_time(box, enumeration, method, settings, stage(progress, 0, 0.7))
+        with raising_is_a_fault(proof):
+            value = None if proof.fault else value_at_b(proof)
+            if value is not None and not settings.instances:
+                check_query(proof, value, method, _effort(settings), stage(progress, 0.7, 0.7))
+    except LimitError as error:
+        tally.unproved += 1
+        return Checked("", False, f"not proved: {error}")
+    if proof.fault:
+        tally.record_fault(inst, proof.fault)
+        return Checked("", False, f"wrong: {proof.fault}")
+    how = proof.how
+    if proof.limit_passed:
+        tally.unproved += 1
+        how = f"not proved: {proof.limit_passed}"
+        if proof.proves_b:
+            how = f"not proved for the whole box: {proof.limit_passed}; it only {proof.how}"
+    elif proof.is_whole:
+        tally.proved += 1
+    else:
+        tally.partly_proved += 1
+    if not settings.instances:
+        tally.sections += sections_of(proof)
+        if proof.proves_b:
+            tally.proved_at_b.append(inst.name)
+    plan = plan_solves(Random(f"{settings.seed} {inst.name}"), box, proof.stores, solves)
+    solved = cross_check(box, proof.stores, plan, settings, stage(progress, 0.7, 1))
+    tally.record_solves(inst, solved)
+    return Checked("" if value is None else inst.units.text(value), proof.is_whole, how)

@@ -1,0 +1,157 @@
+"""Questions about single right-hand sides, put one after another to the same function."""
+
+import math
+import pickle
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice, product
+from typing import Any
+
+from ipcheck.campaign.checks.usage.examiner import Examiner, Mismatch, at
+from ipcheck.engine.build import build, load
+from ipcheck.engine.routing import Method
+from ipcheck.engine.value_function import ValueFunction
+from ipcheck.engine.window import Window
+from ipcheck.proving.groups import check_group_tables
+from ipcheck.support.progress import unwatched
+
+_ROUTES_OF_A_METHOD = {
+    "auto": ("table", "frontier", "group", "solver"),
+    "dense": ("table",),
+    "sparse": ("frontier",),
+    "group": ("group", "solver"),
+    "solver": ("solver",),
+}
+_QUESTIONS, _MANY_QUESTIONS = 7, 300
+_EXACT: tuple[Method, ...] = ("dense", "group")
+_FAR = (10**2, 10**5, 10**8)
+_MAX_PLANS, _MAX_OPTIMA = 300, 4
+
+
+def ask_on_demand(examiner: Examiner, method: Method, betas: list[list[Fraction]]) -> None:
+    """Half of them in turn, then all at once, and the last of a saved copy."""
+    with building(examiner, method, "unbounded=True"):
+        vf = build(examiner.instance, method=method, unbounded=True, **examiner.limits(method))
+        for beta in betas[: -(-len(betas) // 2)]:
+            ask_one(examiner, vf, method, beta)
+        typed = list(map(examiner.typed, betas))
+        for answer in zip(betas, vf.route(typed), vf(typed), vf.solution(typed), strict=True):
+            examiner.check_answer(*answer)
+        if method != "solver":
+            ask_one(examiner, saved_copy(examiner, vf), method, betas[-1])
+        _check_tables(examiner, vf)
+
+
+def some_right_hand_sides(examiner: Examiner) -> list[list[Fraction]]:
+    """Some differ from the one before in a single row, which a careless cache would miss.
+
+    At the first, one row is so loose that its table may leave it out, and will not do for b.
+    """
+    model, rng = examiner.model, examiner.rng
+    loose, row = list(model.b), rng.randrange(len(model.b))
+    loose[row] += {"<=": 4, ">=": -4, "=": 1}[model.relations[row]] * sum(map(abs, model.A[row]))
+    betas = [loose, model.b]
+    while len(betas) < _QUESTIONS:
+        fresh, row = examiner.sample.right_hand_side(rng), rng.randrange(len(betas[0]))
+        nearby = [*betas[-1][:row], fresh[row], *betas[-1][row + 1 :]]
+        betas.append(nearby if len(betas) % 2 else fresh)
+    return betas
+
+
+@contextmanager
+def building(examiner: Examiner, method: Method, options: str) -> Iterator[None]:
+    """Dynamic programming need not take every model."""
+    model = examiner.model
+    takes_table = min(map(min, model.A)) >= 0 and None not in model.lower
+    takes = {"dense": takes_table, "sparse": takes_table and set(model.relations) == {"<="}}
+    what = f"build(method={method!r}, {options})"
+    with examiner.asking(what, may_refuse=not takes.get(method, True)):
+        yield
+
+
+def ask_one(
+    examiner: Examiner, vf: ValueFunction, method: Method, beta: Sequence[Fraction]
+) -> None:
+    """`beta` has an entry for every row. Those that vary are given by position, or by name."""
+    entries = dict(zip(examiner.instance.rows, examiner.typed(beta), strict=True))
+    by_name = {row: entries[row] for row in reversed(vf.rows)}
+    given: Any = by_name if examiner.rng.random() < 0.3 else [entries[row] for row in vf.rows]
+    route, value, x, status = vf.route(given), vf(given), vf.solution(given), vf.status(given)
+    is_allowed = route in _ROUTES_OF_A_METHOD[method]
+    examiner.require(is_allowed, f"{at(beta)} the route is given as {route}")
+    words = {math.inf: "unbounded", -math.inf: "infeasible"}
+    word = "unknown" if value != value else words.get(examiner.model.sense * value, "optimal")
+    is_consistent = status == word or examiner.may_fall_short(route)
+    examiner.require(is_consistent, f"{at(beta)} the value is {value}, but the status {status}")
+    examiner.check_answer(beta, route, value, x)
+
+
+def saved_copy(examiner: Examiner, vf: ValueFunction) -> ValueFunction:
+    """By way of a file; or of a pickle, which keeps the limits that a hostile model needs."""
+    if examiner.sample.is_hostile:
+        copy: ValueFunction = pickle.loads(pickle.dumps(vf))
+        return copy
+    vf.save(examiner.folder / "z.npz")
+    return load(examiner.folder / "z.npz")
+
+
+def ask_far_away(examiner: Examiner) -> None:
+    """Brute force cannot follow there. So each x is rechecked, and each group table proved."""
+    with building(examiner, "auto", "unbounded=True"):
+        vf = build(examiner.instance, unbounded=True, **examiner.limits())
+        for stretch in _FAR:
+            beta = examiner.sample.right_hand_side(examiner.rng, stretch)
+            typed = examiner.typed(beta)
+            examiner.check_solution(beta, vf.route(typed), vf(typed), vf.solution(typed))
+        _check_tables(examiner, vf)
+
+
+def ask_two_routes(examiner: Examiner) -> None:
+    """Group tables against a table, at hundreds of whole β, which brute force could not afford."""
+    inst, rng = examiner.instance, examiner.rng
+    betas = [[rng.randint(0, limit) for limit in inst.b.tolist()] for _ in range(_MANY_QUESTIONS)]
+    with examiner.asking("the methods dense and group"):
+        by_table, by_groups = (build(inst, None, method, unbounded=True) for method in _EXACT)
+        for beta, one, other in zip(betas, by_table(betas), by_groups(betas), strict=True):
+            examiner.require(one == other, f"at β = {tuple(beta)}, they give {one} and {other}")
+
+
+def _check_tables(examiner: Examiner, vf: ValueFunction) -> None:
+    assert isinstance(vf.store, Window)
+    if problem := check_group_tables(examiner.instance, vf.store.on_demand.groups, unwatched):
+        raise Mismatch(problem)
+
+
+def ask_for_every_optimum(examiner: Examiner) -> None:
+    """At b, where the bounds or the rows of a packing model leave few plans to list."""
+    model, inst, ranges = examiner.model, examiner.instance, []
+    for j, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
+        if upper is None and not inst.not_packing:
+            fitting = (room // row[j] for row, room in zip(model.A, model.b, strict=True) if row[j])
+            upper = min(fitting, default=None)
+        if lower is None or upper is None:
+            return
+        ranges.append(range(lower, upper + 1))
+    if math.prod(map(len, ranges)) > _MAX_PLANS:
+        return
+    with examiner.asking("solutions(b)"):
+        best = model.value(model.b)
+        right = [list(x) for x in product(*ranges) if model.worth(x, model.b) == best]
+        if len(right) <= _MAX_OPTIMA:
+            vf = build(inst, unbounded=bool(inst.not_packing), **examiner.limits())
+            optima = islice(vf.solutions(examiner.typed(model.b)), _MAX_OPTIMA + 1)
+            found = sorted(x.tolist() for x in optima)
+            examiner.agree(found == right, f"they are given as {found}, but should be {right}")
+
+
+def ask_with_fewer_columns(examiner: Examiner) -> None:
+    """z_k of a packing model."""
+    model, k = examiner.model, examiner.instance.n - 1
+    fewer = replace(model, upper=[*model.upper[:k], 0])
+    for unbounded in (False, True):
+        with examiner.asking(f"build(k={k}, unbounded={unbounded})"):
+            found = build(examiner.instance, k, unbounded=unbounded)(examiner.typed(model.b))
+            right = fewer.value(model.b)
+            examiner.agree(examiner.is_same(found, right), f"z_{k}(b) is {found}, not {right}")

@@ -1,0 +1,1 @@
+"""What a run found: counts, counterexamples, and values for the report's pictures."""

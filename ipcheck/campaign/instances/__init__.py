@@ -1,0 +1,1 @@
+"""Making instances: at random, exhaustively, near a given one, or smaller."""

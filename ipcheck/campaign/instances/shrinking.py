@@ -1,0 +1,140 @@
+"""The smallest instance on which something still goes wrong.
+
+Smaller means, in this order: fewer rows and columns together, fewer rows, a smaller largest
+number, fewer columns of no value, a smaller sum of all numbers.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from ipcheck.campaign.instances import exhaustive
+from ipcheck.campaign.settings import Sizes
+from ipcheck.model.instance import Instance
+from ipcheck.support.errors import InputError
+
+_MAX_TRIALS = 3000
+# A common factor this large is divided out at once. Halving it would take many rounds.
+_LARGE_UNIT = 1000
+# Small changes can get stuck above the minimum, so these few hundred are all tried as well.
+_TINY = Sizes(max_rows=2, max_columns=2, max_weight=1, max_value=1, max_capacity=1)
+
+
+class _Data(NamedTuple):
+    A: list[list[int]]
+    c: list[int]
+    b: list[int]
+    upper: list[int | None]
+    lower: list[int | None]
+    relations: list[str]
+    minimize: bool
+
+    @classmethod
+    def of(cls, inst: Instance) -> "_Data":
+        upper = list(inst.upper or [None] * inst.n)
+        c = (inst.units.sign * inst.gains).tolist()
+        kept = list(inst.lower), list[str](inst.relations), inst.minimize
+        return cls(inst.A.tolist(), c, inst.b.tolist(), upper, *kept)
+
+    def instance(self) -> Instance:
+        return Instance(**self._asdict())
+
+
+def size_of(inst: Instance) -> list[int]:
+    """A key for the order above. Its tail breaks ties, in favour of a diagonal matrix."""
+    return _size(_Data.of(inst))
+
+
+def _size(data: _Data) -> list[int]:
+    bounds = [abs(bound) + 1 for bound in data.upper if bound is not None]
+    numbers = [*(entry for row in data.A for entry in row), *data.c, *data.b]
+    magnitudes = list(map(abs, numbers))
+    shape = [len(data.b) + len(data.c), len(data.b)]
+    worthless = sum(value <= 0 for value in data.c)
+    total = sum(magnitudes) + sum(bounds)
+    return [*shape, max(magnitudes), worthless, total, *(-number for number in numbers)]
+
+
+def shrink(inst: Instance, fails: Callable[[Instance], bool]) -> Instance:
+    """`fails` must be true of `inst`. The result has whole values and no names.
+
+    The sense stays, and so do the relation of each row and the lower bound of each column left.
+    """
+    best, trials = _Data.of(inst), 0
+
+    def improves(candidate: _Data) -> bool:
+        nonlocal trials
+        if trials >= _MAX_TRIALS or _size(candidate) >= _size(best):
+            return False
+        trials += 1
+        try:
+            smaller = candidate.instance()
+        except InputError:
+            return False
+        return fails(smaller)
+
+    if not inst.not_packing:
+        tiny = (_Data.of(exhaustive.instance_at(i, _TINY)) for i in range(exhaustive.count(_TINY)))
+        best = next(filter(improves, sorted(tiny, key=_size)), best)
+    # After a success the search goes on from the same place, and not from the start.
+    start = 0
+    while True:
+        moves = islice(enumerate(_neighbours(best)), start, None)
+        if found := next((move for move in moves if improves(move[1])), None):
+            start, best = found[0] + 1, found[1]
+        elif start:
+            start = 0
+        else:
+            return best.instance()
+
+
+def _neighbours(data: _Data) -> Iterator[_Data]:
+    A, c, b, upper, lower, relations, _ = data
+    m, n = len(b), len(c)
+    for cut in _cuts(n):
+        kept = [j for j in range(n) if j not in cut]
+        yield data._replace(
+            A=[[row[j] for j in kept] for row in A],
+            c=[c[j] for j in kept],
+            upper=[upper[j] for j in kept],
+            lower=[lower[j] for j in kept],
+        )
+    for i in range(m if m > 1 else 0):
+        yield data._replace(
+            A=A[:i] + A[i + 1 :], b=b[:i] + b[i + 1 :], relations=relations[:i] + relations[i + 1 :]
+        )
+    for smaller in _scaled_down(c):
+        yield data._replace(c=smaller)
+    for i in range(m):
+        for room, *row in _scaled_down([b[i], *A[i]]):
+            yield data._replace(A=[*A[:i], row, *A[i + 1 :]], b=[*b[:i], room, *b[i + 1 :]])
+    for j, bound in enumerate(upper):
+        for looser in () if bound is None else (None, *_towards_zero(bound)):
+            yield data._replace(upper=[*upper[:j], looser, *upper[j + 1 :]])
+
+
+def _cuts(n: int) -> Iterator[range]:
+    """Runs of columns to leave out: halves first, single ones last."""
+    length = n // 2
+    while length:
+        yield from (range(start, start + length) for start in range(0, n, length))
+        length //= 2
+
+
+def _scaled_down(numbers: list[int]) -> Iterator[list[int]]:
+    """All the numbers made smaller together, then each on its own."""
+    if (unit := math.gcd(*numbers)) >= _LARGE_UNIT:
+        yield [number // unit for number in numbers]
+    yield [number - (number > 1) * (number // 2) for number in numbers]
+    yield [number - (number > 1) for number in numbers]
+    for place, number in enumerate(numbers):
+        for smaller in _towards_zero(number):
+            yield [*numbers[:place], smaller, *numbers[place + 1 :]]
+
+
+def _towards_zero(number: int) -> Iterator[int]:
+    step = abs(number)
+    while step:
+        yield number - step if number > 0 else number + step
+        step //= 2

@@ -1,0 +1,1 @@
+"""A run in batches: making them, sharing them out, and resuming."""

@@ -1,0 +1,58 @@
+"""A search near the instance on which a claim came closest to failing."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from random import Random
+
+from ipcheck.campaign.checks.claims import check_claim
+from ipcheck.campaign.findings.tally import Tally, Tightest
+from ipcheck.campaign.instances.variation import varied
+from ipcheck.campaign.selection import chosen_claim, chosen_claims
+from ipcheck.campaign.settings import Settings
+from ipcheck.model.instance import Instance
+from ipcheck.propositions.facts import facts_if_small
+from ipcheck.support.progress import Progress
+
+_RANDOM_INSTANCES_FOR_A_STEP = 4
+# Going on from several of the closest gets past a dead end.
+_KEPT = 6
+
+
+@dataclass(frozen=True)
+class LocalSearch:
+    """One climb. It starts from what all the random instances found, and so comes after them."""
+
+    claim_id: str
+    start: Tightest
+
+    def run(self, settings: Settings, progress: Progress) -> Tally:
+        claim = chosen_claim(settings, self.claim_id)
+        rng, sizes = Random(f"{settings.seed} {claim.id}"), settings.sizes_for(claim.search)
+        start = Instance(**self.start.instance).replace(name="")
+        closest, seen, tally = [(Fraction(self.start.margin), start)], {start}, Tally()
+        for step in range(settings.instances // _RANDOM_INSTANCES_FOR_A_STEP):
+            _, parent = rng.choice((closest[0], rng.choice(closest)))
+            inst = varied(parent, rng, sizes)
+            if inst in seen or not (facts := facts_if_small(inst.replace(name=f"steered-{step}"))):
+                continue
+            seen.add(inst)
+            tally.steered += 1
+            result = check_claim(claim, facts, "steered", settings, tally)
+            if result.violations:
+                break
+            if result.closest:
+                # The newest wins a tie, so that the search wanders where the margin is flat.
+                rivals = [(result.closest.margin, inst), *closest]
+                closest = sorted(rivals, key=lambda rival: rival[0])[:_KEPT]
+        return tally
+
+
+def local_searches(settings: Settings, found: Tally) -> list[LocalSearch]:
+    """One for each claim that has given a margin, and has not failed yet."""
+    return [
+        LocalSearch(claim.id, tightest)
+        for claim in chosen_claims(settings)
+        if settings.is_random
+        and (tightest := found.of(claim.id).tightest)
+        and not found.of(claim.id).refutation
+    ]

@@ -1,0 +1,128 @@
+"""A campaign from its first batch to its counterexamples."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, islice
+
+from ipcheck.campaign.checks.crosscheck import Solve
+from ipcheck.campaign.checks.process_pool import borrowed, close_pool
+from ipcheck.campaign.findings.counterexamples import Counterexample, counterexample, smallest_fault
+from ipcheck.campaign.findings.tally import Incident, Tally
+from ipcheck.campaign.running.batches import batch_count, batches
+from ipcheck.campaign.running.custom_batches import custom_batches
+from ipcheck.campaign.running.executors import Runner, runner
+from ipcheck.campaign.running.journal import Journal
+from ipcheck.campaign.running.local_search import local_searches
+from ipcheck.campaign.selection import chosen_claim, chosen_claims
+from ipcheck.campaign.settings import Settings
+from ipcheck.model.instance import Instance
+from ipcheck.oracle.judgement import CRASHED
+from ipcheck.oracle.solver import Solver
+from ipcheck.support.errors import SolverError
+from ipcheck.support.progress import Progress, unwatched
+
+
+@dataclass(frozen=True)
+class Outcome:
+    tally: Tally
+    """Without its solves, which were passed on as they came."""
+    counterexamples: dict[str, Counterexample]
+    without: dict[tuple[str, str], Counterexample]
+    """The same for each needed hypothesis, by the claim's id and the hypothesis."""
+    smallest_fault: Incident | None
+    solver_program: str
+    given: Sequence[Instance]
+    """The user's models, in the order of the tally's coverage."""
+
+
+def run_campaign(
+    settings: Settings,
+    given: Sequence[Instance],
+    *,
+    jobs: int,
+    scheduler: str | None,
+    journal: Journal | None,
+    keep_solves: Callable[[list[Solve]], None],
+    progress: Progress,
+) -> Outcome:
+    custom = custom_batches(settings)
+    total, done, count = Tally(), 0, batch_count(settings, given) + len(custom)
+
+    def absorb(finished: int, tally: Tally) -> None:
+        nonlocal done
+        done += finished
+        total.add(tally)
+        keep_solves(total.solves)
+        total.solves = []
+        progress(done / count)
+
+    try:
+        program = _solver_program(settings)
+        for finished, tally in journal.replay() if journal else ():
+            absorb(finished, tally)
+        shared = (batch.run for batch in batches(settings, given))
+        left = islice(chain(shared, (batch.run for batch in custom)), done, None)
+        tasks = (partial(work, settings) for work in left)
+        # A worker takes a second to start, so each must get a batch that is worth it.
+        # Of a generated run's batches, the paper's example is not.
+        worthwhile = count - done if given else count - done - 1
+        with runner(min(jobs, worthwhile), scheduler) as run:
+            for tally in run(tasks, lambda share: progress((done + share) / count)):
+                if journal:
+                    journal.append(tally)
+                absorb(1, tally)
+            if journal:
+                journal.flush()
+            _require_some_solve(total, settings)
+            # What follows depends on the total so far, so a resumed run does it again.
+            climbs = [partial(batch.run, settings) for batch in local_searches(settings, total)]
+            for tally in run(climbs, unwatched):
+                absorb(0, tally)
+            without = _counterexamples_without_hypotheses(settings, total, run)
+
+        found = {}
+        for claim in chosen_claims(settings):
+            if refutation := total.of(claim.id).refutation:
+                inst = Instance(**refutation.instance)
+                found[claim.id] = counterexample(claim, inst, settings)
+        for example in (*found.values(), *without.values()):
+            total.record_solves(example.instance, example.solves)
+        absorb(0, Tally())
+        fault = smallest_fault(total.faults[0], settings) if total.faults else None
+        return Outcome(total, found, without, fault, program, given)
+    finally:
+        close_pool()
+
+
+def _counterexamples_without_hypotheses(
+    settings: Settings, total: Tally, run: Runner[Counterexample]
+) -> dict[tuple[str, str], Counterexample]:
+    tasks = {
+        (id, name): partial(_counterexample_without, id, name, dropped.refutation, settings)
+        for id, found in total.claims.items()
+        for name, dropped in found.hypotheses.items()
+        if dropped.refutation
+    }
+    return dict(zip(tasks, run(tasks.values(), unwatched), strict=True))
+
+
+def _counterexample_without(
+    claim_id: str, hypothesis: str, refutation: Incident, settings: Settings, _: Progress
+) -> Counterexample:
+    claim = replace(chosen_claim(settings, claim_id), without=hypothesis)
+    return counterexample(claim, Instance(**refutation.instance), settings)
+
+
+def _solver_program(settings: Settings) -> str:
+    if not settings.solves:
+        return ""
+    with borrowed(Solver, settings.solver) as solver:
+        solver.require_working()
+        return solver.program
+
+
+def _require_some_solve(total: Tally, settings: Settings) -> None:
+    crashes = total.doubts[CRASHED]
+    if crashes and crashes == total.statuses.total() and not total.faults:
+        raise SolverError(f"the solver {settings.solver!r} crashed on all {crashes} problems")

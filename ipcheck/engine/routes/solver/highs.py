@@ -1,0 +1,165 @@
+"""One instance loaded into HiGHS, to be run at one right-hand side after another."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import highspy
+import numpy as np
+
+from ipcheck.engine.routes.solver.own_thread import in_own_thread
+from ipcheck.model.instance import Instance, upper_bounds
+from ipcheck.support.arrays import Array
+from ipcheck.support.errors import SolverError
+
+_Result = TypeVar("_Result")
+
+# HiGHS can get stuck where it never looks at the clock. It gets this long, and half its limit
+# again, to notice that its time is up.
+_SECONDS_OF_GRACE = 3
+_ERROR = highspy.HighsStatus.kError
+
+
+class Places(NamedTuple):
+    """Where a basis has each variable and each row: "kBasic", "kLower", "kUpper" and so on."""
+
+    variables: list[str]
+    rows: list[str]
+
+
+class _Stuck(Exception):
+    """A run has gone far beyond its time limit."""
+
+
+class Highs:
+    """Whatever HiGHS declines to do comes back as a status. One thread may use it at a time."""
+
+    def __init__(self, inst: Instance, gains: Array, *, integer: bool, **options: Any) -> None:
+        self._inst, self._gains, self._integer = inst, gains, integer
+        self._options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}
+        if not integer:  # the simplex method would start more threads, and then not use them
+            self._options["threads"] = 1
+
+    @classmethod
+    def for_bases(cls, inst: Instance) -> "Highs":
+        """The LP relaxation, solved so that each run ends with a basis of the model as it is."""
+        return cls(inst, inst.gains, integer=False, presolve="off", solver="simplex")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "model"}
+
+    @cached_property
+    def model(self) -> Any:
+        """HiGHS's own object, from which to read the results of a run.
+
+        None if HiGHS will not take the instance, as with weights beyond 10^15.
+        """
+        inst, model = self._inst, highspy.Highs()  # type: ignore[no-untyped-call]
+        _set(model, self._options)
+        lp: Any = highspy.HighsLp()
+        lp.num_col_, lp.num_row_, lp.sense_ = inst.n, inst.m, highspy.ObjSense.kMaximize
+        lp.col_cost_ = self._gains.astype(np.float64)
+        lp.col_lower_ = [-math.inf if bound is None else bound for bound in inst.lower]
+        lp.col_upper_ = [math.inf if bound is None else bound for bound in upper_bounds(inst)]
+        lp.row_lower_, lp.row_upper_ = [-math.inf] * inst.m, [math.inf] * inst.m
+        columns, rows = inst.columns.nonzero()
+        lp.a_matrix_.start_ = columns.searchsorted(np.arange(inst.n + 1))
+        lp.a_matrix_.index_ = rows
+        lp.a_matrix_.value_ = inst.columns[columns, rows].astype(np.float64)
+        if self._integer:
+            lp.integrality_ = [highspy.HighsVarType.kInteger] * inst.n
+        return None if _failed(model.passModel(lp)) else model
+
+    def relax(self, beta: Array, bounds: tuple[Array, Array] | None = None) -> str:
+        """Solve the LP, going on from the last basis. New `bounds` stay for later runs.
+
+        Returns the status, such as "kOptimal".
+        """
+        if not self._takes(beta):
+            return "kModelError"
+        model, n = self.model, self._inst.n
+        if bounds:
+            ends = (end.astype(np.float64) for end in bounds)
+            if _failed(model.changeColsBounds(n, np.arange(n, dtype=np.int32), *ends)):
+                return "kModelError"
+        return self._call(lambda: _run(model))
+
+    def solve(
+        self, beta: Array, seconds: float, while_waiting: Callable[[], None], **options: Any
+    ) -> str:
+        """Solve the integer program afresh. Returns the status."""
+        if not self._takes(beta):
+            return "kModelError"
+        model, cancelled = self.model, threading.Event()
+        model.clearSolver()
+        _set(model, {"time_limit": seconds, **options})
+        deadline = time.monotonic() + 1.5 * seconds + _SECONDS_OF_GRACE
+
+        def stop_if_cancelled(event: Any) -> None:
+            if cancelled.is_set():
+                event.interrupt()
+
+        def run() -> str:
+            model.cbMipInterrupt.subscribe(stop_if_cancelled)
+            status = _run(model)
+            model.cbMipInterrupt.unsubscribe(stop_if_cancelled)
+            return status
+
+        def watch() -> None:
+            while_waiting()
+            if time.monotonic() > deadline:
+                raise _Stuck
+
+        try:
+            return self._call(run, watch)
+        except _Stuck:
+            return "kTimeLimit"
+        finally:
+            cancelled.set()
+
+    def places(self) -> Places | None:
+        """The last basis, if there is one."""
+        found = self.model and self.model.getBasis()
+        if not (found and found.valid):
+            return None
+        return Places(*([p.name for p in part] for part in (found.col_status, found.row_status)))
+
+    def dual_ray(self) -> Array | None:
+        """After an infeasible LP. HiGHS may run again to find it."""
+        _, has_ray, ray = self._call(self.model.getDualRay)
+        return np.array(ray) if has_ray else None
+
+    def _takes(self, beta: Array) -> bool:
+        rows = zip(self._inst.relations, beta.tolist(), strict=True)
+        for i, (relation, limit) in enumerate(rows):
+            low = -math.inf if relation == "<=" else limit
+            high = math.inf if relation == ">=" else limit
+            if self.model is None or _failed(self.model.changeRowBounds(i, low, high)):
+                return False
+        return True
+
+    def _call(
+        self, work: Callable[[], _Result], while_waiting: Callable[[], None] = lambda: None
+    ) -> _Result:
+        try:
+            return in_own_thread(work, while_waiting)
+        except BaseException:
+            del self.model  # the abandoned run keeps it, and the next one loads another
+            raise
+
+
+def _run(model: Any) -> str:
+    return "kSolveError" if _failed(model.run()) else str(model.getModelStatus().name)
+
+
+def _set(model: Any, options: dict[str, Any]) -> None:
+    for name, value in options.items():
+        if _failed(model.setOptionValue(name, value)):
+            raise SolverError(f"HiGHS would not set {name}")
+
+
+def _failed(status: Any) -> bool:
+    return bool(status == _ERROR)

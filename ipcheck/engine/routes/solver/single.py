@@ -1,0 +1,151 @@
+"""The solver's answer at one right-hand side: rechecked, or else unknown."""
+
+import math
+import time
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ipcheck.engine.answers import Answer, Doubt
+from ipcheck.engine.routes.solver.highs import Highs
+from ipcheck.engine.routes.solver.recheck import gain_if_feasible, has_ray
+from ipcheck.model.exact import EXACT_FLOATS
+from ipcheck.model.instance import Instance, upper_bounds
+from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
+from ipcheck.support.arrays import Array
+from ipcheck.support.notices import LONG_SECONDS, announce
+from ipcheck.support.progress import Progress, unwatched
+
+# Near this, one unit is as small as HiGHS's tolerances can resolve in a double.
+_LARGEST_TRUSTED = 10**12
+_TOO_LARGE = f"its numbers pass {_LARGEST_TRUSTED:.0e}, beyond which floats cannot be trusted"
+# HiGHS's presolve at times loses solutions, so a run without it checks every "infeasible". From
+# the first weight on, that run has to agree. From the second on, it also checks every optimum.
+_DOUBTED_WEIGHT, _LARGE_WEIGHT = 10**5, 10**7
+# Beyond this weight no tolerance tells one unit apart, and a tight one can make HiGHS hang.
+_RESOLVED_WEIGHT = 10**9
+# A second run gets this long, plus twice the first's time. One that has to agree gets so many
+# times more, but has its limit too: without presolve, 2x + 4y = 1 in free variables never ends.
+_SECOND_LOOK_SECONDS, _PATIENCE = 0.5, 20
+_FAILED_RECHECK = "the solver's answer failed the exact recheck"
+_UNCONFIRMED = "the solver says infeasible, but a run without its presolve did not confirm that"
+_RUNS_DIFFER = "two runs of the solver contradict each other"
+TIME_IS_UP = "the time limit was reached"
+
+
+class _Manner(NamedTuple):
+    """HiGHS's options. Presolve with a tight tolerance calls many feasible models infeasible."""
+
+    mip_feasibility_tolerance: float
+    presolve: str
+
+
+_USUAL, _NO_PRESOLVE, _TIGHT = _Manner(1e-6, "choose"), _Manner(1e-6, "off"), _Manner(1e-10, "off")
+
+
+class SingleSolver:
+    def __init__(self, inst: Instance) -> None:
+        self._inst = inst
+        self._announced = False
+        bounds = [abs(bound) for bound in (*inst.lower, *upper_bounds(inst)) if bound]
+        self._largest_weight = int(abs(inst.columns).max())
+        self._largest = max(self._largest_weight, int(abs(inst.gains).max()), *bounds, 0)
+        self.solves = 0
+
+    def solve(
+        self, beta: Array, seconds: float = math.inf, progress: Progress = unwatched
+    ) -> Answer:
+        """`progress` is called with 0 now and then, so that it can stop a long solve."""
+        if max(self._largest, int(abs(beta).max())) > _LARGEST_TRUSTED:
+            return _unknown(Doubt(_TOO_LARGE))
+        self.solves += 1
+        began = time.monotonic()
+
+        def while_waiting() -> None:
+            progress(0)
+            if not self._announced and time.monotonic() - began > LONG_SECONDS:
+                self._announced = True
+                cheaper = "--time-limit (time_limit=) gives the best solution and bound so far"
+                announce("the solver", None, cheaper)
+
+        def attempt(manner: _Manner, until: float = math.inf) -> Answer | None:
+            def run(highs: Highs) -> str:
+                left = max(0.0, began + min(seconds, until) - time.monotonic())
+                return highs.solve(beta, left, while_waiting, **manner._asdict())
+
+            status = run(self._optimising)
+            if status in ("kUnbounded", "kUnboundedOrInfeasible"):
+                return self._judged(run(self._satisfying), self._satisfying, beta)
+            return self._judged(status, self._optimising, beta)
+
+        first, weight = attempt(_USUAL), self._largest_weight
+        careful = _TIGHT if weight <= _RESOLVED_WEIGHT else _NO_PRESOLVE
+        spent = time.monotonic() - began
+        briefly = 3 * spent + _SECOND_LOOK_SECONDS
+        if first and first.value == INFEASIBLE:
+            must_agree = weight >= _DOUBTED_WEIGHT
+            second = attempt(careful, _PATIENCE * briefly if must_agree else briefly)
+            if not (second and second.doubt and second.doubt.reason == TIME_IS_UP):
+                return second or _unknown(Doubt(_FAILED_RECHECK))
+            if second.doubt.best is None:
+                return _unknown(Doubt(_UNCONFIRMED)) if must_agree else first
+            first = None  # there is a solution after all, so the best is worth waiting for
+        if first is None:
+            return attempt(careful) or _unknown(Doubt(_FAILED_RECHECK))
+        if weight >= _LARGE_WEIGHT and first.value > UNKNOWN:
+            return _unless_beaten(first, attempt(careful, briefly))
+        return first
+
+    @cached_property
+    def _optimising(self) -> Highs:
+        return Highs(self._inst, self._inst.gains, integer=True)
+
+    @cached_property
+    def _satisfying(self) -> Highs:
+        """Looks for any solution, once HiGHS has said that there is no best one."""
+        return Highs(self._inst, 0 * self._inst.gains, integer=True)
+
+    @cached_property
+    def _has_ray(self) -> bool:
+        return has_ray(self._inst)
+
+    def _judged(self, status: str, highs: Highs, beta: Array) -> Answer | None:
+        """None if what the solver says does not stand up to exact arithmetic."""
+        if status == "kInfeasible":
+            return Answer(INFEASIBLE, "solver")
+        if status not in ("kOptimal", "kTimeLimit"):
+            return _unknown(Doubt(f"HiGHS ended with the status {status[1:]}"))
+        solution = highs.model.getSolution()
+        entries = np.array(solution.col_value if solution.value_valid else [math.nan])
+        x = np.rint(entries).astype(np.int64) if (abs(entries) < EXACT_FLOATS).all() else None
+        gain = None if x is None else gain_if_feasible(self._inst, x, beta)
+        if highs is self._satisfying:
+            if gain is not None:
+                return Answer(UNBOUNDED, "solver", x) if self._has_ray else None
+            return _unknown(Doubt(TIME_IS_UP)) if status == "kTimeLimit" else None
+        info = highs.model.getInfo()
+        dual = info.mip_dual_bound if info.valid else math.inf
+        # Gains are whole, so the bound may be rounded down, once its own noise is allowed for.
+        bound = math.floor(dual + 1e-3 + abs(dual) * 1e-14) if math.isfinite(dual) else None
+        found = x if gain is not None else None
+        if status == "kTimeLimit":
+            return _unknown(Doubt(TIME_IS_UP, gain, found, bound))
+        if gain is None or bound is None or bound > gain:
+            return None
+        if abs(gain) > _LARGEST_TRUSTED:
+            return _unknown(Doubt(_TOO_LARGE, gain, found))
+        return Answer(gain, "solver", x)
+
+
+def _unless_beaten(first: Answer, second: Answer | None) -> Answer:
+    """Only a rechecked solution that is worth more counts against the `first` optimum."""
+    if second is None:
+        return first
+    if second.doubt and second.doubt.best is not None and second.doubt.best > first.value:
+        return _unknown(second.doubt._replace(reason=_RUNS_DIFFER))
+    return second if second.value > first.value or second.value == UNBOUNDED else first
+
+
+def _unknown(doubt: Doubt) -> Answer:
+    return Answer(UNKNOWN, "solver", doubt=doubt)

@@ -1,0 +1,77 @@
+"""Adding the pieces of bounded columns to a table, each at most once.
+
+A sweep over a large table waits for memory. So where several pieces together are light, the table
+is cut along its first axis into *tiles* that fit in the processor's cache, and each tile takes all
+of those pieces at once. The pieces look back by no more than their total weight, so a tile needs
+only that much of the one before it. Tiles are thus independent, and go to all cores.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ipcheck.engine.program import Piece
+from ipcheck.engine.routes.table.grid import Grid
+from ipcheck.engine.routes.table.sweep import sweep_in_turn
+from ipcheck.support.arrays import Array
+from ipcheck.support.progress import Progress, stage, unwatched
+from ipcheck.support.threads import in_threads
+
+_TILE_BYTES = 2**21
+# What a tile looks back at is swept twice, so it is kept to a quarter of a tile.
+_LOOK_BACK_BYTES = _TILE_BYTES // 4
+# With fewer pieces at once, copying the tiles costs what they save.
+_FEWEST_PIECES = 4
+# Ctrl-C is only noticed between tiles.
+_MOST_PIECES = 1000
+HEAVIEST_TILED = _LOOK_BACK_BYTES // _FEWEST_PIECES
+"""Pieces go by tiles if on average they look back by no more bytes than this."""
+
+
+def add_pieces(z: Array, grid: Grid, pieces: Sequence[Piece], progress: Progress) -> None:
+    """A piece may be too large for the grid."""
+    if not pieces:
+        return
+    weights = grid.arranged(np.array([piece.weights for piece in pieces]))
+    gains = np.array([piece.gain for piece in pieces])
+    if z.nbytes <= 2 * _TILE_BYTES:
+        sweep_in_turn(z, grid, weights, gains, False, progress)
+        return
+    slab_bytes = int(grid.strides[0]) * z.itemsize
+    for batch in _batches(weights[:, 0].tolist(), _LOOK_BACK_BYTES // slab_bytes):
+        watch = stage(progress, batch.start / len(gains), batch.stop / len(gains))
+        if batch.stop - batch.start >= _FEWEST_PIECES and slab_bytes <= _TILE_BYTES:
+            _add_by_tiles(z, grid, weights[batch], gains[batch], watch)
+        else:
+            sweep_in_turn(z, grid, weights[batch], gains[batch], False, watch)
+
+
+def _batches(weights: list[int], most: int) -> Iterator[slice]:
+    """Neighbours that together weigh at most `most`. A heavier piece stands alone."""
+    start = total = 0
+    for place, weight in enumerate(weights):
+        if place > start and (total + weight > most or place - start == _MOST_PIECES):
+            yield slice(start, place)
+            start, total = place, 0
+        total += weight
+    yield slice(start, len(weights))
+
+
+def _add_by_tiles(z: Array, grid: Grid, weights: Array, gains: Array, progress: Progress) -> None:
+    slab = int(grid.strides[0])
+    length = _TILE_BYTES // z.itemsize // slab * slab
+    look_back = int(weights[:, 0].sum()) * slab
+
+    def swept(start: int) -> tuple[int, Array]:
+        first = max(0, start - look_back)
+        tile = z[first : start + length].copy()
+        sweep_in_turn(tile, grid, weights, gains, False, unwatched)
+        return start, tile[start - first :]
+
+    def write_back(result: tuple[int, Array]) -> None:
+        start, tile = result
+        z[start : start + length] = tile
+        progress(1 - start / len(z))
+
+    # From the last tile down, so that none is written before the next one has looked back at it.
+    in_threads(swept, range(0, len(z), length)[::-1], write_back)
