@@ -1,24 +1,19 @@
 """A MIP solver that can be stopped, and whose answers are taken only as suggestions."""
 
 import errno
-import json
 import math
-import queue
 import shutil
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
-
-import psutil
+from typing import Literal, Self
 
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import SolverError
+from ipcheck.support.resident_process import ResidentProcess
 
 # Time for the process to start, and past its limit for a solver to stop by itself.
 _START_SECONDS = 60
@@ -43,8 +38,7 @@ class Solver:
     def __init__(self, name: str) -> None:
         self.name = str(Path(name).absolute()) if Path(name).name != name else name
         self.program = ""
-        self._process: subprocess.Popen[str] | None = None
-        self._replies: queue.Queue[str] = queue.Queue()
+        self._process: ResidentProcess | None = None
         self._folder = ""
 
     def __enter__(self) -> Self:
@@ -57,6 +51,8 @@ class Solver:
         """For small files, until the next solve. It is removed even if this process is killed."""
         if not self._process:
             self._start()
+        if not self._folder:
+            raise SolverError("the solver's process could not start")
         return Path(self._folder)
 
     def require_working(self) -> None:
@@ -77,11 +73,13 @@ class Solver:
             "seconds": seconds,
         }
         try:
-            reply = self._exchange(request, seconds + _GRACE_SECONDS)
-        except queue.Empty:
+            process = self._process or self._start()
+            process.send(request)
+            reply = process.receive(seconds + _GRACE_SECONDS)
+        except TimeoutError:
             self.close()
             return Reply("stopped")
-        except json.JSONDecodeError:
+        if reply is None:
             self.close()
             return Reply("crashed", detail="its process ended without an answer")
         if reply["outcome"] == "disk full":
@@ -91,51 +89,20 @@ class Solver:
         rounded = [round(entry) for entry in x] if x and all(map(math.isfinite, x)) else None
         return Reply(reply["outcome"], rounded, reply.get("detail", ""))
 
-    def _exchange(self, request: dict[str, Any], seconds: float) -> Any:
-        process = self._process or self._start()
-        # If the process is dead, its replies end too. Windows calls that EINVAL, and not EPIPE.
-        with suppress(OSError):
-            print(json.dumps(request), file=process.stdin, flush=True)
-        return json.loads(self._replies.get(timeout=min(seconds, threading.TIMEOUT_MAX)))
-
-    def _start(self) -> "subprocess.Popen[str]":
-        self._replies = queue.Queue()
+    def _start(self) -> ResidentProcess:
         script = Path(__file__).with_name("solver_process.py")
-        self._process = subprocess.Popen(
+        self._process = ResidentProcess(
             [sys.executable, "-P", str(script), self.name, self.folder_prefix],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            text=True,
             # Out of reach of signals to our group, it outlives us for long enough to tidy up.
             start_new_session=True,
         )
-        forward = (self._process.stdout, self._replies)
-        threading.Thread(target=_forward_lines, args=forward, daemon=True).start()
-        self._folder = json.loads(self._replies.get(timeout=_START_SECONDS))["folder"]
+        self._folder = self._process.receive(_START_SECONDS) or ""
         return self._process
 
     def close(self) -> None:
         process, self._process = self._process, None
-        if process is None or process.stdin is None:
-            return
-        with suppress(OSError):
-            process.stdin.close()
-        try:
-            process.wait(timeout=1)
-        except subprocess.TimeoutExpired:  # a solver library is holding the interpreter
-            with suppress(psutil.Error):
-                for child in psutil.Process(process.pid).children(recursive=True):
-                    with suppress(psutil.Error):
-                        child.kill()
-            process.kill()
-            process.wait()
+        if process:
+            process.close()
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
-
-
-def _forward_lines(stream: Any, lines: "queue.Queue[str]") -> None:
-    with stream:
-        for line in stream:
-            lines.put(line)
-    lines.put("")

@@ -1,4 +1,4 @@
-"""The process in which PuLP runs: a line of JSON in, a line of JSON out.
+"""The process in which PuLP runs: the other end of a `ResidentProcess`.
 
 PuLP cannot stop a solver that hangs, leaves files after a failure, and breaks on a temporary
 folder with a space in its path. So it runs here, inside a folder of its own, and when standard
@@ -8,9 +8,9 @@ This file is run as a script and imports nothing from the package.
 """
 
 import errno
-import json
 import math
 import os
+import pickle
 import queue
 import shutil
 import signal
@@ -151,9 +151,10 @@ def _answer(name: str, request: dict[str, Any], folder: Path) -> dict[str, Any]:
     return reply
 
 
-def _read_requests(requests: "queue.Queue[str]", folder: Path) -> None:
-    for line in sys.stdin:
-        requests.put(line)
+def _read_requests(requests: "queue.Queue[Any]", folder: Path) -> None:
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
     children = psutil.Process().children(recursive=True)
     for child in children:
         with suppress(psutil.Error):
@@ -178,18 +179,19 @@ def _read_requests(requests: "queue.Queue[str]", folder: Path) -> None:
 def main(name: str, folder_prefix: str) -> None:
     warnings.simplefilter("ignore")
     # Solvers write to standard output, which carries our replies.
-    replies = os.fdopen(os.dup(1), "w")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     folder = Path(tempfile.mkdtemp(prefix=folder_prefix)).absolute()
     os.chdir(folder)
     tempfile.tempdir = str(folder)  # where PuLP 4 puts its log
-    requests: queue.Queue[str] = queue.Queue()
+    requests: queue.Queue[Any] = queue.Queue()
     reader = threading.Thread(target=_read_requests, args=(requests, folder))
     reader.start()
-    print(json.dumps({"folder": str(folder)}), file=replies, flush=True)
+    reply: object = str(folder)
     while True:
-        reply = _answer(name, json.loads(requests.get()), folder)
-        print(json.dumps(reply), file=replies, flush=True)
+        replies.write(pickle.dumps(reply))
+        replies.flush()
+        reply = _answer(name, requests.get(), folder)
 
 
 if __name__ == "__main__":

@@ -62,8 +62,8 @@ def test_a_dead_pipe_as_on_windows():
 
     with Solver("cbc") as solver:
         solver.require_working()
-        solver._process.stdin.close()
-        solver._process.stdin = Dead()
+        solver._process.child.stdin.close()
+        solver._process.child.stdin = Dead()
         assert solver.solve(PAPER_EXAMPLE, 6, (3, 4), 30).outcome == "crashed"
         solver.require_working()
 
@@ -80,8 +80,8 @@ def test_a_working_folder_that_cannot_be_deleted_as_on_windows(tmp_path, monkeyp
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     with Solver("cbc") as solver:
         solver.require_working()
-        solver._process.stdin.close()  # all that it sees when ipcheck is killed
-        solver._process.wait()
+        solver._process.child.stdin.close()  # all that it sees when ipcheck is killed
+        solver._process.child.wait()
         assert not Path(solver._folder).exists()
 
 

@@ -1,18 +1,14 @@
-"""A process for users' claims, so that one which loops or exits cannot take the run with it.
-
-Requests and replies are pickled over its standard input and output. It ends when its input does.
-"""
+"""A process for users' claims, so that one which loops or exits cannot take the run with it."""
 
 import os
 import pickle
 import queue
 import signal
-import subprocess
 import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ipcheck.campaign.selection import chosen_claims
 from ipcheck.campaign.settings import Settings
@@ -22,6 +18,7 @@ from ipcheck.propositions.dropping import evaluate_further
 from ipcheck.propositions.evaluation import Evaluation, evaluate, evaluate_condition
 from ipcheck.propositions.facts import facts_if_small
 from ipcheck.support.errors import LimitError
+from ipcheck.support.resident_process import ResidentProcess, forward_messages
 
 _START_SECONDS = 120
 # On a box this small, cases without end are a loop. On a larger one they are cut short.
@@ -45,8 +42,7 @@ class ClaimProcess:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._process: subprocess.Popen[bytes] | None = None
-        self._replies: queue.Queue[Any] = queue.Queue()
+        self._process: ResidentProcess | None = None
         self._given_up: dict[tuple[str, str], str] = {}
 
     def evaluate(self, claim: Claim, inst: Instance, as_stated: Evaluation | None) -> Evaluation:
@@ -59,58 +55,33 @@ class ClaimProcess:
         """A claim that has once looped or exited is not tried again in that form."""
         form = request.claim_id, request.without
         if form not in self._given_up:
-            if self._process is None:
-                self._start()
-            seconds = self._settings.claim_limit
+            process, seconds = self._process or self._start(), self._settings.claim_limit
+            process.send(request)
             try:
-                reply = self._ask(request, seconds)
+                reply = process.receive(seconds)
                 if isinstance(reply, Evaluation):
                     return reply
                 problem = "SystemExit: it ended the process"
-            except queue.Empty:
+            except TimeoutError:
                 problem = f"TimeoutError: it ran for over {seconds:g} s (--claim-limit)"
             self._given_up[form] = problem
             self.close()
         return Evaluation(error=self._given_up[form])
 
-    def _start(self) -> None:
-        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        self._process = subprocess.Popen([sys.executable, "-P", "-c", _LAUNCH], **pipes)
-        self._replies = queue.Queue()
-        forward = (self._process.stdout, self._replies)
-        threading.Thread(target=_forward, args=forward, daemon=True).start()
-        self._send(sys.path)
-        with suppress(queue.Empty):
-            if self._ask(self._settings, _START_SECONDS):
-                return
+    def _start(self) -> ResidentProcess:
+        process = self._process = ResidentProcess([sys.executable, "-P", "-c", _LAUNCH])
+        process.send(sys.path)
+        process.send(self._settings)
+        with suppress(TimeoutError):
+            if process.receive(_START_SECONDS):
+                return process
         self.close()
         raise LimitError("the process for the claims of --claims-file could not start")
 
-    def _ask(self, request: object, seconds: float) -> Any:
-        """The reply, or None if the process has ended."""
-        self._send(request)
-        return self._replies.get(timeout=min(seconds, threading.TIMEOUT_MAX))
-
-    def _send(self, request: object) -> None:
-        if self._process and self._process.stdin:
-            with suppress(OSError):
-                self._process.stdin.write(pickle.dumps(request))
-                self._process.stdin.flush()
-
     def close(self) -> None:
         process, self._process = self._process, None
-        if process and process.stdin:
-            process.kill()
-            process.wait()
-            with suppress(OSError):
-                process.stdin.close()
-
-
-def _forward(stream: IO[bytes], messages: "queue.Queue[Any]") -> None:
-    with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            messages.put(pickle.load(stream))
-    messages.put(None)
+        if process:
+            process.close()
 
 
 def serve() -> None:
@@ -122,7 +93,7 @@ def serve() -> None:
     requests: queue.Queue[Any] = queue.Queue()
 
     def follow_input() -> None:
-        _forward(sys.stdin.buffer, requests)
+        forward_messages(sys.stdin.buffer, requests)
         os._exit(0)
 
     def reply(message: object) -> None:
