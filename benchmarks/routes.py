@@ -100,8 +100,8 @@ def relations(_):
         for relation in (">=", "="):
             inst = packing.replace(relations=relation, minimize=True)
             (ours, sweep), (vf, _) = race(
-                lambda i=inst: ipcheck.build(i, method="dense"),
-                lambda i=packing: ipcheck.build(i, i.n, "dense"),
+                lambda i=inst: ipcheck.build(i, method="table"),
+                lambda i=packing: ipcheck.build(i, i.n - 1, "table"),
                 seconds=2,
             )
             points = np.random.default_rng(2).integers(0, inst.b + 1, (200, inst.m))
@@ -167,24 +167,36 @@ def _one_beta(inst):
 
 
 def choice(_):
-    methods = ["dense", "sparse", "group", "solver"]
+    methods = ["table", "frontier", "group", "solver"]
     heading("The choice of route", "model, box", "β", *methods, "auto", "auto over the best")
-    for inst, top in [
-        (family(2, 50, 1, 5, 200), 1500),
-        (THREE_PRODUCTS, 150),
-        (family(2, 50, 1, 5, 200), 10**7),
-        (THREE_PRODUCTS, 10**7),
+    for inst, top, most in [
+        (family(2, 50, 1, 5, 200), 1500, 10**6),
+        (THREE_PRODUCTS, 150, 10**6),
+        (family(2, 50, 1, 5, 200), 10**7, 10**6),
+        (THREE_PRODUCTS, 10**7, 10**6),
+        (_bounded(family(2, 50, 1, 5, 200), 3), 3000, 10**4),
+        (_bounded(family(3, 20, 1, 1, 40), 1), 300, 10**4),
+        (_bounded(family(5, 14, 1, 100, 4000), 1), 20_000, 10**4),
+        (_bounded(family(2, 12, 1, 5, 200), 10**4), 10**6, 10**4),
+        (PLANT, 2000, 10**4),
     ]:
-        for count in (1, 100, 10**4, 10**6):
+        for count in (count for count in (1, 100, 10**4, 10**6) if count <= most):
             points = np.random.default_rng(2).integers(0, top + 1, (count, inst.m))
-            auto, right = min(
-                (timed(lambda p=points, i=inst: _answers(i, "auto", p)) for _ in range(2)),
-                key=lambda run: run[0],
-            )
+            auto, right = _best_of_two(inst, "auto", points)
             found = {method: _forced(inst, method, points, right) for method in methods}
             best = min(seconds for seconds, _ in found.values())
             cells = [text for _, text in found.values()]
             row(f"{inst.name}, {top:,}", f"{count:,}", *cells, duration(auto), times(auto / best))
+
+
+def _bounded(inst, upper):
+    return inst.replace(upper=upper, name=f"{inst.name} with x ≤ {upper:,}")
+
+
+def _best_of_two(inst, method, points, **options):
+    first = timed(lambda: _answers(inst, method, points, **options))
+    again = first if first[0] > 1 else timed(lambda: _answers(inst, method, points, **options))
+    return min(first[0], again[0]), first[1]
 
 
 def _answers(inst, method, points, **options):
@@ -193,13 +205,15 @@ def _answers(inst, method, points, **options):
 
 def _forced(inst, method, points, right):
     """A route that would take long is timed on a sample, and marked with ~."""
-    count = len(points)
+    count, memory = len(points), "40MB" if method == "frontier" else "400MB"
     if method == "solver":
         count = min(count, 5)
+    elif method == "group" and inst.upper:
+        count = min(count, 100)
     elif method == "group" and points.max() < 10**4:
         count = min(count, 2000)
     try:
-        seconds, found = timed(lambda: _answers(inst, method, points[:count], max_memory="40MB"))
+        seconds, found = _best_of_two(inst, method, points[:count], max_memory=memory)
     except ipcheck.InputError:
         return math.inf, "too large"
     require(np.array_equal(found, right[:count]), f"{inst.name}, {method}")
@@ -264,7 +278,7 @@ def warm_up():
     small = family(2, 8, 90, 2, 14)
     for scale in (1, 10**4, 10**9):
         for upper in (None, 2):
-            for method in ("dense", "sparse", "group", "solver"):
+            for method in ("table", "frontier", "group", "solver"):
                 inst = small.replace(c=small.c * scale, upper=upper)
                 _answers(
                     inst,

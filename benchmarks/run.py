@@ -217,7 +217,7 @@ def main():
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section is called {unknown.pop()}")
     # Compiling is not timed.
-    for scale, method in [(1, "dense"), (10**4, "dense"), (1, "sparse")]:
+    for scale, method in [(1, "table"), (10**4, "table"), (1, "frontier")]:
         inst = family(2, 40, 100, 5, 40)
         ipcheck.build(inst.replace(c=inst.c * scale), method=method).mc_labels()
     baselines.plain_step_off(inst.A, inst.c, inst.b)

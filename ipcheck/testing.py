@@ -242,8 +242,8 @@ def _truth(inst: Instance) -> tuple[Array, Callable[[int], Array]]:
             return np.asarray(listed.x[solutions[cells == cell][0]])
 
         return listed.values(inst.n), solution_at
-    vf = build(inst, method="dense")
+    vf = build(inst, method="table")
     z = vf.table()
     if fault := check_table(inst, inst.n, z, unwatched):
-        raise fault.as_own_fault(inst)
+        raise RuntimeError(f"ipcheck's own value function failed its proof {fault.text(inst)}")
     return z.ravel(), lambda cell: vf.solution(box_points(inst.b)[cell])

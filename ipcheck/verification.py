@@ -19,6 +19,7 @@ from ipcheck.campaign.running.executors import all_cores
 from ipcheck.campaign.running.journal import Journal
 from ipcheck.campaign.running.run import run_campaign
 from ipcheck.campaign.settings import Settings, require_count
+from ipcheck.engine.methods import checked_method
 from ipcheck.formats.reader import as_asked, read_all
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
@@ -139,6 +140,7 @@ def _settings(options: VerifyOptions, has_files: bool) -> Settings:
         "claims": tuple(claim.id for claim in claims),
         "claims_named": options.claims is not None,
         "claims_file": claims_file,
+        "method": checked_method(options.method),
         "vary": options.vary_texts,
         "max_memory": memory_limit(options.max_memory).size,
     }

@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ipcheck.engine.program import Program
+from ipcheck.engine.planner import table_or_frontier
+from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.routes.table.table import Table
-from ipcheck.engine.store import ProgramStore
-from ipcheck.engine.table_or_frontier import table_or_frontier
 from ipcheck.model.instance import Instance, require_instance, require_packing
 from ipcheck.model.units import Units
 from ipcheck.support.arrays import Array
@@ -67,7 +66,7 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
     memory, order = memory_limit(max_memory), column_order(inst)
     fits = np.asarray((inst.columns <= inst.rhs).all(axis=1))
     corner = inst.columns[fits].max(axis=0, initial=0)
-    z = table_or_frontier(Program.of(inst, range(inst.n), corner), "auto", memory)
+    z = table_or_frontier(inst, Program.of(inst, range(inst.n), corner), memory)
     values_before = iter(_values_before(inst, order[fits[order]], z).tolist())
     units = Units(inst.units.scale)
     rows: dict[int, tuple[object, ...]] = {}
@@ -85,7 +84,7 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
     )
 
 
-def _values_before(inst: Instance, order: Array, z: ProgramStore) -> Array:
+def _values_before(inst: Instance, order: Array, z: ProgramValues) -> Array:
     """z_{k−1}(a_k) for each column of `order`. No later column fits under a_k, unless equal."""
     columns, gains = inst.columns[order], inst.gains[order]
     before = z.values(columns)

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipcheck.auditing.truth import Reference
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.formats.right_hand_sides.listing import read_table
 from ipcheck.model.box import Box
 from ipcheck.model.queries import cells_only, queries_in
 from ipcheck.oracle.sampling import sample_points
+from ipcheck.proving.proof import Proof
 from ipcheck.support.arrays import Array, lexicographic_order
 from ipcheck.support.errors import InputError
-from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.text import count_text, counted
 
 # A function is called at every cell of a box up to this size, and else at a sample.
@@ -62,22 +61,22 @@ def require_all_columns(vf: ValueFunction, what: str) -> None:
         )
 
 
-def called_cells(
-    function: Any, truth: Reference, complete: bool, memory: MemoryLimit
-) -> tuple[Array, Array]:
-    box, store = truth.box, truth.store
+def points_to_call(proof: Proof, complete: bool) -> Array:
+    box, store = proof.box, proof.store
     if complete:
         size = box.size * _BYTES_PER_NUMBER * (len(box.rows) + 1)
         what = f"a complete audit of {count_text(box.size)} cells"
-        memory.require(size, what, "audit a sample, or lower b")
-    if complete or box.size <= (_MAX_CALLS if truth.is_whole else _SOLVED_SAMPLE):
-        points = box.points_at(np.arange(box.size))
-    else:
-        minimal = store.minimal_vectors() if store.is_listed else None
-        count = _SAMPLE if truth.is_whole else _SOLVED_SAMPLE
-        points = np.array(sample_points(Random(0), box, minimal, count))
+        proof.effort.memory.require(size, what, "audit a sample, or lower b")
+    if complete or box.size <= (_MAX_CALLS if proof.is_whole else _SOLVED_SAMPLE):
+        return box.points_at(np.arange(box.size))
+    minimal = store.minimal_vectors() if store.is_listed else None
+    count = _SAMPLE if proof.is_whole else _SOLVED_SAMPLE
+    return np.array(sample_points(Random(0), box, minimal, count))
+
+
+def called_at(function: Any, box: Box, points: Array) -> Array:
     if isinstance(function, ValueFunction):
-        return points, function(box.shown(points))
+        return np.asarray(function(box.shown(points)))
     values = np.empty(len(points), object)
     for row, beta in enumerate(map(tuple, box.shown(points).tolist())):
         try:
@@ -85,4 +84,4 @@ def called_cells(
         except Exception as error:
             error.add_note(f"while ipcheck called the candidate at β = {beta}")
             raise
-    return points, values
+    return values

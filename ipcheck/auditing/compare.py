@@ -8,23 +8,27 @@ import numpy as np
 import pandas as pd
 
 from ipcheck.auditing.candidates import (
-    called_cells,
+    called_at,
     first_missing,
     listed_cells,
+    points_to_call,
     require_all_columns,
 )
 from ipcheck.auditing.properties import Claimed, broken_properties
-from ipcheck.auditing.truth import Reference
 from ipcheck.auditing.values import smallest, wrong_cells
-from ipcheck.engine.on_demand import Effort
+from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance, require_instance
 from ipcheck.model.status import UNBOUNDED, UNKNOWN
+from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import gain_of, solution_text
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.solver import Solver
+from ipcheck.proving.proof import Proof
+from ipcheck.proving.prove import prove
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import memory_limit
@@ -144,10 +148,19 @@ def audit(
             box = replace(candidate.box, is_open=False, was_chosen=True)
     # Read before building, so that a bad file is refused at once.
     listed = None if callable(candidate) else listed_cells(box, candidate, encoding)
-    memory = memory_limit(max_memory)
-    truth = Reference(box, Effort(memory), progress or unwatched)
-    points, claimed = listed or called_cells(candidate, truth, complete, memory)
-    right, proved = truth.at(points)
+    proof = Proof(box, "auto", Effort(memory_limit(max_memory)), enumerate_if_small(inst, box))
+    proof.audited_points = lambda: listed[0] if listed else points_to_call(proof, complete)
+    if fault := prove(proof, progress or unwatched).fault:
+        raise RuntimeError(f"ipcheck's own value function failed its proof: {fault}")
+    if proof.true_values:
+        points = proof.audited_points()
+        right, proved = proof.true_values(points), np.ones(len(points), np.bool_)
+    else:
+        assert proof.tried
+        points, answers, proved = proof.tried
+        answers.require_known(box, points)
+        right = answers.values
+    claimed = listed[1] if listed else called_at(candidate, box, points)
     wrong = wrong_cells(claimed, right, inst.units)
     # Only a DataFrame can give a cell twice.
     distinct = np.unique(points, axis=0) if isinstance(candidate, pd.DataFrame) else points
@@ -166,7 +179,7 @@ def audit(
         claimed=claimed[row : row + 1].tolist()[0],
         correct=inst.units.number(right[row]),
         evidence=_evidence(
-            truth, points[row], int(right[row]), bool(proved[row]), wrong[row], solver
+            proof.store, points[row], int(right[row]), bool(proved[row]), wrong[row], solver
         ),
         broken=broken_properties(Claimed(box, points, right, wrong), box.cells_of(points[rows])),
     )
@@ -177,11 +190,11 @@ def _shown(box: Box, point: Array) -> tuple[int | float, ...]:
 
 
 def _evidence(
-    truth: Reference, point: Array, right: int, is_proved: bool, claimed: Exact | None, name: str
+    store: Store, point: Array, right: int, is_proved: bool, claimed: Exact | None, name: str
 ) -> str:
-    box, inst = truth.box, truth.box.instance
+    box, inst = store.box, store.box.instance
     beta, worth = box.with_other_rows(point[None])[0].tolist(), inst.units.text(right)
-    solutions = truth.store.answer_in_full(point[None]).x if right > UNKNOWN else None
+    solutions = store.answer_in_full(point[None]).x if right > UNKNOWN else None
     x = None if solutions is None else solutions[0].tolist()
     if x is not None:
         if gain_of(inst, inst.n, beta, x) != right:

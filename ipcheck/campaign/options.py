@@ -6,6 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ipcheck.campaign import settings as usual
+from ipcheck.engine.methods import METHODS
 from ipcheck.formats.options import ReadOptions
 from ipcheck.propositions.search import KINDS
 from ipcheck.support.errors import InputError
@@ -13,13 +14,12 @@ from ipcheck.support.flags import flag_name, flag_text, option, switch
 from ipcheck.support.progress import Progress
 
 if TYPE_CHECKING:
-    from ipcheck.engine.routing import Method
     from ipcheck.model.instance import Instance
 
 FilePath: TypeAlias = str | PathLike[str]
 
 SOLVER_HELP = "cbc, highs, another of PuLP's solvers, or the path of a CBC program."
-METHOD_HELP = "|".join(usual.METHODS), "A table, the minimal vectors, group tables, or HiGHS."
+METHOD_HELP = "|".join(METHODS), "A table, the minimal vectors, group tables, or HiGHS."
 VARY_HELP = "ROW[=LOW:HIGH]", "A row that varies, by default from 0 to b; may be repeated."
 COLLECTION_HELP = "paper|classics", "The paper's claims, or classical theorems and false beliefs."
 MEMORY_HELP = "Such as 500MB. By default 4GB, or half the machine's memory."
@@ -67,7 +67,7 @@ class VerifyOptions(ReadOptions):
     time_budget: float = option(25.0, "SECONDS", "For all solver calls on one instance.")
     proof_limit: float = option(180.0, "SECONDS", "For building and proving one instance.")
     claim_limit: float = option(20.0, "SECONDS", "For one of your own claims on one instance.")
-    method: "Method" = option("auto", *METHOD_HELP)
+    method: str = option("auto", *METHOD_HELP)
     max_memory: int | str | None = option(None, "SIZE", MEMORY_HELP)
     strict: bool = switch("Also fail on vacuous claims, known errors not found, and solver doubts.")
     baseline: FilePath | None = option(None, "CSV", "Fail if a verdict differs from this summary.")

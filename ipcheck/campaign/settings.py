@@ -13,7 +13,6 @@ INSTANCES = 1400
 INSTANCES_FOR_THE_CLASSICS = 400
 SOLVES_FOR_EACH_FILE = 24
 SOLVES_IF_EXHAUSTIVE = 1000
-METHODS = ("auto", "dense", "sparse", "group", "solver")
 
 
 def usual_instances(collection: str) -> int:
@@ -80,10 +79,6 @@ class Settings:
         for name in ("time_limit", "time_budget", "proof_limit", "claim_limit"):
             if not 0 < getattr(self, name) < math.inf:
                 raise InputError(f"{flag_name(name)} must be a positive number of seconds")
-        if self.method not in METHODS:
-            raise InputError(
-                f"--method is {self.method!r}, but must be one of {', '.join(METHODS)}"
-            )
         if self.kind not in KINDS:
             raise InputError(f"--kind is {self.kind!r}, but must be {' or '.join(KINDS)}")
 

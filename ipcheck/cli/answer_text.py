@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from ipcheck.engine.answers import Doubt, Route
+from ipcheck.engine.answers import Doubt
+from ipcheck.engine.methods import RouteName
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNKNOWN, status_of
@@ -10,7 +11,7 @@ from ipcheck.model.validation import value_limit
 from ipcheck.oracle.evidence import solution_text
 from ipcheck.support.text import printable, vector_text
 
-ROUTE_TEXTS: dict[Route, str] = {
+ROUTE_TEXTS: dict[RouteName, str] = {
     "table": "table, exact",
     "frontier": "frontier, exact",
     "group": "group tables, exact",
@@ -22,7 +23,7 @@ _MAX_ROWS_SHOWN = 12
 class AnsweredQuery(NamedTuple):
     beta: list[Exact]
     value: int
-    route: Route
+    route: RouteName
     x: list[int] | None
     doubt: Doubt | None
 

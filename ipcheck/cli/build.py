@@ -35,7 +35,7 @@ def build(
     if kind not in (".npz", ".csv"):
         raise InputError(f"--out {out} must end in .npz or .csv")
     if minimal and kind != ".csv":
-        raise InputError("--minimal is for a .csv; for a small .npz use --method sparse")
+        raise InputError("--minimal is for a .csv; for a small .npz use --method frontier")
     require_replaceable(out, [file])
     inst, saved = shared.open_source(file, reading, max_memory)
     limits = {"max_memory": max_memory, "time_limit": time_limit}
@@ -54,9 +54,8 @@ def build(
 
 def _summary(vf: "ValueFunction") -> str:
     from ipcheck.cli.answer_text import value_text
-    from ipcheck.engine.answers import ROUTES
+    from ipcheck.engine.methods import ROUTES
     from ipcheck.engine.value_function import function_name
-    from ipcheck.engine.window import Window
 
     inst, box, store, parts = vf.instance, vf.box, vf.store, []
     b = inst.rhs[None, list(box.rows)]
@@ -67,9 +66,9 @@ def _summary(vf: "ValueFunction") -> str:
         parts.append(f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}")
         by_solver |= ROUTES[answers.routes[0]] == "solver"
     extent = "any β" if box.is_open else f"{count_text(box.size)} cells"
-    parts.append(f"{extent}, {vf.method if store.is_listed else 'answered on demand'}")
-    if isinstance(store, Window) and (by_solver or store.on_demand.solver.solves):
-        solves = counted(store.on_demand.solver.solves, "solve")
+    parts.append(f"{extent}, {store.method if store.is_listed else 'answered on demand'}")
+    if by_solver or store.planner.solves:
+        solves = counted(store.planner.solves, "solve")
         parts.append(f"{solves}, and what HiGHS calls optimal is not proved")
     return "; ".join(parts)
 

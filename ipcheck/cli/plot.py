@@ -107,9 +107,8 @@ def _saved_or_on_demand(
     """Nothing is solved yet, so that the picture can build just the slice that it shows."""
     if saved is not None:
         k = saved.k if k is None else k
-        is_same = k == saved.k and ranges == _ranges(inst, shared.vary_of(saved), [])
-        is_same = is_same and tuple(ranges) == saved.rows
-        if is_same and saved.store.is_listed and options["method"] in ("auto", saved.method):
+        is_same = ranges == _ranges(inst, shared.vary_of(saved), []) and tuple(ranges) == saved.rows
+        if is_same and saved.store.is_listed and shared.serves(saved, k, options["method"]):
             return saved
     return ipcheck.build(inst, k, vary=ranges, unbounded=True, **options)
 

@@ -10,9 +10,11 @@ import numpy as np
 
 from ipcheck.cli.answer_text import ROUTE_TEXTS, AnsweredQuery, answer_line, answer_record
 from ipcheck.cli.console import tell
+from ipcheck.cli.options import serves
 from ipcheck.cli.rhs_option import rhs_entries
-from ipcheck.engine.answers import ROUTES, Answers
+from ipcheck.engine.answers import Answers
 from ipcheck.engine.build import build
+from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.value_function import ValueFunction, function_name
 from ipcheck.formats.right_hand_sides.listing import read_rhs
 from ipcheck.model.box import Box
@@ -51,12 +53,7 @@ class Questions:
         """The route is chosen for all of them together. Only the first batch gets solutions yet."""
         saved = self._saved
         k = saved.k if saved is not None and k is None else k
-        if (
-            saved is not None
-            and k == saved.k
-            and method in ("auto", saved.method)
-            and self._fit(saved)
-        ):
+        if saved is not None and serves(saved, k, method) and self._fit(saved):
             self._vf = saved
         else:
             self._vf = build(self._inst, k, method, unbounded=True, **limits)

@@ -50,8 +50,8 @@ def sensitivity(
     from ipcheck.analysis.sensitivity.frame import record
     from ipcheck.cli.rhs_option import rhs_entries
     from ipcheck.engine.build import effort_of
-    from ipcheck.engine.routing import first_columns
     from ipcheck.model.box import Box
+    from ipcheck.model.instance import first_columns
     from ipcheck.reporting.sensitivity_text import Wording
 
     inst, saved = shared.open_source(file, reading, max_memory)

@@ -1,20 +1,17 @@
 """What the engine says about some right-hand sides, and which route said it."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
+from ipcheck.engine.methods import ROUTES, RouteName
 from ipcheck.model.box import Box
-from ipcheck.model.status import UNKNOWN
+from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.model.units import Units
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.text import vector_text
-
-Route: TypeAlias = Literal["table", "frontier", "group", "solver"]
-ROUTES: tuple[Route, ...] = ("table", "frontier", "group", "solver")
-METHOD_OF_ROUTE = {"table": "dense", "frontier": "sparse", "group": "group", "solver": "solver"}
 
 
 class Doubt(NamedTuple):
@@ -48,13 +45,26 @@ class Answers:
     """By position, for the values that are unknown."""
 
     @classmethod
-    def by(cls, route: Route, values: Array, x: Array | None) -> "Answers":
+    def by(cls, route: RouteName, values: Array, x: Array | None) -> "Answers":
         return cls(values, np.full(len(values), ROUTES.index(route), np.uint8), x)
 
     @classmethod
     def unknown(cls, count: int, n: int, with_solutions: bool) -> "Answers":
         x = np.zeros((count, n), np.int64) if with_solutions else None
         return cls.by("group", np.full(count, UNKNOWN), x)
+
+    def at(self, row: int) -> "Answer":
+        """An unbounded value comes with an x too, which is merely feasible."""
+        value = self.values[row : row + 1].tolist()[0]
+        x = None if self.x is None or value in (INFEASIBLE, UNKNOWN) else self.x[row].copy()
+        return Answer(value, ROUTES[self.routes[row]], x, self.doubts.get(row))
+
+    def record(self, row: int, answer: "Answer") -> None:
+        self.values[row], self.routes[row] = answer.value, ROUTES.index(answer.route)
+        if self.x is not None and answer.x is not None:
+            self.x[row] = answer.x
+        if answer.doubt:
+            self.doubts[row] = answer.doubt
 
     def require_known(self, box: Box, points: Array) -> None:
         """Raise LimitError if the value at one of the `points` that were asked about is unknown."""
@@ -73,6 +83,6 @@ class Answer(NamedTuple):
     """The same for one right-hand side."""
 
     value: int
-    route: Route
+    route: RouteName
     x: Array | None = None
     doubt: Doubt | None = None

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ipcheck.engine import storage
-from ipcheck.engine.on_demand import Effort
-from ipcheck.engine.routing import Method, build_store
+from ipcheck.engine.methods import checked_method
+from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance, require_instance, require_packing
@@ -20,7 +21,7 @@ from ipcheck.support.progress import Progress, unwatched
 def build(
     inst: Instance,
     k: int | None = None,
-    method: Method = "auto",
+    method: str = "auto",
     *,
     vary: Any = None,
     unbounded: bool = False,
@@ -33,9 +34,9 @@ def build(
     Args:
         inst: the model.
         k: use only the first k columns of a packing model, which gives z_k.
-        method: "dense" stores every cell and "sparse" only the minimal vectors; both use dynamic
-            programming. "group" uses group tables, and "solver" HiGHS. "auto" chooses, and prefers
-            the first three, which are exact.
+        method: "table" stores every cell and "frontier" only the minimal vectors; "dense" and
+            "sparse" mean the same two. "group" uses group tables, and "solver" HiGHS. "auto"
+            chooses, and prefers the first three, which are exact.
         vary: the rows that vary, while the others stand at b. Either a dict from a row's name to
             its (low, high), or a list of names, each of which then runs from 0 to b.
         unbounded: answer any β, in the box or not. Each question is then answered when it is
@@ -62,8 +63,7 @@ def build(
     require_instance(inst, "build")
     box, effort = Box.of(inst, vary, bool(unbounded)), effort_of(max_memory, time_limit)
     k = checked_k(k, inst)
-    store = build_store(box, method, effort, progress or unwatched, k)
-    return ValueFunction(box, inst.n if k is None else k, store, effort.memory)
+    return ValueFunction(Store.built(box, checked_method(method), effort, progress or unwatched, k))
 
 
 def effort_of(max_memory: int | str | None, time_limit: float | None) -> Effort:
@@ -105,4 +105,4 @@ def load(path: str | PathLike[str], *, max_memory: int | str | None = None) -> V
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     with file:
-        return ValueFunction(*storage.read(file, str(path), effort), effort.memory)
+        return ValueFunction(storage.read(file, str(path), effort))

@@ -13,7 +13,6 @@ from ipcheck.model.status import UNKNOWN
 from ipcheck.model.units import Units
 from ipcheck.support.arrays import Array
 from ipcheck.support.files import replacing
-from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.text import count_text, spreadsheet_safe
 
 if TYPE_CHECKING:
@@ -22,9 +21,10 @@ if TYPE_CHECKING:
 _ROWS_AT_ONCE = 2**17
 
 
-def as_frame(box: Box, store: Store, minimal: bool, memory: MemoryLimit) -> "pd.DataFrame":
+def as_frame(store: Store, minimal: bool) -> "pd.DataFrame":
     import pandas as pd
 
+    box, memory = store.box, store.effort.memory
     if not minimal:
         size = 2 * 8 * (len(box.rows) + 1) * box.size
         what = f"a DataFrame of {count_text(box.size)} cells"
@@ -35,8 +35,9 @@ def as_frame(box: Box, store: Store, minimal: bool, memory: MemoryLimit) -> "pd.
     return frame
 
 
-def write_csv(path: Path, box: Box, store: Store, minimal: bool) -> None:
+def write_csv(path: Path, store: Store, minimal: bool) -> None:
     """A cell with no value has the word "infeasible" or "unbounded"."""
+    box = store.box
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow([*map(spreadsheet_safe, box.names), "value"])

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.engine.program import Program
 from ipcheck.engine.store import Store
-from ipcheck.engine.table_or_frontier import table_or_frontier
 from ipcheck.levelsets import LevelSetFinder, MCLevelSet, label_components, level_box
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact
@@ -16,18 +14,17 @@ from ipcheck.model.instance import require_packing
 from ipcheck.model.queries import real_point
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
-from ipcheck.support.memory import MemoryLimit
 
 
 class LevelSetMethods:
     """They need z to be monotone, so no varied row may be an equality."""
 
-    def __init__(self, box: Box, k: int, store: Store, memory: MemoryLimit) -> None:
-        self.instance = box.instance
-        self.k = k
+    def __init__(self, store: Store) -> None:
+        self.instance = store.box.instance
+        self.k = store.k
         # These two serve the package, and are not part of the public interface.
-        self.box, self.store = box, store
-        self._memory = memory
+        self.box, self.store = store.box, store
+        self._memory = store.effort.memory
 
     def level_set(self, value: Any) -> Array:
         """List the cells of the box at which z has a given value.
@@ -120,12 +117,11 @@ class LevelSetMethods:
         deciding = level_box(inst.columns[: self.k], inst.gains[: self.k], level)
         corner = list(map(max, deciding, cells.max(axis=0).tolist()))
         try:
-            wider = inst.replace(b=box.entries(corner))
-            program = Program.of(wider, range(self.k), wider.rhs)
-            store = table_or_frontier(program, "auto", self._memory)
+            wider = Box.of(inst.replace(b=box.entries(corner)))
+            store = Store(wider, "auto", self.store.effort, self.k)
+            minimal = store.minimal_vectors()
         except InputError as error:
             shown = ", ".join(box.texts(corner))
             context = f"deciding this level in the unbounded box takes b = [{shown}], where"
             raise type(error)(f"{context} {error}") from None
-        minimal = store.minimal_vectors()
-        return LevelSetFinder(Box.of(wider), store.values, minimal, self._memory, unbounded=True)
+        return LevelSetFinder(wider, store.values, minimal, self._memory, unbounded=True)

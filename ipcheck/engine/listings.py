@@ -6,11 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ipcheck.engine.answers import ROUTES, Answers, Route
+from ipcheck.engine.answers import Answers
+from ipcheck.engine.methods import ROUTES, RouteName
+from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.frontier.dominance import NONE, Index
+from ipcheck.engine.routes.table.table import minimal_cells
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
-from ipcheck.support.arrays import Array
+from ipcheck.support.arrays import Array, lexicographic_order
+from ipcheck.support.memory import MemoryLimit
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,18 @@ class Cells:
         places = tuple((points - self.box.ends[0]).T)
         return Answers(self.values[places], self.routes[places], None)
 
+    @property
+    def route(self) -> RouteName:
+        return ROUTES[int(self.routes.min())]
+
+    def minimal_vectors(self, memory: MemoryLimit) -> Array:
+        cells = minimal_cells(self.values, _slopes(self.box).tolist(), memory)
+        return np.asarray(cells + self.box.ends[0])
+
+    def members(self) -> dict[str, Array]:
+        """What a saved file holds of it."""
+        return {"table": self.values, "routes": self.routes}
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -35,13 +51,13 @@ class Steps:
     box: Box
     points: Array
     values: Array
-    route: Route
+    route: RouteName
     x: Array | None
     """A solution for each point, if those were kept."""
 
     @classmethod
     def of(
-        cls, box: Box, steps: Iterable[tuple[Array, int, Array | None]], route: Route
+        cls, box: Box, steps: Iterable[tuple[Array, int, Array | None]], route: RouteName
     ) -> "Steps":
         """From the least cell, the value and a solution of each step."""
         ordered = sorted(steps, key=lambda step: step[1])
@@ -50,17 +66,46 @@ class Steps:
         x = np.array([x for _, _, x in ordered], np.int64).reshape(-1, box.instance.n)
         return cls(box, box.points_of(cells), values, route, x)
 
+    @classmethod
+    def among(cls, box: Box, table: Tabulation) -> "Steps":
+        """They are among the reduced program's minimal vectors, moved into the box."""
+        assert table.reduction
+        tightest = box.with_other_rows(box.tightest[None])[0]
+        betas = table.reduction.betas_of(table.values.minimal_vectors(), tightest)
+        points = np.unique(np.clip(betas[:, box.rows], *box.ends), axis=0)
+        values = table.answer(box.with_other_rows(points), False).values
+        order = values.argsort(kind="stable")
+        order = order[values[order] != INFEASIBLE]
+        return cls(box, points[order], values[order], table.values.route, None)
+
     def answer(self, points: Array, with_solutions: bool) -> Answers:
         rows = np.full(len(points), NONE)
         if len(self.values):
             rows = self._index.best_below(self._keys(points), np.full(len(points), self.values[0]))
         found = rows != NONE
+        with_solutions &= self.x is not None
         answers = Answers.unknown(len(points), self.box.instance.n, with_solutions)
         answers.routes[:], answers.values[:] = ROUTES.index(self.route), INFEASIBLE
         answers.values[found] = self.values[rows[found]]
         if answers.x is not None and self.x is not None:
             answers.x[found] = self.x[rows[found]]
         return answers
+
+    def minimal_vectors(self, memory: MemoryLimit) -> Array:
+        points, slopes = np.unique(self.points, axis=0), _slopes(self.box)
+        values = self.answer(points, False).values
+        minimal = values != INFEASIBLE
+        for axis in np.flatnonzero(slopes):
+            tighter = points.copy()
+            tighter[:, axis] -= slopes[axis]
+            inside = self.box.holds(tighter)
+            minimal[inside] &= self.answer(tighter[inside], False).values < values[inside]
+        return np.asarray(points[minimal][lexicographic_order(points[minimal])])
+
+    def members(self) -> dict[str, Array]:
+        route = np.array(ROUTES.index(self.route), np.uint8)
+        solutions = {} if self.x is None else {"solutions": self.x}
+        return {"points": self.points, "values": self.values, "routes": route, **solutions}
 
     @cached_property
     def _index(self) -> Index:
@@ -72,3 +117,8 @@ class Steps:
         is_equality = np.array(self.box.relations) == "="
         from_the_top = (np.array(self.box.shape) - 1 - cells)[:, is_equality]
         return np.ascontiguousarray(np.hstack([cells, from_the_top]))
+
+
+def _slopes(box: Box) -> Array:
+    """For each axis, 1 if z rises along it, −1 if it falls, and 0 for an equality."""
+    return np.where(np.array(box.relations) == "=", 0, box.loosening)

@@ -5,9 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from ipcheck.engine.program import Program
-from ipcheck.engine.store import ProgramStore
-from ipcheck.engine.table_or_frontier import table_or_frontier
+from ipcheck.engine.planner import table_or_frontier
+from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array, Point, as_point
 from ipcheck.support.memory import MemoryLimit
@@ -17,7 +16,7 @@ _COUNTS_AT_ONCE = 2**14
 
 
 def all_optima(
-    inst: Instance, k: int, store: ProgramStore, beta: Array, memory: MemoryLimit
+    inst: Instance, k: int, store: ProgramValues, beta: Array, memory: MemoryLimit
 ) -> Iterator[Array]:
     """Fix the variables from the last to the first, while the rest can still make up the value.
 
@@ -35,8 +34,8 @@ def all_optima(
     stride = max(1, -(-len(columns) // checkpoints))
 
     @cache
-    def checkpoint(depth: int) -> ProgramStore:
-        return table_or_frontier(Program.of(inst, columns[:depth], beta), "auto", memory)
+    def checkpoint(depth: int) -> ProgramValues:
+        return table_or_frontier(inst, Program.of(inst, columns[:depth], beta), memory)
 
     def most_gained(depth: int, rooms: Array) -> Array:
         if not depth:

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
-from ipcheck.engine.on_demand import OnDemand
+from ipcheck.engine.planner import Planner
 from ipcheck.model.instance import upper_bounds
 from ipcheck.model.status import UNKNOWN
 from ipcheck.support.arrays import Array
@@ -14,7 +14,7 @@ from ipcheck.support.notices import LONG_SECONDS, announce
 _Bounds = list[int | None]
 
 
-def optima_by_splitting(whole: OnDemand, beta: Array) -> Iterator[Array]:
+def optima_by_splitting(whole: Planner, beta: Array) -> Iterator[Array]:
     """Any other optimum first differs from a known one in some variable, upwards or downwards.
 
     Each such part is the same model with narrower bounds. Parts are taken in turn, so that every
@@ -29,7 +29,7 @@ def optima_by_splitting(whole: OnDemand, beta: Array) -> Iterator[Array]:
     while parts:
         for lower, upper in parts.popleft():
             began = time.monotonic()
-            part = OnDemand(inst.replace(lower=lower, upper=upper), whole.method, whole.effort)
+            part = Planner(inst.replace(lower=lower, upper=upper), whole.method, whole.effort)
             answers = part.answer(beta[None], True)
             before, spent = spent, spent + time.monotonic() - began
             if before < LONG_SECONDS <= spent:

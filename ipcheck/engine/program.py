@@ -1,6 +1,7 @@
 """A model as dynamic programming sees it: A ≥ 0, x ≥ 0, and a box that starts at 0."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ipcheck.engine.methods import RouteName
 from ipcheck.model.instance import Instance
 from ipcheck.model.packing_bounds import most_copies, objective_bound
 from ipcheck.support.arrays import Array
@@ -48,6 +50,8 @@ class Program:
     """Whether each row is `>=` or `=`, so that x = 0 meets it only at 0."""
     loss_bound: int = 0
     """No optimal x loses more, and nor does any one piece."""
+    by_sweeps: bool | None = None
+    """Whether a table adds the unlimited columns one by one. By default, if that is faster."""
 
     @classmethod
     def of(cls, inst: Instance, chosen: Sequence[int], b: Array) -> "Program":
@@ -149,6 +153,33 @@ class Program:
         for j, copies in self.fixed.items():
             x[:, j] = copies
         return x
+
+
+class ProgramValues(ABC):
+    """z on the box of a `program`: a table or a frontier. Points are (N, rows) arrays."""
+
+    program: Program
+    route: RouteName
+
+    @property
+    @abstractmethod
+    def nbytes(self) -> int: ...
+
+    @abstractmethod
+    def values(self, points: Array) -> Array: ...
+
+    @abstractmethod
+    def solutions(self, points: Array) -> Array: ...
+
+    @abstractmethod
+    def minimal_vectors(self) -> Array: ...
+
+    @abstractmethod
+    def table(self) -> Array: ...
+
+    @abstractmethod
+    def members(self) -> dict[str, Array]:
+        """What a saved file holds of it."""
 
 
 def _grouped(

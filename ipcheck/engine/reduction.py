@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipcheck.engine.answers import Answers
-from ipcheck.engine.program import Program
-from ipcheck.engine.store import ProgramStore
+from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED
 from ipcheck.model.validation import MAX_ENTRY
@@ -24,12 +23,12 @@ _MARGIN = 1 + 1e-10
 _MAX_HELPING_ROWS = 32
 
 
-class NotReducible(InputError):
-    """Dynamic programming cannot take this model."""
+class Declined(InputError):
+    """A route cannot take this model. The message says why."""
 
 
 class Reduction:
-    """For the whole right-hand sides from `low` to `high`. Raises NotReducible."""
+    """For the whole right-hand sides from `low` to `high`. Raises Declined."""
 
     def __init__(self, inst: Instance, low: Array, high: Array) -> None:
         self.low, self.high = low, high
@@ -47,11 +46,11 @@ class Reduction:
         least, most = np.sort([sign * (low - shift), sign * (high - shift)], axis=0)
         # With each room and each weight within MAX_ENTRY, so is a program's b, and any two add up.
         if max(-least.min(), most.max()) > MAX_ENTRY:
-            raise NotReducible("its bounds could overflow 64 bits")
+            raise Declined("its bounds could overflow 64 bits")
         rows, most = _rows_that_bind(columns, widths, least, most, is_equality)
         for i in rows:
             if columns[:, i].min() < 0 < columns[:, i].max():
-                raise NotReducible(f"row {inst.rows[i]!r} has weights of both signs")
+                raise Declined(f"row {inst.rows[i]!r} has weights of both signs")
 
         covering = (columns[:, rows] < 0).any(axis=0)
         self._rows, self._shift, self._is_equality = rows, shift[rows], is_equality[rows]
@@ -76,10 +75,7 @@ class Reduction:
             np.array([*(covering | self._is_equality), *padding], np.bool_),
         )
         if self.program.span + abs(self._base) + abs(inst.units.offset) >= -LEAST_VALUE:
-            raise NotReducible("its values could overflow 64 bits")
-
-    def covers(self, low: Array, high: Array) -> bool:
-        return bool((self.low <= low).all() and (high <= self.high).all())
+            raise Declined("its values could overflow 64 bits")
 
     def cells_of(self, betas: Array) -> tuple[Array, Array]:
         """The program's cell for each β, and whether β is infeasible whatever that cell holds."""
@@ -113,15 +109,23 @@ class Reduction:
 
 
 @dataclass(frozen=True)
-class Reduced:
-    """A reduction with the table or frontier of its program. It answers whole right-hand sides."""
+class Tabulation:
+    """A table or frontier, with the way to it from whole right-hand sides."""
 
-    reduction: Reduction
-    store: ProgramStore
+    reduction: Reduction | None
+    """None for a packing model on its box from 0 to b, where it would change nothing."""
+    values: ProgramValues
+
+    def covers(self, low: Array, high: Array) -> bool:
+        assert self.reduction
+        return bool((self.reduction.low <= low).all() and (high <= self.reduction.high).all())
 
     def answer(self, betas: Array, with_solutions: bool, /) -> Answers:
-        cells, hopeless = self.reduction.cells_of(betas)
-        return self.reduction.restored(self.store.answer(cells, with_solutions), hopeless)
+        reduction, held = self.reduction, self.values
+        cells, hopeless = reduction.cells_of(betas) if reduction else (betas, betas)
+        x = held.solutions(cells) if with_solutions else None
+        answers = Answers.by(held.route, held.values(cells), x)
+        return reduction.restored(answers, hopeless) if reduction else answers
 
 
 def _counted_from_bounds(inst: Instance) -> tuple[Array, Array, list[int | None]]:
@@ -130,7 +134,7 @@ def _counted_from_bounds(inst: Instance) -> tuple[Array, Array, list[int | None]
     for j, (lower, upper) in enumerate(zip(inst.lower, upper_bounds(inst), strict=True)):
         if lower is None and upper is None:
             if inst.columns[j].any():
-                raise NotReducible(f"the variable {inst.variables[j]!r} is free")
+                raise Declined(f"the variable {inst.variables[j]!r} is free")
             lower, upper = (0, None) if inst.gains[j] >= 0 else (None, 0)
         start.append(upper if lower is None else lower)
         direction.append(-1 if lower is None else 1)
@@ -143,7 +147,7 @@ def _use_and_gain(inst: Instance, x: Array) -> tuple[Array, int]:
     counts = x[used].astype(object)
     usage = counts @ inst.columns[used] if len(used) else np.zeros(inst.m, np.int64)
     if max(map(abs, usage)) > MAX_ENTRY // 2:
-        raise NotReducible("its bounds could overflow 64 bits")
+        raise Declined("its bounds could overflow 64 bits")
     return usage.astype(np.int64), int(counts @ inst.gains[used])
 
 

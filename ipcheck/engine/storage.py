@@ -10,23 +10,25 @@ from typing import IO, Any
 
 import numpy as np
 
-from ipcheck.engine.on_demand import Effort
+from ipcheck.engine.listings import Cells, Steps
+from ipcheck.engine.methods import OLDER_NAMES, ROUTES, checked_method
 from ipcheck.engine.program import Program
 from ipcheck.engine.routes.frontier.dominance import Index
 from ipcheck.engine.routes.frontier.frontier import Frontier, Trail
+from ipcheck.engine.routes.group.group_table import GroupBasis
+from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.routes.table.grid import Grid, value_type
 from ipcheck.engine.routes.table.table import Table
-from ipcheck.engine.store import ProgramStore, Store
-from ipcheck.engine.window import Window
-from ipcheck.engine.window_storage import expect, window_from, window_members
+from ipcheck.engine.store import Store
 from ipcheck.model.box import Box
 from ipcheck.model.exact import decimal_places
 from ipcheck.model.instance import Instance, arguments
-from ipcheck.support.arrays import Array
+from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 
 VERSION = 2
+_AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 
 # What zipfile, NumPy and our own checks raise on a damaged archive.
 _DAMAGE = (
@@ -45,22 +47,15 @@ _DAMAGE = (
 )
 
 
-def write(file: IO[bytes], box: Box, k: int, store: Store) -> None:
-    """As version 1 wherever that can hold the function, so that every release opens it."""
-    inst = box.instance
-    is_version_1 = isinstance(store, ProgramStore) and _fits_version_1(inst)
+def write(file: IO[bytes], store: Store) -> None:
+    """As the lowest version that can hold the function, so that most releases open it."""
+    inst, held = store.box.instance, store.unreduced
     arrays = {
-        "version": np.array(1 if is_version_1 else 2),
+        "version": np.array(1 if held and _fits_version_1(inst) else 2),
         "instance": np.frombuffer(json.dumps(arguments(inst)).encode(), np.uint8),
-        "k": np.array(k),
+        "k": np.array(store.k),
+        **(held.members() if held else _box_members(store)),
     }
-    if isinstance(store, Window):
-        arrays |= window_members(store)
-    elif isinstance(store, Frontier):
-        arrays |= {"points": store.index.points, "values": store.index.values}
-        arrays |= {"nodes": store.nodes, **store.trail._asdict()}
-    else:
-        arrays["table"] = store.table()
     # No member holds objects, so none is pickled. Before NumPy 2.2, savez cannot be told so.
     members: dict[str, Any] = {"sha256": _digest(arrays), **arrays}
     np.savez(file, **members)
@@ -71,9 +66,26 @@ def _fits_version_1(inst: Instance) -> bool:
     return max(inst.scales) == 1 and decimal_places(Fraction(1, inst.units.scale)) is not None
 
 
-def read(
-    file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False
-) -> tuple[Box, int, Store]:
+def _box_members(store: Store) -> dict[str, Array]:
+    box, inst, groups = store.box, store.box.instance, store.planner.group_tables
+    with store.planner.lock:
+        bases = (
+            [table.basis for table in groups.packed.listed if table.least is None] if groups else []
+        )
+    places = np.full((len(bases), inst.n + inst.m), _AT_LOWER, np.uint8)
+    for row, (basic, at_upper) in zip(places, bases, strict=True):
+        row[list(basic)], row[list(at_upper)] = _BASIC, _AT_UPPER
+    method = OLDER_NAMES.get(store.asked_method, store.asked_method)
+    return {
+        "box": np.array([box.rows, box.low, box.high], np.int64),
+        "unbounded": np.array(box.is_open),
+        "method": np.frombuffer(method.encode(), np.uint8),
+        "bases": places,
+        **(store.listed().members() if store.is_listed else {}),
+    }
+
+
+def read(file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False) -> Store:
     """Errors call the file by `name`. A pickle is in memory already, so it may have any size."""
     memory = effort.memory
     try:
@@ -94,13 +106,13 @@ def read(
         if not np.array_equal(arrays.pop("sha256"), _digest(arrays)):
             raise ValueError("its checksum does not match, so it was altered")
         inst, k = Instance(**json.loads(arrays["instance"].tobytes())), int(arrays["k"])
-        expect(0 <= k <= inst.n, "k")
+        _expect(0 <= k <= inst.n, "k")
         if "box" in arrays:
-            window = window_from(arrays, inst, k, effort)
-            return window.box, k, window
-        expect(not inst.not_packing, "content")
+            return _box_store(arrays, inst, k, effort)
+        _expect(not inst.not_packing, "content")
         restore = _table if "table" in arrays else _frontier
-        return Box.of(inst), k, restore(arrays, Program.of(inst, range(k), inst.rhs), memory)
+        values = restore(arrays, Program.of(inst, range(k), inst.rhs), memory)
+        return Store.holding(Box.of(inst), k, values, effort)
     except LimitError as error:
         raise LimitError(f"{name}: {error}") from None
     except _DAMAGE as error:
@@ -108,6 +120,12 @@ def read(
             f"{name} is damaged, or is not a value function saved by ipcheck ({error}); "
             "build it again"
         ) from None
+
+
+def _expect(condition: object, member: str) -> None:
+    """Kernels do not check their indices, so nothing reaches them that could lead astray."""
+    if not condition:
+        raise ValueError(f"its {member} does not match its instance")
 
 
 def _digest(arrays: dict[str, Array]) -> Array:
@@ -124,7 +142,7 @@ def _digest(arrays: dict[str, Array]) -> Array:
 
 def _table(arrays: dict[str, Array], program: Program, memory: MemoryLimit) -> Table:
     grid, z = Grid(program.b), arrays["table"]
-    expect(list(z.shape) == (program.b + 1).tolist(), "table")
+    _expect(list(z.shape) == (program.b + 1).tolist(), "table")
     flat = np.ascontiguousarray(z.transpose(grid.axes), value_type(int(z.max()))).ravel()
     return Table(program, grid, flat, memory)
 
@@ -134,11 +152,43 @@ def _frontier(arrays: dict[str, Array], program: Program, memory: MemoryLimit) -
     points, values, nodes, *steps = (np.ascontiguousarray(arrays[m], np.int64) for m in members)
     trail = Trail(*steps)
     size = len(trail.parents)
-    expect(points.shape == (len(values), len(program.b)) and not points[0].any(), "frontier")
-    expect(((points >= 0) & (points <= program.b)).all(), "frontier")
-    expect(values.shape == nodes.shape and (np.diff(values, prepend=0) >= 0).all(), "frontier")
-    expect(all(step.shape == (size,) for step in trail), "trail")
-    expect(nodes.min() >= 0 and nodes.max() < size and trail.parents.min() >= 0, "trail")
-    expect((trail.parents[1:] < np.arange(1, size)).all(), "trail")
-    expect(trail.columns.min() >= 0 and trail.columns.max() < len(program.gains), "trail")
+    _expect(points.shape == (len(values), len(program.b)) and not points[0].any(), "frontier")
+    _expect(((points >= 0) & (points <= program.b)).all(), "frontier")
+    _expect(values.shape == nodes.shape and (np.diff(values, prepend=0) >= 0).all(), "frontier")
+    _expect(all(step.shape == (size,) for step in trail), "trail")
+    _expect(nodes.min() >= 0 and nodes.max() < size and trail.parents.min() >= 0, "trail")
+    _expect((trail.parents[1:] < np.arange(1, size)).all(), "trail")
+    _expect(trail.columns.min() >= 0 and trail.columns.max() < len(program.gains), "trail")
     return Frontier(program, Index.of(points, values), nodes, trail, memory)
+
+
+def _box_store(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort) -> Store:
+    rows, low, high = map(as_point, arrays["box"])
+    box = Box(inst, rows, low, high, bool(arrays["unbounded"]))
+    _expect(len(set(rows) & set(range(inst.m))) == len(rows) > 0 and min(box.shape) > 0, "box")
+    store = Store(box, checked_method(arrays["method"].tobytes().decode()), effort, k)
+    for places in arrays["bases"]:
+        basic, at_upper = (as_point(np.flatnonzero(places == p)) for p in (_BASIC, _AT_UPPER))
+        _expect(places.shape == (inst.n + inst.m,) and len(basic) == inst.m, "basis")
+        if groups := store.planner.group_tables:
+            groups.add_basis(GroupBasis(basic, at_upper))
+    store.listing = _listing(arrays, box)
+    return store
+
+
+def _listing(arrays: dict[str, Array], box: Box) -> Cells | Steps | None:
+    if "routes" not in arrays:
+        return None
+    routes = arrays["routes"].astype(np.uint8)
+    _expect(routes.max() < len(ROUTES), "route")
+    if "table" in arrays:
+        _expect(arrays["table"].shape == routes.shape == box.shape, "table")
+        return Cells(box, np.asarray(arrays["table"], np.int64), routes)
+    points, values = (np.ascontiguousarray(arrays[name], np.int64) for name in ("points", "values"))
+    _expect(
+        points.shape == (len(values), len(box.rows)) and box.holds(points).all(), "list of steps"
+    )
+    _expect(values.ndim == 1 and (values[:-1] <= values[1:]).all(), "list of steps")
+    x = arrays.get("solutions")
+    _expect(x is None or x.shape == (len(values), box.instance.n), "list of solutions")
+    return Steps(box, points, values, ROUTES[int(routes)], x)

@@ -1,26 +1,110 @@
-"""What a `ValueFunction` keeps, whichever route built it."""
+"""What a `ValueFunction` keeps: z on its box as far as that is worked out, and a planner."""
 
-from abc import ABC, abstractmethod
+import math
+from dataclasses import replace
+from functools import cached_property
 
-from ipcheck.engine.answers import METHOD_OF_ROUTE, Answers, Route
-from ipcheck.engine.program import Program
+import numpy as np
+
+from ipcheck.engine import costs
+from ipcheck.engine.answers import Answer, Answers
+from ipcheck.engine.listings import Cells, Steps
+from ipcheck.engine.methods import Method
+from ipcheck.engine.planner import Planner
+from ipcheck.engine.program import Program, ProgramValues
+from ipcheck.engine.reduction import Tabulation
+from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.routes.solver.trace import trace
+from ipcheck.model.box import Box
+from ipcheck.model.instance import first_columns
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
-from ipcheck.support.progress import Progress, unwatched
+from ipcheck.support.notices import CHEAPER_THAN_A_BOX
+from ipcheck.support.progress import Progress, stage, unwatched
+from ipcheck.support.text import count_text
+
+_CELLS_AT_ONCE = 2**20
+_BYTES_A_CELL = 9
 
 
-class Store(ABC):
-    """z on a box. Points are (N, axes) arrays, and values are whole gains or status codes."""
+class Store:
+    """z_k on a box. Points are (N, axes) arrays, and values are gains or status codes.
 
-    @abstractmethod
-    def answer(
-        self, points: Array, with_solutions: bool, progress: Progress = unwatched, /
-    ) -> Answers: ...
+    Answers come from the `tabulation` if there is one, else from the `listing`, and else from the
+    planner. So do solutions that a listing lacks.
+    """
+
+    def __init__(self, box: Box, method: Method, effort: Effort, k: int | None = None) -> None:
+        self.box, self.effort, self.asked_method = box, effort, method
+        self.k = box.instance.n if k is None else k
+        self.tabulation: Tabulation | None = None
+        self.listing: Cells | Steps | None = None
+
+    @classmethod
+    def built(
+        cls,
+        box: Box,
+        method: Method,
+        effort: Effort,
+        progress: Progress = unwatched,
+        k: int | None = None,
+    ) -> "Store":
+        """With the whole box worked out, unless it is open or that would take too long."""
+        store = cls(box, method, effort, k)
+        if box.is_open:
+            return store
+        store._tabulate(progress)
+        # Nobody chose the box of all rows from 0 to b, so a large one is not traced unasked.
+        is_wanted = box.was_chosen or box.size <= costs.FEW_CELLS
+        if not store.is_listed and is_wanted and store.can_be_traced:
+            store.listing = store._list(progress)
+        return store
+
+    @classmethod
+    def holding(cls, box: Box, k: int, values: ProgramValues, effort: Effort) -> "Store":
+        """From a table or frontier of a packing model, on its box from 0 to b."""
+        store = cls(box, "auto", effort, k)
+        store.tabulation = Tabulation(None, values)
+        return store
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(first_columns(self.box.instance, self.k), self.asked_method, self.effort)
 
     @property
-    @abstractmethod
-    def method(self) -> str:
-        """The method that gives a store like this."""
+    def is_listed(self) -> bool:
+        """Whether the whole box has been worked out."""
+        return bool(self.tabulation or self.listing)
+
+    @property
+    def unreduced(self) -> ProgramValues | None:
+        """The table or frontier, if its cells are the box's own, as for a packing model."""
+        table = self.tabulation
+        return table.values if table and table.reduction is None else None
+
+    @property
+    def method(self) -> Method:
+        """The one that gives a store like this."""
+        held = self.tabulation.values if self.tabulation else self.listing
+        return held.route if held and not self.box.is_open else self.asked_method
+
+    def answer(
+        self, points: Array, with_solutions: bool, progress: Progress = unwatched, /
+    ) -> Answers:
+        box, listing = self.box, self.listing
+        betas = box.with_other_rows(points)
+        if not self.is_listed or (box.is_open and not box.holds(points).all()):
+            return self.planner.answer(betas, with_solutions, progress)
+        if self.tabulation:
+            return self.tabulation.answer(betas, with_solutions)
+        assert listing
+        answers = listing.answer(points, with_solutions)
+        if with_solutions and answers.x is None:
+            solved = self.planner.answer(betas, True, progress)
+            if not np.array_equal(solved.values, answers.values):
+                raise LimitError("no solution was found that attains the stored value")
+            answers.x = solved.x
+        return answers
 
     def values(self, points: Array) -> Array:
         return self.answer(points, False).values
@@ -32,41 +116,102 @@ class Store(ABC):
         except LimitError:
             return self.answer(points, False, progress)
 
-    @property
-    def is_listed(self) -> bool:
-        """Whether the whole box has been worked out, and nothing is left to do on demand."""
-        return True
+    def table(self) -> Array:
+        if self.unreduced:
+            return self.unreduced.table()
+        self._require_room_for_cells()
+        listing = None if self.tabulation else self.listed()
+        return (listing if isinstance(listing, Cells) else self._cells(unwatched)).values
 
-    @abstractmethod
     def minimal_vectors(self) -> Array:
         """The points at which tightening any inequality loses value, in lexicographic order."""
+        self.work_out()
+        if self.unreduced:
+            return self.unreduced.minimal_vectors()
+        return self.listed().minimal_vectors(self.effort.memory)
 
-    @abstractmethod
-    def table(self) -> Array: ...
+    def work_out(self, progress: Progress = unwatched) -> None:
+        """See to it that the box `is_listed`. Raises LimitError if it is too large."""
+        with self.planner.lock:
+            if not self.is_listed:
+                self._tabulate(progress, is_demanded=True)
+            if not self.is_listed:
+                self.listing = self._list(progress)
 
-
-class ProgramStore(Store):
-    """The store of a `Program`, made by dynamic programming: a table or a frontier."""
-
-    program: Program
-    route: Route
+    def listed(self) -> Cells | Steps:
+        """The box in a form that needs no reduction to be read."""
+        self.work_out()
+        if self.listing is None:
+            assert self.tabulation
+            is_small = self.box.size <= self.tabulation.values.nbytes
+            self.listing = (
+                self._cells(unwatched) if is_small else Steps.among(self.box, self.tabulation)
+            )
+        return self.listing
 
     @property
-    @abstractmethod
-    def nbytes(self) -> int: ...
+    def can_be_traced(self) -> bool:
+        axes = sum(length > 1 for length in self.box.shape)
+        return axes <= costs.MOST_TRACED_AXES or self.box.size <= costs.CELLS_TRACED_ANYWAY
 
-    @abstractmethod
-    def values(self, points: Array) -> Array: ...
+    def _tabulate(self, progress: Progress, is_demanded: bool = False) -> None:
+        """Make a table or a frontier, if one is asked for or is the best way."""
+        box, planner = self.box, self.planner
+        if box.is_plain:
+            # This is the paper's own question, so it may take any time. Only a vast frontier gives
+            # way to lookups, until its vectors are demanded.
+            program = Program.of(box.instance, range(self.k), box.instance.rhs)
+            if self.k < box.instance.n:
+                program = replace(program, by_sweeps=True)
+            may_wait = self.asked_method == "auto" and not is_demanded
+            is_worth_more = (lambda: not self._lookups_suffice) if may_wait else None
+            values = planner.tabulate(program, math.inf, progress, is_worth_more)
+            self.tabulation = Tabulation(None, values) if values else None
+            return
+        ends, patience = box.with_other_rows(box.ends), float(costs.BOX_TABLE)
+        if all(route.fills_boxes for route in planner.routes.values()):
+            patience = math.inf
+        elif box.size <= costs.SMALL_BOX:
+            self.tabulation = planner.tabulate_range(ends, costs.QUICK_BOX_TABLE, progress)
+            if self.tabulation or (box.was_chosen and self._lookups_suffice):
+                return
+        self.tabulation = planner.tabulate_range(ends, patience, progress)
 
-    @abstractmethod
-    def solutions(self, points: Array) -> Array: ...
+    @cached_property
+    def _lookups_suffice(self) -> bool:
+        sample = self.box.random_points(costs.SAMPLE_POINTS)
+        return self.planner.lookups_settle_most(self.box.with_other_rows(sample))
 
-    @property
-    def method(self) -> str:
-        return METHOD_OF_ROUTE[self.route]
+    def _list(self, progress: Progress) -> Cells | Steps:
+        """Without a table."""
+        box = self.box
+        most_cells = min(costs.MOST_CELLS_LOOKED_UP, self.effort.memory.size // _BYTES_A_CELL)
+        if self.asked_method == "group" or (box.size <= most_cells and self._lookups_suffice):
+            return self._cells(progress)
+        if not self.can_be_traced:
+            raise LimitError(
+                f"a box of {count_text(box.size)} cells on {len(box.rows)} rows "
+                f"is too large to list; {CHEAPER_THAN_A_BOX}"
+            )
 
-    def answer(
-        self, points: Array, with_solutions: bool, progress: Progress = unwatched, /
-    ) -> Answers:
-        x = self.solutions(points) if with_solutions else None
-        return Answers.by(self.route, self.values(points), x)
+        def solve(beta: Array, watch: Progress) -> Answer:
+            return self.planner.answer(beta[None], True, watch, solver_first=True).at(0)
+
+        return trace(box, solve, progress)
+
+    def _require_room_for_cells(self) -> None:
+        what = f"a table of {count_text(self.box.size)} cells"
+        remedy = f"ask for the minimal vectors (--minimal), {CHEAPER_THAN_A_BOX}"
+        self.effort.memory.require(_BYTES_A_CELL * self.box.size, what, remedy)
+
+    def _cells(self, progress: Progress) -> Cells:
+        box, size = self.box, self.box.size
+        self._require_room_for_cells()
+        values, routes = np.empty(size, np.int64), np.empty(size, np.uint8)
+        for start in range(0, size, _CELLS_AT_ONCE):
+            stop = min(start + _CELLS_AT_ONCE, size)
+            points = box.points_at(np.arange(start, stop))
+            answers = self.answer(points, False, stage(progress, start / size, stop / size))
+            answers.require_known(box, points)
+            values[start:stop], routes[start:stop] = answers.values, answers.routes
+        return Cells(box, values.reshape(box.shape), routes.reshape(box.shape))

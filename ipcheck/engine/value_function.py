@@ -1,7 +1,6 @@
 """The public face of a value function, whichever route built it."""
 
 import io
-import math
 from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike
@@ -11,16 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ipcheck.engine import export, storage
-from ipcheck.engine.answers import ROUTES
 from ipcheck.engine.level_set_methods import LevelSetMethods
-from ipcheck.engine.on_demand import Effort
+from ipcheck.engine.methods import OLDER_NAMES, ROUTES
 from ipcheck.engine.optima import all_optima
 from ipcheck.engine.optima_by_splitting import optima_by_splitting
 from ipcheck.engine.routes.group.period import Period, period_of
-from ipcheck.engine.routing import first_columns
-from ipcheck.engine.store import ProgramStore
-from ipcheck.engine.window import Window
-from ipcheck.model.instance import Instance
+from ipcheck.engine.routes.route import Effort
+from ipcheck.model.instance import Instance, first_columns
 from ipcheck.model.queries import Queries, one_query_in, queries_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN, status_of
 from ipcheck.support.arrays import Array, frozen
@@ -45,7 +41,8 @@ class ValueFunction(LevelSetMethods):
         k: how many of its columns are used.
         rows: the names of the varied rows.
         axes: for each varied row, the values of β along that axis of `table()`.
-        method: "dense", "sparse", "group" or "solver"; or "auto" if it chooses for each question.
+        method: "dense" for a table, "sparse" for a frontier, "group" or "solver"; or "auto" if it
+            chooses for each question.
 
     >>> z = build(Instance([[2, 3]], c=[5, 8], b=[7]))
     >>> z(6), z.axes[0].tolist()
@@ -54,7 +51,7 @@ class ValueFunction(LevelSetMethods):
 
     @property
     def method(self) -> str:
-        return self.store.method
+        return OLDER_NAMES.get(self.store.method, self.store.method)
 
     @property
     def rows(self) -> tuple[str, ...]:
@@ -68,7 +65,7 @@ class ValueFunction(LevelSetMethods):
 
     def __repr__(self) -> str:
         extent = "any β" if self.box.is_open else f"{count_text(self.box.size)} cells"
-        return f"<ValueFunction z_{self.k} on {extent}, {self.method}>"
+        return f"<ValueFunction z_{self.k} on {extent}, {self.store.method}>"
 
     def __call__(self, beta: Any) -> Any:
         """Compute z.
@@ -161,10 +158,9 @@ class ValueFunction(LevelSetMethods):
         query, store = one_query_in(self.box, beta), self.store
         if query.between:
             return iter(())
-        if isinstance(store, ProgramStore):
-            return all_optima(self.instance, self.k, store, query.points[0], self._memory)
-        assert isinstance(store, Window)
-        return optima_by_splitting(store.on_demand, self.box.with_other_rows(query.points)[0])
+        if held := store.unreduced:
+            return all_optima(self.instance, self.k, held, query.points[0], self._memory)
+        return optima_by_splitting(store.planner, self.box.with_other_rows(query.points)[0])
 
     def table(self) -> Array:
         """List z for every cell of the box.
@@ -222,7 +218,7 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2]], c=[5], b=[3])).to_frame(minimal=True).to_numpy().tolist()
         [[0, 0], [2, 5]]
         """
-        return export.as_frame(self.box, self.store, minimal, self._memory)
+        return export.as_frame(self.store, minimal)
 
     def to_csv(self, path: str | PathLike[str], *, minimal: bool = False) -> None:
         """Write what `to_frame` lists, atomically and without holding it all in memory.
@@ -236,7 +232,7 @@ class ValueFunction(LevelSetMethods):
 
         >>> build(Instance([[2]], c=[5], b=[3])).to_csv("z.csv")
         """
-        export.write_csv(Path(path), self.box, self.store, minimal)
+        export.write_csv(Path(path), self.store, minimal)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the function and its instance, atomically, for `load` to open.
@@ -250,21 +246,19 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2]], c=[5], b=[3])).save("z.npz")
         """
         with replacing(Path(path)) as temporary, temporary.open("wb") as file:
-            storage.write(file, self.box, self.k, self.store)
+            storage.write(file, self.store)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds what `save` writes, so that later releases open it."""
-        file, store = io.BytesIO(), self.store
-        storage.write(file, self.box, self.k, store)
-        seconds = store.on_demand.effort.time_limit if isinstance(store, Window) else math.inf
-        return _from_stored, (file.getvalue(), self._memory.size, seconds)
+        file = io.BytesIO()
+        storage.write(file, self.store)
+        return _from_stored, (file.getvalue(), self._memory.size, self.store.effort.time_limit)
 
 
 def _from_stored(content: bytes, max_memory: int, time_limit: float) -> ValueFunction:
     """Users' pickles name this function, so it keeps its name, its module and its arguments."""
     effort = Effort(MemoryLimit(max_memory), time_limit)
-    parts = storage.read(io.BytesIO(content), "the pickle", effort, is_pickle=True)
-    return ValueFunction(*parts, effort.memory)
+    return ValueFunction(storage.read(io.BytesIO(content), "the pickle", effort, is_pickle=True))
 
 
 def _with_gaps(values: Array, queries: Queries) -> Array:

@@ -281,6 +281,13 @@ def upper_bounds(inst: Instance) -> tuple[int | None, ...]:
     return inst.upper or (None,) * inst.n
 
 
+def first_columns(inst: Instance, k: int | None) -> Instance:
+    """`inst` with its later variables fixed at 0."""
+    if k is None or k == inst.n:
+        return inst
+    return inst.replace(upper=[*upper_bounds(inst)[:k], *[0] * (inst.n - k)])
+
+
 def in_whole_numbers(inst: Instance) -> Instance:
     """The same program with each row multiplied by its scale, so that A and b are integers."""
     return inst if max(inst.scales) == 1 else inst.replace(A=inst.columns.T, b=inst.rhs)

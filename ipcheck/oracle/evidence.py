@@ -25,9 +25,6 @@ class Discrepancy:
         """With β in the user's units."""
         return f"at β = {vector_text(Box.of(inst).texts(self.beta))}, {self.problem}"
 
-    def as_own_fault(self, inst: Instance) -> RuntimeError:
-        return RuntimeError(f"ipcheck's own value function failed its proof {self.text(inst)}")
-
 
 def wrong_value(inst: Instance, beta: Sequence[int], found: int, right: int) -> Discrepancy:
     found_text, right_text = inst.units.text(int(found)), inst.units.text(int(right))

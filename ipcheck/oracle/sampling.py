@@ -2,6 +2,8 @@
 
 from random import Random
 
+import numpy as np
+
 from ipcheck.model.box import Box
 from ipcheck.support.arrays import Array, Point, as_point
 
@@ -24,6 +26,11 @@ def sample_points(rng: Random, box: Box, minimal: Array | None, count: int) -> l
 
 def nearest_to_b(box: Box) -> Point:
     return as_point(box.instance.rhs[list(box.rows)].clip(*box.ends))
+
+
+def b_and_random_points(box: Box, count: int) -> Array:
+    """The point nearest to b comes first."""
+    return np.vstack([nearest_to_b(box), box.random_points(count - 1)])
 
 
 def point_of_b(box: Box) -> Array | None:

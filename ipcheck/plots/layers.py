@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from ipcheck.engine.build import build
-from ipcheck.engine.routing import Method
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance, require_instance, require_packing
 from ipcheck.plots import style
@@ -30,7 +29,7 @@ def plot_layers(
     at: Mapping[Row, Any] | None = None,
     mark: Any = None,
     vary: Any = None,
-    method: Method = "auto",
+    method: str = "auto",
     time_limit: float | None = None,
     max_memory: int | str | None = None,
 ) -> Axes:

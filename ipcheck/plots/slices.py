@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ipcheck.engine.answers import ROUTES
-from ipcheck.engine.routing import build_store
+from ipcheck.engine import costs
+from ipcheck.engine.methods import ROUTES
+from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction, function_name
-from ipcheck.engine.window import Window
 from ipcheck.model.box import Box, row_index
 from ipcheck.model.exact import Exact
 from ipcheck.model.queries import cells_only, one_query_in, real_point
@@ -25,8 +25,8 @@ Row: TypeAlias = str | int
 # The most points along an axis, for a staircase and for a map.
 _SAMPLES = {1: 4000, 2: 500}
 _SAMPLES_ON_DEMAND = {1: 1000, 2: 120}
-# A larger slice is not built if group tables settle this share of some random points in it.
-_LARGE_SLICE, _SETTLED_SHARE, _TRIAL_POINTS, _TRIAL_SECONDS = 10**6, 0.95, 200, 0.5
+# A larger slice is not built if lookups settle most of it.
+_LARGE_SLICE = 10**6
 
 
 class Slice:
@@ -70,9 +70,8 @@ class Slice:
         """The whole right-hand side at one corner of the slice."""
 
         self.vf, self._progress = vf, progress
-        window = vf.store if isinstance(vf.store, Window) and not vf.store.is_listed else None
-        if window and (needs_every_cell or not self._lookups_suffice(window)):
-            self.vf = self._built(window)
+        if not vf.store.is_listed and (needs_every_cell or not self._lookups_suffice()):
+            self.vf = self._built()
         most = (_SAMPLES if self.vf.store.is_listed else _SAMPLES_ON_DEMAND)[count]
         self.ticks = [
             low + sample_cells(high - low, most)
@@ -136,24 +135,21 @@ class Slice:
             raise InputError("the mark lies outside the picture; widen its range with vary=")
         return list(map(float, mark))
 
-    def _lookups_suffice(self, window: Window) -> bool:
-        if self.box.size <= _LARGE_SLICE or not window.on_demand.uses_groups:
+    def _lookups_suffice(self) -> bool:
+        if self.box.size <= _LARGE_SLICE:
             return False
-        betas = self.betas(self.box.random_points(_TRIAL_POINTS))
-        share = window.on_demand.groups.settled_share(betas, _TRIAL_SECONDS)
-        return share is not None and share >= _SETTLED_SHARE
+        sample = self.betas(self.box.random_points(costs.SAMPLE_POINTS))
+        return self.vf.store.planner.lookups_settle_most(sample)
 
-    def _built(self, window: Window) -> ValueFunction:
+    def _built(self) -> ValueFunction:
         """The function of the shown rows alone, which keep the order that they had."""
-        on_demand, box, beta = window.on_demand, self.box, self.beta.copy()
+        planner, box, beta = self.vf.store.planner, self.box, self.beta.copy()
         beta[list(box.rows)] = self.instance.rhs[list(box.rows)]
-        moved = on_demand.instance.replace(b=Box.of(self.instance).entries(beta))
+        moved = planner.instance.replace(b=Box.of(self.instance).entries(beta))
         ranges = zip(box.entries(box.low), box.entries(box.high), strict=True)
         vary = dict(zip(box.rows, ranges, strict=True))
-        own = Box.of(moved, {row: vary[row] for row in window.box.rows if row in vary})
-        method: Any = on_demand.method
-        store = build_store(own, method, on_demand.effort, self._progress)
-        return ValueFunction(own, moved.n, store, on_demand.effort.memory)
+        own = Box.of(moved, {row: vary[row] for row in self.vf.box.rows if row in vary})
+        return ValueFunction(Store.built(own, planner.method, planner.effort, self._progress))
 
 
 def rows_shown(box: Box, rows: Sequence[Row] | None, at: Mapping[Row, Any] | None) -> int:

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from ipcheck.analysis.relaxation import relaxations
-from ipcheck.engine.routing import first_columns
 from ipcheck.engine.value_function import ValueFunction
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, first_columns
 from ipcheck.model.status import UNKNOWN
 from ipcheck.plots import style
 from ipcheck.plots.slices import Row, Slice

@@ -1,1 +1,1 @@
-"""The engine's results put before the oracle, for both `verify` and `audit`."""
+"""Compares the engine's values with the oracle's, for both `verify` and `audit`."""

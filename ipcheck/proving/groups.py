@@ -1,7 +1,8 @@
-"""The engine's group tables put before the oracle, and the values that they then prove."""
+"""The oracle checks the engine's group tables, which then prove values at single points."""
 
 import numpy as np
 
+from ipcheck.engine import costs
 from ipcheck.engine.answers import Answers
 from ipcheck.engine.routes.group.group_table import GroupTable
 from ipcheck.engine.routes.group.group_tables import GroupTables
@@ -9,8 +10,74 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.oracle.evidence import Discrepancy, check_solutions
 from ipcheck.oracle.group_proof import Certificate, check_certificate, proved_bounds
+from ipcheck.oracle.sampling import b_and_random_points
+from ipcheck.proving.comparison import at_points
+from ipcheck.proving.proof import REST_ON_SOLVERS, Proof, TriedPoints
 from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.progress import Progress, stage
+from ipcheck.support.text import count_text, counted
+
+_CELLS_LOOKED_UP, _POINTS_LOOKED_UP = 20_000, 1000
+_BUDGET = 5 * costs.SECOND
+
+
+def by_group_tables(proof: Proof, progress: Progress) -> None:
+    """At every cell, or else at a sample; or at the points of an audit."""
+    if proof.true_values:
+        return
+    box, inst, store = proof.box, proof.box.instance, proof.store
+    groups, every_cell = store.planner.group_tables, box.size <= _CELLS_LOOKED_UP
+    progress = stage(progress, 0, 0 if proof.is_packing else 0.9)
+    if proof.audited_points:
+        points, every_cell = proof.audited_points(), False
+    elif every_cell:
+        points = box.points_at(np.arange(box.size))
+    else:
+        points = b_and_random_points(box, _POINTS_LOOKED_UP)
+    betas, proved = box.with_other_rows(points), np.zeros(len(points), np.bool_)
+    answers = Answers.unknown(len(points), inst.n, False)
+    if groups:
+        answers = groups.look_up(betas, True, _BUDGET, stage(progress, 0, 0.2))[0]
+    if proof.audited_points:
+        if box.was_chosen and store.can_be_traced and 2 * len(points) > box.size:
+            store.work_out(stage(progress, 0.2, 0.2))
+        answers = store.answer(points, True, stage(progress, 0.2, 0.2))
+    if groups:
+        outcome = proved_by_groups(inst, groups, betas, answers, stage(progress, 0.2, 0.5))
+        if isinstance(outcome, Discrepancy):
+            proof.blame("group", outcome)
+            return
+        proved = outcome
+        _say_what_is_proved(proof, len(groups.packed.listed), betas, proved, every_cell)
+    proof.tried = TriedPoints(points, answers, proved)
+    if box.was_chosen and not (proof.is_packing or proof.audited_points):
+        _compare_with_a_build(proof, points[proved], answers.values[proved], progress)
+
+
+def _say_what_is_proved(
+    proof: Proof, table_count: int, betas: Array, proved: Array, every_cell: bool
+) -> None:
+    box, tables = proof.box, counted(table_count, "group table")
+    proof.is_whole = every_cell and bool(proved.all())
+    proof.includes_b = bool((betas[proved] == box.instance.rhs).all(axis=1).any())
+    if proof.is_whole:
+        proof.how = f"proved every cell of the table ({count_text(box.size)}) by {tables}"
+    elif proved.any():
+        proof.how = (
+            f"proved the bounds of {tables} for all β at once, and so the value at "
+            f"{proved.sum():,} of {len(proved):,} {'cells' if every_cell else 'sampled β'}"
+            f"{', including b' if proof.includes_b else ''}; {REST_ON_SOLVERS}"
+        )
+
+
+def _compare_with_a_build(proof: Proof, points: Array, right: Array, progress: Progress) -> None:
+    """A user would get these values by whichever route `build` takes."""
+    store = proof.build(stage(progress, 0.5, 1))
+    if len(points):
+        answers = store.answer(points, True)
+        proof.blame(store.method, at_points(proof.box, store.k, answers, points, right))
+        if not proof.fault:
+            answers.require_known(proof.box, points)
 
 
 def proved_by_groups(

@@ -1,17 +1,19 @@
-"""The table or frontier of a packing model in whole numbers, put before the oracle whole."""
+"""The arguments for the whole table or frontier of a packing model."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
 
-from ipcheck.engine.program import Program
+from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.routes.frontier.builder import build_frontier
 from ipcheck.engine.routes.frontier.frontier import Frontier
 from ipcheck.engine.routes.table.builder import build_table
-from ipcheck.engine.store import ProgramStore, Store
-from ipcheck.engine.table_or_frontier import table_or_frontier
+from ipcheck.engine.store import Store
 from ipcheck.model.instance import Instance, in_whole_numbers
 from ipcheck.oracle import evidence, frontier_proof, table_proof
 from ipcheck.oracle.enumeration import Enumeration
@@ -20,72 +22,92 @@ from ipcheck.proving.comparison import against_enumeration
 from ipcheck.proving.proof import Proof
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
-from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.progress import Progress, stage
 from ipcheck.support.text import count_text, counted
 
 _SAMPLED_POINTS = 100
 # A frontier is scanned whole for each point, so a large one gets fewer.
 _SAMPLED_ENTRIES = 2 * 10**7
+# Group tables stand in for a whole proof if they prove this share of the sampled β; and for one
+# that passed a limit, if they prove the second.
+_NEARLY_ALL, _MOST = 0.9, 0.5
 
 
-def prove_packing(
-    proof: Proof,
-    enumeration: Enumeration | None,
-    method: str,
-    memory: MemoryLimit,
-    progress: Progress,
-) -> None:
-    """A small instance is built in every way and for every k. A large one is built for three k."""
-    inst = in_whole_numbers(proof.box.instance)
-    if enumeration:
-        built = _small(inst, memory, stage(progress, 0, 0))
-    else:
-        built = _large(inst, method, memory, progress)
-    for k, store, checking in built:
+def compare_every_layer(proof: Proof, listed: Enumeration, progress: Progress) -> None:
+    """A small instance is built for every k, and z itself in every way."""
+    inst, memory = proof.box.instance, proof.effort.memory
+    whole = Program.of(inst, range(inst.n), inst.rhs)
+    ways: list[tuple[int, Callable[..., ProgramValues], Program]] = [
+        (k, build_table, replace(Program.of(inst, range(k), inst.rhs), by_sweeps=True))
+        for k in range(1, inst.n + 1)
+    ]
+    ways += [
+        (inst.n, build_frontier, whole),
+        (inst.n, build_table, replace(whole, by_sweeps=False)),
+    ]
+    for k, build, program in ways:
+        store = Store.holding(proof.box, k, build(program, memory, progress), proof.effort)
         proof.stores[k] = store
-        if enumeration:
-            found = against_enumeration(enumeration, k, store)
-        else:
-            found = check_whole(inst, k, store, checking) or _check_sample(inst, k, store)
-        if found:
-            proof.fault = f"in the {store.route} of z_{k} {found.text(proof.box.instance)}"
+        if _is_wrong(proof, store, against_enumeration(listed, k, store)):
             return
-    ks = ", ".join(map(str, sorted(proof.stores)))
-    for_which = "every k" if len(proof.stores) == inst.n else f"k = {ks}"
-    proof.how = f"proved {_what(inst, proof.stores[inst.n], bool(enumeration))}, for {for_which}"
+    proof.how += ", for every k"
 
 
-_Built = tuple[int, ProgramStore, Progress]
-"""k, z_k, and the progress of its proof."""
+def by_recursion(proof: Proof, progress: Progress) -> None:
+    """Where a table fits, or the frontier soon turns out to."""
+    if proof.is_packing and proof.method != "auto":
+        _prove_layers(proof, proof.build(stage(progress, 0, 0.15)), progress)
+    elif proof.is_packing:
+        inst, values = proof.box.instance, None
+        with suppress(LimitError):
+            program, trial = Program.of(inst, range(inst.n), inst.rhs), stage(progress, 0, 0)
+            values = proof.store.planner.tabulate(program, math.inf, trial, lambda: False)
+        if values:
+            _prove_layers(proof, Store.holding(proof.box, inst.n, values, proof.effort), progress)
 
 
-def _small(inst: Instance, memory: MemoryLimit, progress: Progress) -> Iterator[_Built]:
-    for k in range(1, inst.n + 1):
-        yield (
-            k,
-            build_table(Program.of(inst, range(k), inst.b), memory, progress, by_sweeps=True),
-            progress,
-        )
-    program = Program.of(inst, range(inst.n), inst.b)
-    yield inst.n, build_frontier(program, memory, progress), progress
-    yield inst.n, build_table(program, memory, progress, by_sweeps=False), progress
+def by_recursion_at_any_cost(proof: Proof, progress: Progress) -> None:
+    """A vast frontier, where the arguments for single values have left too much."""
+    share = proof.tried.proved.mean() if proof.tried else 0
+    if not proof.is_packing or share >= (1 if proof.audited_points else _NEARLY_ALL):
+        return
+    try:
+        store = Store(proof.box, proof.method, proof.effort)
+        store.work_out(stage(progress, 0, 0.15))
+        _prove_layers(proof, store, progress)
+    except LimitError as error:
+        proof.limit_passed = "" if share >= _MOST else str(error)
 
 
-def _large(
-    inst: Instance, method: str, memory: MemoryLimit, progress: Progress
-) -> Iterator[_Built]:
-    ks = sorted({inst.n, (inst.n + 1) // 2, min(2, inst.n)}, reverse=True)
-    for k, end in zip(ks, accumulate(ks), strict=True):
+def _prove_layers(proof: Proof, whole: Store, progress: Progress) -> None:
+    """z itself and, unless this is an audit, two layers before it."""
+    box, n, inst = proof.box, whole.k, in_whole_numbers(proof.box.instance)
+    progress = stage(progress, 0.15, 1)
+    ks, stores = sorted({n} if proof.audited_points else {n, (n + 1) // 2, min(2, n)}), {}
+    for k, end in zip(ks[::-1], accumulate(ks[::-1]), strict=True):
         this_k = stage(progress, (end - k) / sum(ks), end / sum(ks))
-        program, by_sweeps = Program.of(inst, range(k), inst.b), True if k < inst.n else None
-        store = table_or_frontier(
-            program, method, memory, stage(this_k, 0, 0.3), by_sweeps=by_sweeps
-        )
-        yield k, store, stage(this_k, 0.3, 1)
+        store = stores[k] = whole if k == n else Store(box, proof.method, proof.effort, k)
+        store.work_out(stage(this_k, 0, 0.3))
+        assert store.unreduced
+        found = _check_whole(inst, k, store.unreduced, stage(this_k, 0.3, 1))
+        if not (found or proof.audited_points):
+            found = _check_sample(inst, k, store.unreduced)
+        if _is_wrong(proof, store, found):
+            return
+    assert whole.unreduced
+    for_which = "every k" if len(ks) == n else f"k = {', '.join(map(str, ks))}"
+    proof.how = f"proved {_what(inst, whole.unreduced)}, for {for_which}"
+    proof.stores, proof.is_whole = stores, True
+    proof.true_values = partial(_proved_values, whole.unreduced)
 
 
-def _check_sample(inst: Instance, k: int, store: ProgramStore) -> Discrepancy | None:
+def _is_wrong(proof: Proof, store: Store, found: Discrepancy | None) -> bool:
+    if found:
+        proof.fault = f"in the {store.method} of z_{store.k} {found.text(proof.box.instance)}"
+    return bool(found)
+
+
+def _check_sample(inst: Instance, k: int, store: ProgramValues) -> Discrepancy | None:
     """The engine's lookups and solutions at sampled points, against what has just been proved."""
     points = np.random.default_rng(0).integers(0, inst.b + 1, (_SAMPLED_POINTS, inst.m))
     if isinstance(store, Frontier):
@@ -93,7 +115,7 @@ def _check_sample(inst: Instance, k: int, store: ProgramStore) -> Discrepancy | 
         points = points[: max(1, _SAMPLED_ENTRIES // vectors.size)]
         right = np.array([values[(vectors <= point).all(axis=1)].max() for point in points])
     else:
-        right = proved_values(store, points)
+        right = _proved_values(store, points)
     found = store.values(points)
     for row in np.flatnonzero(found != right)[:1]:
         return evidence.wrong_value(inst, points[row], found[row], right[row])
@@ -102,8 +124,8 @@ def _check_sample(inst: Instance, k: int, store: ProgramStore) -> Discrepancy | 
     return None
 
 
-def check_whole(
-    inst: Instance, k: int, store: ProgramStore, progress: Progress
+def _check_whole(
+    inst: Instance, k: int, store: ProgramValues, progress: Progress
 ) -> Discrepancy | None:
     """Prove `store` without enumeration."""
     if isinstance(store, Frontier):
@@ -116,14 +138,14 @@ def check_whole(
     )
 
 
-def proved_values(store: Store, points: Array) -> Array:
+def _proved_values(store: ProgramValues, points: Array) -> Array:
     """Read from the very table that was proved, where there is one, and not by the engine."""
     if isinstance(store, Frontier):
         return store.values(np.array(points, order="C"))
     return np.asarray(store.table()[tuple(points.T)], np.int64)
 
 
-def _what(inst: Instance, store: Store, enumerated: bool) -> str:
+def _what(inst: Instance, store: ProgramValues) -> str:
     what, argument = f"every cell of the table ({count_text(inst.cells)})", "the recursion"
     if isinstance(store, Frontier):
         vectors = counted(len(store.index.values), "minimal vector")
@@ -131,4 +153,4 @@ def _what(inst: Instance, store: Store, enumerated: bool) -> str:
         argument = "attainment, closure and minimality"
     if inst.upper:
         argument = "recomputing it layer by layer"
-    return f"{what} by {'enumeration' if enumerated else argument}"
+    return f"{what} by {argument}"

@@ -3,14 +3,10 @@
 A single question may take another route than the box did, and so needs a check of its own.
 """
 
-from ipcheck.engine.answers import ROUTES
 from ipcheck.engine.build import build
-from ipcheck.engine.on_demand import Effort
-from ipcheck.engine.routing import Method
-from ipcheck.engine.store import ProgramStore
+from ipcheck.engine.methods import ROUTES
 from ipcheck.oracle.evidence import Discrepancy, check_solutions
 from ipcheck.oracle.sampling import point_of_b
-from ipcheck.proving.packing import proved_values
 from ipcheck.proving.proof import Proof
 from ipcheck.support.arrays import as_point
 from ipcheck.support.errors import InputError, LimitError
@@ -19,20 +15,16 @@ from ipcheck.support.progress import Progress
 
 def value_at_b(proof: Proof) -> int | None:
     """None if the box does not hold b. Raises LimitError if the value is unknown."""
-    inst = proof.box.instance
-    store, point = proof.stores[inst.n], point_of_b(proof.box)
-    if point is None:
+    if (point := point_of_b(proof.box)) is None:
         return None
-    if isinstance(store, ProgramStore):
-        return int(proved_values(store, point)[0])
-    return store.answer(point, False).value_at_b(inst.units)
+    if proof.true_values and proof.is_whole:
+        return int(proof.true_values(point)[0])
+    return proof.store.answer(point, False).value_at_b(proof.box.instance.units)
 
 
-def check_query(
-    proof: Proof, right: int, method: Method, effort: Effort, progress: Progress
-) -> None:
+def check_query(proof: Proof, right: int, progress: Progress) -> None:
     """`right` is the proof's z(b). Records a fault, or raises LimitError if `query` has none."""
-    inst = proof.box.instance
+    inst, method, effort = proof.box.instance, proof.method, proof.effort
     memory, seconds, b = effort.memory.size, effort.time_limit, inst.rhs[None].copy()
     vf = build(inst, None, method, unbounded=True, max_memory=memory, time_limit=seconds)
     try:

@@ -18,10 +18,12 @@ from ipcheck.campaign.checks.usage import models, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner
 from ipcheck.campaign.options import VerifyOptions
 from ipcheck.campaign.running import batches
-from ipcheck.engine import on_demand, value_function, window_storage
+from ipcheck.engine import storage, value_function
 from ipcheck.engine.answers import Answer, Answers, Doubt
-from ipcheck.engine.reduction import Reduction
+from ipcheck.engine.planner import Planner
+from ipcheck.engine.reduction import Reduction, Tabulation
 from ipcheck.engine.routes.group import kernels, period, round_robin
+from ipcheck.engine.routes.route import Question
 from ipcheck.engine.routes.solver.single import TIME_IS_UP, SingleSolver
 from ipcheck.model import queries, validation
 from ipcheck.model.box import Box
@@ -41,20 +43,20 @@ FAULTS = {
     "a bound is rounded outwards": (validation, "bounds", "math.ceil", "math.floor"),
     "a level's constant": (Units, "computed", "- self.offset", "+ self.offset"),
     "a gap in an equality": (value_function, "_with_gaps", "INFEASIBLE", "values[position]"),
-    "a stale table": (Reduction, "covers", "(self.low <= low).all()", "True"),
+    "a stale table": (Tabulation, "covers", "(self.reduction.low <= low).all()", "True"),
     "a row that binds is dropped": (
         Reduction,
         "__init__",
         "least, most, is",
         "least + 1, most, is",
     ),
-    "a careless cache": (on_demand.OnDemand, "_answer", "(betas[row])", "(betas[row][:1])"),
+    "a careless cache": (Question, "next_key", "next_beta", "next_beta[:1]"),
     "one lap": (round_robin, "_add_moves", "laps < 2", "laps < 1"),
     "losses without a cap": (round_robin, "_add_moves", "offer[0] < LOSS_CAP", "True"),
     "the search stops one short": (kernels, "search", "[0][0] > best", "[0][0] > best + 1"),
     "presolve is believed": (SingleSolver, "solve", "first.value == INFEASIBLE", "False"),
     "unbounded is believed": (SingleSolver, "_judged", "self._has_ray", "True"),
-    "a saved trace is exact": (window_storage, "_listing", "ROUTES[int(routes)]", "'table'"),
+    "a saved trace is exact": (storage, "_listing", "ROUTES[int(routes)]", "'table'"),
     "a period starts late": (period, "_from_group_table", "+ 1", "+ 2"),
     "a cost's period": (period, "period_of", "units.sign * rate", "rate"),
     "an improvement is off by one": (findings, "_moves", "z + 1", "z + 2"),
@@ -73,10 +75,11 @@ FAULTS = {
 def plant(patch, owner, name, right, wrong):
     """Change the function's own code, so that it does not matter who has imported it."""
     function = getattr(owner, name)
+    function = getattr(function, "fget", function)
     plain = getattr(function, "py_func", function)
     source = textwrap.dedent(inspect.getsource(plain))
     assert source.count(right) == 1
-    names = vars(sys.modules[plain.__module__]) | {"kernel": lambda function: function}
+    names = vars(sys.modules[plain.__module__]) | dict.fromkeys(("kernel", "property"), lambda f: f)
     exec(source.replace(right, wrong), names)
     if plain is function:
         patch.setattr(function, "__code__", names[name].__code__)
@@ -131,7 +134,7 @@ def test_verify_checks_the_route_that_query_takes(monkeypatch):
     inst = Instance([[30, 1, 7], [1, 31, 9]], [5, 4, 3], [2000, 2100])
     assert ipcheck.verify(inst, solves=0, jobs=1).ok
     wrong = "answers.values -= 1; return answers"
-    plant(monkeypatch, on_demand.OnDemand, "answer", "return answers", wrong)
+    plant(monkeypatch, Planner, "answer", "return answers", wrong)
     report = ipcheck.verify(inst, solves=0, jobs=1)
     assert not report.ok
     assert "for `query`, by the route group, at β = (2000, 2100)" in report.findings[1]
@@ -159,7 +162,7 @@ def test_a_value_that_query_leaves_unknown_is_not_called_proved(monkeypatch):
     def unknown(self, betas, *_):
         return replace(Answers.unknown(1, 2, True), doubts={0: NO_ANSWER.doubt})
 
-    monkeypatch.setattr(on_demand.OnDemand, "answer", unknown)
+    monkeypatch.setattr(Planner, "answer", unknown)
     coverage = ipcheck.verify(COVER, solves=0, jobs=1).coverage
     assert not coverage.proved[0]
     assert "for `query`, z(b) is unknown" in coverage.proof[0]

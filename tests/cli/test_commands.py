@@ -110,7 +110,7 @@ def test_claims(cli):
         ("query model.json --rhs 1,,2", "list of numbers"),
         ("query model.json --rhs nan,1", "finite"),
         ("query model.json --k 9", "from 0 to 6"),
-        ("query model.json --method fast", "auto, dense or sparse"),
+        ("query model.json --method fast", "auto, table, frontier"),
         ("query model.json --method dense --max-memory 10", "memory limit"),
         ("query none.npz", "none.npz"),
         ("build model.json --out z.txt", ".npz or .csv"),

@@ -138,5 +138,5 @@ def test_verify_passes_on_published_general_models(cli, outside_data, file):
 def test_two_rows_of_p0033_are_traced_in_few_solves(outside_data):
     inst = ipcheck.read(outside_data / "general" / "p0033.mps")
     vf = ipcheck.build(inst, vary={"R123": (-2500, 0), "R125": (-2000, 0)})
-    assert vf.store.on_demand.solver.solves <= 200
+    assert vf.store.planner.solves <= 200
     assert len(set(vf(vf.minimal_vectors()))) == 28

@@ -7,12 +7,13 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine.on_demand import Effort, OnDemand
+from ipcheck.engine.planner import Planner
 from ipcheck.engine.routes.group import kernels
 from ipcheck.engine.routes.group.group_table import GroupBasis, GroupTable
 from ipcheck.engine.routes.group.packed_tables import PackedTables
 from ipcheck.engine.routes.group.round_robin import LOSS_CAP, UNREACHED, fill_classes
 from ipcheck.engine.routes.group.standard_form import StandardForm
+from ipcheck.engine.routes.route import Effort
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.memory import MemoryLimit
@@ -167,7 +168,7 @@ def test_a_table_with_losses_keeps_its_infeasible_cells_apart():
 
 
 def test_no_route_is_given_a_right_hand_side_beyond_the_limit():
-    source = OnDemand(Instance([[MAX_ENTRY]], [1], [1]), "auto", Effort(MemoryLimit(10**6)))
+    source = Planner(Instance([[MAX_ENTRY]], [1], [1]), "auto", Effort(MemoryLimit(10**6)))
     assert source.answer(np.array([[MAX_ENTRY]]), False).values.tolist() == [1]
     with pytest.raises(InputError, match="overflow"):
         source.answer(np.array([[MAX_ENTRY + 1]]), False)

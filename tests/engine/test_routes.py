@@ -11,9 +11,10 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine import routing, table_or_frontier, window
+from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Doubt
 from ipcheck.engine.routes.solver import single
+from ipcheck.engine.routes.table import route as table_route
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from tests.support import HARD, THREE_PRODUCTS, family, numpy_table
 
@@ -34,11 +35,15 @@ def test_a_small_question_gets_a_small_table_and_a_far_one_group_tables():
     ]
 
 
+def no_room(*_):
+    raise InputError("no table fits")
+
+
 def test_a_vast_frontier_gives_way_to_lookups_until_it_is_asked_for(monkeypatch, tmp_path):
     inst = Instance([[2, 5, 3], [4, 1, 3]], [7, 6, 7], [700, 600])
     table = ipcheck.build(inst, method="dense")
-    monkeypatch.setattr(routing, "table_fits", lambda *_: False)
-    monkeypatch.setattr(routing, "_VAST_FRONTIER", 1000)
+    monkeypatch.setattr(table_route, "checked_size", no_room)
+    monkeypatch.setattr(costs, "VAST_FRONTIER", costs.SMALL_FRONTIER)
     vf = ipcheck.build(inst)
     vf.save(tmp_path / "z.npz")
     for function in (vf, ipcheck.load(tmp_path / "z.npz")):
@@ -46,7 +51,6 @@ def test_a_vast_frontier_gives_way_to_lookups_until_it_is_asked_for(monkeypatch,
         with pytest.raises(InputError, match="outside the box"):
             function([701, 0])
         assert np.array_equal(function.table(), table.table())
-    monkeypatch.setattr(window, "_MAX_LOOKED_UP", 0)
     vf = ipcheck.build(inst)
     assert np.array_equal(vf.minimal_vectors(), table.minimal_vectors())
     assert (vf.method, vf.solution(inst.b) @ inst.c) == ("sparse", table(inst.b))
@@ -145,7 +149,7 @@ def test_a_trace_takes_about_a_solve_a_step():
     inst = Instance([[700, -300], [1, 1]], [5, -1], [0, 12])
     vf = ipcheck.build(inst, vary={"b1": (-5000, 9000)}, method="solver")
     steps = vf.minimal_vectors()
-    assert len(steps) < vf.store.on_demand.solver.solves <= 2 * len(steps) < 200
+    assert len(steps) < vf.store.planner.solves <= 2 * len(steps) < 200
     assert (vf(-3601), vf(-3600), vf(9000), vf.route(0)) == (-math.inf, -12, 60, "solver")
 
 
@@ -227,7 +231,7 @@ def test_the_users_own_thread_pool_is_no_trouble():
 
 
 def test_long_work_says_so_first(monkeypatch, caplog):
-    monkeypatch.setattr(table_or_frontier, "LONG_SECONDS", 0)
+    monkeypatch.setattr(table_route, "LONG_SECONDS", 0)
     seen = []
     with caplog.at_level(logging.WARNING, "ipcheck"):
         ipcheck.build(family(2, 5, 50, 1, 9), progress=lambda _: seen.append(caplog.text))

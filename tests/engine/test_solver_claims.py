@@ -10,9 +10,9 @@ from hypothesis import given, settings
 
 import ipcheck
 from ipcheck import Instance
+from ipcheck.engine.planner import Planner
 from ipcheck.engine.routes.solver import highs
 from ipcheck.engine.routes.solver.recheck import has_ray
-from ipcheck.engine.window import Window
 from tests.general_support import BruteForce, general_instances
 from tests.proving.test_planted_faults import wrap
 
@@ -59,7 +59,7 @@ def test_a_small_box_is_proved_although_the_solver_cannot_take_it():
 
 
 def test_a_trace_goes_on_by_exact_routes_where_the_solver_cannot(monkeypatch):
-    monkeypatch.setattr(Window, "lookups_settle_most", lambda _: False)
+    monkeypatch.setattr(Planner, "lookups_settle_most", lambda *_: False)
     inst, limits = Instance([[3, -2]], [5, -7], [1], [None, 2]), range(10**13, 10**13 + 9)
     vf = ipcheck.build(inst, vary={"b1": (limits[0], limits[-1])})
     right = [max((limit + 2 * y) // 3 * 5 - 7 * y for y in range(3)) for limit in limits]

@@ -139,7 +139,7 @@ def test_exports_keep_names_as_text_and_values_in_the_users_units(tmp_path):
 
 def test_a_table_over_the_limit_is_refused_before_it_is_allocated():
     tracemalloc.start()
-    with pytest.raises(InputError, match=r"needs 200\.\d MB.*limit of 50\.0 MB.*sparse"):
+    with pytest.raises(InputError, match=r"needs 200\.\d MB.*limit of 50\.0 MB.*frontier"):
         ipcheck.build(Instance([[900], [900]], [1], [10**4] * 2), method="dense", max_memory="50MB")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

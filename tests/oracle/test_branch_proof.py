@@ -10,14 +10,14 @@ import ipcheck
 from ipcheck import Instance
 from ipcheck.campaign.checks import crosscheck
 from ipcheck.engine.answers import Answers
-from ipcheck.engine.window import Window
+from ipcheck.engine.store import Store
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.oracle.branch_proof import Advice, nothing_beats
 from ipcheck.oracle.evidence import Discrepancy
 from ipcheck.oracle.ranges import finite_ranges
 from ipcheck.oracle.sampling import nearest_to_b
-from ipcheck.proving import at_b
+from ipcheck.proving import branching
 from ipcheck.support.progress import unwatched
 from tests.general_support import BruteForce, general_instances
 from tests.support import family
@@ -78,7 +78,7 @@ def test_a_feasible_but_worse_answer_at_b_is_caught_without_the_solver(cli, mode
         return answers
 
     with_more_pallets = ipcheck.build(FLEET, unbounded=True).solution([640, 1280, 260, 55, 0])
-    monkeypatch.setattr(Window, "answer", worse)
+    monkeypatch.setattr(Store, "answer", worse)
     result = cli("verify", model(FLEET), "--solves", 0)
     assert result.exit_code == 1
     assert "gives" in result.stdout
@@ -90,7 +90,7 @@ def test_the_proof_at_b_stops_at_the_limit_and_leaves_the_rest_standing(monkeypa
         while True:
             arguments[-1](0)
 
-    monkeypatch.setattr(at_b, "nothing_beats", endless)
+    monkeypatch.setattr(branching, "nothing_beats", endless)
     ipcheck.build(FLEET, method="group", unbounded=True)(FLEET.b)  # compiling is not to count
     [row] = ipcheck.verify(FLEET, solves=0, proof_limit=8).coverage.to_dict("records")
     assert (row["value"], row["proved"]) == ("72112", False)
@@ -99,7 +99,7 @@ def test_the_proof_at_b_stops_at_the_limit_and_leaves_the_rest_standing(monkeypa
 
 @pytest.mark.slow
 def test_an_engine_that_raises_at_b_is_a_finding(cli, model, monkeypatch):
-    monkeypatch.setattr(Window, "answer", lambda *_: 1 / 0)
+    monkeypatch.setattr(Store, "answer", lambda *_: 1 / 0)
     result = cli("verify", model(FLEET), "--solves", 0)
     assert result.exit_code == 1
     assert "it raised ZeroDivisionError" in result.stdout

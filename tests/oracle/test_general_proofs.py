@@ -42,7 +42,7 @@ def tables():
     inst = family(2, 8, 120, 2, 14, upper=[None, 3] * 4)
     vf = ipcheck.build(inst, method="group", unbounded=True)
     vf(np.random.default_rng(0).integers(-9, 120, (300, 2)))
-    return inst, list(map(_certificate, vf.store.on_demand.groups.packed.listed))
+    return inst, list(map(_certificate, vf.store.planner.group_tables.packed.listed))
 
 
 def test_a_proved_table_bounds_z_at_every_right_hand_side(tables):

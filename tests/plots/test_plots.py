@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine import routing
+from ipcheck.engine.store import Store
 from ipcheck.plots import plot_layers, plot_map, plot_staircase
 from tests.general_support import BruteForce, general_instances
 from tests.support import PAPER_EXAMPLE, PAPER_TABLE, ROOT, family, numpy_table, rows
@@ -177,10 +177,11 @@ def test_the_command_builds_only_what_it_shows(cli, model, monkeypatch, words, s
     shapes = []
 
     def build_store(box, *others):
-        shapes.append(box.shape)
-        return routing.build_store(box, *others)
+        shapes.extend([] if box.is_open else [box.shape])
+        return original(box, *others)
 
-    monkeypatch.setattr("ipcheck.plots.slices.build_store", build_store)
+    original = Store.built
+    monkeypatch.setattr(Store, "built", build_store)
     monkeypatch.setattr("ipcheck.plots.slices._LARGE_SLICE", 10**7)
     file = model(Instance([[200 + i, 300 - i] for i in range(9)], [2, 3], [1000] * 9))
     assert cli("plot", file, "--out", "z.png", *words.split()).exit_code == 0
@@ -189,7 +190,7 @@ def test_the_command_builds_only_what_it_shows(cli, model, monkeypatch, words, s
 
 def test_a_saved_slice_is_drawn_as_it_was_saved(cli, monkeypatch):
     ipcheck.build(DIET, vary={"b2": (2, 12)}).save("z.npz")
-    monkeypatch.setattr("ipcheck.plots.slices.build_store", None)
+    monkeypatch.setattr(Store, "built", None)
     assert cli("plot", "z.npz", "--out", "z.svg").exit_code == 0
     assert "b2 (at least)" in Path("z.svg").read_text()
 

@@ -7,8 +7,9 @@ import pytest
 
 from ipcheck import Instance
 from ipcheck.campaign.findings.sections import sections_of
-from ipcheck.engine.on_demand import Effort
+from ipcheck.engine.routes.route import Effort
 from ipcheck.model.box import Box
+from ipcheck.proving.proof import Proof
 from ipcheck.proving.prove import prove
 from ipcheck.reporting.grids import formula, grids_of
 from ipcheck.reporting.recognition import is_report
@@ -51,7 +52,7 @@ def test_a_long_grid_is_continued_and_a_large_one_left_out():
 def test_the_pictures_of_a_model_show_its_true_values():
     inst = Instance([[2, 3], [1, 0.5]], [3, 4], [7, 2], [4, 4], relations=[">=", "<="])
     effort = Effort(MemoryLimit(10**8), 60)
-    sections = sections_of(prove(Box.of(inst), None, "auto", effort, unwatched))
+    sections = sections_of(prove(Proof(Box.of(inst), "auto", effort, None), unwatched))
     assert [section.points for section in sections] == [[*range(8)], [*range(5)]]
     for _, row, points, values in sections:
         brute = BruteForce(inst, [row])

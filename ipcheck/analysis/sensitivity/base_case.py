@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.engine.answers import ROUTES, Answer, Answers
-from ipcheck.engine.on_demand import Effort, OnDemand
-from ipcheck.engine.reduction import NotReducible, Reduced, Reduction
-from ipcheck.engine.routes.table.builder import table_fits, table_seconds
-from ipcheck.engine.table_or_frontier import table_or_frontier
+from ipcheck.engine import costs
+from ipcheck.engine.answers import Answer
+from ipcheck.engine.methods import Method
+from ipcheck.engine.planner import Planner
+from ipcheck.engine.reduction import Tabulation
+from ipcheck.engine.routes.route import Effort
 from ipcheck.model.box import Box, row_index
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
@@ -19,13 +20,10 @@ from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError, LimitError
 
-# A table is cheap if one for each row would come to no more than these in all.
-_TABLE_SECONDS, _TABLE_CELLS = 3.0, 4 * 10**7
-
 
 class BaseCase:
-    def __init__(self, inst: Instance, rhs: Any, effort: Effort, method: str = "auto") -> None:
-        self.instance, self.effort, self.method = inst, effort, method
+    def __init__(self, inst: Instance, rhs: Any, effort: Effort, method: Method = "auto") -> None:
+        self.instance = inst
         box = Box.of(inst, is_open=True)
         query = one_query_in(box, _for_every_row(box, rhs))
         self.entries: list[Exact] = query.entries(0, box)
@@ -34,37 +32,24 @@ class BaseCase:
         """The same in whole numbers, where the rows in `between` are floored."""
         self.between = {row for _, row in query.between}
         """The equalities whose right-hand side no whole x can meet, by its decimals alone."""
-        self.on_demand = OnDemand(inst, method, effort)
-        table = self.cheap_table(self.beta, self.beta)
+        self.planner = Planner(inst, method, effort)
+        table = self.cheap_table(np.array([self.beta] * 2))
         self.has_cheap_table = table is not None
         self.answer = self._solved(table)
 
-    def cheap_table(self, low: Array, high: Array) -> Reduced | None:
-        """z for the right-hand sides from `low` to `high`, by dynamic programming."""
-        inst, memory = self.instance, self.effort.memory
-        if self.method == "auto":
-            with suppress(NotReducible, LimitError):
-                reduction = Reduction(inst, low, high)
-                program = reduction.program
-                is_small = table_fits(program, memory) and program.cells * inst.m <= _TABLE_CELLS
-                if is_small and table_seconds(program) * inst.m < _TABLE_SECONDS:
-                    return Reduced(reduction, table_or_frontier(program, "dense", memory))
-        return None
+    def cheap_table(self, ends: Array) -> Tabulation | None:
+        """z for the right-hand sides between two `ends`, by dynamic programming."""
+        return self.planner.tabulate_range(ends, costs.SENSITIVITY_TABLES / self.instance.m)
 
-    def _solved(self, table: Reduced | None) -> Answer:
+    def _solved(self, table: Tabulation | None) -> Answer:
         if self.between:
             return Answer(INFEASIBLE, "table")
-        for source, with_solution in ((table, True), (self.on_demand, True), (table, False)):
+        for source, with_solution in ((table, True), (self.planner, True), (table, False)):
             if source:
                 with suppress(LimitError):  # finding x can take more memory than the value
-                    return only_answer(source.answer(self.beta[None], with_solution))
-        return only_answer(self.on_demand.answer(self.beta[None], False))
-
-
-def only_answer(answers: Answers) -> Answer:
-    value = int(answers.values[0])
-    x = answers.x[0] if answers.x is not None and value > UNKNOWN else None
-    return Answer(value, ROUTES[answers.routes[0]], x, answers.doubts.get(0))
+                    answer = source.answer(self.beta[None], with_solution).at(0)
+                    return answer if answer.value > UNKNOWN else answer._replace(x=None)
+        return self.planner.answer(self.beta[None], False).at(0)
 
 
 def _for_every_row(box: Box, rhs: Any) -> Any:

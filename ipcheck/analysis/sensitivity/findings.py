@@ -10,7 +10,7 @@ from ipcheck.analysis.relaxation import relaxations
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, is_unknown, reaches
 from ipcheck.analysis.sensitivity.surroundings import Surroundings, surroundings
-from ipcheck.engine.answers import Route
+from ipcheck.engine.methods import RouteName
 from ipcheck.engine.routes.solver.recheck import usage
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
@@ -39,7 +39,7 @@ class Finding:
     figures: dict[str, Figure]
     """For each of FIGURES."""
     lp_price: float | None
-    route: Route
+    route: RouteName
     surroundings: Surroundings | None
 
     @property

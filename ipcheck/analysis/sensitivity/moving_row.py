@@ -16,10 +16,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ipcheck.analysis.sensitivity.base_case import BaseCase, only_answer
-from ipcheck.engine.answers import ROUTES, Answer, Doubt, Route
-from ipcheck.engine.on_demand import OnDemand
-from ipcheck.engine.reduction import Reduced
+from ipcheck.analysis.sensitivity.base_case import BaseCase
+from ipcheck.engine.answers import Answer, Doubt
+from ipcheck.engine.methods import ROUTES, RouteName
+from ipcheck.engine.planner import Planner
+from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.solver.single import TIME_IS_UP
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
@@ -53,7 +54,7 @@ class MovingRow:
         self.base, self.row, self.rhs = base, row, int(base.beta[row])
         self.is_equality = inst.relations[row] == "="
         self.loosening = -1 if inst.relations[row] == ">=" else 1
-        self.route: Route = base.answer.route
+        self.route: RouteName = base.answer.route
         """Of all the answers so far, the route that comes last in ROUTES, which ends in solver."""
         self.doubts: list[str] = []
         """Why some answers were unknown."""
@@ -61,14 +62,14 @@ class MovingRow:
         self._is_hopeless = bool(base.between - {row})
         self._values = {} if row in base.between else {self.rhs: base.answer.value}
         self._limits: dict[int, Limit] = {}
-        self._table: Reduced | None = None
+        self._table: Tabulation | None = None
         self._covered = (self.rhs, self.rhs)
 
     def value_at(self, limit: int) -> int:
         if self._is_hopeless:
             return INFEASIBLE
         if limit not in self._values:
-            source = self._table_to(limit) or self.base.on_demand
+            source = self._table_to(limit) or self.base.planner
             self._values[limit] = self._relied_on(_asked(source, self._betas([limit])))
         return self._values[limit]
 
@@ -136,7 +137,7 @@ class MovingRow:
             if abs(self.rhs) + distance <= MAX_ENTRY // 2:
                 yield self.rhs + side * distance
 
-    def _table_to(self, limit: int) -> Reduced | None:
+    def _table_to(self, limit: int) -> Tabulation | None:
         """A table from today's right-hand side to `limit`, if that is cheap."""
         ends = min(self._covered[0], limit), max(self._covered[1], limit)
         if not self.base.has_cheap_table or (self._table and ends == self._covered):
@@ -144,7 +145,7 @@ class MovingRow:
         # From past 0 to one more column costs little more, and mostly spares a second table.
         low, high = min(0, self.rhs) - self._weight, max(0, self.rhs) + self._weight
         for wider in ((min(ends[0], low), max(ends[1], high)), ends):
-            if table := self.base.cheap_table(*self._betas(wider)):
+            if table := self.base.cheap_table(self._betas(wider)):
                 self._table, self._covered = table, wider
                 return table
         return None
@@ -212,7 +213,9 @@ class MovingRow:
             variant = Instance(A, c, b, inst.upper, relations=relations, lower=inst.lower)
         except InputError:
             return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
-        return _asked(OnDemand(variant, base.method, base.effort), np.array([beta], np.int64))
+        return _asked(
+            Planner(variant, base.planner.method, base.planner.effort), np.array([beta], np.int64)
+        )
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
         z = self._relied_on(least_use)
@@ -239,9 +242,9 @@ class _Unknown(Exception):
     """A search met a value that is unknown."""
 
 
-def _asked(source: Reduced | OnDemand, betas: Array) -> Answer:
+def _asked(source: Tabulation | Planner, betas: Array) -> Answer:
     """An overflow or a lack of memory leaves one answer unknown, and not the whole analysis."""
     try:
-        return only_answer(source.answer(betas, False))
+        return source.answer(betas, False).at(0)
     except InputError as error:
         return Answer(UNKNOWN, "table", doubt=Doubt(str(error)))

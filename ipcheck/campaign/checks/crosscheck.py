@@ -9,7 +9,7 @@ import numpy as np
 
 from ipcheck.campaign.checks.process_pool import borrowed
 from ipcheck.campaign.settings import Settings
-from ipcheck.engine.answers import ROUTES
+from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.store import Store
 from ipcheck.model.box import Box
 from ipcheck.model.status import UNKNOWN

@@ -8,8 +8,8 @@ from ipcheck.campaign.checks.crosscheck import cross_check, plan_solves
 from ipcheck.campaign.findings.sections import sections_of
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.settings import Settings
-from ipcheck.engine.on_demand import Effort
-from ipcheck.engine.routing import Method
+from ipcheck.engine.methods import Method
+from ipcheck.engine.routes.route import Effort
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.enumeration import Enumeration
@@ -40,11 +40,10 @@ def prove_in_time(
     seconds = settings.proof_limit
     too_long = f"building and proving took over {seconds:g} s; raise --proof-limit"
     watch = with_deadline(progress, seconds, too_long)
-    return prove(box, enumeration, method, _effort(settings), watch)
-
-
-def _effort(settings: Settings) -> Effort:
-    return Effort(MemoryLimit(settings.max_memory), settings.proof_limit)
+    proof = Proof(box, method, Effort(MemoryLimit(settings.max_memory), seconds), enumeration)
+    with raising_is_a_fault(proof):
+        prove(proof, watch)
+    return proof
 
 
 def check_methods(
@@ -78,7 +77,7 @@ def check_engine(
         with raising_is_a_fault(proof):
             value = None if proof.fault else value_at_b(proof)
             if value is not None and not settings.instances:
-                check_query(proof, value, method, _effort(settings), stage(progress, 0.7, 0.7))
+                check_query(proof, value, stage(progress, 0.7, 0.7))
     except LimitError as error:
         tally.unproved += 1
         return Checked("", False, f"not proved: {error}")

@@ -27,7 +27,7 @@ def sections_of(proof: Proof) -> list[Section]:
     list has no sections.
     """
     box, inst = proof.box, proof.box.instance
-    store, sections = proof.stores[inst.n], []
+    store, sections = proof.store, []
     axes = [axis for axis, length in enumerate(box.shape) if length > 1]
     for axis in axes[:_MAX_ROWS] if store.is_listed else ():
         span, count = box.shape[axis] - 1, min(box.shape[axis], _MAX_POINTS)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import NamedTuple
 
-from ipcheck.engine.routing import Method
+from ipcheck.engine.methods import Method
 from ipcheck.model.instance import Instance
 
 
@@ -26,25 +26,25 @@ def _packing(rng: Random, b: list[int], n: int, lightest: int, heaviest: int) ->
 
 def long_row(rng: Random) -> Trial:
     """One row of thousands of cells, which the step-off splits into runs."""
-    return Trial(_packing(rng, [rng.randint(9000, 20_000)], 40, 520, 2000), ["dense", "sparse"])
+    return Trial(_packing(rng, [rng.randint(9000, 20_000)], 40, 520, 2000), ["table", "frontier"])
 
 
 def long_lines(rng: Random) -> Trial:
     """The same with a short second row."""
     inst = _packing(rng, [rng.randint(1500, 2500)], 30, 40, 400)
     short = [rng.randint(1, 6) for _ in range(inst.n)]
-    return Trial(Instance([short, inst.A[0]], inst.c, [40, inst.b[0]]), ["dense", "sparse"])
+    return Trial(Instance([short, inst.A[0]], inst.c, [40, inst.b[0]]), ["table", "frontier"])
 
 
 def _reaching(rng: Random, value: int) -> Trial:
     """The values go up to a little under `value`."""
     inst = _packing(rng, [rng.randint(120, 160)] * 2, 24, 2, 20)
-    return Trial(inst.replace(c=inst.c * (value // (inst.value_bound + 1))), ["dense"])
+    return Trial(inst.replace(c=inst.c * (value // (inst.value_bound + 1))), ["table"])
 
 
 def _reaching_exactly(rng: Random, value: int) -> Trial:
     inst = _packing(rng, [2**13], 40, 9, 90)
-    return Trial(Instance([[*inst.A[0], 8]], [*inst.c, value // 2**10], inst.b), ["dense"])
+    return Trial(Instance([[*inst.A[0], 8]], [*inst.c, value // 2**10], inst.b), ["table"])
 
 
 def within_16_bits(rng: Random) -> Trial:
@@ -79,7 +79,7 @@ def just_past_32_bits(rng: Random) -> Trial:
 
 def large_columns(rng: Random) -> Trial:
     """Columns beyond the corner of the box in which the step-off looks for dominated ones."""
-    return Trial(_packing(rng, [rng.randint(70, 80)] * 3, 30, 1, 60), ["dense", "sparse"])
+    return Trial(_packing(rng, [rng.randint(70, 80)] * 3, 30, 1, 60), ["table", "frontier"])
 
 
 def light_best_column(rng: Random) -> Trial:
@@ -87,13 +87,13 @@ def light_best_column(rng: Random) -> Trial:
     inst = _packing(rng, [rng.randint(200, 260)] * 2, 14, 3, 50)
     light = [rng.randint(5, 9), rng.randint(5, 9)]
     A = [[*row, weight] for row, weight in zip(inst.A, light, strict=True)]
-    return Trial(Instance(A, [*inst.c, 2 * sum(light)], inst.b), ["sparse", "dense"])
+    return Trial(Instance(A, [*inst.c, 2 * sum(light)], inst.b), ["frontier", "table"])
 
 
 def large_frontier(rng: Random) -> Trial:
     """Tens of thousands of minimal vectors: an index of many blocks, searched by threads."""
     inst = _packing(rng, [90] * 6, 16, 0, 12)
-    return Trial(inst.replace(upper=1), ["sparse"])
+    return Trial(inst.replace(upper=1), ["frontier"])
 
 
 def upper_bounds(rng: Random) -> Trial:
@@ -103,14 +103,14 @@ def upper_bounds(rng: Random) -> Trial:
     # The last is the best of all, so its bound is sure to bind.
     A = [[*row, 0, rng.randint(5, 9), rng.randint(2, 4)] for row in inst.A]
     return Trial(
-        Instance(A, [*inst.c, 3, 7, 30], inst.b, [*upper, 2, None, 6]), ["dense", "sparse"]
+        Instance(A, [*inst.c, 3, 7, 30], inst.b, [*upper, 2, None, 6]), ["table", "frontier"]
     )
 
 
 def long_knapsack(rng: Random) -> Trial:
     """0/1 items that are light beside a table of megabytes, which they enter by tiles."""
     inst = _packing(rng, [rng.randint(560_000, 600_000)], 60, 6000, 15_000)
-    return Trial(inst.replace(c=inst.c * 2**13, upper=1), ["dense"])
+    return Trial(inst.replace(c=inst.c * 2**13, upper=1), ["table"])
 
 
 def requirements(rng: Random) -> Trial:
@@ -119,7 +119,7 @@ def requirements(rng: Random) -> Trial:
     A = [inst.A[0] * 6, *inst.A[1:]]
     bounds = {"lower": [1, -2, *[0] * 10], "upper": [rng.choice((None, 3, 7)) for _ in inst.c]}
     relations = rng.sample(["<=", ">=", "="], 3)
-    return Trial(inst.replace(A=A, relations=relations, minimize=True, **bounds), ["dense"])
+    return Trial(inst.replace(A=A, relations=relations, minimize=True, **bounds), ["table"])
 
 
 def deep_in_the_cones(rng: Random) -> Trial:

@@ -12,7 +12,7 @@ from ipcheck.campaign.checks.usage.examiner import Examiner, Mismatch, at, on_a_
 from ipcheck.campaign.checks.usage.models import as_typed
 from ipcheck.campaign.checks.usage.single_answers import ask_one, building, saved_copy
 from ipcheck.engine.build import build
-from ipcheck.engine.routing import Method
+from ipcheck.engine.methods import Method
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.oracle.evidence import COMPARISONS
 from ipcheck.support.errors import InputError

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import get_args
 
 from ipcheck.campaign.checks.usage import analyses, boxes, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner, Mismatch
 from ipcheck.campaign.checks.usage.models import near_ties, sample_at, traps
 from ipcheck.campaign.findings.tally import Tally
-from ipcheck.engine.routing import Method
+from ipcheck.engine.methods import METHODS
 from ipcheck.support.notices import no_notices
 
-_METHODS: tuple[Method, ...] = get_args(Method)
 _MODELS_FOR_A_LARGER_ONE = 3
 
 
@@ -43,16 +41,16 @@ def _ask_at_b(examiner: Examiner) -> None:
 def _ask_everything(examiner: Examiner) -> None:
     model, inst, rng = examiner.model, examiner.instance, examiner.rng
     betas = single_answers.some_right_hand_sides(examiner)
-    for method in _METHODS:
+    for method in METHODS:
         single_answers.ask_on_demand(examiner, method, betas)
-    for method in ("auto", rng.choice(_METHODS[1:])):
+    for method in ("auto", rng.choice(METHODS[1:])):
         boxes.ask_about_some_rows(examiner, method)
     analyses.ask_for_sensitivity(examiner)
     if examiner.sample.is_hostile:
         return
     single_answers.ask_for_every_optimum(examiner)
     if min(map(min, model.A)) > 0 and None not in model.lower:
-        boxes.ask_from_zero_to_b(examiner, rng.choice(_METHODS[:3]))
+        boxes.ask_from_zero_to_b(examiner, rng.choice(METHODS[:3]))
         if not inst.upper:
             single_answers.ask_far_away(examiner)
         if inst.m == 1:

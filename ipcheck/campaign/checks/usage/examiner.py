@@ -46,7 +46,7 @@ class Examiner:
         """As keywords for the public functions."""
         if not self.sample.is_hostile:
             return {"max_memory": _MEMORY, "time_limit": _SECONDS}
-        memory = _MEMORY_FOR_A_FORCED_TABLE if method == "dense" else _MEMORY
+        memory = _MEMORY_FOR_A_FORCED_TABLE if method == "table" else _MEMORY
         return {"max_memory": memory, "time_limit": _SECONDS_IF_HOSTILE}
 
     def typed(self, beta: Sequence[Fraction]) -> list[Any]:

@@ -11,21 +11,13 @@ from typing import Any
 
 from ipcheck.campaign.checks.usage.examiner import Examiner, Mismatch, at
 from ipcheck.engine.build import build, load
-from ipcheck.engine.routing import Method
+from ipcheck.engine.methods import Method
 from ipcheck.engine.value_function import ValueFunction
-from ipcheck.engine.window import Window
 from ipcheck.proving.groups import check_group_tables
 from ipcheck.support.progress import unwatched
 
-_ROUTES_OF_A_METHOD = {
-    "auto": ("table", "frontier", "group", "solver"),
-    "dense": ("table",),
-    "sparse": ("frontier",),
-    "group": ("group", "solver"),
-    "solver": ("solver",),
-}
 _QUESTIONS, _MANY_QUESTIONS = 7, 300
-_EXACT: tuple[Method, ...] = ("dense", "group")
+_EXACT: tuple[Method, ...] = ("table", "group")
 _FAR = (10**2, 10**5, 10**8)
 _MAX_PLANS, _MAX_OPTIMA = 300, 4
 
@@ -65,7 +57,7 @@ def building(examiner: Examiner, method: Method, options: str) -> Iterator[None]
     """Dynamic programming need not take every model."""
     model = examiner.model
     takes_table = min(map(min, model.A)) >= 0 and None not in model.lower
-    takes = {"dense": takes_table, "sparse": takes_table and set(model.relations) == {"<="}}
+    takes = {"table": takes_table, "frontier": takes_table and set(model.relations) == {"<="}}
     what = f"build(method={method!r}, {options})"
     with examiner.asking(what, may_refuse=not takes.get(method, True)):
         yield
@@ -79,7 +71,7 @@ def ask_one(
     by_name = {row: entries[row] for row in reversed(vf.rows)}
     given: Any = by_name if examiner.rng.random() < 0.3 else [entries[row] for row in vf.rows]
     route, value, x, status = vf.route(given), vf(given), vf.solution(given), vf.status(given)
-    is_allowed = route in _ROUTES_OF_A_METHOD[method]
+    is_allowed = method in ("auto", route) or (method, route) == ("group", "solver")
     examiner.require(is_allowed, f"{at(beta)} the route is given as {route}")
     words = {math.inf: "unbounded", -math.inf: "infeasible"}
     word = "unknown" if value != value else words.get(examiner.model.sense * value, "optimal")
@@ -112,15 +104,15 @@ def ask_two_routes(examiner: Examiner) -> None:
     """Group tables against a table, at hundreds of whole β, which brute force could not afford."""
     inst, rng = examiner.instance, examiner.rng
     betas = [[rng.randint(0, limit) for limit in inst.b.tolist()] for _ in range(_MANY_QUESTIONS)]
-    with examiner.asking("the methods dense and group"):
+    with examiner.asking("the methods table and group"):
         by_table, by_groups = (build(inst, None, method, unbounded=True) for method in _EXACT)
         for beta, one, other in zip(betas, by_table(betas), by_groups(betas), strict=True):
             examiner.require(one == other, f"at β = {tuple(beta)}, they give {one} and {other}")
 
 
 def _check_tables(examiner: Examiner, vf: ValueFunction) -> None:
-    assert isinstance(vf.store, Window)
-    if problem := check_group_tables(examiner.instance, vf.store.on_demand.groups, unwatched):
+    groups = vf.store.planner.group_tables
+    if groups and (problem := check_group_tables(examiner.instance, groups, unwatched)):
         raise Mismatch(problem)
 
 

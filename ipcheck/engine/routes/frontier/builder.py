@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ipcheck.engine import costs
 from ipcheck.engine.program import Piece, Program
 from ipcheck.engine.routes.frontier.dominance import NONE, USUAL_ROWS, Index
 from ipcheck.engine.routes.frontier.frontier import Frontier, Trail
 from ipcheck.support.arrays import Array
 from ipcheck.support.compiling import kernel
-from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX, announce
 from ipcheck.support.progress import Progress, unwatched
@@ -29,11 +29,11 @@ from ipcheck.support.progress import Progress, unwatched
 _FRONTIERS_IN_MEMORY = 3
 _FEW_PIECES = 4
 _FEW_ROWS = 3
-_SECONDS_A_VECTOR = 3.5e-7
-_SECONDS_A_STEP = 2e-4
-# Searches are long where many vectors are worth nearly the same for their size.
-_SECONDS_A_BLOCK = 2e-9
-_SECONDS_IN_SILENCE, _COUNTED_IN_SILENCE = 2, 1
+_SECONDS_IN_SILENCE = 2
+
+
+class OutOfBudget(Exception):
+    """The frontier is too large to be worth building."""
 
 
 class _Vectors(NamedTuple):
@@ -48,16 +48,11 @@ def build_frontier(
     program: Program,
     memory: MemoryLimit,
     progress: Progress = unwatched,
-    *,
-    seconds: float = math.inf,
-    watch_size: Callable[[int], None] = lambda _: None,
+    budget: float = math.inf,
+    is_worth_more: Callable[[], bool] | None = None,
 ) -> Frontier:
-    """Raises LimitError past the memory limit, or once the work would take over `seconds`.
-
-    That work is counted and not timed, so the outcome does not depend on the machine's speed.
-    `watch_size` is told the number of vectors as it grows, and may raise to stop the work.
-    """
-    builder = _Builder(program, memory, progress, seconds, watch_size)
+    """Raises LimitError past the memory limit, and OutOfBudget unless it `is_worth_more`."""
+    builder = _Builder(program, memory, progress, budget, is_worth_more)
     ranked = _by_rate(program, program.unlimited)
     # Most minimal vectors are a few others plus copies of the best column. Where it fits often,
     # it is cheaper to add it last and to use it meanwhile only to rule vectors out.
@@ -104,13 +99,13 @@ class _Builder:
         program: Program,
         memory: MemoryLimit,
         progress: Progress,
-        seconds: float,
-        watch_size: Callable[[int], None],
+        budget: float,
+        is_worth_more: Callable[[], bool] | None,
     ) -> None:
         self.program, self.memory, self.progress = program, memory, progress
-        self.seconds_allowed, self.seconds_spent = seconds, 0.0
+        self.budget, self.is_worth_more, self.work = budget, is_worth_more, 0.0
         self.silent_until = time.monotonic() + _SECONDS_IN_SILENCE
-        self.watch_size, self.columns_done = watch_size, 0
+        self.columns_done = 0
         self.ahead: Index | None = None
         self.index = Index.of(np.zeros((1, len(program.b)), np.int64), np.array([program.base]))
         self.nodes = np.zeros(1, np.int64)
@@ -123,7 +118,7 @@ class _Builder:
     def add_unlimited_column(self, j: int) -> None:
         # Lemma 4 and Prop. 8: what other columns match in value for less is never needed.
         column, worth = self.program.columns[[j]], self.program.gains[[j]] + self.program.base
-        self._spend(_SECONDS_A_STEP / 10)
+        self._spend(costs.FRONTIER_STEP / 10)
         if self._unbeaten(column, worth, np.array([NONE]))[0]:
             self._add_copies(j)
             self.unlimited_nodes = len(self.parents)
@@ -160,7 +155,7 @@ class _Builder:
         self.progress(self.columns_done / (len(self.program.unlimited) + len(self.program.bounded)))
 
     def _searched(self, work: int) -> None:
-        self._spend(_SECONDS_A_BLOCK * work)
+        self._spend(costs.FRONTIER_BLOCK * work)
         self._report()
 
     def _add_copies(self, j: int) -> None:
@@ -178,7 +173,7 @@ class _Builder:
     def _add(self, piece: Piece) -> bool:
         """Let every vector take `piece` once more. Returns whether that improved anything."""
         old = _Vectors(self.index.points, self.index.values, self.nodes)
-        self._spend(_SECONDS_A_STEP + _SECONDS_A_VECTOR * len(old.values))
+        self._spend(costs.FRONTIER_STEP + costs.FRONTIER_VECTOR * len(old.values))
         rows = _rows_between(old.points, 0 * piece.weights, self.program.b - piece.weights)
         points, values = old.points[rows] + piece.weights, old.values[rows] + piece.gain
         proxies = _parent_rows(old.nodes[rows], self.parents, self.unlimited_nodes)
@@ -187,7 +182,6 @@ class _Builder:
         if not count:
             return False
         self._require_memory(len(old.values) + count)
-        self.watch_size(len(old.values) + count)
 
         new = _Vectors(points[fresh], values[fresh], len(self.parents) + np.arange(count))
         self.parents = np.concatenate([self.parents, old.nodes[rows[fresh]]])
@@ -202,13 +196,15 @@ class _Builder:
         self.index = Index.of(points, values)
         return True
 
-    def _spend(self, seconds: float) -> None:
-        self.seconds_spent += seconds * max(1, len(self.program.b) / USUAL_ROWS)
-        if self.seconds_spent > self.seconds_allowed:
-            raise LimitError("the frontier is too large to be worth building")
+    def _spend(self, work: float) -> None:
+        self.work += work * max(1, len(self.program.b) / USUAL_ROWS)
+        if self.work > self.budget:
+            if not (self.is_worth_more and self.is_worth_more()):
+                raise OutOfBudget
+            self.budget = math.inf
         # The clock alone would also count compiling, and the count alone can fall short.
-        is_slow = self.seconds_spent > _COUNTED_IN_SILENCE and time.monotonic() > self.silent_until
-        if is_slow and math.isinf(self.seconds_allowed):
+        is_slow = self.work > costs.SECOND and time.monotonic() > self.silent_until
+        if is_slow and math.isinf(self.budget):
             self.silent_until = math.inf
             announce("listing the minimal vectors of this box", None, CHEAPER_THAN_A_BOX)
 

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine.program import Program
+from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.routes.frontier.dominance import Index
 from ipcheck.engine.routes.table.grid import value_type
-from ipcheck.engine.store import ProgramStore
 from ipcheck.support.arrays import Array, lexicographic_order
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.text import count_text
@@ -24,8 +23,8 @@ class Trail(NamedTuple):
     copies: Array
 
 
-class Frontier(ProgramStore):
-    """A `Store` that holds only the minimal vectors: the β at which z has just risen.
+class Frontier(ProgramValues):
+    """Only the minimal vectors: the β at which z has just risen.
 
     z never falls, so z(β) is the best value among the minimal vectors below β. The `index` finds
     that vector, and the `trail` gives a solution for it.
@@ -46,6 +45,10 @@ class Frontier(ProgramStore):
     @property
     def nbytes(self) -> int:
         return sum(array.nbytes for array in (*self.index, self.nodes, *self.trail))
+
+    def members(self) -> dict[str, Array]:
+        held = {"points": self.index.points, "values": self.index.values, "nodes": self.nodes}
+        return held | self.trail._asdict()
 
     def rows_below(self, points: Array) -> Array:
         """For each point, the row of a most valuable minimal vector below it."""

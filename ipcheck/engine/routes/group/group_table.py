@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ipcheck.engine import costs
 from ipcheck.engine.routes.group.lattice import Lattice, lattice_of
 from ipcheck.engine.routes.group.round_robin import Classes, fill_classes
 from ipcheck.engine.routes.group.standard_form import NO_BOUND, StandardForm
@@ -18,7 +19,6 @@ from ipcheck.support.progress import Progress
 # det ≤ L·m·W, det² is below 2^59 too: a class's number fits in 32 bits, and a product of two
 # digits in 64. What the anchors use and gain is held below this as well.
 _SAFE = 2**61
-_SECONDS_A_VISIT = 1e-8
 # About this many moves survive in a table, however many there are.
 _USEFUL_MOVES = 30
 BYTES_A_CLASS = 50
@@ -102,8 +102,8 @@ class GroupTable:
         return cls(form, basis, objective, least, lattice, *parts)
 
     @property
-    def seconds_to_fill(self) -> float:
-        return self.lattice.det * min(len(self.moves) + 2, _USEFUL_MOVES) * _SECONDS_A_VISIT
+    def work_to_fill(self) -> float:
+        return self.lattice.det * min(len(self.moves) + 2, _USEFUL_MOVES) * costs.CLASS_VISIT
 
     def filled(self, progress: Progress) -> "GroupTable":
         moduli = np.array(self.lattice.moduli)

@@ -4,6 +4,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Answers
 from ipcheck.engine.routes.group import kernels
 from ipcheck.engine.routes.group.group_table import BYTES_A_CLASS, GroupBasis, GroupTable, cuts_of
@@ -24,14 +25,7 @@ from ipcheck.support.text import vector_text
 MAX_ROWS = 32
 # A sum of MAX_ROWS products of two digits then fits in 64 bits, too.
 _MAX_CLASSES = 2 * 10**7
-# Rough costs in seconds, by which work is counted against a budget.
-_BASIS, _BASIS_ENTRY = 1.5e-3, 6e-6
-_SEARCH_STEP, _SEARCH_STEP_A_TABLE = 3e-7, 5e-8
-# A table is worth filling if it costs no more than this for each β that it suits.
-_WORTH_A_POINT = 0.02
 _MAX_RESTARTS = 12
-# In seconds. A kernel does not notice Ctrl-C, so a longer search runs in the background.
-_LONG = 1
 _POINTS_AT_ONCE = 2**18
 
 
@@ -40,17 +34,17 @@ class GroupTables:
         self._inst, self._memory = inst, memory
         self.packed = PackedTables(StandardForm.of(inst))
         self._tried: set[tuple[GroupBasis, bool]] = set()
-        self._seconds_left = 0.0
+        self._work_left = 0.0
 
     def look_up(
-        self, betas: Array, with_solutions: bool, seconds: float, progress: Progress = unwatched
+        self, betas: Array, with_solutions: bool, budget: float, progress: Progress = unwatched
     ) -> tuple[Answers, Array]:
-        """The answers that lookups settle, spending up to `seconds` on new tables.
+        """The answers that lookups settle, spending up to the `budget` on new tables.
 
         Also returns, for each β that stays unknown, the number of a table that suits it.
         """
         answers = Answers.unknown(len(betas), self._inst.n, with_solutions)
-        suited, self._seconds_left = np.full(len(betas), NO_TABLE), seconds
+        suited, self._work_left = np.full(len(betas), NO_TABLE), budget
 
         def read(rows: Array, first: int) -> None:
             self._read(betas, rows, first, answers, suited, progress)
@@ -58,7 +52,7 @@ class GroupTables:
         pending = np.arange(len(betas))
         read(pending, 0)
         pending = pending[(answers.values == UNKNOWN) & (suited == NO_TABLE)]
-        while len(pending) and self._seconds_left > 0:
+        while len(pending) and self._work_left > 0:
             first = len(self.packed.listed)
             self._add_basis_for(betas[pending[0]])
             read(pending, first)
@@ -68,63 +62,53 @@ class GroupTables:
         unsettled = np.flatnonzero((answers.values == UNKNOWN) & (suited != NO_TABLE))
         counts = np.bincount(suited[unsettled])
         for number in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)].tolist():
-            if self._fill(number, counts[number] * _WORTH_A_POINT, progress):
+            if self._fill(number, counts[number] * costs.WORTH_A_POINT, progress):
                 rows = unsettled[suited[unsettled] == number]
                 read(rows, number)
         return answers, suited
 
-    def settled_share(self, betas: Array, seconds: float) -> float | None:
-        """The share of `betas` that lookups settle, or None if all are infeasible.
-
-        Infeasible β are left out, since every route deals with those quickly.
+    def search(self, beta: Array, root: int, budget: float) -> tuple[Answer | None, float]:
+        """The exact answer at a β that table `root` suits, unless the budget runs out; and the
+        work done. A third of the budget is for new tables.
         """
-        values = self.look_up(betas, False, seconds)[0].values
-        possible = values[values != INFEASIBLE]
-        return float((possible != UNKNOWN).mean()) if len(possible) else None
-
-    def search(self, beta: Array, root: int, seconds: float) -> Answer | None:
-        """The exact answer at a β that table `root` suits, or None if that takes over `seconds`."""
-        self._seconds_left, table = seconds, self.packed.listed[root]
-        self._fill(root, seconds, unwatched)
+        self._work_left = for_tables = budget / 3
+        table = self.packed.listed[root]
+        self._fill(root, for_tables, unwatched)
         if "=" in self._inst.relations:
             # Few β may be feasible at all, and the classes of a cut tell which.
             for number in self._add_cuts(table.basis):
-                self._fill(number, seconds, unwatched)
+                self._fill(number, for_tables, unwatched)
+            work = for_tables - self._work_left
             if self.look_up(beta[None], False, 0)[0].values[0] == INFEASIBLE:
-                return Answer(INFEASIBLE, "group")
-            self._seconds_left = seconds
+                return Answer(INFEASIBLE, "group"), work
+            self._work_left = for_tables
         x = np.empty(len(self.packed.form.gains), np.int64)
         moves = table.moves[table.losses.argsort(kind="stable")]
         most_steps = self._memory.size / (8 * (len(beta) + 8))
-        # Each restart repeats some steps, so together they get twice the time.
-        searching = 2 * seconds
+        for_steps, may_ask = budget - for_tables, True
         for restart in range(_MAX_RESTARTS + 1):
-            may_ask = restart < _MAX_RESTARTS and self._seconds_left > 0
-            a_step = _SEARCH_STEP + _SEARCH_STEP_A_TABLE * len(self.packed.listed)
-            budget = int(min(max(searching, 0) / a_step, most_steps)) + 2
-            run = partial(
-                kernels.search, *self.packed.arrays, root, moves, beta, budget, may_ask, x
-            )
-            ended, value, uncovered, steps = in_background(run) if searching > _LONG else run()
-            searching -= steps * a_step
+            may_ask &= restart < _MAX_RESTARTS and self._work_left > 0
+            a_step = costs.SEARCH_STEP + costs.SEARCH_STEP_AND_TABLE * len(self.packed.listed)
+            steps = int(min(max(for_steps, 0) / a_step, most_steps)) + 2
+            run = partial(kernels.search, *self.packed.arrays, root, moves, beta, steps, may_ask, x)
+            # A kernel does not notice Ctrl-C, so a long search runs in the background.
+            is_long = for_steps > costs.SECOND
+            ended, value, uncovered, steps = in_background(run) if is_long else run()
+            for_steps -= steps * a_step
             if ended != kernels.NEEDS_A_BASIS:
                 break
-            if not self._add_table_for(uncovered):
-                self._seconds_left = 0
-        return Answer(value, "group", x[: self._inst.n]) if ended == kernels.SOLVED else None
+            may_ask = self._add_table_for(uncovered)
+        answer = Answer(value, "group", x[: self._inst.n]) if ended == kernels.SOLVED else None
+        return answer, budget - for_steps - self._work_left
 
     def _add_table_for(self, beta: Array) -> bool:
-        """Returns whether the packed grew."""
+        """Returns whether one was added."""
         first = len(self.packed.listed)
         self._add_basis_for(beta)
         for number in range(first, len(self.packed.listed)):
             if self.packed.listed[number].least is None:
-                self._fill(number, _WORTH_A_POINT, unwatched)
+                self._fill(number, costs.WORTH_A_POINT, unwatched)
         return len(self.packed.listed) > first
-
-    def restore(self, basis: GroupBasis) -> None:
-        """Take a basis from a saved function. It is checked like any other, and filled on use."""
-        self._add_basis(basis)
 
     def _read(
         self,
@@ -150,7 +134,7 @@ class GroupTables:
     def _add_basis_for(self, beta: Array) -> None:
         """Ask HiGHS for the LP's last basis. Nothing rests on it until it is checked exactly."""
         inst = self._inst
-        self._seconds_left -= _BASIS + _BASIS_ENTRY * (inst.m**3 + inst.n)
+        self._work_left -= costs.BASIS + costs.BASIS_ENTRY * (inst.m**3 + inst.n)
         status = self._relaxation.relax(beta)
         if not (places := self._relaxation.places()):
             return
@@ -160,13 +144,14 @@ class GroupTables:
         if len(basic) == inst.m and status == "kInfeasible":
             self._add_cuts(GroupBasis(basic, ()))
         elif len(basic) == inst.m:  # even where HiGHS doubts it, as it does with large numbers
-            self._add_basis(GroupBasis(basic, at_upper))
+            self.add_basis(GroupBasis(basic, at_upper))
 
     @cached_property
     def _relaxation(self) -> Highs:
         return Highs.for_bases(self._inst)
 
-    def _add_basis(self, basis: GroupBasis) -> None:
+    def add_basis(self, basis: GroupBasis) -> None:
+        """Whoever proposes it, it is checked exactly. Its table is filled on use."""
         if (basis, False) not in self._tried:
             self._tried.add((basis, False))
             if table := GroupTable.of(self.packed.form, basis, self.packed.form.gains):
@@ -186,8 +171,8 @@ class GroupTables:
         table = self.packed.listed[number]
         classes = self.packed.class_count + table.lattice.det
         too_large = table.lattice.det > _MAX_CLASSES or classes * BYTES_A_CLASS > self._memory.size
-        if table.classes or too_large or table.seconds_to_fill > min(worth, self._seconds_left):
+        if table.classes or too_large or table.work_to_fill > min(worth, self._work_left):
             return False
-        self._seconds_left -= table.seconds_to_fill
+        self._work_left -= table.work_to_fill
         self.packed.put(table.filled(lambda _: progress(0)), number)
         return True

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine.reduction import NotReducible, Reduced, Reduction
+from ipcheck.engine.reduction import Declined, Reduction, Tabulation
 from ipcheck.engine.routes.group.group_table import BYTES_A_CLASS, GroupBasis, GroupTable
 from ipcheck.engine.routes.group.round_robin import UNREACHED
 from ipcheck.engine.routes.group.standard_form import StandardForm
@@ -90,10 +90,10 @@ def _from_a_table(
     memory.require(40 * (end - origin), f"finding the period among {end - origin:,} values")
     try:
         reduction = Reduction(inst, np.array([origin]), np.array([end]))
-    except NotReducible as error:
+    except Declined as error:
         raise InputError(f"the period cannot be found, since {error}") from None
-    reduced = Reduced(reduction, build_table(reduction.program, memory))
-    z = reduced.answer(np.arange(origin, end + 1)[:, None], False).values
+    table = Tabulation(reduction, build_table(reduction.program, memory))
+    z = table.answer(np.arange(origin, end + 1)[:, None], False).values
     if (z == UNBOUNDED).any():
         raise InputError("z is unbounded, so it has no period")
     feasible, gain = z != INFEASIBLE, int(rate * weight)

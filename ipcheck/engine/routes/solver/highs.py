@@ -20,6 +20,10 @@ _Result = TypeVar("_Result")
 # HiGHS can get stuck where it never looks at the clock. It gets this long, and half its limit
 # again, to notice that its time is up.
 _SECONDS_OF_GRACE = 3
+# Nor does it count nodes there. A run with a limit on those is left behind if it gives no sign of
+# life for this many looks, which is half a minute.
+_SILENT_LOOKS = 300
+_NO_NODE_LIMIT = 2**31 - 1
 _ERROR = highspy.HighsStatus.kError
 
 
@@ -31,7 +35,7 @@ class Places(NamedTuple):
 
 
 class _Stuck(Exception):
-    """A run has gone far beyond its time limit."""
+    """A run has gone far beyond a limit. The message is the status for that limit."""
 
 
 class Highs:
@@ -47,9 +51,6 @@ class Highs:
     def for_bases(cls, inst: Instance) -> "Highs":
         """The LP relaxation, solved so that each run ends with a basis of the model as it is."""
         return cls(inst, inst.gains, integer=False, presolve="off", solver="simplex")
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "model"}
 
     @cached_property
     def model(self) -> Any:
@@ -88,17 +89,27 @@ class Highs:
         return self._call(lambda: _run(model))
 
     def solve(
-        self, beta: Array, seconds: float, while_waiting: Callable[[], None], **options: Any
+        self,
+        beta: Array,
+        seconds: float,
+        nodes: float,
+        while_waiting: Callable[[], None],
+        **options: Any,
     ) -> str:
-        """Solve the integer program afresh. Returns the status."""
+        """Solve the integer program afresh. Returns the status, which past the limit on `nodes` is
+        "kSolutionLimit".
+        """
         if not self._takes(beta):
             return "kModelError"
         model, cancelled = self.model, threading.Event()
         model.clearSolver()
-        _set(model, {"time_limit": seconds, **options})
-        deadline = time.monotonic() + 1.5 * seconds + _SECONDS_OF_GRACE
+        most_nodes = int(min(nodes, _NO_NODE_LIMIT))
+        _set(model, {"time_limit": seconds, "mip_max_nodes": most_nodes, **options})
+        deadline, silent_looks = time.monotonic() + 1.5 * seconds + _SECONDS_OF_GRACE, 0
 
         def stop_if_cancelled(event: Any) -> None:
+            nonlocal silent_looks
+            silent_looks = 0
             if cancelled.is_set():
                 event.interrupt()
 
@@ -109,16 +120,27 @@ class Highs:
             return status
 
         def watch() -> None:
+            nonlocal silent_looks
             while_waiting()
+            silent_looks += 1
             if time.monotonic() > deadline:
-                raise _Stuck
+                raise _Stuck("kTimeLimit")
+            if silent_looks > _SILENT_LOOKS and math.isfinite(nodes):
+                raise _Stuck("kSolutionLimit")
 
         try:
             return self._call(run, watch)
-        except _Stuck:
-            return "kTimeLimit"
+        except _Stuck as stuck:
+            return str(stuck)
         finally:
             cancelled.set()
+
+    def counts(self) -> tuple[int, int]:
+        """The simplex iterations and the nodes of the last run."""
+        info = self.model and self.model.getInfo()
+        if not (info and info.valid):
+            return 0, 0
+        return max(0, info.simplex_iteration_count), max(0, info.mip_node_count)
 
     def places(self) -> Places | None:
         """The last basis, if there is one."""

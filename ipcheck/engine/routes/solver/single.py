@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Doubt
 from ipcheck.engine.routes.solver.highs import Highs
 from ipcheck.engine.routes.solver.recheck import gain_if_feasible, has_ray
@@ -15,7 +16,7 @@ from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.notices import LONG_SECONDS, announce
-from ipcheck.support.progress import Progress, unwatched
+from ipcheck.support.progress import Progress
 
 # Near this, one unit is as small as HiGHS's tolerances can resolve in a double.
 _LARGEST_TRUSTED = 10**12
@@ -25,13 +26,11 @@ _TOO_LARGE = f"its numbers pass {_LARGEST_TRUSTED:.0e}, beyond which floats cann
 _DOUBTED_WEIGHT, _LARGE_WEIGHT = 10**5, 10**7
 # Beyond this weight no tolerance tells one unit apart, and a tight one can make HiGHS hang.
 _RESOLVED_WEIGHT = 10**9
-# A second run gets this long, plus twice the first's time. One that has to agree gets so many
-# times more, but has its limit too: without presolve, 2x + 4y = 1 in free variables never ends.
-_SECOND_LOOK_SECONDS, _PATIENCE = 0.5, 20
 _FAILED_RECHECK = "the solver's answer failed the exact recheck"
 _UNCONFIRMED = "the solver says infeasible, but a run without its presolve did not confirm that"
 _RUNS_DIFFER = "two runs of the solver contradict each other"
-TIME_IS_UP = "the time limit was reached"
+TIME_IS_UP, OUT_OF_BUDGET = "the time limit was reached", "the solver's budget ran out"
+_LIMITS = {"kTimeLimit": TIME_IS_UP, "kSolutionLimit": OUT_OF_BUDGET}
 
 
 class _Manner(NamedTuple):
@@ -51,16 +50,20 @@ class SingleSolver:
         bounds = [abs(bound) for bound in (*inst.lower, *upper_bounds(inst)) if bound]
         self._largest_weight = int(abs(inst.columns).max())
         self._largest = max(self._largest_weight, int(abs(inst.gains).max()), *bounds, 0)
-        self.solves = 0
+        self._a_run = costs.SOLVE + costs.SOLVE_NONZERO * int(np.count_nonzero(inst.columns))
+        self._an_iteration = costs.ITERATION + costs.ITERATION_AND_COLUMN * inst.n
+        self.solves, self.work = 0, 0.0
 
-    def solve(
-        self, beta: Array, seconds: float = math.inf, progress: Progress = unwatched
-    ) -> Answer:
+    @property
+    def mean_work(self) -> float:
+        return self.work / self.solves if self.solves else self._a_run
+
+    def solve(self, beta: Array, seconds: float, budget: float, progress: Progress) -> Answer:
         """`progress` is called with 0 now and then, so that it can stop a long solve."""
         if max(self._largest, int(abs(beta).max())) > _LARGEST_TRUSTED:
             return _unknown(Doubt(_TOO_LARGE))
         self.solves += 1
-        began = time.monotonic()
+        began, work_before = time.monotonic(), self.work
 
         def while_waiting() -> None:
             progress(0)
@@ -69,32 +72,36 @@ class SingleSolver:
                 cheaper = "--time-limit (time_limit=) gives the best solution and bound so far"
                 announce("the solver", None, cheaper)
 
-        def attempt(manner: _Manner, until: float = math.inf) -> Answer | None:
+        def attempt(manner: _Manner, work: float) -> Answer | None:
+            nodes = 1 + work / (costs.NODE + costs.ITERATIONS_IN_A_NODE * self._an_iteration)
+
             def run(highs: Highs) -> str:
-                left = max(0.0, began + min(seconds, until) - time.monotonic())
-                return highs.solve(beta, left, while_waiting, **manner._asdict())
+                left = max(0.0, began + seconds - time.monotonic())
+                status = highs.solve(beta, left, nodes, while_waiting, **manner._asdict())
+                iterations, searched = highs.counts()
+                self.work += self._a_run + iterations * self._an_iteration + searched * costs.NODE
+                return status
 
             status = run(self._optimising)
             if status in ("kUnbounded", "kUnboundedOrInfeasible"):
                 return self._judged(run(self._satisfying), self._satisfying, beta)
             return self._judged(status, self._optimising, beta)
 
-        first, weight = attempt(_USUAL), self._largest_weight
+        first, weight = attempt(_USUAL, budget), self._largest_weight
         careful = _TIGHT if weight <= _RESOLVED_WEIGHT else _NO_PRESOLVE
-        spent = time.monotonic() - began
-        briefly = 3 * spent + _SECOND_LOOK_SECONDS
+        brief = costs.SECOND_RUN + 2 * (self.work - work_before)
         if first and first.value == INFEASIBLE:
             must_agree = weight >= _DOUBTED_WEIGHT
-            second = attempt(careful, _PATIENCE * briefly if must_agree else briefly)
-            if not (second and second.doubt and second.doubt.reason == TIME_IS_UP):
+            second = attempt(careful, costs.RUN_THAT_MUST_AGREE * brief if must_agree else brief)
+            if not (second and second.doubt and second.doubt.reason in _LIMITS.values()):
                 return second or _unknown(Doubt(_FAILED_RECHECK))
             if second.doubt.best is None:
                 return _unknown(Doubt(_UNCONFIRMED)) if must_agree else first
             first = None  # there is a solution after all, so the best is worth waiting for
         if first is None:
-            return attempt(careful) or _unknown(Doubt(_FAILED_RECHECK))
+            return attempt(careful, budget) or _unknown(Doubt(_FAILED_RECHECK))
         if weight >= _LARGE_WEIGHT and first.value > UNKNOWN:
-            return _unless_beaten(first, attempt(careful, briefly))
+            return _unless_beaten(first, attempt(careful, brief))
         return first
 
     @cached_property
@@ -114,7 +121,7 @@ class SingleSolver:
         """None if what the solver says does not stand up to exact arithmetic."""
         if status == "kInfeasible":
             return Answer(INFEASIBLE, "solver")
-        if status not in ("kOptimal", "kTimeLimit"):
+        if status not in ("kOptimal", *_LIMITS):
             return _unknown(Doubt(f"HiGHS ended with the status {status[1:]}"))
         solution = highs.model.getSolution()
         entries = np.array(solution.col_value if solution.value_valid else [math.nan])
@@ -123,14 +130,14 @@ class SingleSolver:
         if highs is self._satisfying:
             if gain is not None:
                 return Answer(UNBOUNDED, "solver", x) if self._has_ray else None
-            return _unknown(Doubt(TIME_IS_UP)) if status == "kTimeLimit" else None
+            return _unknown(Doubt(_LIMITS[status])) if status in _LIMITS else None
         info = highs.model.getInfo()
         dual = info.mip_dual_bound if info.valid else math.inf
         # Gains are whole, so the bound may be rounded down, once its own noise is allowed for.
         bound = math.floor(dual + 1e-3 + abs(dual) * 1e-14) if math.isfinite(dual) else None
         found = x if gain is not None else None
-        if status == "kTimeLimit":
-            return _unknown(Doubt(TIME_IS_UP, gain, found, bound))
+        if status in _LIMITS:
+            return _unknown(Doubt(_LIMITS[status], gain, found, bound))
         if gain is None or bound is None or bound > gain:
             return None
         if abs(gain) > _LARGEST_TRUSTED:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ipcheck.engine.program import Piece
+from ipcheck.engine.program import Piece, Program
 from ipcheck.engine.routes.table.grid import Grid
 from ipcheck.engine.routes.table.sweep import sweep_in_turn
 from ipcheck.support.arrays import Array
@@ -24,8 +24,14 @@ _LOOK_BACK_BYTES = _TILE_BYTES // 4
 _FEWEST_PIECES = 4
 # Ctrl-C is only noticed between tiles.
 _MOST_PIECES = 1000
-HEAVIEST_TILED = _LOOK_BACK_BYTES // _FEWEST_PIECES
-"""Pieces go by tiles if on average they look back by no more bytes than this."""
+
+
+def most_go_by_tiles(program: Program, size: int) -> bool:
+    """For a large table of `size` bytes. With several rows that is rare, and is not counted on."""
+    if len(program.b) > 1 or not program.is_packing:
+        return False
+    weight = sum(int(program.columns[j, 0]) * bound for j, bound in program.bounded.items())
+    return _FEWEST_PIECES * weight * size // program.cells <= _LOOK_BACK_BYTES * program.piece_count
 
 
 def add_pieces(z: Array, grid: Grid, pieces: Sequence[Piece], progress: Progress) -> None:

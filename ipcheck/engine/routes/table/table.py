@@ -4,11 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ipcheck.engine.program import Program
+from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.routes.table.choices import Choices
 from ipcheck.engine.routes.table.grid import Grid
 from ipcheck.engine.routes.table.unlimited import table_of_unlimited
-from ipcheck.engine.store import ProgramStore
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array
 from ipcheck.support.compiling import kernel
@@ -21,8 +20,8 @@ _CHOICES_SIZE = 400 * 10**6
 TABLES_FOR_CHOICES = 4
 
 
-class Table(ProgramStore):
-    """A `Store` that holds z for every cell of the box, in one flat array laid out by a `Grid`."""
+class Table(ProgramValues):
+    """z for every cell of the box, in one flat array laid out by a `Grid`."""
 
     route = "table"
 
@@ -42,6 +41,9 @@ class Table(ProgramStore):
     def values(self, points: Array) -> Array:
         strides = self._grid.strides[self._grid.places]
         return self._with_codes(_gather(self._z, strides, points))
+
+    def members(self) -> dict[str, Array]:
+        return {"table": self.table()}
 
     def best_splits(self, columns: Array, gains: Array) -> Array:
         """For each column a, the most of z(a − a_j) + c_j over the earlier a_j ≤ a, or 0."""
@@ -77,7 +79,7 @@ class Table(ProgramStore):
         self._memory.require(
             TABLES_FOR_CHOICES * self.nbytes,
             "tracing solutions through a table with upper bounds",
-            "use --method sparse, use a smaller b",
+            "use --method frontier, use a smaller b",
         )
         unlimited = table_of_unlimited(self.program, self._grid, unwatched)
         allowance = min(_CHOICES_SIZE, self._memory.size // 2)

@@ -13,17 +13,15 @@ from ipcheck.support.progress import Progress
 _SMALL_WORK = 2**18
 
 
-def table_of_unlimited(
-    program: Program, grid: Grid, progress: Progress, by_sweeps: bool | None = None
-) -> Array:
-    """A flat table, by sweeps or by the step-off; by default, whichever is faster."""
+def table_of_unlimited(program: Program, grid: Grid, progress: Progress) -> Array:
+    """A flat table, by sweeps or by the step-off."""
     if program.is_packing:
         z = np.zeros(grid.cells, value_type(program.span))
     else:
         # With no column at all, x = 0 is the only solution, and it meets no demand.
         z = np.full(grid.cells, program.no_value, value_type(program.span))
         grid.box_view(z)[tuple(0 if row else slice(None) for row in program.demanding)] = 0
-    if by_sweeps is None:
+    if (by_sweeps := program.by_sweeps) is None:
         by_sweeps = grid.cells * len(program.unlimited) <= _SMALL_WORK
     steps_off = program.is_packing and not by_sweeps and can_step_off(grid)
     unlimited = program.unlimited

@@ -1,0 +1,20 @@
+"""The names of the routes, which are also what `method=` and --method take."""
+
+from typing import Literal, TypeAlias, get_args
+
+from ipcheck.support.errors import InputError
+
+RouteName: TypeAlias = Literal["table", "frontier", "group", "solver"]
+ROUTES: tuple[RouteName, ...] = get_args(RouteName)
+"""Saved files hold positions in this, so a new route goes at the end."""
+Method: TypeAlias = Literal["auto"] | RouteName
+METHODS: tuple[Method, ...] = ("auto", *ROUTES)
+OLDER_NAMES = {"table": "dense", "frontier": "sparse"}
+"""These are accepted too. `ValueFunction.method` and saved files use them."""
+
+
+def checked_method(given: object) -> Method:
+    for method in METHODS:
+        if given in (method, OLDER_NAMES.get(method, method)):
+            return method
+    raise InputError(f"the method is {given!r}, but must be one of {', '.join(METHODS)}")

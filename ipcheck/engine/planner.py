@@ -1,0 +1,280 @@
+"""The one place where a route is chosen.
+
+Each route says what the open part of a question would cost it. The first one in `ROUTE_TYPES` that
+can do with the budget that the others leave it gets its turn, and this repeats until all is
+settled. `costs.py` has the figures.
+"""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ipcheck.engine import costs
+from ipcheck.engine.answers import Answer, Answers
+from ipcheck.engine.methods import Method
+from ipcheck.engine.program import Program, ProgramValues
+from ipcheck.engine.reduction import Declined, Reduction, Tabulation
+from ipcheck.engine.routes.frontier.route import FrontierRoute
+from ipcheck.engine.routes.group.group_tables import GroupTables
+from ipcheck.engine.routes.group.route import GroupRoute
+from ipcheck.engine.routes.route import Effort, Offer, Question, Route
+from ipcheck.engine.routes.solver.route import SolverRoute
+from ipcheck.engine.routes.table.route import TableRoute
+from ipcheck.model.instance import Instance
+from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.model.validation import MAX_ENTRY, overflow, value_limit
+from ipcheck.support.arrays import Array, Point
+from ipcheck.support.errors import InputError, LimitError
+from ipcheck.support.memory import MemoryLimit
+from ipcheck.support.notices import LONG_SECONDS, announce
+from ipcheck.support.progress import Progress, stage, unwatched
+
+ROUTE_TYPES: tuple[type[Route], ...] = (GroupRoute, FrontierRoute, TableRoute, SolverRoute)
+"""Those on trial come before those that are sure, and exact ones before the solver."""
+
+_ANSWERS_KEPT = 10**5
+_ANSWERS_FOR_AN_ESTIMATE = 20
+
+
+class Planner:
+    """Answers questions about one model, in any thread."""
+
+    def __init__(self, inst: Instance, method: Method, effort: Effort) -> None:
+        self.instance, self.method, self.effort = inst, method, effort
+        # Group tables leave some β open, so the solver stands behind them.
+        names = (method, "solver") if method == "group" else (method,)
+        self.routes: dict[str, Any] = {
+            kind.name: kind(inst, effort, kind.name == method)
+            for kind in ROUTE_TYPES
+            if method == "auto" or kind.name in names
+        }
+        self.lock = threading.RLock()
+        """Held by whoever uses a route, as each serves one thread at a time."""
+        self.last_table: Tabulation | None = None
+        self.answered: dict[Point, Answer] = {}
+        """Those that were worked out one by one."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A level set is pickled with its function's store. What the routes hold is made again."""
+        return Planner, (self.instance, self.method, self.effort)
+
+    @property
+    def group_tables(self) -> GroupTables | None:
+        """None if that route is not in use."""
+        return self.routes["group"].tables if "group" in self.routes else None
+
+    @property
+    def solves(self) -> int:
+        return self.routes["solver"].solver.solves if "solver" in self.routes else 0
+
+    def answer(
+        self,
+        betas: Array,
+        with_solutions: bool,
+        progress: Progress = unwatched,
+        *,
+        solver_first: bool = False,
+    ) -> Answers:
+        """At whole right-hand sides. With `solver_first`, trials wait until the solver gives up."""
+        question = Question(self.instance, np.array(betas, order="C"), with_solutions)
+        if not len(betas):
+            return question.answers
+        if abs(question.ends).max(initial=0) > MAX_ENTRY:  # every route counts on this
+            raise InputError("a right-hand side could overflow 64 bits: it must be below 2^62")
+        with self.lock:
+            is_covered = self.last_table is not None and self.last_table.covers(*question.ends)
+            if not is_covered:
+                _Turns(self, question, solver_first=solver_first).take(progress)
+            if question.values:
+                self.last_table = Tabulation(question.reduction, question.values)
+            table = self.last_table if is_covered or question.values else None
+            answers = table.answer(question.betas, with_solutions) if table else question.answers
+            if len(self.answered) > _ANSWERS_KEPT + len(betas):
+                self.answered.clear()
+        units, finite = self.instance.units, answers.values[answers.values > UNKNOWN]
+        if int(abs(finite).max(initial=0)) + abs(units.offset) > value_limit(units.scale):
+            raise overflow("z at these right-hand sides", units.scale)
+        return answers
+
+    def tabulate(
+        self,
+        program: Program,
+        patience: float = math.inf,
+        progress: Progress = unwatched,
+        is_worth_more: Callable[[], bool] | None = None,
+    ) -> ProgramValues | None:
+        """A table or frontier of the `program`, unless that takes more work than `patience`.
+
+        With no end of patience, a lack of memory raises LimitError. A frontier that turns out
+        to be vast then goes on only if it `is_worth_more`, where that is given.
+        """
+        question = Question(self.instance, program.b[None][:0], False)
+        question.program = program
+        with self.lock:
+            _Turns(self, question, patience, is_worth_more).take(progress)
+        return question.values
+
+    def tabulate_range(
+        self, ends: Array, patience: float, progress: Progress = unwatched
+    ) -> Tabulation | None:
+        """The same for the right-hand sides between two `ends`, of any model."""
+        if not any(route.fills_boxes for route in self.routes.values()):
+            return None
+        try:
+            reduction = Reduction(self.instance, *ends)
+        except Declined as error:
+            if math.isinf(patience):
+                raise _refusal(self.method, error) from None
+            return None
+        values = self.tabulate(reduction.program, patience, progress)
+        return Tabulation(reduction, values) if values else None
+
+    def lookups_settle_most(self, betas: Array) -> bool:
+        """Judged by the feasible ones of these, since every route is quick at the others."""
+        if not self.group_tables:
+            return False
+        with self.lock:
+            values = self.group_tables.look_up(betas, False, costs.SAMPLE_BUDGET)[0].values
+        possible = values[values != INFEASIBLE]
+        return bool((possible != UNKNOWN).sum() >= costs.SETTLED_SHARE * len(possible))
+
+
+def table_or_frontier(inst: Instance, program: Program, memory: MemoryLimit) -> ProgramValues:
+    """Whichever is cheaper for a `program` that was made from `inst`. Raises LimitError."""
+    values = Planner(inst, "auto", Effort(memory)).tabulate(program)
+    assert values
+    return values
+
+
+@dataclass
+class _Turns:
+    """The routes' turns at one question. The last three arguments are those of the planner."""
+
+    planner: Planner
+    question: Question
+    patience: float = math.inf
+    is_worth_more: Callable[[], bool] | None = None
+    solver_first: bool = False
+
+    def __post_init__(self) -> None:
+        self._routes: list[Route] = list(self.planner.routes.values())
+        self._refusal: InputError | None = None
+        self._failed_budgets: dict[Route, float] = {}
+        """At the next β."""
+        self._work, self._done = 0.0, 0
+        """What went into single right-hand sides, and how many of those are settled."""
+        self._has_announced = False
+
+    def take(self, progress: Progress) -> None:
+        question, answered = self.question, self.planner.answered
+        while not question.values and (len(question.open) or not len(question.betas)):
+            if answered and len(question.open) and (known := answered.get(question.next_key)):
+                question.settle_next(known)
+                continue
+            offers = self._offers()
+            for route, offer in offers.items():
+                rivals = {r: other for r, other in offers.items() if other.terms.is_sure}
+                rivals.pop(route, None)
+                if offer.work <= (budget := self._budget(offer, rivals)):
+                    is_last_hope = not rivals and math.isinf(self.patience)
+                    self._turn(route, offer, budget, is_last_hope, progress)
+                    break
+            else:
+                if not offers and self._refusal and math.isinf(self.patience):
+                    raise _refusal(self.planner.method, self._refusal)
+                return
+
+    def _turn(
+        self, route: Route, offer: Offer, budget: float, is_last_hope: bool, progress: Progress
+    ) -> None:
+        question = self.question
+        question.is_worth_more = self.is_worth_more if is_last_hope else None
+        if not offer.is_for_all:
+            self._single_turn(route, budget, progress)
+            return
+        if offer.terms.is_sure:
+            self.planner.last_table = None  # so that two large tables are never held at once
+        elif not is_last_hope:  # it may come to nothing, so its share done would mislead
+            progress = stage(progress, 0, 0)
+        try:
+            route.answer(question, budget, progress)
+        except LimitError as error:
+            self._drop(route, error)
+
+    def _single_turn(self, route: Route, budget: float, progress: Progress) -> None:
+        question = self.question
+        key, left = question.next_key, len(question.open)
+        share = self._done / (self._done + left)
+        self._work += route.answer(question, budget, stage(progress, share, share))
+        if len(question.open) == left:
+            self._failed_budgets[route] = budget
+            return
+        self.planner.answered[key] = question.last_settled
+        self._failed_budgets.clear()
+        self._done += 1
+        progress(self._done / (self._done + left - 1))
+        seconds = self._work / self._done * (left - 1) / costs.SECOND
+        is_sound = self._done > _ANSWERS_FOR_AN_ESTIMATE or self._work > 2 * costs.SECOND
+        if is_sound and seconds > LONG_SECONDS and not self._has_announced:
+            self._has_announced = True
+            cheaper = "ask about fewer right-hand sides, or set --time-limit (time_limit=)"
+            announce(f"solving {left - 1:,} right-hand sides one by one", seconds, cheaper)
+
+    def _offers(self) -> dict[Route, Offer]:
+        offers = {}
+        for route in tuple(self._routes):
+            try:
+                offer = route.offer(self.question)
+            except InputError as error:
+                self._drop(route, error)
+                continue
+            if offer and route in self._failed_budgets and not offer.gives_up:
+                offer = offer._replace(work=costs.RETRY * self._failed_budgets[route])
+            if offer:
+                offers[route] = offer
+        return offers
+
+    def _drop(self, route: Route, error: InputError) -> None:
+        self._routes.remove(route)
+        self._refusal = error
+
+    def _budget(self, offer: Offer, rivals: dict[Route, Offer]) -> float:
+        """The `rivals` are the other routes that are sure."""
+        terms, budget = offer.terms, offer.terms.share_of_exact * self.patience
+        for rival, other in rivals.items():
+            work = other.work
+            if offer.is_for_all != other.is_for_all:
+                work += self._work_ahead(other) if offer.is_for_all else -self._work_ahead(offer)
+            if rival.is_exact:
+                budget = min(budget, terms.share_of_exact * work)
+            elif self.solver_first and not other.gives_up:
+                budget = min(budget, work * terms.is_sure)
+            else:
+                budget = min(budget, terms.share_of_inexact * work + terms.head_start)
+        if terms.is_sure:
+            return budget
+        if rivals:
+            count = len(self.question.open) if offer.is_for_all else 1
+            return min(budget, costs.LONGEST_TRIAL * max(1, count))
+        return min(budget, costs.VAST_FRONTIER) if self.is_worth_more else budget
+
+    def _work_ahead(self, single: Offer) -> float:
+        """What going on one β at a time comes to, apart from the next one.
+
+        The work that is spent counts too, so that a hopeful estimate cannot mislead for long.
+        """
+        others = len(self.question.open) - 1
+        mean = self._work / self._done if self._done else single.work
+        return self._work + (mean * others if others else 0)
+
+
+def _refusal(method: Method, error: InputError) -> InputError:
+    if not isinstance(error, Declined):
+        return error
+    return Declined(
+        f"the method {method} cannot take this model, since {error}; use auto or solver"
+    )
