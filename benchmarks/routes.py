@@ -208,9 +208,9 @@ def _forced(inst, method, points, right):
     count, memory = len(points), "40MB" if method == "frontier" else "400MB"
     if method == "solver":
         count = min(count, 5)
-    elif method == "group" and inst.upper:
-        count = min(count, 100)
-    elif method == "group" and points.max() < 10**4:
+    elif method == "group" and inst.upper and all(bound and bound < 10 for bound in inst.upper):
+        count = min(count, 20)
+    elif method == "group" and points.max() < 10**4 and not inst.upper:
         count = min(count, 2000)
     try:
         seconds, found = _best_of_two(inst, method, points[:count], max_memory=memory)

@@ -38,6 +38,8 @@ WORTH_A_POINT = 20 * MILLISECOND
 SOLVE, SOLVE_NONZERO = 2 * MILLISECOND, 10
 NODE, ITERATION, ITERATION_AND_COLUMN = 20, 20, 1.5
 ITERATIONS_IN_A_NODE = 3
+# The most that is feared of its work before the first node, until one run has shown it.
+SOLVER_ROOT = SECOND
 
 
 # ---- How far a route may go before it gives way to another
@@ -72,6 +74,8 @@ RETRY = 3
 FREE_FAILURES = 4
 # With more rows than this, group tables hardly ever pay.
 FEW_ROWS = 12
+# If no variable has a wider range, each β is likely to need a basis of its own.
+NARROW_RANGE = 10
 
 # A second run of HiGHS gets this, plus twice the first one's work. One that has to agree gets so
 # many times more, but has its limit too: without presolve, 2x + 4y = 1 in free variables never

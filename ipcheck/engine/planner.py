@@ -34,7 +34,6 @@ from ipcheck.support.notices import LONG_SECONDS, announce
 from ipcheck.support.progress import Progress, stage, unwatched
 
 ROUTE_TYPES: tuple[type[Route], ...] = (GroupRoute, FrontierRoute, TableRoute, SolverRoute)
-"""Those on trial come before those that are sure, and exact ones before the solver."""
 
 _ANSWERS_KEPT = 10**5
 _ANSWERS_FOR_AN_ESTIMATE = 20
@@ -165,8 +164,9 @@ class _Turns:
         self._refusal: InputError | None = None
         self._failed_budgets: dict[Route, float] = {}
         """At the next β."""
-        self._work, self._done = 0.0, 0
-        """What went into single right-hand sides, and how many of those are settled."""
+        self._work = self._work_on_next = self._most_work = 0.0
+        """What went into single right-hand sides: the settled ones, the next, and the dearest."""
+        self._done = 0
         self._has_announced = False
 
     def take(self, progress: Progress) -> None:
@@ -176,9 +176,8 @@ class _Turns:
                 question.settle_next(known)
                 continue
             offers = self._offers()
-            for route, offer in offers.items():
-                rivals = {r: other for r, other in offers.items() if other.terms.is_sure}
-                rivals.pop(route, None)
+            for route, offer in sorted(offers.items(), key=lambda pair: _rank(pair[1])):
+                rivals = {r: other for r, other in offers.items() if _is_rival(other, offer)}
                 if offer.work <= (budget := self._budget(offer, rivals)):
                     is_last_hope = not rivals and math.isinf(self.patience)
                     self._turn(route, offer, budget, is_last_hope, progress)
@@ -209,12 +208,14 @@ class _Turns:
         question = self.question
         key, left = question.next_key, len(question.open)
         share = self._done / (self._done + left)
-        self._work += route.answer(question, budget, stage(progress, share, share))
+        self._work_on_next += route.answer(question, budget, stage(progress, share, share))
         if len(question.open) == left:
             self._failed_budgets[route] = budget
             return
         self.planner.answered[key] = question.last_settled
         self._failed_budgets.clear()
+        self._most_work = max(self._most_work, self._work_on_next)
+        self._work, self._work_on_next = self._work + self._work_on_next, 0
         self._done += 1
         progress(self._done / (self._done + left - 1))
         seconds = self._work / self._done * (left - 1) / costs.SECOND
@@ -243,14 +244,13 @@ class _Turns:
         self._refusal = error
 
     def _budget(self, offer: Offer, rivals: dict[Route, Offer]) -> float:
-        """The `rivals` are the other routes that are sure."""
         terms, budget = offer.terms, offer.terms.share_of_exact * self.patience
         for rival, other in rivals.items():
-            work = other.work
+            work = other.work + other.overrun * terms.is_sure
             if offer.is_for_all != other.is_for_all:
                 work += self._work_ahead(other) if offer.is_for_all else -self._work_ahead(offer)
             if rival.is_exact:
-                budget = min(budget, terms.share_of_exact * work)
+                budget = min(budget, work * terms.share_of_exact / other.terms.share_of_exact)
             elif self.solver_first and not other.gives_up:
                 budget = min(budget, work * terms.is_sure)
             else:
@@ -265,11 +265,22 @@ class _Turns:
     def _work_ahead(self, single: Offer) -> float:
         """What going on one β at a time comes to, apart from the next one.
 
-        The work that is spent counts too, so that a hopeful estimate cannot mislead for long.
+        The work that is spent counts too, so that a hopeful estimate cannot mislead for long. One
+        hard β is not taken for typical.
         """
         others = len(self.question.open) - 1
-        mean = self._work / self._done if self._done else single.work
+        mean = (self._work - self._most_work) / (self._done - 1) if self._done > 1 else single.work
         return self._work + (mean * others if others else 0)
+
+
+def _rank(offer: Offer) -> tuple[bool, bool]:
+    """Trials come first, and among equals those that settle every β at once."""
+    return offer.terms.is_sure, not offer.is_for_all
+
+
+def _is_rival(other: Offer, offer: Offer) -> bool:
+    """Whether it bounds the budget of the `offer`: it is sure, or else the next to be tried."""
+    return other is not offer and (other.terms.is_sure or _rank(other) > _rank(offer))
 
 
 def _refusal(method: Method, error: InputError) -> InputError:

@@ -86,6 +86,8 @@ class Offer(NamedTuple):
     """Whether that is for every open β, or else for the next one."""
     gives_up: bool = False
     """Whether it would only say that the next β is unknown."""
+    overrun: float = 0
+    """How far it may pass its budget before it can stop. A route that is sure may use that too."""
 
 
 class Route(ABC):

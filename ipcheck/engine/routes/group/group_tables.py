@@ -34,7 +34,12 @@ class GroupTables:
         self._inst, self._memory = inst, memory
         self.packed = PackedTables(StandardForm.of(inst))
         self._tried: set[tuple[GroupBasis, bool]] = set()
-        self._work_left = 0.0
+        self.work = self._work_limit = 0.0
+        """What has been spent so far, and the count at which to stop making tables."""
+
+    @property
+    def _work_left(self) -> float:
+        return self._work_limit - self.work
 
     def look_up(
         self, betas: Array, with_solutions: bool, budget: float, progress: Progress = unwatched
@@ -44,7 +49,7 @@ class GroupTables:
         Also returns, for each β that stays unknown, the number of a table that suits it.
         """
         answers = Answers.unknown(len(betas), self._inst.n, with_solutions)
-        suited, self._work_left = np.full(len(betas), NO_TABLE), budget
+        suited, self._work_limit = np.full(len(betas), NO_TABLE), self.work + budget
 
         def read(rows: Array, first: int) -> None:
             self._read(betas, rows, first, answers, suited, progress)
@@ -67,21 +72,21 @@ class GroupTables:
                 read(rows, number)
         return answers, suited
 
-    def search(self, beta: Array, root: int, budget: float) -> tuple[Answer | None, float]:
-        """The exact answer at a β that table `root` suits, unless the budget runs out; and the
-        work done. A third of the budget is for new tables.
+    def search(self, beta: Array, root: int, budget: float) -> Answer | None:
+        """The exact answer at a β that table `root` suits, unless the budget runs out.
+
+        A third of the budget is for new tables.
         """
-        self._work_left = for_tables = budget / 3
-        table = self.packed.listed[root]
+        table, for_tables = self.packed.listed[root], budget / 3
+        self._work_limit = self.work + for_tables
         self._fill(root, for_tables, unwatched)
         if "=" in self._inst.relations:
             # Few β may be feasible at all, and the classes of a cut tell which.
             for number in self._add_cuts(table.basis):
                 self._fill(number, for_tables, unwatched)
-            work = for_tables - self._work_left
             if self.look_up(beta[None], False, 0)[0].values[0] == INFEASIBLE:
-                return Answer(INFEASIBLE, "group"), work
-            self._work_left = for_tables
+                return Answer(INFEASIBLE, "group")
+            self._work_limit = self.work + for_tables
         x = np.empty(len(self.packed.form.gains), np.int64)
         moves = table.moves[table.losses.argsort(kind="stable")]
         most_steps = self._memory.size / (8 * (len(beta) + 8))
@@ -98,8 +103,8 @@ class GroupTables:
             if ended != kernels.NEEDS_A_BASIS:
                 break
             may_ask = self._add_table_for(uncovered)
-        answer = Answer(value, "group", x[: self._inst.n]) if ended == kernels.SOLVED else None
-        return answer, budget - for_steps - self._work_left
+        self.work += budget - for_tables - for_steps
+        return Answer(value, "group", x[: self._inst.n]) if ended == kernels.SOLVED else None
 
     def _add_table_for(self, beta: Array) -> bool:
         """Returns whether one was added."""
@@ -134,7 +139,7 @@ class GroupTables:
     def _add_basis_for(self, beta: Array) -> None:
         """Ask HiGHS for the LP's last basis. Nothing rests on it until it is checked exactly."""
         inst = self._inst
-        self._work_left -= costs.BASIS + costs.BASIS_ENTRY * (inst.m**3 + inst.n)
+        self.work += costs.BASIS + costs.BASIS_ENTRY * (inst.m**3 + inst.n)
         status = self._relaxation.relax(beta)
         if not (places := self._relaxation.places()):
             return
@@ -173,6 +178,6 @@ class GroupTables:
         too_large = table.lattice.det > _MAX_CLASSES or classes * BYTES_A_CLASS > self._memory.size
         if table.classes or too_large or table.work_to_fill > min(worth, self._work_left):
             return False
-        self._work_left -= table.work_to_fill
+        self.work += table.work_to_fill
         self.packed.put(table.filled(lambda _: progress(0)), number)
         return True

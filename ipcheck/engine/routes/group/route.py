@@ -2,12 +2,11 @@
 
 from functools import cached_property
 
-import numpy as np
-
 from ipcheck.engine import costs
 from ipcheck.engine.routes.group.group_tables import MAX_ROWS, GroupTables
 from ipcheck.engine.routes.group.kernels import NO_TABLE
 from ipcheck.engine.routes.route import Offer, Question, Route
+from ipcheck.model.instance import upper_bounds
 from ipcheck.model.status import UNKNOWN
 from ipcheck.support.progress import Progress
 
@@ -22,15 +21,26 @@ class GroupRoute(Route):
         takes = self.instance.m <= (MAX_ROWS if self.is_insisted else costs.FEW_ROWS)
         return GroupTables(self.instance, self.effort.memory) if takes else None
 
+    @cached_property
+    def _needs_a_basis_each(self) -> bool:
+        """With narrow bounds, as on 0/1 variables, right-hand sides seldom share a basis."""
+        ranges = zip(self.instance.lower, upper_bounds(self.instance), strict=True)
+        return all(
+            low is not None and high is not None and high - low <= costs.NARROW_RANGE
+            for low, high in ranges
+        )
+
     def offer(self, question: Question) -> Offer | None:
         if not len(question.open) or not self.tables:
             return None
         suited = question.notes.get(self.name)
-        if suited is None:
+        search = costs.SEARCH + self._work_in_vain / (self._successes + costs.FREE_FAILURES)
+        if self._needs_a_basis_each:
+            offer = Offer(costs.BASIS + search, costs.SEARCH_TERMS, False)
+        elif suited is None:
             offer = Offer(costs.BASIS + costs.LOOKUP * len(question.open), costs.LOOKUP_TERMS, True)
         elif suited[question.open[0]] != NO_TABLE:
-            waste = self._work_in_vain / (self._successes + costs.FREE_FAILURES)
-            offer = Offer(costs.SEARCH + waste, costs.SEARCH_TERMS, False)
+            offer = Offer(search, costs.SEARCH_TERMS, False)
         else:
             return None
         if self.is_insisted:
@@ -39,22 +49,32 @@ class GroupRoute(Route):
 
     def answer(self, question: Question, budget: float, progress: Progress) -> float:
         assert self.tables
-        if self.name not in question.notes:
-            earlier, open_before = question.answers, question.open
-            question.answers, question.notes[self.name] = self.tables.look_up(
-                question.betas, question.with_solutions, budget, progress
-            )
-            is_open = question.answers.values == UNKNOWN
-            for row in range(open_before[0]):  # these were settled before
-                question.answers.record(row, earlier.at(row))
-                is_open[row] = False
-            question.open = np.flatnonzero(is_open)
-            return budget
-        table = question.notes[self.name][question.open[0]]
-        answer, work = self.tables.search(question.next_beta, table, budget)
+        before, beta, answer = self.tables.work, question.next_beta, None
+        if self._needs_a_basis_each:
+            found, (table,) = self.tables.look_up(beta[None], True, budget / 2)
+            answer = None if found.values[0] == UNKNOWN else found.at(0)
+        elif self.name in question.notes:
+            table = question.notes[self.name][question.open[0]]
+        else:
+            self._look_up_all(self.tables, question, budget, progress)
+            return self.tables.work - before
+        if not answer and table != NO_TABLE:
+            answer = self.tables.search(beta, table, budget - (self.tables.work - before))
+        work = costs.SEARCH + self.tables.work - before
         if answer:
             self._successes += 1
             question.settle_next(answer)
         else:
             self._work_in_vain += work
-        return costs.SEARCH + work
+        return work
+
+    def _look_up_all(
+        self, tables: GroupTables, question: Question, budget: float, progress: Progress
+    ) -> None:
+        earlier = [question.answers.at(row) for row in range(question.open[0])]
+        question.answers, question.notes[self.name] = tables.look_up(
+            question.betas, question.with_solutions, budget, progress
+        )
+        for row, answer in enumerate(earlier):
+            question.answers.record(row, answer)
+        question.open = question.open[question.answers.values[question.open] == UNKNOWN]

@@ -22,7 +22,7 @@ class SolverRoute(Route):
             return None
         is_stuck = self._doubtful(question) is not None
         work = self.effort.time_limit * costs.SECOND if is_stuck else self.solver.mean_work
-        return Offer(work, costs.SOLVER_TERMS, False, is_stuck)
+        return Offer(work, costs.SOLVER_TERMS, False, is_stuck, self.solver.overrun)
 
     def answer(self, question: Question, budget: float, progress: Progress) -> float:
         if doubtful := self._doubtful(question):

@@ -58,6 +58,11 @@ class SingleSolver:
     def mean_work(self) -> float:
         return self.work / self.solves if self.solves else self._a_run
 
+    @property
+    def overrun(self) -> float:
+        """HiGHS counts only nodes. Before the first, it may take an iteration for each column."""
+        return 0 if self.solves else min(costs.SOLVER_ROOT, self._inst.n * self._an_iteration)
+
     def solve(self, beta: Array, seconds: float, budget: float, progress: Progress) -> Answer:
         """`progress` is called with 0 now and then, so that it can stop a long solve."""
         if max(self._largest, int(abs(beta).max())) > _LARGEST_TRUSTED:
