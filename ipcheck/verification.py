@@ -21,8 +21,8 @@ from ipcheck.campaign.running.run import run_campaign
 from ipcheck.campaign.settings import Settings, require_count
 from ipcheck.engine.methods import checked_method
 from ipcheck.formats.reader import as_asked, read_all
-from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
+from ipcheck.model.rounding import box_for_listing
 from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
 from ipcheck.reporting.baseline import read_baseline
 from ipcheck.reporting.folder import Destinations
@@ -97,9 +97,8 @@ def run_and_write(options: VerifyOptions) -> Results:
     require_count("jobs", jobs, least=1)
     expected = None if options.baseline is None else read_baseline(Path(options.baseline))
     destinations = _destinations(options, sources, settings)
-    given = _instances(sources, options)
-    for inst in given:
-        Box.of(inst, settings.vary)  # a row that is not there is refused before the run
+    # This also refuses a row that is not there, before the run.
+    given = [box_for_listing(inst, settings.vary).instance for inst in _instances(sources, options)]
     names = [f"{s.name or 'instance'}.json" if isinstance(s, Instance) else str(s) for s in sources]
     command = shlex.join(["python", "-m", "ipcheck", "verify", *names, *options.flags()])
 

@@ -8,6 +8,7 @@ from ipcheck.engine.planner import table_or_frontier
 from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.routes.table.table import Table
 from ipcheck.model.instance import Instance, require_instance, require_packing
+from ipcheck.model.rounding import box_for_listing
 from ipcheck.model.units import Units
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
@@ -58,6 +59,9 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
 
     require_instance(inst, "classify_columns")
     require_packing(inst, "telling which columns are needed")
+    inst = box_for_listing(inst).instance
+    if not inst.fits_64_bits:
+        raise InputError(f"the columns cannot be classified, since {inst.no_dense_form}")
     if inst.upper:
         raise InputError(
             "Section 2.3 assumes that variables have no upper bounds; "

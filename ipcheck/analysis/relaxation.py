@@ -26,7 +26,7 @@ def relaxations(inst: Instance, betas: Sequence[Sequence[Exact | float]]) -> Ite
         if lp.relax(np.array(beta, np.float64)) != "kOptimal":
             yield Relaxed(np.nan, np.full(inst.m, np.nan))
             continue
-        gain, duals = lp.model.getObjectiveValue(), np.array(lp.model.getSolution().row_dual)
-        prices = units.sign * duals * inst.scales / units.scale
+        gain = lp.model.getObjectiveValue() * lp.gain_divisor
+        prices = units.sign * lp.prices() * np.array(inst.scales, np.float64) / units.scale
         # Adding 0 turns −0.0 into 0.0.
         yield Relaxed(units.sign * (gain + units.offset) / units.scale, prices + 0.0)

@@ -22,6 +22,7 @@ from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance, require_instance
+from ipcheck.model.rounding import box_for_listing
 from ipcheck.model.status import UNBOUNDED, UNKNOWN
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import gain_of, solution_text
@@ -141,7 +142,8 @@ def audit(
     Breaks recursion: z(4) = 3, but the best of z(β − a_j) + c_j is 6.
     """
     require_instance(inst, "audit")
-    box = Box.of(inst, vary)
+    box = box_for_listing(inst, vary)
+    inst = box.instance
     if isinstance(candidate, ValueFunction):
         require_all_columns(candidate, "the candidate")
         if vary is None and candidate.instance == inst and candidate.box != box:
@@ -179,7 +181,7 @@ def audit(
         claimed=claimed[row : row + 1].tolist()[0],
         correct=inst.units.number(right[row]),
         evidence=_evidence(
-            proof.store, points[row], int(right[row]), bool(proved[row]), wrong[row], solver
+            proof.store, points[row], right.tolist()[row], bool(proved[row]), wrong[row], solver
         ),
         broken=broken_properties(Claimed(box, points, right, wrong), box.cells_of(points[rows])),
     )
@@ -190,7 +192,7 @@ def _shown(box: Box, point: Array) -> tuple[int | float, ...]:
 
 
 def _evidence(
-    store: Store, point: Array, right: int, is_proved: bool, claimed: Exact | None, name: str
+    store: Store, point: Array, right: Exact, is_proved: bool, claimed: Exact | None, name: str
 ) -> str:
     box, inst = store.box, store.box.instance
     beta, worth = box.with_other_rows(point[None])[0].tolist(), inst.units.text(right)

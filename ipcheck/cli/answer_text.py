@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 from ipcheck.engine.answers import Doubt
 from ipcheck.engine.methods import RouteName
-from ipcheck.model.exact import Exact, number_text
+from ipcheck.model.exact import Exact, magnitude, number_text
 from ipcheck.model.instance import Instance
+from ipcheck.model.objective import value_limit
 from ipcheck.model.status import UNKNOWN, status_of
-from ipcheck.model.validation import value_limit
 from ipcheck.oracle.evidence import solution_text
 from ipcheck.support.text import printable, vector_text
 
@@ -22,24 +22,24 @@ _MAX_ROWS_SHOWN = 12
 
 class AnsweredQuery(NamedTuple):
     beta: list[Exact]
-    value: int
+    value: Exact
     route: RouteName
     x: list[int] | None
     doubt: Doubt | None
 
 
-def value_text(inst: Instance, value: int) -> str:
+def value_text(inst: Instance, value: Exact) -> str:
     """As Python prints it, unless only a word, a ratio or more digits can say it."""
-    units, text = inst.units, inst.units.text(int(value))
-    is_plain = value > UNKNOWN and abs(int(value) + units.offset) <= value_limit(units.scale)
-    return str(units.number(value)) if is_plain and "/" not in text else text
+    units, text = inst.units, inst.units.text(value)
+    is_short = inst.has_whole_gains and magnitude(value + units.offset) <= value_limit(units.scale)
+    return str(units.number(value)) if value > UNKNOWN and is_short and "/" not in text else text
 
 
 def answer_line(inst: Instance, function: str, b: list[Exact], answered: AnsweredQuery) -> str:
     beta, value, route, x, doubt = answered
     shown = [i for i in range(inst.m) if inst.m <= _MAX_ROWS_SHOWN or beta[i] != b[i]]
     entries = [f"{inst.rows[i]} = {number_text(beta[i])}" for i in shown]
-    if len(shown) < inst.m:
+    if len(shown) < inst.m or not shown:
         entries.append("the rest at b" if shown else "b")
     verb = "=" if value > UNKNOWN else "is"
     line = f"{function}{vector_text(entries)} {verb} {value_text(inst, value)}"

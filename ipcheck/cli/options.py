@@ -75,10 +75,7 @@ def vary_of(saved: "ValueFunction") -> dict[str, Any] | None:
     from ipcheck.model.box import Box
 
     box = saved.box
-    if box == Box.of(box.instance, is_open=box.is_open):
-        return None
-    ranges = zip(box.entries(box.low), box.entries(box.high), strict=True)
-    return dict(zip(box.names, ranges, strict=True))
+    return None if box == Box.of(box.instance, is_open=box.is_open) else box.ranges()
 
 
 def parse_numbers(text: str, flag: str) -> list[Decimal]:

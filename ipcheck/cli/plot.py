@@ -91,9 +91,7 @@ def _ranges(inst: "Instance", vary: Any, also: list[str]) -> dict[str, Any]:
     """`vary` as a dict, with any further rows that are shown or fixed."""
     from ipcheck.model.box import Box
 
-    box = Box.of(inst, vary or None)
-    ends = zip(box.entries(box.low), box.entries(box.high), strict=True)
-    ranges: dict[str, Any] = dict(zip(box.names, ends, strict=True))
+    ranges = Box.of(inst, vary or None).ranges()
     return ranges | {row: None for row in also if row not in ranges}
 
 

@@ -17,9 +17,10 @@ from ipcheck.engine.build import build
 from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.value_function import ValueFunction, function_name
 from ipcheck.formats.right_hand_sides.listing import read_rhs
+from ipcheck.model.arguments import given_names
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance, arguments
+from ipcheck.model.instance import Instance
 from ipcheck.model.queries import Queries, queries_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.progress import Progress, unwatched
@@ -57,7 +58,7 @@ class Questions:
             self._vf = saved
         else:
             self._vf = build(self._inst, k, method, unbounded=True, **limits)
-        store, points = self._vf.store, self._queries.points[:, self._vf.box.rows]
+        store, points = self._vf.store, self._queries.points[:, list(self._vf.box.rows)]
         if len(points) > self._batch_size:
             store.answer(points, False, progress or unwatched)
         self._first = store.answer_in_full(points[: self._batch_size], progress or unwatched)
@@ -65,7 +66,7 @@ class Questions:
     def print_answers(self, as_json: bool, all_solutions: bool) -> int:
         """Returns how many are unknown."""
         inst, unknown, routes = self._inst, 0, {}
-        has_names = not arguments(inst).keys().isdisjoint(("rows", "variables"))
+        has_names = bool(given_names(inst))
         function, b = function_name(inst, self._vf.k), self._every_row.entries(inst.rhs)
         for number, answered in enumerate(self._answers(all_solutions)):
             if as_json:
@@ -97,7 +98,7 @@ class Questions:
         vf, queries = self._vf, self._queries
         between = {position for position, _ in queries.between}
         for start in range(0, len(queries.points), self._batch_size):
-            points = queries.points[start : start + self._batch_size, vf.box.rows]
+            points = queries.points[start : start + self._batch_size, list(vf.box.rows)]
             answers = vf.store.answer_in_full(points) if start else self._first
             if answers.x is None:
                 tell("warning: solutions are left out, as finding them would pass --max-memory")

@@ -10,6 +10,7 @@ from ipcheck.formats.options import ReadOptions
 from ipcheck.support.text import counted, printable
 
 if TYPE_CHECKING:
+    from ipcheck.model.exact import Exact
     from ipcheck.model.instance import Instance
 
 _WIDTH = 100
@@ -35,18 +36,17 @@ def show(
 
 
 def _lines(inst: "Instance") -> Iterator[str]:
+    from ipcheck.model.arguments import exact_objective, named_row
     from ipcheck.model.exact import number_text
     from ipcheck.model.instance import upper_bounds
 
     yield f"{inst.name or 'model'}: {counted(inst.m, 'row')}, {counted(inst.n, 'integer variable')}"
     yield "minimise" if inst.minimize else "maximise"
-    units = inst.units
-    objective = [units.sign * gain for gain in (*inst.gains.tolist(), units.offset)]
-    yield from _wrapped(_terms(objective, units.scale, [*inst.variables, ""]))
+    yield from _wrapped(_terms(zip([*inst.variables, ""], exact_objective(inst), strict=True)))
     yield "subject to"
     for i, (row, scale) in enumerate(zip(inst.rows, inst.scales, strict=True)):
-        terms = _terms(inst.columns[:, i].tolist(), scale, inst.variables)
         limit = number_text(Fraction(int(inst.rhs[i]), scale))
+        terms = _terms(named_row(inst, i).items())
         yield from _wrapped([f"{row}:", *terms, f"{inst.relations[i]} {limit}"])
     yield "bounds"
     alike: dict[str, list[str]] = {}
@@ -56,12 +56,12 @@ def _lines(inst: "Instance") -> Iterator[str]:
         yield from _wrapped([f"{text}:", *(f"{name}," for name in names[:-1]), names[-1]])
 
 
-def _terms(weights: list[int], scale: int, names: Iterable[str]) -> list[str]:
+def _terms(weights: "Iterable[tuple[str, Exact]]") -> list[str]:
     from ipcheck.model.exact import number_text
 
     terms = [
-        f"{'-' if weight < 0 else '+'} {number_text(Fraction(abs(weight), scale))} {name}".rstrip()
-        for weight, name in zip(weights, names, strict=True)
+        f"{'-' if weight < 0 else '+'} {number_text(max(weight, -weight))} {name}".rstrip()
+        for name, weight in weights
         if weight
     ]
     return [terms[0].removeprefix("+ "), *terms[1:]] if terms else ["0"]

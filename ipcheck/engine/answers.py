@@ -7,6 +7,7 @@ import numpy as np
 
 from ipcheck.engine.methods import ROUTES, RouteName
 from ipcheck.model.box import Box
+from ipcheck.model.exact import Exact
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.model.units import Units
 from ipcheck.support.arrays import Array
@@ -18,7 +19,7 @@ class Doubt(NamedTuple):
     """Why a value is unknown, and what is known all the same."""
 
     reason: str
-    best: int | None = None
+    best: Exact | None = None
     """The gain of the best solution found."""
     x: Array | None = None
     bound: int | None = None
@@ -36,7 +37,7 @@ class Doubt(NamedTuple):
 @dataclass
 class Answers:
     values: Array
-    """Whole gains, or the codes of `ipcheck.model.status`."""
+    """Gains, or the codes of `ipcheck.model.status`."""
     routes: Array
     """Positions in ROUTES."""
     x: Array | None
@@ -72,17 +73,17 @@ class Answers:
             where = vector_text(box.texts(points[row]))
             raise LimitError(f"z{where} is unknown: {doubt.text(box.instance.units)}")
 
-    def value_at_b(self, units: Units, name: str = "z(b)") -> int:
+    def value_at_b(self, units: Units, name: str = "z(b)") -> Exact:
         """For answers to b alone. Raises LimitError, which calls it `name`, if it is unknown."""
         for doubt in self.doubts.values():
             raise LimitError(f"{name} is unknown: {doubt.text(units)}")
-        return int(self.values[0])
+        return self.at(0).value
 
 
 class Answer(NamedTuple):
     """The same for one right-hand side."""
 
-    value: int
+    value: Exact
     route: RouteName
     x: Array | None = None
     doubt: Doubt | None = None

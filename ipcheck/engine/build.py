@@ -13,6 +13,7 @@ from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance, require_instance, require_packing
+from ipcheck.model.rounding import in_64_bits, may_be_listed, warn_of
 from ipcheck.support.errors import InputError
 from ipcheck.support.memory import memory_limit
 from ipcheck.support.progress import Progress, unwatched
@@ -61,9 +62,15 @@ def build(
     2800000000000
     """
     require_instance(inst, "build")
-    box, effort = Box.of(inst, vary, bool(unbounded)), effort_of(max_memory, time_limit)
+    how = checked_method(method), effort_of(max_memory, time_limit), progress or unwatched
     k = checked_k(k, inst)
-    return ValueFunction(Store.built(box, checked_method(method), effort, progress or unwatched, k))
+    rounded, note = (inst, "") if unbounded else in_64_bits(inst)
+    if note and may_be_listed(box := Box.of(rounded, vary)):
+        store = Store.built(box, *how, k)
+        if store.is_listed:
+            warn_of(note)
+            return ValueFunction(store)
+    return ValueFunction(Store.built(Box.of(inst, vary, bool(unbounded)), *how, k))
 
 
 def effort_of(max_memory: int | str | None, time_limit: float | None) -> Effort:

@@ -1,8 +1,9 @@
 """The methods of a `ValueFunction` that follow Section 3 of the paper."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import numpy as np
 
@@ -12,8 +13,30 @@ from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import require_packing
 from ipcheck.model.queries import real_point
+from ipcheck.model.rounding import in_64_bits, warn_of
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
+
+_Function = TypeVar("_Function", bound="LevelSetMethods")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def listable(vf: _Function) -> _Function:
+    """The function itself, or that of the rounded model if it has long numbers."""
+    return vf._rounded or vf
+
+
+def on_the_whole_box(
+    method: Callable[Concatenate[_Function, _Arguments], _Result],
+) -> Callable[Concatenate[_Function, _Arguments], _Result]:
+    """For a method that lists z, and so runs on the function's `listable` form."""
+
+    @wraps(method)
+    def call(vf: _Function, /, *args: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
+        return method(listable(vf), *args, **options)
+
+    return call
 
 
 class LevelSetMethods:
@@ -26,6 +49,16 @@ class LevelSetMethods:
         self.box, self.store = store.box, store
         self._memory = store.effort.memory
 
+    @cached_property
+    def _rounded(self) -> Self | None:
+        rounded, note = (self.instance, "") if self.store.is_listed else in_64_bits(self.instance)
+        if not note:
+            return None
+        warn_of(note)
+        box, store = Box.of(rounded, self.box.ranges(), self.box.is_open), self.store
+        return type(self)(Store(box, store.asked_method, store.effort, self.k))
+
+    @on_the_whole_box
     def level_set(self, value: Any) -> Array:
         """List the cells of the box at which z has a given value.
 
@@ -40,6 +73,7 @@ class LevelSetMethods:
         """
         return self._finder.level_set(self.instance.units.computed(exact(value, "the value")))
 
+    @on_the_whole_box
     def mc_level_set(self, beta: Any, *, unbounded: bool = False) -> MCLevelSet:
         """Find the maximal connected level set T(β): all that a curve of constant z joins to β.
 
@@ -57,6 +91,7 @@ class LevelSetMethods:
         point = self._real_point(beta)
         return (self._beyond(point) if unbounded else self._finder).component(point)
 
+    @on_the_whole_box
     def isovalue_path(self, start: Any, end: Any, *, unbounded: bool = False) -> Array | None:
         """Find a path along which z is constant.
 
@@ -76,6 +111,7 @@ class LevelSetMethods:
         component = (self._beyond(*ends) if unbounded else self._finder).component(ends[0])
         return component.path(*ends) if ends[1] in component else None
 
+    @on_the_whole_box
     def mc_labels(self) -> Array:
         """Number the maximal connected level sets. The infeasible cells count as one more.
 

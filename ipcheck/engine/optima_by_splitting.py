@@ -4,6 +4,8 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
+import numpy as np
+
 from ipcheck.engine.planner import Planner
 from ipcheck.model.instance import upper_bounds
 from ipcheck.model.status import UNKNOWN
@@ -22,8 +24,8 @@ def optima_by_splitting(whole: Planner, beta: Array) -> Iterator[Array]:
     """
     inst, target, spent = whole.instance, None, 0.0
     lower, upper = list(inst.lower), list(upper_bounds(inst))
-    for j in range(inst.n):
-        if not (inst.gains[j] or inst.columns[j].any()) and None in (lower[j], upper[j]):
+    for j in np.flatnonzero(~inst.matrix.is_used()):
+        if not inst.gains[j] and None in (lower[j], upper[j]):
             lower[j] = upper[j] = next((b for b in (lower[j], upper[j]) if b is not None), 0)
     parts = deque([iter([(lower, upper)])])
     while parts:

@@ -24,9 +24,10 @@ from ipcheck.engine.routes.group.route import GroupRoute
 from ipcheck.engine.routes.route import Effort, Offer, Question, Route
 from ipcheck.engine.routes.solver.route import SolverRoute
 from ipcheck.engine.routes.table.route import TableRoute
+from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, magnitude
 from ipcheck.model.instance import Instance
+from ipcheck.model.objective import overflow, value_limit
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
-from ipcheck.model.validation import MAX_ENTRY, overflow, value_limit
 from ipcheck.support.arrays import Array, Point
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
@@ -82,10 +83,11 @@ class Planner:
         question = Question(self.instance, np.array(betas, order="C"), with_solutions)
         if not len(betas):
             return question.answers
-        if abs(question.ends).max(initial=0) > MAX_ENTRY:  # every route counts on this
+        # Every route that computes in 64 bits counts on this.
+        if betas.dtype != object and abs(question.ends).max(initial=0) > MAX_ENTRY:
             raise InputError("a right-hand side could overflow 64 bits: it must be below 2^62")
         with self.lock:
-            is_covered = self.last_table is not None and self.last_table.covers(*question.ends)
+            is_covered = self.last_table is not None and self.last_table.covers(question.ends)
             if not is_covered:
                 _Turns(self, question, solver_first=solver_first).take(progress)
             if question.values:
@@ -95,7 +97,8 @@ class Planner:
             if len(self.answered) > _ANSWERS_KEPT + len(betas):
                 self.answered.clear()
         units, finite = self.instance.units, answers.values[answers.values > UNKNOWN]
-        if int(abs(finite).max(initial=0)) + abs(units.offset) > value_limit(units.scale):
+        most = value_limit(units.scale) if self.instance.has_whole_gains else INT64_MAX
+        if int(abs(finite).max(initial=0)) + magnitude(units.offset) > most:
             raise overflow("z at these right-hand sides", units.scale)
         return answers
 
@@ -134,7 +137,7 @@ class Planner:
 
     def lookups_settle_most(self, betas: Array) -> bool:
         """Judged by the feasible ones of these, since every route is quick at the others."""
-        if not self.group_tables:
+        if not self.group_tables or betas.dtype == object:
             return False
         with self.lock:
             values = self.group_tables.look_up(betas, False, costs.SAMPLE_BUDGET)[0].values

@@ -11,7 +11,7 @@ import numpy as np
 
 from ipcheck.engine.methods import RouteName
 from ipcheck.model.instance import Instance
-from ipcheck.model.packing_bounds import most_copies, objective_bound
+from ipcheck.model.packing import most_copies, objective_bound
 from ipcheck.support.arrays import Array
 
 
@@ -82,8 +82,8 @@ class Program:
         copies = [0] * len(gains)
         for j in np.flatnonzero(usable & (gains > 0)).tolist():
             copies[j] = most_copies(limiting[j].tolist(), room, upper[j]) or 0
-        rows, rooms = [*limiting.T.tolist(), [0] * len(gains)], [*room, 0]
-        best = objective_bound(rows, gains.tolist(), rooms, copies)
+        rows = (dict(enumerate(row)) for row in limiting.T.tolist())
+        best = objective_bound(rows, gains.tolist(), room, copies)
         program = cls(columns, gains, b, best, *groups, covering, demanding)
         return replace(program, loss_bound=program._largest_loss(usable))
 

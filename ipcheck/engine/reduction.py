@@ -11,9 +11,9 @@ import numpy as np
 
 from ipcheck.engine.answers import Answers
 from ipcheck.engine.program import Program, ProgramValues
+from ipcheck.model.exact import MAX_ENTRY, magnitude
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED
-from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
 
@@ -31,6 +31,8 @@ class Reduction:
     """For the whole right-hand sides from `low` to `high`. Raises Declined."""
 
     def __init__(self, inst: Instance, low: Array, high: Array) -> None:
+        if inst.no_dense_form or low.dtype == object:
+            raise Declined(inst.no_dense_form or "β has too many digits for 64 bits")
         self.low, self.high = low, high
         self._start, self._direction, widths = _counted_from_bounds(inst)
         movable = np.array([width != 0 for width in widths])
@@ -39,13 +41,13 @@ class Reduction:
         shift, self._base = _use_and_gain(inst, self._start)
 
         # From here on every row is `<=` or `=`: sign · (β − shift) is the room that it leaves.
-        relations = np.array(inst.relations)
+        relations = np.array(inst.relations, str)
         is_equality = relations == "="
         sign = np.where((relations == ">=") | is_equality & ~(columns > 0).any(axis=0), -1, 1)
         columns = columns * sign
         least, most = np.sort([sign * (low - shift), sign * (high - shift)], axis=0)
         # With each room and each weight within MAX_ENTRY, so is a program's b, and any two add up.
-        if max(-least.min(), most.max()) > MAX_ENTRY:
+        if max(-least.min(initial=0), most.max(initial=0)) > MAX_ENTRY:
             raise Declined("its bounds could overflow 64 bits")
         rows, most = _rows_that_bind(columns, widths, least, most, is_equality)
         for i in rows:
@@ -74,7 +76,7 @@ class Reduction:
             np.array([*covering, *padding], np.bool_),
             np.array([*(covering | self._is_equality), *padding], np.bool_),
         )
-        if self.program.span + abs(self._base) + abs(inst.units.offset) >= -LEAST_VALUE:
+        if self.program.span + abs(self._base) + magnitude(inst.units.offset) >= -LEAST_VALUE:
             raise Declined("its values could overflow 64 bits")
 
     def cells_of(self, betas: Array) -> tuple[Array, Array]:
@@ -116,9 +118,9 @@ class Tabulation:
     """None for a packing model on its box from 0 to b, where it would change nothing."""
     values: ProgramValues
 
-    def covers(self, low: Array, high: Array) -> bool:
+    def covers(self, ends: Array) -> bool:
         assert self.reduction
-        return bool((self.reduction.low <= low).all() and (high <= self.reduction.high).all())
+        return bool((self.reduction.low <= ends).all() and (ends <= self.reduction.high).all())
 
     def answer(self, betas: Array, with_solutions: bool, /) -> Answers:
         reduction, held = self.reduction, self.values
@@ -146,7 +148,7 @@ def _use_and_gain(inst: Instance, x: Array) -> tuple[Array, int]:
     used = np.flatnonzero(x)
     counts = x[used].astype(object)
     usage = counts @ inst.columns[used] if len(used) else np.zeros(inst.m, np.int64)
-    if max(map(abs, usage)) > MAX_ENTRY // 2:
+    if max(map(abs, usage), default=0) > MAX_ENTRY // 2:
         raise Declined("its bounds could overflow 64 bits")
     return usage.astype(np.int64), int(counts @ inst.gains[used])
 

@@ -20,14 +20,15 @@ from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.routes.table.grid import Grid, value_type
 from ipcheck.engine.routes.table.table import Table
 from ipcheck.engine.store import Store
+from ipcheck.model.arguments import arguments
 from ipcheck.model.box import Box
 from ipcheck.model.exact import decimal_places
-from ipcheck.model.instance import Instance, arguments
+from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 
-VERSION = 2
+VERSION = 3
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 
 # What zipfile, NumPy and our own checks raise on a damaged archive.
@@ -51,8 +52,8 @@ def write(file: IO[bytes], store: Store) -> None:
     """As the lowest version that can hold the function, so that most releases open it."""
     inst, held = store.box.instance, store.unreduced
     arrays = {
-        "version": np.array(1 if held and _fits_version_1(inst) else 2),
-        "instance": np.frombuffer(json.dumps(arguments(inst)).encode(), np.uint8),
+        "version": np.array(_least_version(store)),
+        "instance": _as_bytes(arguments(inst)),
         "k": np.array(store.k),
         **(held.members() if held else _box_members(store)),
     }
@@ -61,9 +62,17 @@ def write(file: IO[bytes], store: Store) -> None:
     np.savez(file, **members)
 
 
-def _fits_version_1(inst: Instance) -> bool:
-    """Version 1 has whole weights, and values that are decimals."""
-    return max(inst.scales) == 1 and decimal_places(Fraction(1, inst.units.scale)) is not None
+def _least_version(store: Store) -> int:
+    """Version 1 has whole weights and values that are decimals, and 2 a dense matrix in 64 bits."""
+    box, inst = store.box, store.box.instance
+    if not inst.m or inst.no_dense_form or box.ends.dtype == object:
+        return 3
+    is_decimal = decimal_places(Fraction(1, inst.units.scale)) is not None
+    return 1 if store.unreduced and box.is_whole and is_decimal else 2
+
+
+def _as_bytes(content: object) -> Array:
+    return np.frombuffer(json.dumps(content).encode(), np.uint8)
 
 
 def _box_members(store: Store) -> dict[str, Array]:
@@ -75,9 +84,10 @@ def _box_members(store: Store) -> dict[str, Array]:
     places = np.full((len(bases), inst.n + inst.m), _AT_LOWER, np.uint8)
     for row, (basic, at_upper) in zip(places, bases, strict=True):
         row[list(basic)], row[list(at_upper)] = _BASIC, _AT_UPPER
+    ends = [box.rows, box.low, box.high]
     method = OLDER_NAMES.get(store.asked_method, store.asked_method)
     return {
-        "box": np.array([box.rows, box.low, box.high], np.int64),
+        "box": _as_bytes(ends) if box.ends.dtype == object else np.array(ends, np.int64),
         "unbounded": np.array(box.is_open),
         "method": np.frombuffer(method.encode(), np.uint8),
         "bases": places,
@@ -109,7 +119,7 @@ def read(file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False)
         _expect(0 <= k <= inst.n, "k")
         if "box" in arrays:
             return _box_store(arrays, inst, k, effort)
-        _expect(not inst.not_packing, "content")
+        _expect(not inst.not_packing and inst.fits_64_bits, "content")
         restore = _table if "table" in arrays else _frontier
         values = restore(arrays, Program.of(inst, range(k), inst.rhs), memory)
         return Store.holding(Box.of(inst), k, values, effort)
@@ -163,9 +173,11 @@ def _frontier(arrays: dict[str, Array], program: Program, memory: MemoryLimit) -
 
 
 def _box_store(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort) -> Store:
-    rows, low, high = map(as_point, arrays["box"])
+    ends = arrays["box"]
+    rows, low, high = map(as_point, json.loads(ends.tobytes()) if ends.ndim == 1 else ends)
     box = Box(inst, rows, low, high, bool(arrays["unbounded"]))
-    _expect(len(set(rows) & set(range(inst.m))) == len(rows) > 0 and min(box.shape) > 0, "box")
+    _expect(len(set(rows) & set(range(inst.m))) == len(rows) >= min(inst.m, 1), "box")
+    _expect(min(box.shape, default=1) > 0 and (box.fits_64_bits or "routes" not in arrays), "box")
     store = Store(box, checked_method(arrays["method"].tobytes().decode()), effort, k)
     for places in arrays["bases"]:
         basic, at_upper = (as_point(np.flatnonzero(places == p)) for p in (_BASIC, _AT_UPPER))

@@ -18,7 +18,7 @@ from ipcheck.engine.routes.solver.trace import trace
 from ipcheck.model.box import Box
 from ipcheck.model.instance import first_columns
 from ipcheck.support.arrays import Array
-from ipcheck.support.errors import LimitError
+from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX
 from ipcheck.support.progress import Progress, stage, unwatched
 from ipcheck.support.text import count_text
@@ -51,7 +51,7 @@ class Store:
     ) -> "Store":
         """With the whole box worked out, unless it is open or that would take too long."""
         store = cls(box, method, effort, k)
-        if box.is_open:
+        if box.is_open or not box.rows:
             return store
         store._tabulate(progress)
         # Nobody chose the box of all rows from 0 to b, so a large one is not traced unasked.
@@ -132,6 +132,8 @@ class Store:
 
     def work_out(self, progress: Progress = unwatched) -> None:
         """See to it that the box `is_listed`. Raises LimitError if it is too large."""
+        if not self.box.rows:
+            raise InputError("the model has no rows, so z has no table; `query` gives its value")
         with self.planner.lock:
             if not self.is_listed:
                 self._tabulate(progress, is_demanded=True)
@@ -152,7 +154,8 @@ class Store:
     @property
     def can_be_traced(self) -> bool:
         axes = sum(length > 1 for length in self.box.shape)
-        return axes <= costs.MOST_TRACED_AXES or self.box.size <= costs.CELLS_TRACED_ANYWAY
+        is_small = axes <= costs.MOST_TRACED_AXES or self.box.size <= costs.CELLS_TRACED_ANYWAY
+        return is_small and self.box.fits_64_bits
 
     def _tabulate(self, progress: Progress, is_demanded: bool = False) -> None:
         """Make a table or a frontier, if one is asked for or is the best way."""
@@ -186,6 +189,8 @@ class Store:
         """Without a table."""
         box = self.box
         most_cells = min(costs.MOST_CELLS_LOOKED_UP, self.effort.memory.size // _BYTES_A_CELL)
+        if not box.fits_64_bits:
+            raise LimitError(f"this box could overflow 64 bits; {CHEAPER_THAN_A_BOX}")
         if self.asked_method == "group" or (box.size <= most_cells and self._lookups_suffice):
             return self._cells(progress)
         if not self.can_be_traced:

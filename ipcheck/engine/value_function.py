@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ipcheck.engine import export, storage
-from ipcheck.engine.level_set_methods import LevelSetMethods
+from ipcheck.engine.level_set_methods import LevelSetMethods, on_the_whole_box
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES
 from ipcheck.engine.optima import all_optima
 from ipcheck.engine.optima_by_splitting import optima_by_splitting
@@ -58,6 +58,7 @@ class ValueFunction(LevelSetMethods):
         return self.box.names
 
     @cached_property
+    @on_the_whole_box
     def axes(self) -> tuple[Array, ...]:
         box = self.box
         self._memory.require(8 * sum(box.shape), "listing the values along each axis")
@@ -162,6 +163,7 @@ class ValueFunction(LevelSetMethods):
             return all_optima(self.instance, self.k, held, query.points[0], self._memory)
         return optima_by_splitting(store.planner, self.box.with_other_rows(query.points)[0])
 
+    @on_the_whole_box
     def table(self) -> Array:
         """List z for every cell of the box.
 
@@ -181,6 +183,7 @@ class ValueFunction(LevelSetMethods):
         shown = units.array(z)
         return shown.astype(kind) if shown.itemsize < kind.itemsize else shown
 
+    @on_the_whole_box
     def minimal_vectors(self) -> Array:
         """List the steps of z: the β at which tightening any row, within the box, loses value.
 
@@ -194,6 +197,7 @@ class ValueFunction(LevelSetMethods):
         """
         return self.box.shown(self.store.minimal_vectors())
 
+    @on_the_whole_box
     def period(self) -> Period:
         """Find how z repeats itself for large β. This needs one row with nonnegative weights.
 
@@ -206,6 +210,7 @@ class ValueFunction(LevelSetMethods):
         """
         return period_of(first_columns(self.instance, self.k), self._memory)
 
+    @on_the_whole_box
     def to_frame(self, *, minimal: bool = False) -> "pd.DataFrame":
         """List z as a DataFrame.
 
@@ -220,6 +225,7 @@ class ValueFunction(LevelSetMethods):
         """
         return export.as_frame(self.store, minimal)
 
+    @on_the_whole_box
     def to_csv(self, path: str | PathLike[str], *, minimal: bool = False) -> None:
         """Write what `to_frame` lists, atomically and without holding it all in memory.
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from ipcheck.formats.numerals import parse_number
 from ipcheck.formats.source import Source, quoted
+from ipcheck.model.arguments import arguments
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance, arguments
+from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
 _REQUIRED = ("A", "c", "b")
@@ -69,7 +70,11 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _holds_boolean(value: Any) -> bool:
     entries = value if isinstance(value, list) else [value]
-    rows = (entry for entry in entries if isinstance(entry, list))
+    rows = (
+        row.values() if isinstance(row, dict) else row
+        for row in entries
+        if isinstance(row, list | dict)
+    )
     return any(bool in map(type, row) for row in (entries, *rows))
 
 

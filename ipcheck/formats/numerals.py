@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from ipcheck.formats.source import quoted
 from ipcheck.model.exact import Exact, exact, number_text
@@ -29,20 +30,39 @@ def parse_number(text: str, what: str) -> Exact:
     """The value of `text`. `what` starts the message if there is none."""
     if len(text) < 19 and text.isascii() and text.isdigit():
         return int(text)
+    try:
+        return _value_of(text)
+    except InputError as error:
+        raise InputError(f"{what}{error}") from None
+
+
+def parse_weight(text: str, what: str) -> Exact | float:
+    """As `parse_number`, but a short decimal stays a float, which stands for it and is cheaper."""
+    if "." in text and len(text) <= _DOUBLE_DIGITS + 1 and not text.strip("+-.0123456789"):
+        try:
+            return float(text)
+        except ValueError:
+            pass
+    return parse_number(text, what)
+
+
+@lru_cache(maxsize=2**16)
+def _value_of(text: str) -> Exact:
+    """The same numbers recur in a large file."""
     if not is_numeral(text):
-        raise InputError(f"{what} is {quoted(text)}, but must be a number such as 12 or 7.5")
+        raise InputError(f" is {quoted(text)}, but must be a number such as 12 or 7.5")
     whole, _, decimals = text.partition(".")
     if len(text) <= _DOUBLE_DIGITS and decimals.isdigit():  # common, and slow through Decimal
         digits, scale = int(whole + decimals), 10 ** len(decimals)
         return Fraction(digits, scale) if digits % scale else digits // scale
     exponent = text.lower().partition("e")[2].lstrip("+-0")
     if len(text) > _MAX_LENGTH or len(exponent) > _MAX_EXPONENT_DIGITS:
-        raise InputError(f"{what} is {quoted(text)}, which is out of range for 64 bits")
+        raise InputError(f" is {quoted(text)}, which is out of range for 64 bits")
     number = Decimal(text)
-    value = exact(number, what)
+    value = exact(number, "")
     if isinstance(value, int) or not _is_double_in_full(number):
         return value
-    return exact(float(number), what)
+    return exact(float(number), "")
 
 
 def parse_count(text: str, what: str) -> int:

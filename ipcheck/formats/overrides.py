@@ -9,7 +9,9 @@ from ipcheck.formats.numerals import parse_number
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.sheets.item_words import is_no_bound
 from ipcheck.formats.source import listed, quoted
-from ipcheck.model.instance import Instance, arguments, upper_bounds
+from ipcheck.model.arguments import exact_b
+from ipcheck.model.instance import Instance, upper_bounds
+from ipcheck.model.noise import beyond_doubt
 from ipcheck.model.validation import as_list
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import position_of
@@ -40,7 +42,8 @@ def as_asked(inst: Instance, options: ReadOptions) -> Instance:
         changes["upper"] = bounds
     if options.capacity is not None:
         given = entries_of(options.capacity, CAPACITY)
-        changes["b"] = overridden(arguments(inst)["b"], given, inst.rows, CAPACITY, "row")
+        b = list(map(beyond_doubt, exact_b(inst)))
+        changes["b"] = overridden(b, given, inst.rows, CAPACITY, "row")
     if options.minimize not in (None, inst.minimize):
         changes["minimize"] = options.minimize
     return inst.replace(**changes) if changes else inst

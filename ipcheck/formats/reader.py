@@ -1,7 +1,9 @@
 """From a path to instances: tell the format, parse, and pick problems by name."""
 
+import gc
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -108,7 +110,7 @@ def read_all(
     """Every instance in a file, or just the one that the options name."""
     with blame(path):
         source, parse = _opened(path, options)
-        with reading_a_file(source.notes):
+        with reading_a_file(source.notes), _collecting_no_garbage():
             instances = _parsed(source, parse)
             if source.options.name is not None:
                 instances = _named(instances, str(source.options.name), source.stem)
@@ -123,6 +125,18 @@ def read_all(
         source.notes += flatness_notes(inst)
     warn(path, source.notes, stacklevel=3)
     return instances
+
+
+@contextmanager
+def _collecting_no_garbage() -> Iterator[None]:
+    """A large model is millions of objects, which the collector would scan again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _opened(path: FilePath, options: ReadOptions) -> tuple[Source, _Parser]:

@@ -8,7 +8,7 @@ MAX_MATRIX_ENTRIES = 10**7
 
 
 def require_dense_size(m: int, n: int) -> None:
-    """Refuse before A is built: a small file of a sparse model can stand for a vast matrix."""
+    """For a sheet, which a small file can make vast with a few cells far apart."""
     if m * n > MAX_MATRIX_ENTRIES:
         raise LimitError(
             f"A would have {m:,} rows and {n:,} columns, over the size limit of "
@@ -19,7 +19,7 @@ def require_dense_size(m: int, n: int) -> None:
 def flatness_notes(inst: Instance) -> list[str]:
     """A value of zero is the usual sign of a lost sense, as in the MPS files of GLPK."""
     level = f"zero{{}}{', apart from the constant' if inst.constant else ''}"
-    if not inst.not_packing and not inst.value_bound:
+    if not inst.not_packing and inst.fits_64_bits and not inst.value_bound:
         return [
             f"z of {quoted(inst.name)} is {level.format(' everywhere')}, as no variable with a "
             f"positive value fits; check the capacities{_other_sense(inst)}"

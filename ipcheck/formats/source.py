@@ -25,7 +25,8 @@ from ipcheck.support.text import printable
 FilePath: TypeAlias = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
-MAX_MODEL_BYTES = 50 * 10**6
+MAX_MODEL_BYTES = 200 * 10**6
+MAX_WORKBOOK_BYTES = 50 * 10**6
 MAX_TABLE_BYTES = 500 * 10**6
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.

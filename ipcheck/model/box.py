@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import cached_property
+from random import Random
 from typing import Any
 
 import numpy as np
 
-from ipcheck.model.exact import Exact, exact, number_text
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, number_text, whole_array
 from ipcheck.model.instance import Instance
-from ipcheck.model.validation import MAX_ENTRY, Relation, as_list
+from ipcheck.model.validation import Relation, as_list
 from ipcheck.support.arrays import Array, Point, frozen
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import position_of
@@ -66,6 +67,11 @@ class Box:
         return tuple(self.instance.scales[row] for row in self.rows)
 
     @cached_property
+    def is_whole(self) -> bool:
+        """Whether points are the user's own numbers."""
+        return max(self.scales, default=1) == 1
+
+    @cached_property
     def relations(self) -> tuple[Relation, ...]:
         return tuple(self.instance.relations[row] for row in self.rows)
 
@@ -82,14 +88,23 @@ class Box:
     def is_plain(self) -> bool:
         """Whether this is the paper's box: every row of a packing model, from 0 to b."""
         inst = self.instance
-        if inst.not_packing or self.is_open or any(self.low):
+        if inst.not_packing or inst.no_dense_form or self.is_open or any(self.low):
             return False
         return self.rows == tuple(range(inst.m)) and list(self.high) == inst.rhs.tolist()
 
     @cached_property
     def ends(self) -> Array:
         """The points `low` and `high`, as a (2, axes) array."""
-        return frozen(np.array([self.low, self.high], np.int64))
+        return frozen(whole_array([self.low, self.high]))
+
+    @property
+    def fits_64_bits(self) -> bool:
+        """Only such a box can be listed."""
+        return (
+            self.instance.fits_64_bits
+            and max(self.shape, default=0) <= MAX_ENTRY + 1
+            and self.ends.dtype != object
+        )
 
     def axis_values(self, axis: int) -> Array:
         """Every β along one axis, in the user's units."""
@@ -103,6 +118,9 @@ class Box:
     def random_points(self, count: int) -> Array:
         """Uniform in the box, and the same in every run."""
         low, high = self.ends
+        if low.dtype == object:
+            draw = np.frompyfunc(Random(0).randint, 2, 1)
+            return np.asarray(draw(np.tile(low, (count, 1)), high))
         return np.random.default_rng(0).integers(low, high + 1, (count, len(low)))
 
     def holds(self, points: Array) -> Array:
@@ -112,14 +130,15 @@ class Box:
         """Whole right-hand sides, with an entry for every row of A."""
         if self.rows == tuple(range(self.instance.m)):
             return points
-        betas = np.tile(self.instance.rhs, (len(points), 1))
+        rhs = self.instance.rhs
+        betas = np.tile(rhs.astype(np.result_type(rhs, points)), (len(points), 1))
         betas[:, self.rows] = points
         return betas
 
     @cached_property
     def loosening(self) -> Array:
         """For each axis, the sign of a step that loosens its row."""
-        return np.array([-1 if relation == ">=" else 1 for relation in self.relations])
+        return np.array([-1 if relation == ">=" else 1 for relation in self.relations], np.int64)
 
     @cached_property
     def tightest(self) -> Array:
@@ -134,14 +153,14 @@ class Box:
 
     def real_cell(self, beta: Sequence[Exact]) -> tuple[Exact, ...]:
         """A user's real β in the coordinates of cells. Its floor is the cell that it stands for."""
-        if self.is_plain and max(self.scales) == 1:
+        if self.is_plain and self.is_whole:
             return tuple(beta)
         axes = zip(beta, self.scales, self.tightest.tolist(), self.loosening.tolist(), strict=True)
         return tuple((entry * scale - start) * sign for entry, scale, start, sign in axes)
 
     def shown(self, points: Array) -> Array:
         """Points in the user's units: integers, or floats if a row has decimals."""
-        if max(self.scales) == 1:
+        if self.is_whole:
             return points
         if points.dtype == object:
             return np.asarray(points * np.array([Fraction(1, scale) for scale in self.scales]))
@@ -159,6 +178,11 @@ class Box:
         """The point that stands for a user's `number`. An equality's is simply floored."""
         scaled = number * self.scales[axis]
         return math.ceil(scaled) if self.relations[axis] == ">=" else math.floor(scaled)
+
+    def ranges(self) -> dict[str, Any]:
+        """As `vary` takes them."""
+        ends = zip(self.entries(self.low), self.entries(self.high), strict=True)
+        return dict(zip(self.names, ends, strict=True))
 
     @property
     def shape_text(self) -> str:
@@ -203,6 +227,6 @@ def _range(inst: Instance, row: int, ends: Any) -> tuple[int, int]:
     high = math.ceil(high) if relation == ">=" else math.floor(high)
     if low > high:
         raise InputError(f"{what} holds no value that the row can equal")
-    if max(abs(low), abs(high), high - low) > MAX_ENTRY:
+    if max(abs(low), abs(high), high - low) > MAX_ENTRY * inst.scales[row]:
         raise InputError(f"{what} could overflow 64 bits: it must be below 2^62")
     return low, high

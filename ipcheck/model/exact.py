@@ -3,23 +3,28 @@
 import math
 import numbers
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
 
 Exact: TypeAlias = int | Fraction
 
 INT64_MAX = 2**63 - 1
+# The sum of two weights or capacities then fits in 64 bits.
+MAX_ENTRY = 2**62 - 1
 EXACT_FLOATS = 2**53
 """From here on, a float may stand for several integers."""
 
 # Beyond a double's range. Expanding 1e999999999 to an integer would take minutes.
 _MAX_EXPONENT = 400
-_RATIO = re.compile(r"-?[0-9]{1,40}/[1-9][0-9]{0,40}")
+_RATIO = re.compile(r"-?[0-9]{1,1000}/[1-9][0-9]{0,1000}")
 
 
 def exact(number: object, what: str) -> Exact:
@@ -27,6 +32,8 @@ def exact(number: object, what: str) -> Exact:
 
     A ratio such as "22/3" is accepted too, since JSON has no other way to hold one.
     """
+    if type(number) is int:
+        return number
     if type(number) is Fraction:
         return number.numerator if number.denominator == 1 else number
     if isinstance(number, str) and _RATIO.fullmatch(number):
@@ -41,16 +48,35 @@ def exact(number: object, what: str) -> Exact:
             raise InputError(f"{what} is {number}, but must be a finite number")
         if number and abs(number.adjusted()) > _MAX_EXPONENT:
             raise InputError(f"{what} is {number:.3e}, which is out of range for 64 bits")
-        number = Fraction(number) if number else Fraction(0)
+        numerator, denominator = number.as_integer_ratio() if number else (0, 1)
+        return numerator if denominator == 1 else Fraction(numerator, denominator)
     if not isinstance(number, numbers.Rational):
         raise InputError(f"{what} is {number!r:.60}, but must be a number")
     ratio = Fraction(number)
     return ratio.numerator if ratio.denominator == 1 else ratio
 
 
+def magnitude(*numbers: Exact) -> Exact:
+    """The largest absolute value."""
+    return max(max(numbers), -min(numbers))
+
+
+def whole_array(numbers: Any) -> Array:
+    """Of 64-bit integers if all are within MAX_ENTRY, and else of Python's."""
+    with suppress(OverflowError):
+        array = np.array(numbers, np.int64)
+        if not array.size or (array.min() >= -MAX_ENTRY and array.max() <= MAX_ENTRY):
+            return array
+    return np.array(numbers, object)
+
+
 def decimal_places(number: Exact) -> int | None:
     """How many digits `number` has after the point, or None if they never end."""
-    denominator = int(number.denominator)
+    return _places_for(int(number.denominator))
+
+
+@lru_cache(maxsize=1000)
+def _places_for(denominator: int) -> int | None:
     twos = (denominator & -denominator).bit_length() - 1
     fives = round(math.log(denominator >> twos, 5))
     return max(twos, fives) if 5**fives << twos == denominator else None

@@ -1,8 +1,8 @@
 """The validated, immutable problem."""
 
 import math
-from fractions import Fraction
-from functools import partial
+from collections.abc import Sequence
+from functools import cached_property
 from itertools import repeat
 from typing import Any, NoReturn
 
@@ -10,30 +10,34 @@ import numpy as np
 
 from ipcheck import model
 from ipcheck.model import validation
-from ipcheck.model.exact import Exact, decimal_places
-from ipcheck.model.noise import Noise, beyond_doubt, is_long
-from ipcheck.model.packing_bounds import most_copies, objective_bound
+from ipcheck.model.arguments import arguments, exact_objective
+from ipcheck.model.exact import MAX_ENTRY, whole_array
+from ipcheck.model.matrix import Matrix
+from ipcheck.model.noise import Noise
+from ipcheck.model.objective import objective_of
 from ipcheck.model.units import Units
 from ipcheck.model.validation import Relation
 from ipcheck.support.arrays import Array, frozen
 from ipcheck.support.errors import InputError
 
-# Large sums of money have many digits but few decimals, and are never rounded for headroom.
-_MILLIONTHS = 10**6
+# Dynamic programming and the oracle's proofs work on a dense matrix. That is made if it has at most
+# so many entries, plus so many for each nonzero.
+_DENSE_ANYWAY, _DENSE_FOR_A_NONZERO = 10**6, 10
 
 
 class Instance:
     """An integer program, whose right-hand side β may be moved away from b.
 
     By default this is max{c·x : Ax ≤ β, 0 ≤ x ≤ upper, x integer}. All numbers may have any sign
-    and may be decimals, which are scaled to integers exactly. A float with noise in its last
+    and may be decimals of any length, which are held exactly. A float with noise in its last
     digits, such as 0.29 * 100 or 22 / 3, is read as the number meant, with an `InputWarning`.
 
     A *packing model* is one in the paper's class: it maximises, every row is `<=`, A and b are
     nonnegative, every lower bound is 0, and z is finite. A few features need one.
 
     Args:
-        A: m rows of n weights.
+        A: m rows of n weights, or a `scipy.sparse` matrix. A row may also be a dict from the names
+            of some variables to their weights. There may be no rows.
         c: n values.
         b: m right-hand sides. Each is rounded to what its row can tell apart: down for `<=`, and
             up for `>=`.
@@ -56,9 +60,6 @@ class Instance:
     [6.5]
     """
 
-    A: Array
-    c: Array
-    b: Array
     upper: tuple[int | None, ...] | None
     lower: tuple[int | None, ...]
     relations: tuple[Relation, ...]
@@ -73,22 +74,17 @@ class Instance:
     # The rest serves the package and is not part of the public interface.
     scales: tuple[int, ...]
     """The factor that makes each row whole. Inside the package, every β is multiplied by it."""
-    columns: Array
-    """A in whole numbers, transposed."""
+    matrix: Matrix
+    """A, with each row times its scale."""
     rhs: Array
-    """b in whole numbers."""
+    """b, likewise."""
     gains: Array
-    """c in whole multiples of `units`, to be maximised. All arithmetic is done on these."""
+    """c in multiples of `units`, to be maximised. All arithmetic is done on these."""
     units: Units
     not_packing: str
     """Why this is no packing model. Empty if it is one."""
-    copies: tuple[int, ...]
-    """For a packing model, the most of each variable. A zero column with no bound gets 0."""
     value_bound: int
-    """For a packing model, a bound on what a feasible x gains."""
-    shape: tuple[int, ...]
-    """Of the box between 0 and b."""
-    cells: int
+    """For a packing model that `fits_64_bits`, a bound on what a feasible x gains."""
 
     def __init__(
         self,
@@ -109,9 +105,8 @@ class Instance:
             raise InputError(f"the name is {name!r:.60}, but must be text")
         if not isinstance(minimize, bool | np.bool_):
             raise InputError(f"minimize is {minimize!r:.60}, but must be true or false")
-        matrix = validation.rectangular(A)
-        m, n = len(matrix), len(matrix[0])
-        rows, row_labels = validation.names(rows, "b", m, "row")
+        given_rows, n = validation.rows_of(A, c)
+        rows, row_labels = validation.names(rows, "b", len(given_rows), "row")
         variables, labels = validation.names(variables, "x", n, "column")
         row_keys, keys = map(list, getattr(A, "axes", (rows, variables)))
         c = validation.one_for_each(keys, c, "c", "column")
@@ -120,29 +115,14 @@ class Instance:
         lower = validation.one_or_each(keys, lower, "lower", "column")
         upper = validation.one_or_each(keys, upper, "upper", "column")
 
-        relations = validation.relations(relations, row_labels)
-        noise = Noise()
-        clean_A, clean_b = zip(*map(noise.row, matrix, b, relations), strict=True)
-        scaled_rows = map(
-            validation.scaled_row, clean_A, clean_b, relations, row_labels, repeat(labels)
+        relations, noise = validation.relations(relations, row_labels), Noise()
+        matrix, rhs, scales = validation.whole_rows(
+            given_rows, b, relations, variables, (row_labels, labels), noise
         )
-        whole_A, whole_b, scales = zip(*scaled_rows, strict=True)
-        lower, upper = noise.bounds(lower), noise.bounds(upper)
-        lower, upper = zip(*map(validation.bounds, lower, upper, labels), strict=True)
-        packs = not minimize and set(relations) == {"<="} and set(lower) == {0}
-        fits = partial(_objective_fits, whole_A, whole_b, upper, labels, packs)
-        *c, constant = noise.objective([*c, constant], fits)
-        gains, units = validation.scaled_objective(c, constant, minimize, labels)
-
-        weights, rhs = frozen(np.array(whole_A, np.int64)), frozen(np.array(whole_b, np.int64))
-        scaled = frozen(np.array(gains, np.int64))
-        is_whole, shape = max(scales) == 1, tuple(abs(limit) + 1 for limit in whole_b)
+        lower, upper = zip(
+            *map(validation.bounds, lower, upper, labels, repeat(noise)), strict=True
+        )
         vars(self).update(
-            A=weights if is_whole else frozen(weights / np.array(scales)[:, None]),
-            c=frozen(
-                scaled * units.sign if units.scale == 1 else scaled * units.sign / units.scale
-            ),
-            b=rhs if is_whole else frozen(rhs / scales),
             upper=None if upper.count(None) == n else upper,
             lower=lower,
             relations=relations,
@@ -150,21 +130,72 @@ class Instance:
             name=name,
             rows=rows,
             variables=variables,
-            constant=units.number(0),
-            m=m,
+            m=len(rows),
             n=n,
             scales=scales,
-            columns=frozen(weights.T.copy()),
-            rhs=rhs,
-            gains=scaled,
-            units=units,
-            shape=shape,
-            cells=math.prod(shape),
+            matrix=matrix,
+            rhs=frozen(whole_array(rhs)),
         )
-        not_packing = _why_not_packing(self)
-        copies, value_bound = ((), 0) if not_packing else _packing_bounds(self, labels)
-        vars(self).update(not_packing=not_packing, copies=copies, value_bound=value_bound)
+        vars(self).update(objective_of(self, [*c, constant], labels, noise))
         noise.report()
+
+    @cached_property
+    def A(self) -> Array:
+        return _in_user_units(self.matrix.dense(), self.scales)
+
+    @cached_property
+    def b(self) -> Array:
+        return _in_user_units(self.rhs[:, None], self.scales)[:, 0]
+
+    @cached_property
+    def c(self) -> Array:
+        return _in_user_units(self.gains[None] * self.units.sign, [self.units.scale]).ravel()
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """Of the box between 0 and b."""
+        return tuple(abs(limit) + 1 for limit in self.rhs.tolist())
+
+    @cached_property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    @cached_property
+    def columns(self) -> Array:
+        """The `matrix`, dense and transposed. Whoever wants it first looks at `no_dense_form`."""
+        return frozen(self.matrix.dense().T.copy())
+
+    @cached_property
+    def copies(self) -> tuple[int, ...]:
+        """For a packing model, the most of each variable. A zero column with no bound gets 0."""
+        matrix, endless = self.matrix, MAX_ENTRY + 1
+        most = np.array([endless if bound is None else bound for bound in upper_bounds(self)])
+        np.minimum.at(most, matrix.columns, self.rhs[matrix.row_of_each] // matrix.weights)
+        return tuple((most % endless).tolist())
+
+    @property
+    def has_whole_gains(self) -> bool:
+        return bool(self.gains.dtype != object)
+
+    @property
+    def rows_fit_64_bits(self) -> bool:
+        fit = self.matrix.weights.dtype == self.rhs.dtype == np.int64
+        return bool(fit) and max(self.scales, default=1) <= MAX_ENTRY
+
+    @property
+    def fits_64_bits(self) -> bool:
+        return self.has_whole_gains and self.rows_fit_64_bits
+
+    @property
+    def is_mostly_zeros(self) -> bool:
+        return self.m * self.n > _DENSE_ANYWAY + _DENSE_FOR_A_NONZERO * len(self.matrix.weights)
+
+    @cached_property
+    def no_dense_form(self) -> str:
+        """Why `columns` is not to be used. Empty if it may be."""
+        if not self.fits_64_bits:
+            return "its numbers have too many digits for 64 bits"
+        return "its matrix is large and mostly zeros" if self.is_mostly_zeros else ""
 
     @classmethod
     def from_pulp(cls, problem: Any, *, minimize: bool | None = None) -> "Instance":
@@ -209,71 +240,33 @@ class Instance:
         raise AttributeError("an Instance cannot be changed; use replace()")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Instance) and arguments(self) == arguments(other)
+        return isinstance(other, Instance) and _identity(self) == _identity(other)
 
     def __hash__(self) -> int:
-        return hash((self.columns.tobytes(), self.shape, self.upper))
+        return hash((sum(self.matrix.weights.tolist()), *self.gains.tolist(), self.shape))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Unpickled arrays would be writable, so go through the constructor.
         return _from_arguments, (arguments(self),)
 
     def __repr__(self) -> str:
-        if self.A.size > 100:
+        if max(self.m, 1) * self.n > 100:
             return f"<Instance {self.name!r}: {self.m} × {self.n}>"
         given = (f"{key}={value!r}" for key, value in arguments(self).items())
         return f"Instance({', '.join(given)})"
 
 
-def _why_not_packing(inst: Instance) -> str:
-    for row, relation, weights, limit in zip(
-        inst.rows, inst.relations, inst.columns.T, inst.rhs, strict=True
-    ):
-        if relation != "<=":
-            return f"row {row!r} is {'an equality' if relation == '=' else 'a >= row'}"
-        if min(weights.min(), limit) < 0:
-            return f"row {row!r} has a negative {'right-hand side' if limit < 0 else 'weight'}"
-    for variable, least in zip(inst.variables, inst.lower, strict=True):
-        if least != 0:
-            return f"the lower bound of {variable!r} is not 0"
-    if inst.minimize:
-        return "it minimises"
-    for j in np.flatnonzero((inst.gains > 0) & ~inst.columns.any(axis=1)):
-        if not inst.upper or inst.upper[j] is None:
-            return f"{inst.variables[j]!r} has a value but no weight or bound, so z is unbounded"
-    return ""
+def _in_user_units(whole: Array, scales: Sequence[int]) -> Array:
+    """Each row over its scale: integers if every scale is 1, and else floats."""
+    if max(scales, default=1) == 1:
+        return frozen(whole)
+    return frozen((whole / whole_array(scales)[:, None]).astype(np.float64))
 
 
-def _packing_bounds(inst: Instance, labels: list[str]) -> tuple[tuple[int, ...], int]:
-    """Its `copies` and `value_bound`, once it is sure that no value overflows."""
-    A, b, gains = inst.columns.T.tolist(), inst.rhs.tolist(), inst.gains.tolist()
-    pairs = zip(inst.columns.tolist(), upper_bounds(inst), strict=True)
-    copies = tuple(most_copies(column, b, upper) or 0 for column, upper in pairs)
-    best = objective_bound(A, gains, b, copies)
-    worst = objective_bound(A, [-gain for gain in gains], b, copies)
-    if max(best, worst) + abs(inst.units.offset) > validation.value_limit(inst.units.scale):
-        heaviest = max(range(inst.n), key=lambda j: abs(gains[j]) * copies[j])
-        raise validation.overflow(f"the objective, led by {labels[heaviest]},", inst.units.scale)
-    return copies, best
-
-
-def _objective_fits(
-    A: Any, b: Any, upper: Any, labels: list[str], packs: bool, objective: list[Exact]
-) -> bool:
-    """Whether these values and their constant leave room for every c·x.
-
-    Only a packing model has a bound on c·x at hand. Any other gets room to spare.
-    """
-    try:
-        gains, units = validation.scaled_objective(objective[:-1], objective[-1], False, labels)
-    except InputError:
-        return False
-    if not packs or min(*b, *map(min, A)) < 0:
-        return units.scale <= _MILLIONTHS or not any(map(is_long, objective))
-    columns = zip(zip(*A, strict=True), upper, strict=True)
-    copies = [most_copies(column, b, most) or 0 for column, most in columns]
-    reach = max(objective_bound(A, [sign * k for k in gains], b, copies) for sign in (1, -1))
-    return reach + abs(units.offset) <= validation.value_limit(units.scale)
+def _identity(inst: Instance) -> tuple[Any, ...]:
+    numbers = inst.scales, inst.rhs.tolist(), exact_objective(inst), list(inst.matrix.rows())
+    names = inst.name, inst.rows, inst.variables
+    return names, inst.relations, inst.minimize, inst.lower, inst.upper, numbers
 
 
 def upper_bounds(inst: Instance) -> tuple[int | None, ...]:
@@ -289,49 +282,18 @@ def first_columns(inst: Instance, k: int | None) -> Instance:
 
 
 def in_whole_numbers(inst: Instance) -> Instance:
-    """The same program with each row multiplied by its scale, so that A and b are integers."""
-    return inst if max(inst.scales) == 1 else inst.replace(A=inst.columns.T, b=inst.rhs)
+    """The same program with each row multiplied by its scale, if that fits in 64 bits."""
+    if max(inst.scales, default=1) == 1 or not inst.fits_64_bits:
+        return inst
+    A = [{inst.variables[j]: weight for j, weight in row.items()} for row in inst.matrix.rows()]
+    return inst.replace(A=A, b=inst.rhs)
 
 
-def arguments(inst: Instance) -> dict[str, Any]:
-    """The constructor's arguments for `inst` in JSON's types, less the defaults."""
-
-    def shown(numbers: list[int], scale: int) -> list[Any]:
-        return numbers if scale == 1 else [beyond_doubt(Fraction(k, scale)) for k in numbers]
-
-    units = inst.units
-    c, constant = inst.c.tolist(), inst.constant
-    may_be_rounded = inst.not_packing and units.scale > _MILLIONTHS
-    if may_be_rounded or decimal_places(Fraction(1, units.scale)) is None:
-        *c, constant = shown(
-            [units.sign * k for k in (*inst.gains.tolist(), units.offset)], units.scale
-        )
-    elif float(constant).is_integer():
-        constant = int(constant)
-    given: dict[str, Any] = {
-        "A": list(map(shown, inst.columns.T.tolist(), inst.scales)),
-        "c": c,
-        "b": [
-            shown([k], scale)[0] for k, scale in zip(inst.rhs.tolist(), inst.scales, strict=True)
-        ],
-    }
-    if inst.upper:
-        given["upper"] = list(inst.upper)
-    if set(inst.relations) != {"<="}:
-        given["relations"] = list(inst.relations)
-    if inst.minimize:
-        given["minimize"] = True
-    if set(inst.lower) != {0}:
-        given["lower"] = list(inst.lower)
-    if inst.name:
-        given["name"] = inst.name
-    if inst.rows != validation.names(None, "b", inst.m, "row")[0]:
-        given["rows"] = list(inst.rows)
-    if inst.variables != validation.names(None, "x", inst.n, "column")[0]:
-        given["variables"] = list(inst.variables)
-    if inst.constant:
-        given["constant"] = constant
-    return given
+def with_gains(inst: Instance, gains: Array) -> Instance:
+    """For the engine alone: `inst` with other `gains`, which may be fractions."""
+    other = object.__new__(Instance)
+    vars(other).update(vars(inst), gains=gains, units=Units())
+    return other
 
 
 def _from_arguments(given: dict[str, Any]) -> Instance:

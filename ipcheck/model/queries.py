@@ -1,18 +1,16 @@
 """Right-hand sides as callers give them, turned into the points of a box."""
 
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipcheck.model.box import Box
-from ipcheck.model.exact import EXACT_FLOATS, Exact, exact, number_text
-from ipcheck.model.validation import MAX_ENTRY, by_label
+from ipcheck.model.exact import EXACT_FLOATS, MAX_ENTRY, Exact, exact, number_text, whole_array
+from ipcheck.model.validation import by_label
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted, vector_text
-
-# Stands for any entry too large for a point, or not a number. No box holds it.
-_FAR = MAX_ENTRY + 1
 
 
 class Queries(NamedTuple):
@@ -42,7 +40,7 @@ def queries_in(box: Box, beta: Any) -> Queries:
         hint = "; give many right-hand sides as an (N, 1) array" if axes == 1 and single else ""
         raise InputError(f"β has length {rows.shape[1]}, but {wanted} {counted(axes, 'row')}{hint}")
     points, between = _rounded(rows, box)
-    if len(points) and not _surely_inside(points, box):
+    if points.size and not _surely_inside(points, box):
         _refuse_outside(rows, points, box, single)
     return Queries(points, between, single)
 
@@ -81,7 +79,7 @@ def _exact_entry(entry: Any, scale: int) -> Exact:
     if scale > 1 and isinstance(entry, float):
         step = round(number * scale)
         if step / scale == entry:
-            return exact(f"{step}/{scale}", "an entry of β")
+            return exact(Fraction(step, scale), "an entry of β")
     return number
 
 
@@ -100,26 +98,25 @@ def _as_array(beta: Any, box: Box) -> Array:
 
 
 def _rounded(rows: Array, box: Box) -> tuple[Array, dict[tuple[int, int], Exact]]:
-    is_whole = max(box.scales) == 1
-    if is_whole and rows.dtype.kind in "iub" and rows.dtype != np.uint64:
+    if box.is_whole and rows.dtype.kind in "iub" and rows.dtype != np.uint64:
         return np.ascontiguousarray(rows, dtype=np.int64), {}
     points, between = np.empty(rows.shape, np.int64), {}
     for axis, (scale, relation) in enumerate(zip(box.scales, box.relations, strict=True)):
         entries = rows[:, axis]
-        largest = (
-            abs(entries.astype(np.float64)).max(initial=0) if rows.dtype.kind in "iuf" else _FAR
-        )
-        if largest * scale < EXACT_FLOATS // 2:
+        is_plain = rows.dtype.kind in "iuf"
+        if is_plain and abs(entries.astype(np.float64)).max(initial=1) < EXACT_FLOATS // 2 // scale:
             # The nearest step, moved to the row's side if it passed the entry.
             entries = entries if rows.dtype.kind == "f" else entries.astype(np.float64)
             steps = np.rint(entries.astype(np.float64) * scale)
             landed = (steps / scale).astype(entries.dtype) if scale > 1 else steps
             moved = steps + (landed < entries) if relation == ">=" else steps - (landed > entries)
-            points[:, axis] = moved
+            points[:, axis] = np.asarray(moved, np.int64)
             inexact = np.flatnonzero(landed != entries).tolist() if relation == "=" else []
         else:
             numbers = [_exact_entry(entry, scale) for entry in entries.tolist()]
-            points[:, axis] = [max(-_FAR, min(box.rounded(axis, x), _FAR)) for x in numbers]
+            whole = whole_array([box.rounded(axis, x) for x in numbers])
+            points = points.astype(np.result_type(points, whole), copy=False)
+            points[:, axis] = whole
             inexact = [i for i, x in enumerate(numbers) if relation == "=" and x * scale % 1]
         between.update({(i, axis): exact(entries[i], "an entry of β") for i in inexact})
     return points, between
@@ -134,8 +131,12 @@ def _surely_inside(points: Array, box: Box) -> bool:
 
 
 def _refuse_outside(rows: Array, points: Array, box: Box, single: bool) -> None:
-    low, high = (-MAX_ENTRY, MAX_ENTRY) if box.is_open else box.ends
-    position, axis = np.argwhere((points < low) | (points > high))[0].tolist()
+    """An open box takes any β below 2^62, even if its point needs more than 64 bits."""
+    most = np.array(box.scales, object) * MAX_ENTRY
+    low, high = (-most, most) if box.is_open else box.ends
+    if not len(outside := np.argwhere((points < low) | (points > high))):
+        return
+    position, axis = outside[0].tolist()
     where = "" if single else f" (index {position})"
     shown = vector_text(number_text(exact(x, f"an entry of β{where}")) for x in rows[position])
     if box.is_open:

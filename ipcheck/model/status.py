@@ -2,6 +2,8 @@
 
 from typing import Literal, TypeAlias
 
+from ipcheck.model.exact import Exact
+
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "unknown"]
 
 INFEASIBLE = -(2**63)
@@ -14,12 +16,12 @@ UNKNOWN = INFEASIBLE + 2
 LEAST_VALUE = -(2**62)
 """Every finite value is above this, and every code below it."""
 
-_STATUSES: dict[int, Status] = {
+_STATUSES: dict[Exact, Status] = {
     INFEASIBLE: "infeasible",
     UNBOUNDED: "unbounded",
     UNKNOWN: "unknown",
 }
 
 
-def status_of(z: int) -> Status:
-    return _STATUSES.get(int(z), "optimal")
+def status_of(z: Exact) -> Status:
+    return _STATUSES.get(z, "optimal")

@@ -1,4 +1,4 @@
-"""The link between the integers that are computed and the values that users see."""
+"""The link between the numbers that are computed and the values that users see."""
 
 import math
 from dataclasses import dataclass
@@ -13,27 +13,30 @@ from ipcheck.support.arrays import Array
 
 @dataclass(frozen=True)
 class Units:
-    """A computed integer z stands for the user's value sign · (z + offset) / scale.
+    """A computed z stands for the user's value sign · (z + offset) / scale.
 
-    z is always maximised, so the sign is −1 for a model that minimises.
+    z is always maximised, so the sign is −1 for a model that minimises. It is whole, unless the
+    objective has too many digits for 64 bits.
     """
 
     scale: int = 1
-    offset: int = 0
+    offset: Exact = 0
     sign: int = 1
 
-    def number(self, z: int) -> int | float:
+    def number(self, z: Exact) -> int | float:
         if z <= UNKNOWN:
             return self._codes[int(z)]
-        shifted = self.sign * (int(z) + self.offset)
-        return shifted if self.scale == 1 else shifted / self.scale
+        shifted = self.sign * ((z if isinstance(z, Fraction) else int(z)) + self.offset)
+        return int(shifted) if self.scale == 1 else float(shifted / self.scale)
 
     def array(self, z: Array) -> Array:
         """Integers where all are whole and finite. Otherwise floats, unless those would round."""
+        if z.dtype == object:
+            return np.array(list(map(self.number, z.ravel())), np.float64).reshape(z.shape)
         if z.dtype == np.int64 and z.size and z.min() <= UNKNOWN:
             return self._array_with_codes(z)
         if self.offset or self.sign < 0:
-            z = self.sign * (z.astype(np.int64) + self.offset)
+            z = self.sign * (z.astype(np.int64) + int(self.offset))
         return z if self.scale == 1 else z / self.scale
 
     def text(self, z: Exact) -> str:

@@ -3,20 +3,26 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence, Set
+from contextlib import suppress
+from fractions import Fraction
+from itertools import compress, pairwise
 from numbers import Number
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ipcheck.model.exact import INT64_MAX, Exact, decimal_places, exact, number_text
-from ipcheck.model.units import Units
+from ipcheck.model.exact import (
+    MAX_ENTRY,
+    Exact,
+    exact,
+    magnitude,
+    whole_array,
+)
+from ipcheck.model.matrix import Matrix
+from ipcheck.model.noise import SURVIVES, Noise, may_hold_noise
+from ipcheck.support.arrays import frozen
 from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted
-
-# The sum of two weights or capacities then fits in 64 bits.
-MAX_ENTRY = 2**62 - 1
-# A decimal of at most 15 digits survives the trip through a float.
-_MAX_DECIMAL = 10**15 - 1
 
 Relation: TypeAlias = Literal["<=", ">=", "="]
 _RELATIONS: dict[str, Relation] = {"<=": "<=", ">=": ">=", "=": "=", "==": "="}
@@ -70,19 +76,35 @@ def by_label(values: Any, labels: Sequence[Any], what: str) -> Any:
     return [values[label] for label in labels]
 
 
-def rectangular(A: Any) -> list[list[Any]]:
-    rows = [
-        as_list(row, f"A is a list of rows, as in [[1, 2]], so row {i}")
-        for i, row in enumerate(as_list(A, "A"), 1)
-    ]
-    if not rows or not rows[0]:
-        raise InputError("A needs at least one row and one column")
+def rows_of(A: Any, c: Any) -> tuple[list[Any], int]:
+    """Each row as a list, a dict by name, or a pair of positions and numbers; and n."""
+    if hasattr(A, "tocsr"):  # from scipy.sparse
+        A = A.tocsr(copy=True)
+        A.sum_duplicates()
+        parts = (slice(*ends) for ends in pairwise(A.indptr.tolist()))
+        rows: list[Any] = [(A.indices[part].tolist(), _entries(A.data[part])) for part in parts]
+        widths = [A.shape[1]]
+    else:
+        rows = [
+            row
+            if isinstance(row, Mapping)
+            else _entries(row, f"A is a list of rows, as in [[1, 2]], so row {i}")
+            for i, row in enumerate(as_list(A, "A"), 1)
+        ]
+        widths = [len(row) for row in rows if isinstance(row, list)]
+    n = widths[0] if widths else len(c if isinstance(c, Mapping) else as_list(c, "c"))
+    if not n:
+        raise InputError("A needs at least one column")
     for i, row in enumerate(rows, 1):
-        if len(row) != len(rows[0]):
-            raise InputError(
-                f"A is ragged: row {i} has length {len(row)}, row 1 has length {len(rows[0])}"
-            )
-    return rows
+        if isinstance(row, list) and len(row) != n:
+            raise InputError(f"A is ragged: row {i} has length {len(row)}, row 1 has length {n}")
+    return rows, n
+
+
+def _entries(row: Any, what: str = "A") -> list[Any]:
+    """A float32 must stay one, to stand for the decimal that it prints as."""
+    is_plain = isinstance(row, np.ndarray) and row.ndim == 1 and row.dtype.char in "lqd"
+    return list(row.tolist()) if is_plain else as_list(row, what)
 
 
 def names(given: Any, prefix: str, count: int, noun: str) -> tuple[tuple[str, ...], list[str]]:
@@ -95,8 +117,8 @@ def names(given: Any, prefix: str, count: int, noun: str) -> tuple[tuple[str, ..
         if not isinstance(entry, str) or not entry.strip():
             raise InputError(f"the name of {noun} {i} is {entry!r:.60}, but must be text")
     entries = [str(entry) for entry in entries]
-    name, uses = Counter(entries).most_common(1)[0]
-    if uses > 1:
+    if len(set(entries)) < count:
+        name, uses = Counter(entries).most_common(1)[0]
         raise InputError(f"{uses} {noun}s are named {name!r}; give each its own name")
     return tuple(entries), [f"{noun} {i} ({entry!r})" for i, entry in enumerate(entries, 1)]
 
@@ -108,87 +130,109 @@ def relations(given: list[Any], row_labels: Sequence[str]) -> tuple[Relation, ..
     return tuple(_RELATIONS[entry] for entry in given)
 
 
-def scaled_row(
-    row: list[Any], rhs: Any, relation: Relation, row_label: str, column_labels: Sequence[str]
-) -> tuple[list[int], int, int]:
-    """The row and its right-hand side times the least factor that makes the row whole, and that
-    factor. An inequality's right-hand side is then rounded, which changes no solution.
+def whole_rows(
+    rows: list[Any],
+    b: list[Any],
+    relations: Sequence[Relation],
+    variables: Sequence[str],
+    labels: tuple[Sequence[str], Sequence[str]],
+    noise: Noise,
+) -> tuple[Matrix, list[int], tuple[int, ...]]:
+    """Each row and its right-hand side times the least factor that makes the row whole, and those
+    factors. An inequality's right-hand side is then rounded, which changes no solution.
     """
-    what = f"the capacity b of {row_label}"
-    limit = exact(rhs, what)
-    scale = limit.denominator if relation == "=" else 1
-    if scale > 1 or not all(type(entry) is int and abs(entry) <= MAX_ENTRY for entry in row):
-        places = [f"the entry of A in {row_label}, {label}" for label in column_labels]
-        entries = [exact(entry, at) for entry, at in zip(row, places, strict=True)]
-        scale = math.lcm(scale, *(entry.denominator for entry in entries))
-        row = [
-            _in_range(int(entry * scale), at, scale)
-            for entry, at in zip(entries, places, strict=True)
-        ]
-    rounded = math.ceil(limit * scale) if relation == ">=" else math.floor(limit * scale)
-    return row, _in_range(rounded, what, scale), scale
+    positions, every = {name: j for j, name in enumerate(variables)}, range(len(variables))
+    starts, columns, weights, rhs, scales = [0], list[int](), list[int](), [], []
+    for row, limit, relation, label in zip(rows, b, relations, labels[0], strict=True):
+        used, given = (every, row) if isinstance(row, list) else _sparse(row, positions, label)
+        whole, scale = given, 1
+        what = f"the capacity b of {label}"
+        number = _in_range(exact(limit, what), what)
+        if not (kinds := set(map(type, given))) <= {int}:
+            quick = _short_decimals(given) if kinds <= {int, float} else None
+            whole, scale = quick or _scaled(_exact_row(given, used, label, labels[1]))
+        largest = max(map(abs, whole), default=0)
+        if largest > MAX_ENTRY * scale:
+            _exact_row(given, used, label, labels[1])  # which names the entry
+        if may_hold_noise(largest, scale):
+            numbers: list[Exact] = [Fraction(weight, scale) for weight in whole]
+            if (meant := noise.weights(given, numbers)) is not numbers:
+                whole, scale = _scaled(meant)
+        if relation == "=" and number.denominator > 1:
+            number = noise.weights([limit, 1], [number, 1])[0]
+            factor = math.lcm(scale, number.denominator) // scale
+            whole, scale = [weight * factor for weight in whole], scale * factor
+        elif relation != "=":
+            number = noise.limit(limit, number, scale)
+        columns += compress(used, whole)
+        weights += filter(None, whole)
+        starts.append(len(columns))
+        rhs.append(math.ceil(number * scale) if relation == ">=" else math.floor(number * scale))
+        scales.append(scale)
+    parts = np.array(starts), np.array(columns, np.int64), whole_array(weights)
+    return (
+        Matrix(frozen(parts[0]), frozen(parts[1]), frozen(parts[2]), len(every)),
+        rhs,
+        tuple(scales),
+    )
 
 
-def bounds(lower: Any, upper: Any, column_label: str) -> tuple[int | None, int | None]:
+def _sparse(row: Any, positions: dict[str, int], label: str) -> tuple[Sequence[int], list[Any]]:
+    if isinstance(row, tuple):
+        return row
+    try:
+        return list(map(positions.__getitem__, row)), list(row.values())
+    except KeyError as error:
+        raise InputError(f"{label} has a weight for {error}, which is no variable") from None
+
+
+def _exact_row(
+    given: list[Any], used: Sequence[int], row: str, labels: Sequence[str]
+) -> list[Exact]:
+    places = (f"the entry of A in {row}, {labels[j]}" for j in used)
+    return [_in_range(exact(entry, at), at) for entry, at in zip(given, places, strict=True)]
+
+
+def _short_decimals(given: list[Any]) -> tuple[list[int], int] | None:
+    """As `_scaled`, for floats that have at most 15 digits when written one above the other."""
+    with suppress(ValueError, OverflowError):
+        scale = 10 ** (SURVIVES - min(SURVIVES, len(str(int(max(map(abs, given)))))))
+        whole = [round(entry * scale) for entry in given]
+        if [weight / scale for weight in whole] == given:
+            common = math.gcd(scale, *whole)
+            return [weight // common for weight in whole], scale // common
+    return None
+
+
+def _scaled(numbers: list[Exact]) -> tuple[list[int], int]:
+    scale = math.lcm(*{number.denominator for number in numbers})
+    return [number.numerator * (scale // number.denominator) for number in numbers], scale
+
+
+def bounds(lower: Any, upper: Any, label: str, noise: Noise) -> tuple[int | None, int | None]:
     """The least and the most whole value of a variable. None is no bound."""
-    least = _bound(lower, -math.inf, math.ceil, f"the lower bound of {column_label}")
-    most = _bound(upper, math.inf, math.floor, f"the upper bound of {column_label}")
+    is_plain = type(lower) is int and (upper is None or type(upper) is int)
+    if is_plain and -MAX_ENTRY <= lower <= (lower if upper is None else upper) <= MAX_ENTRY:
+        return lower, upper
+    least = _bound(lower, -math.inf, math.ceil, f"the lower bound of {label}", noise)
+    most = _bound(upper, math.inf, math.floor, f"the upper bound of {label}", noise)
     if least is not None and most is not None and least > most:
         raise InputError(
-            f"the upper bound of {column_label} is {upper}, and its lower bound {lower}, "
+            f"the upper bound of {label} is {upper}, and its lower bound {lower}, "
             "so it can take no whole value"
         )
     return least, most
 
 
-def _bound(entry: Any, infinite: float, rounded: Callable[[Exact], int], what: str) -> int | None:
+def _bound(
+    entry: Any, infinite: float, rounded: Callable[[Exact], int], what: str, noise: Noise
+) -> int | None:
     if entry is None or (isinstance(entry, float | np.floating) and entry == infinite):
         return None
-    return _in_range(rounded(exact(entry, what)), what)
+    return rounded(_in_range(noise.limit(entry, exact(entry, what), 1), what))
 
 
-def _in_range(number: int, what: str, scale: int = 1) -> int:
-    if max(abs(number), scale) > MAX_ENTRY:
-        remedy = "it must be below 2^62" if scale == 1 else "its row has too many decimals"
-        raise InputError(f"{what} could overflow 64 bits: {remedy}")
+def _in_range(number: Exact, what: str) -> Exact:
+    if magnitude(number) > MAX_ENTRY:
+        raise InputError(f"{what} could overflow 64 bits: it must be below 2^62")
     return number
-
-
-def scaled_objective(
-    c: list[Any], constant: Any, minimize: bool, labels: Sequence[str]
-) -> tuple[list[int], Units]:
-    """The objective in whole numbers to be maximised, and the way back to the user's values.
-
-    Decimals are scaled by the least power of ten, and other ratios by their common denominator.
-    """
-    places = [*(f"the value c of {label}" for label in labels), "the objective constant"]
-    entries = [exact(entry, at) for entry, at in zip([*c, constant], places, strict=True)]
-    scale = 1
-    for entry, at in zip(entries, places, strict=True):
-        if entry.denominator != 1:
-            decimals = decimal_places(entry)
-            scale = math.lcm(scale, entry.denominator if decimals is None else 10**decimals)
-            if scale > _MAX_DECIMAL:
-                raise InputError(
-                    f"{at} is {number_text(entry):.60}, which has too many decimals to scale "
-                    "exactly in 64 bits; round it, or multiply the objective to make it whole"
-                )
-    sign = -1 if minimize else 1
-    scaled = [int(sign * entry * scale) for entry in entries]
-    for entry, at in zip(scaled, places, strict=True):
-        if abs(entry) > value_limit(scale):
-            raise overflow(at, scale)
-    return scaled[:-1], Units(scale, scaled[-1], sign)
-
-
-def value_limit(scale: int) -> int:
-    return INT64_MAX if scale == 1 else _MAX_DECIMAL
-
-
-def overflow(what: str, scale: int) -> InputError:
-    if scale == 1:
-        return InputError(f"{what} could overflow 64 bits; divide c by a common factor")
-    return InputError(
-        f"{what} could overflow the 15 digits that a 64-bit float holds exactly; "
-        f"round c to fewer decimals, or multiply it by {scale}"
-    )

@@ -21,7 +21,7 @@ def enumerate_if_small(inst: Instance, box: Box | None = None) -> "Enumeration |
     """None if that would take more than a few seconds. By default the box is from 0 to b."""
     box = box or Box.of(inst)
     room = _MAX_EFFORT // (inst.n * box.size) - box.size
-    if room < 1:
+    if room < 1 or inst.no_dense_form or not box.rows:
         return None
     if box.is_plain:
         x = _packings(inst, room)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ipcheck.model.box import Box
+from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import UNKNOWN
 from ipcheck.support.arrays import Array, Point, as_point
@@ -31,7 +32,7 @@ def wrong_value(inst: Instance, beta: Sequence[int], found: int, right: int) -> 
     return Discrepancy(as_point(beta), f"the value is {found_text} but should be {right_text}")
 
 
-def gain_of(inst: Instance, k: int, beta: Sequence[int], x: Sequence[int]) -> int | None:
+def gain_of(inst: Instance, k: int, beta: Sequence[int], x: Sequence[int]) -> Exact | None:
     """c·x if x is feasible for IP_k(β), else None."""
     used = [(j, int(count)) for j, count in enumerate(x) if count]
     for count, lower, upper in zip(x, inst.lower, upper_bounds(inst), strict=False):
@@ -39,16 +40,37 @@ def gain_of(inst: Instance, k: int, beta: Sequence[int], x: Sequence[int]) -> in
             return None
     if any(j >= k for j, _ in used):
         return None
-    for row, relation, limit in zip(inst.columns.T, inst.relations, beta, strict=True):
-        if not COMPARISONS[relation](sum(int(row[j]) * count for j, count in used), int(limit)):
+    counts = dict(used)
+    for row, relation, limit in zip(inst.matrix.rows(), inst.relations, beta, strict=True):
+        use = sum(weight * counts.get(j, 0) for j, weight in row.items())
+        if not COMPARISONS[relation](use, int(limit)):
             return None
-    return sum(int(inst.gains[j]) * count for j, count in used)
+    gains: list[Exact] = inst.gains.tolist()
+    return sum(gains[j] * count for j, count in used)
 
 
 def check_solutions(
     inst: Instance, k: int, points: Array, values: Array, x: Array
 ) -> Discrepancy | None:
     """The first whole right-hand side whose x is infeasible or does not attain its finite value."""
+    if inst.no_dense_form:
+        triples = zip(points.tolist(), values.tolist(), x.tolist(), strict=True)
+        good = np.array(
+            [z <= UNKNOWN or gain_of(inst, k, beta, one) == z for beta, z, one in triples]
+        )
+    else:
+        good = _attain(inst, k, points, values, x) | (values <= UNKNOWN)
+    if good.all():
+        return None
+    row = int(np.argmin(good))
+    return Discrepancy(
+        as_point(points[row]),
+        f"the value {inst.units.text(values.tolist()[row])} is not attained by its own "
+        f"solution {solution_text(inst, x[row])}",
+    )
+
+
+def _attain(inst: Instance, k: int, points: Array, values: Array, x: Array) -> Array:
     used = np.flatnonzero(x.any(axis=0))
     counts, columns, gains = x[:, used], inst.columns[used], inst.gains[used]
     largest = max(int(abs(columns).max(initial=0)), int(abs(gains).max(initial=0)))
@@ -60,15 +82,7 @@ def check_solutions(
     for relation, bounds in ((">=", inst.lower), ("<=", upper_bounds(inst))):
         bounded = [j for j, bound in enumerate(bounds) if bound is not None]
         good &= COMPARISONS[relation](x[:, bounded], [bounds[j] for j in bounded]).all(axis=1)
-    good |= values <= UNKNOWN
-    if good.all():
-        return None
-    row = int(np.argmin(good))
-    return Discrepancy(
-        as_point(points[row]),
-        f"the value {inst.units.text(int(values[row]))} is not attained by its own "
-        f"solution {solution_text(inst, x[row])}",
-    )
+    return np.asarray(good)
 
 
 def check_minimal_vectors(found: Array, right: Array) -> Discrepancy | None:

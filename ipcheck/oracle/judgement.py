@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
 from ipcheck.oracle.evidence import gain_of, solution_text
@@ -15,7 +16,7 @@ CRASHED = "the solver crashed"
 
 class Judgement(NamedTuple):
     status: Status
-    solver_gain: int | None
+    solver_gain: Exact | None
     """c·x for the solver's x, if that is feasible; or the status code that both agree on."""
     note: str = ""
 
@@ -24,7 +25,7 @@ def judge(
     inst: Instance,
     k: int,
     beta: Sequence[int],
-    value: int,
+    value: Exact,
     own_x: Sequence[int] | None,
     answer: Reply,
 ) -> Judgement:

@@ -76,8 +76,8 @@ class Layers:
     @classmethod
     def of(cls, box: Box) -> "Layers | None":
         """None if some row that can bind has weights of both signs, or a variable has no range."""
-        inst, ranges = box.instance, finite_ranges(box)
-        if ranges is None:
+        inst = box.instance
+        if inst.no_dense_form or not box.rows or (ranges := finite_ranges(box)) is None:
             return None
         ways = [-1 if lower is None else 1 for lower in inst.lower]
         starts = [(ranges.lower if way > 0 else ranges.upper)[j] for j, way in enumerate(ways)]

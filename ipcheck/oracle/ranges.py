@@ -48,12 +48,12 @@ def _inequalities(box: Box) -> list[_Inequality]:
     inst, rows = box.instance, []
     lows, highs = box.with_other_rows(box.ends).tolist()
     for weights, relation, low, high in zip(
-        inst.columns.T.tolist(), inst.relations, lows, highs, strict=True
+        inst.matrix.rows(), inst.relations, lows, highs, strict=True
     ):
         if relation != ">=":
-            rows.append(_Inequality({j: w for j, w in enumerate(weights) if w}, low, high))
+            rows.append(_Inequality(weights, low, high))
         if relation != "<=":
-            rows.append(_Inequality({j: -w for j, w in enumerate(weights) if w}, -high, -low))
+            rows.append(_Inequality({j: -w for j, w in weights.items()}, -high, -low))
     return rows
 
 

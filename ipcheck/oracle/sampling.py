@@ -5,6 +5,7 @@ from random import Random
 import numpy as np
 
 from ipcheck.model.box import Box
+from ipcheck.model.exact import whole_array
 from ipcheck.support.arrays import Array, Point, as_point
 
 _KINDS = ("b", "minimal", "below minimal", "corner", "random", "minimal", "below minimal", "random")
@@ -30,7 +31,7 @@ def nearest_to_b(box: Box) -> Point:
 
 def b_and_random_points(box: Box, count: int) -> Array:
     """The point nearest to b comes first."""
-    return np.vstack([nearest_to_b(box), box.random_points(count - 1)])
+    return np.vstack([whole_array([nearest_to_b(box)]), box.random_points(count - 1)])
 
 
 def point_of_b(box: Box) -> Array | None:

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import SolverError
@@ -19,6 +19,7 @@ from ipcheck.support.resident_process import ResidentProcess
 _START_SECONDS = 60
 _GRACE_SECONDS = 3
 _TRIAL_SECONDS = 10
+_LARGEST_WHOLE_WEIGHT = 10**9
 
 
 @dataclass(frozen=True)
@@ -63,13 +64,14 @@ class Solver:
 
     def solve(self, inst: Instance, k: int, beta: Sequence[int], seconds: float) -> Reply:
         """Solve IP_k(β), taking little longer than `seconds`."""
+        rows = zip(inst.matrix.rows(), inst.relations, map(int, beta), inst.scales, strict=True)
         request = {
-            "A": inst.columns[:k].T.tolist(),
-            "relations": inst.relations,
+            "rows": [_as_sent(k, *row) for row in rows],
             "lower": inst.lower[:k],
-            "c": inst.gains[:k].tolist(),
+            "c": (
+                inst.gains[:k] if inst.has_whole_gains else inst.gains[:k].astype(float)
+            ).tolist(),
             "upper": inst.upper[:k] if inst.upper else [None] * k,
-            "beta": list(map(int, beta)),
             "seconds": seconds,
         }
         try:
@@ -106,3 +108,10 @@ class Solver:
             process.close()
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _as_sent(k: int, row: dict[int, int], relation: str, limit: int, scale: int) -> tuple[Any, ...]:
+    """In whole numbers, unless those are so large that the row is better as it was written."""
+    if scale == 1 or max(map(abs, row.values()), default=0) <= _LARGEST_WHOLE_WEIGHT:
+        return {j: weight for j, weight in row.items() if j < k}, relation, limit
+    return {j: weight / scale for j, weight in row.items() if j < k}, relation, limit / scale

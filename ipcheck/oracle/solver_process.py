@@ -92,10 +92,8 @@ def solve(solver: Any, request: dict[str, Any]) -> dict[str, Any]:
     zero = problem.add_variable("zero", 0, 0, "Integer")
     problem += _terms([*x, zero], [*request["c"], 1])
     problem += _terms([zero], [1]) <= 0
-    for row, relation, limit in zip(
-        request["A"], request["relations"], request["beta"], strict=True
-    ):
-        used = _terms(x, row) if any(row) else _terms([zero], [1])
+    for row, relation, limit in request["rows"]:
+        used = _terms([x[j] for j in row], list(row.values())) if row else _terms([zero], [1])
         problem += {"<=": used <= limit, ">=": used >= limit, "=": used == limit}[relation]
     began = time.monotonic()
     result = problem.solve(solver)

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ipcheck.engine import costs
+from ipcheck.engine.level_set_methods import listable
 from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction, function_name
@@ -46,6 +47,7 @@ class Slice:
         needs_every_cell: bool = False,
         progress: Progress = unwatched,
     ) -> None:
+        vf = listable(vf)
         box, self.instance, self.k = vf.box, vf.instance, vf.k
         fixed = {_axis_of(box, row): value for row, value in (at or {}).items()}
         free = [axis for axis in range(len(box.rows)) if axis not in fixed]
@@ -146,9 +148,8 @@ class Slice:
         planner, box, beta = self.vf.store.planner, self.box, self.beta.copy()
         beta[list(box.rows)] = self.instance.rhs[list(box.rows)]
         moved = planner.instance.replace(b=Box.of(self.instance).entries(beta))
-        ranges = zip(box.entries(box.low), box.entries(box.high), strict=True)
-        vary = dict(zip(box.rows, ranges, strict=True))
-        own = Box.of(moved, {row: vary[row] for row in self.vf.box.rows if row in vary})
+        vary = box.ranges()
+        own = Box.of(moved, {row: vary[row] for row in self.vf.rows if row in vary})
         return ValueFunction(Store.built(own, planner.method, planner.effort, self._progress))
 
 

@@ -64,13 +64,16 @@ NO_BOUNDS = Need(
 _NO_BOUNDS_AS_FALSE = NO_BOUNDS._replace(
     text="variables without upper bounds, since it is false with them (--ignore-bounds drops them)"
 )
-NO_ZERO_COLUMN = Need("no zero column", lambda inst: bool(inst.A.any(axis=0).all()))
+NO_ZERO_COLUMN = Need("no zero column", lambda inst: bool(inst.matrix.is_used().all()))
 NO_ZERO_BOUND = Need("no upper bound of 0", lambda inst: 0 not in (inst.upper or ()))
 NO_NEGATIVE_VALUE = Need("c ≥ 0", lambda inst: bool((inst.c >= 0).all()))
 """The one need that is dropped like a hypothesis. The others give a statement its meaning."""
 _OPTIONAL_NEEDS = {
     "c >= 0": NO_NEGATIVE_VALUE,
-    "a_j <= b": Need("a_j ≤ b for all j", lambda inst: bool((inst.columns <= inst.b).all())),
+    "a_j <= b": Need(
+        "a_j ≤ b for all j",
+        lambda inst: bool((inst.matrix.weights <= inst.rhs[inst.matrix.row_of_each]).all()),
+    ),
 }
 
 

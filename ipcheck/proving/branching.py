@@ -56,9 +56,9 @@ def _is_proved(proof: Proof, point: Array, answers: Answers, row: int, progress:
     )
     is_decided = value > UNKNOWN or value == INFEASIBLE
     nodes = _MAX_WORK // (inst.m * inst.n + _WORK_A_NODE)
-    if not outcome and is_decided and nodes >= inst.n:
+    if not outcome and is_decided and nodes >= inst.n and inst.has_whole_gains:
         advise = partial(_advice, Highs.for_bases(inst), beta[0])
-        branch = partial(nothing_beats, box, as_point(point), value, advise, nodes)
+        branch = partial(nothing_beats, box, as_point(point), int(value), advise, nodes)
         with suppress(LimitError):  # out of time, what was proved before still stands
             outcome = in_one_thread(branch, progress)
     if isinstance(outcome, Discrepancy):
@@ -69,8 +69,7 @@ def _is_proved(proof: Proof, point: Array, answers: Answers, row: int, progress:
 def _advice(lp: Highs, beta: Array, lower: Array, upper: Array) -> Advice | None:
     status = lp.relax(beta, (lower, upper))
     if status == "kOptimal":
-        found = lp.model.getSolution()
-        return Advice(np.array(found.row_dual), np.array(found.col_value))
+        return Advice(lp.prices(), np.array(lp.model.getSolution().col_value))
     if status == "kInfeasible" and (ray := lp.dual_ray()) is not None:
         return Advice(-ray, None)
     return None

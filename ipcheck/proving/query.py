@@ -5,6 +5,7 @@ A single question may take another route than the box did, and so needs a check 
 
 from ipcheck.engine.build import build
 from ipcheck.engine.methods import ROUTES
+from ipcheck.model.exact import Exact
 from ipcheck.oracle.evidence import Discrepancy, check_solutions
 from ipcheck.oracle.sampling import point_of_b
 from ipcheck.proving.proof import Proof
@@ -13,7 +14,7 @@ from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.progress import Progress
 
 
-def value_at_b(proof: Proof) -> int | None:
+def value_at_b(proof: Proof) -> Exact | None:
     """None if the box does not hold b. Raises LimitError if the value is unknown."""
     if (point := point_of_b(proof.box)) is None:
         return None
@@ -22,7 +23,7 @@ def value_at_b(proof: Proof) -> int | None:
     return proof.store.answer(point, False).value_at_b(proof.box.instance.units)
 
 
-def check_query(proof: Proof, right: int, progress: Progress) -> None:
+def check_query(proof: Proof, right: Exact, progress: Progress) -> None:
     """`right` is the proof's z(b). Records a fault, or raises LimitError if `query` has none."""
     inst, method, effort = proof.box.instance, proof.method, proof.effort
     memory, seconds, b = effort.memory.size, effort.time_limit, inst.rhs[None].copy()

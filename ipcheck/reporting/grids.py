@@ -49,7 +49,7 @@ def grids_of(inst: Instance, ks: Sequence[int] = ()) -> list[TextGrid]:
 
 
 def _program(inst: Instance) -> TextGrid:
-    if inst.A.size > _MAX_ENTRIES:
+    if inst.m * inst.n > _MAX_ENTRIES:
         return TextGrid(f"The program has {size_text(inst)}.", [[""]])
     rows = [["", *_variables(inst), "", "b"], [_sense(inst), *map(str, _values_of(inst)), "", ""]]
     for i, (weights, sign, limit) in enumerate(_rows(inst), 1):
@@ -86,7 +86,7 @@ def _value_text(value: float, inst: Instance) -> str:
 
 def formula(inst: Instance) -> str:
     """The program on one line, as in "maximise 4 x1 with 9 x1 ≤ 11"."""
-    if inst.A.size > _MAX_ENTRIES:
+    if inst.m * inst.n > _MAX_ENTRIES:
         return f"{printable(inst.name)}, with {size_text(inst)}"
     names = _variables(inst)
     limits = [f"{_sum(weights, names)} {sign} {limit}" for weights, sign, limit in _rows(inst)]

@@ -14,8 +14,8 @@ from ipcheck.engine.routes.group.packed_tables import PackedTables
 from ipcheck.engine.routes.group.round_robin import LOSS_CAP, UNREACHED, fill_classes
 from ipcheck.engine.routes.group.standard_form import StandardForm
 from ipcheck.engine.routes.route import Effort
+from ipcheck.model.exact import MAX_ENTRY
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
-from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.progress import unwatched
 

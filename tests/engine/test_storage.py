@@ -110,8 +110,8 @@ def test_a_file_with_a_fresh_checksum_still_cannot_lead_a_kernel_astray(saved):
 
 
 def test_a_newer_file(saved):
-    rewrite(saved, lambda arrays: arrays.update(version=np.array(3)))
-    with pytest.raises(InputError, match=r"version 3.*upgrade"):
+    rewrite(saved, lambda arrays: arrays.update(version=np.array(storage.VERSION + 1)))
+    with pytest.raises(InputError, match=f"version {storage.VERSION + 1}.*upgrade"):
         ipcheck.load(saved)
 
 

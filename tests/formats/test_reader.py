@@ -81,7 +81,7 @@ def test_a_missing_file_and_a_folder_are_refused(tmp_path):
 @pytest.mark.parametrize("packer", [gzip, bz2, lzma])
 def test_the_size_limit_counts_after_unpacking(saved, packer):
     content = packer.compress(b" " * 10**6) * (MAX_MODEL_BYTES // 10**6 + 1)
-    assert "size limit of 50 MB" in refusal(saved("m.lp.gz", content))
+    assert "size limit of 200 MB" in refusal(saved("m.lp.gz", content))
 
 
 def test_a_sparse_model_with_a_vast_matrix_is_refused(saved):

@@ -28,7 +28,7 @@ def test_accepts_what_is_harmless():
         (([[1, 2]], [1], [3]), "c has length 1, but A has 2 columns"),
         (([[1, 2]], [1, 1], [3, 3]), "b has length 2"),
         (([1, 2], [1, 1], [3]), "list of rows"),
-        (([], [], []), "at least one row"),
+        (([], [], []), "at least one column"),
         (([["1"]], [1], [3]), "must be a number"),
         (([[1]], [1], [3], [-1]), "upper bound of column 1"),
         (([[1]], [1], [3], [1, 1]), "upper has length 2"),

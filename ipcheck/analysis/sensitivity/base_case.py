@@ -23,6 +23,8 @@ from ipcheck.support.errors import InputError, LimitError
 
 class BaseCase:
     def __init__(self, inst: Instance, rhs: Any, effort: Effort, method: Method = "auto") -> None:
+        if not inst.m:
+            raise InputError("the model has no rows to move; `query` gives its value")
         self.instance = inst
         box = Box.of(inst, is_open=True)
         query = one_query_in(box, _for_every_row(box, rhs))
@@ -33,7 +35,7 @@ class BaseCase:
         self.between = {row for _, row in query.between}
         """The equalities whose right-hand side no whole x can meet, by its decimals alone."""
         self.planner = Planner(inst, method, effort)
-        table = self.cheap_table(np.array([self.beta] * 2))
+        table = self.cheap_table(np.array([self.beta, self.beta]))
         self.has_cheap_table = table is not None
         self.answer = self._solved(table)
 

@@ -12,10 +12,9 @@ from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, 
 from ipcheck.analysis.sensitivity.surroundings import Surroundings, surroundings
 from ipcheck.engine.methods import RouteName
 from ipcheck.engine.routes.solver.recheck import usage
-from ipcheck.model.exact import Exact, exact
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
-from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.errors import InputError
 from ipcheck.support.notices import LOGGER, with_an_estimate
 from ipcheck.support.progress import Progress, unwatched
@@ -78,17 +77,18 @@ def findings(
         yield finding
 
 
-def goal_of(inst: Instance, target: Any) -> int | None:
-    """The least whole gain that is as good as the user's `target`."""
+def goal_of(inst: Instance, target: Any) -> Exact | None:
+    """The least gain that is as good as the user's `target`."""
     if target is None:
         return None
-    goal = math.ceil(inst.units.computed(exact(target, "the target")))
-    if abs(goal) > MAX_ENTRY:
+    goal = inst.units.computed(exact(target, "the target"))
+    goal = math.ceil(goal) if inst.has_whole_gains else goal
+    if magnitude(goal) > MAX_ENTRY:
         raise InputError("the target could overflow 64 bits: it must be below 2^62")
     return goal
 
 
-def _moves(row: MovingRow, target: int | None) -> dict[str, Limit]:
+def _moves(row: MovingRow, target: Exact | None) -> dict[str, Figure]:
     z = row.base.answer.value
     if z == UNKNOWN:
         return _all_unknown(row.is_equality, target is not None)
@@ -96,39 +96,39 @@ def _moves(row: MovingRow, target: int | None) -> dict[str, Limit]:
     return (_equality if row.is_equality else _inequality)(row, better, target)
 
 
-def _all_unknown(is_equality: bool, has_target: bool) -> dict[str, Limit]:
+def _all_unknown(is_equality: bool, has_target: bool) -> dict[str, Figure]:
     names = ["used", "improves_at", "improves_to", *["target_at"] * has_target]
     names += FIGURES[-4:] if is_equality else ["keeps_until"]
     return {name: UNKNOWN if name in _VALUES else math.nan for name in names}
 
 
-def _inequality(row: MovingRow, better: int | None, target: int | None) -> dict[str, Limit]:
-    z, found = row.base.answer.value, dict[str, Limit]()
+def _inequality(row: MovingRow, better: Exact | None, target: Exact | None) -> dict[str, Figure]:
+    z, found = row.base.answer.value, dict[str, Figure]()
     if z != INFEASIBLE:
         found["keeps_until"] = row.tightest(max(z, FEASIBLE))
     if better is not None:
-        found["improves_at"] = row.tightest(better)
-        found["improves_to"] = row.value_reached(found["improves_at"], better)
+        found["improves_at"] = limit = row.tightest(better)
+        found["improves_to"] = row.value_reached(limit, better)
     if target is not None:
         is_ruled_out = not reaches(z, target) and found["improves_at"] is None
         found["target_at"] = None if is_ruled_out else row.tightest(target)
     return found
 
 
-def _equality(row: MovingRow, better: int | None, target: int | None) -> dict[str, Limit]:
-    found: dict[str, Limit] = {}
+def _equality(row: MovingRow, better: Exact | None, target: Exact | None) -> dict[str, Figure]:
+    found, starts = dict[str, Figure](), dict[int, Limit]()
     for word, side in _SIDES.items():
-        found[f"feasible_{word}"] = limit = row.nearest(FEASIBLE, side, row.next_to_base(side))
+        limit = starts[side] = row.nearest(FEASIBLE, side, row.next_to_base(side))
+        found[f"feasible_{word}"] = limit
         found[f"value_{word}"] = row.value_reached(limit, FEASIBLE)
 
-    def on_either_side(goal: int) -> Limit:
-        starts = {side: found[f"feasible_{word}"] for word, side in _SIDES.items()}
+    def on_either_side(goal: Exact) -> Limit:
         ends = [row.nearest(goal, s, at) if isinstance(at, int) else at for s, at in starts.items()]
         return _nearer(row, ends)
 
     if better is not None:
-        found["improves_at"] = on_either_side(better)
-        found["improves_to"] = row.value_reached(found["improves_at"], better)
+        found["improves_at"] = limit = on_either_side(better)
+        found["improves_to"] = row.value_reached(limit, better)
     if target is not None:
         is_reached = reaches(row.base.answer.value, target)
         found["target_at"] = row.rhs if is_reached else on_either_side(target)
@@ -146,8 +146,8 @@ def _nearer(row: MovingRow, limits: list[Limit]) -> Limit:
     return math.nan if UNKNOWN in map(row.value_at, known) else max(known, key=row.value_at)
 
 
-def _in_user_units(inst: Instance, row: int, name: str, whole: Limit) -> Figure:
-    if not isinstance(whole, int):
+def _in_user_units(inst: Instance, row: int, name: str, whole: Figure) -> Figure:
+    if whole is None or isinstance(whole, float):
         return whole
     if name not in _VALUES:
         return Fraction(whole, inst.scales[row])

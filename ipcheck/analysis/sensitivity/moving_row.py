@@ -5,14 +5,15 @@ that holds the objective at the goal. If that program is infeasible, no right-ha
 Where a table along the row is cheap it is searched first, since its answers are exact. A search
 that finds nothing never counts as proof that there is nothing.
 
-All numbers here are whole: right-hand sides times their row's scale, and values as gains.
+Right-hand sides are times their row's scale, so they are whole, and values are gains.
 """
 
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -22,9 +23,10 @@ from ipcheck.engine.methods import ROUTES, RouteName
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.solver.single import TIME_IS_UP
-from ipcheck.model.instance import Instance
+from ipcheck.model.arguments import named_row
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, whole_array
+from ipcheck.model.instance import Instance, with_gains
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
-from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
 
@@ -38,9 +40,10 @@ FEASIBLE = LEAST_VALUE
 _TABLE_REACHES = (1, 8, 64)
 _LOOKUP_REACHES = tuple(8**power for power in range(20))
 _MAX_SCANNED = 2**20
+_LONG_WEIGHT, _RESOLVED = 10**10, 10**7
 
 
-def reaches(z: int, goal: int) -> bool:
+def reaches(z: Exact, goal: Exact) -> bool:
     return z == UNBOUNDED or z >= goal
 
 
@@ -58,14 +61,17 @@ class MovingRow:
         """Of all the answers so far, the route that comes last in ROUTES, which ends in solver."""
         self.doubts: list[str] = []
         """Why some answers were unknown."""
-        self._weight = int(abs(inst.columns[:, row]).max()) + 1
+        self._weight = max(map(abs, inst.matrix.row(row).values()), default=0) + 1
+        is_long = inst.scales[row] > 1 and self._weight > _LONG_WEIGHT
+        self.resolution = self._weight // _RESOLVED if is_long else 1
+        """The least move that a solver can be relied on to see."""
         self._is_hopeless = bool(base.between - {row})
         self._values = {} if row in base.between else {self.rhs: base.answer.value}
-        self._limits: dict[int, Limit] = {}
+        self._limits: dict[Exact, Limit] = {}
         self._table: Tabulation | None = None
         self._covered = (self.rhs, self.rhs)
 
-    def value_at(self, limit: int) -> int:
+    def value_at(self, limit: int) -> Exact:
         if self._is_hopeless:
             return INFEASIBLE
         if limit not in self._values:
@@ -73,7 +79,7 @@ class MovingRow:
             self._values[limit] = self._relied_on(_asked(source, self._betas([limit])))
         return self._values[limit]
 
-    def tightest(self, goal: int) -> Limit:
+    def tightest(self, goal: Exact) -> Limit:
         """The tightest right-hand side of an inequality at which z reaches `goal`."""
         if self._is_hopeless:
             return None
@@ -81,7 +87,7 @@ class MovingRow:
             self._limits[goal] = self._tightest(goal)
         return self._limits[goal]
 
-    def nearest(self, goal: int, side: int, start: int) -> Limit:
+    def nearest(self, goal: Exact, side: int, start: int) -> Limit:
         """The first right-hand side of an equality at which z reaches `goal`, going from `start`
         upwards (`side` is 1) or downwards (−1).
         """
@@ -104,7 +110,7 @@ class MovingRow:
         is_floored = self.row in self.base.between
         return self.rhs if is_floored and side < 0 else self.rhs + side
 
-    def value_reached(self, limit: Limit, goal: int) -> int | None:
+    def value_reached(self, limit: Limit, goal: Exact) -> Exact | None:
         """z at a `limit` that was found for `goal`."""
         if not isinstance(limit, int):
             return None if limit is None else UNKNOWN
@@ -114,7 +120,7 @@ class MovingRow:
             return UNKNOWN
         return z
 
-    def _tightest(self, goal: int) -> Limit:
+    def _tightest(self, goal: Exact) -> Limit:
         is_reached = reaches(self.base.answer.value, goal)
         side = -self.loosening if is_reached else self.loosening
         for far in self._ever_further(side, _TABLE_REACHES):
@@ -150,7 +156,7 @@ class MovingRow:
                 return table
         return None
 
-    def _bisected(self, goal: int, far: int, z: Callable[[int], int]) -> int | None:
+    def _bisected(self, goal: Exact, far: int, z: Callable[[int], Exact]) -> int | None:
         """The tightest right-hand side, if it lies between today's and `far`."""
         tight, loose = sorted((self.rhs, far), reverse=self.loosening < 0)
         if reaches(z(tight), goal) or not reaches(z(loose), goal):
@@ -158,10 +164,10 @@ class MovingRow:
         limits = range(tight, loose + self.loosening, self.loosening)
         return limits[bisect_left(limits, True, key=lambda limit: reaches(z(limit), goal))]
 
-    def _by_lookups(self, goal: int, side: int, failed: Answer) -> Limit:
+    def _by_lookups(self, goal: Exact, side: int, failed: Answer) -> Limit:
         """For numbers too large for the solver, at which group tables may still give z itself."""
 
-        def known_value(limit: int) -> int:
+        def known_value(limit: int) -> Exact:
             if (z := self.value_at(limit)) == UNKNOWN:
                 raise _Unknown
             return z
@@ -176,7 +182,7 @@ class MovingRow:
             return math.nan
         return self._limit(failed, side)
 
-    def _is_out_of_reach(self, goal: int) -> bool:
+    def _is_out_of_reach(self, goal: Exact) -> bool:
         """Whether even the model without this row is known to fall short."""
         best = self._without_the_row
         if best.doubt or reaches(best.value, goal):
@@ -188,41 +194,51 @@ class MovingRow:
     def _without_the_row(self) -> Answer:
         return self._variant(self.base.instance.gains, None, FEASIBLE)
 
-    def _least_use(self, goal: int, side: int, start: int | None) -> Answer:
+    def _least_use(self, goal: Exact, side: int, start: int | None) -> Answer:
         """Its value is the most of −side times the row's use."""
-        weights = self.base.instance.columns[:, self.row]
-        return self._variant(-side * weights, None if start is None else (side, start), goal)
+        inst, unit = self.base.instance, self.resolution
+        gains = np.zeros(inst.n, np.int64 if unit == 1 else object)
+        for j, weight in inst.matrix.row(self.row).items():
+            gains[j] = exact(Fraction(-side * weight, unit), "a weight")
+        return self._variant(gains, None if start is None else (side, start), goal)
 
-    def _variant(self, gains: Array, beyond: tuple[int, int] | None, goal: int) -> Answer:
+    def _variant(self, gains: Array, beyond: tuple[int, int] | None, goal: Exact) -> Answer:
         """Maximise `gains` over the solutions worth `goal`, with this row left out. `beyond` is
         a side and a right-hand side, and keeps the row's use on that side of it.
         """
         base, inst, row = self.base, self.base.instance, self.row
-        A, beta, relations = inst.columns.T.tolist(), base.beta.tolist(), list(inst.relations)
+        A, relations = [named_row(inst, i) for i in range(inst.m)], list(inst.relations)
+        b: list[Exact] = list(map(Fraction, base.beta.tolist(), inst.scales))
         if beyond:
-            relations[row], beta[row] = ">=" if beyond[0] > 0 else "<=", beyond[1]
+            relations[row] = ">=" if beyond[0] > 0 else "<="
+            b[row] = Fraction(beyond[1], inst.scales[row])
         else:
-            A[row], relations[row], beta[row] = [0] * inst.n, "<=", 0
+            A[row], relations[row], b[row] = {}, "<=", 0
         if goal != FEASIBLE:
-            divisor = math.gcd(*inst.gains.tolist()) or 1
-            A.append((inst.gains // divisor).tolist())
+            values, least = inst.gains, goal
+            if inst.has_whole_gains and (divisor := math.gcd(*values.tolist())):
+                values, least = values // divisor, -(-goal // divisor)
+            A.append(dict(zip(inst.variables, values.tolist(), strict=True)))
             relations.append(">=")
-            beta.append(-(-goal // divisor))
+            b.append(least)
         try:
-            c, b = gains.tolist(), [0] * len(A)
-            variant = Instance(A, c, b, inst.upper, relations=relations, lower=inst.lower)
+            kept: dict[str, Any] = {"lower": inst.lower, "variables": inst.variables}
+            rows = Instance(A, [0] * inst.n, b, inst.upper, relations=relations, **kept)
         except InputError:
             return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
-        return _asked(
-            Planner(variant, base.planner.method, base.planner.effort), np.array([beta], np.int64)
-        )
+        planner = Planner(with_gains(rows, gains), base.planner.method, base.planner.effort)
+        return _asked(planner, rows.rhs[None])
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
         z = self._relied_on(least_use)
-        codes = {INFEASIBLE: None, UNBOUNDED: -side * math.inf, UNKNOWN: math.nan}
-        return codes.get(z, -side * z)
+        codes: dict[Exact, Limit] = {
+            INFEASIBLE: None,
+            UNBOUNDED: -side * math.inf,
+            UNKNOWN: math.nan,
+        }
+        return codes.get(z, int(-side * z * self.resolution))
 
-    def _relied_on(self, answer: Answer) -> int:
+    def _relied_on(self, answer: Answer) -> Exact:
         self.route = max(self.route, answer.route, key=ROUTES.index)
         if answer.doubt:
             self.doubts.append(answer.doubt.reason)
@@ -233,7 +249,10 @@ class MovingRow:
         return math.nan
 
     def _betas(self, limits: "Array | list[int] | tuple[int, int]") -> Array:
-        betas = np.tile(self.base.beta, (len(limits), 1))
+        limits = whole_array(limits)
+        betas = np.tile(
+            self.base.beta.astype(np.result_type(self.base.beta, limits)), (len(limits), 1)
+        )
         betas[:, self.row] = limits
         return betas
 

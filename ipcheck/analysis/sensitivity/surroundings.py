@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, is_unknown
+from ipcheck.model.exact import Exact
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
 
@@ -19,7 +20,7 @@ class Surroundings(NamedTuple):
     edges: Array
     """Ascending, in the user's units. They reach only as far as z is known."""
     z: Array
-    """A whole gain or a status code for each stretch between two edges."""
+    """A gain or a status code for each stretch between two edges."""
     rests_on_solver: bool
 
 
@@ -32,17 +33,21 @@ def surroundings(row: MovingRow) -> Surroundings:
     clipped = np.clip(np.array(edges, np.float64), min(finite) - margin, max(finite) + margin)
     order = slice(None, None, row.loosening)
     scale = row.base.instance.scales[row.row]
-    return Surroundings(clipped[order] / scale, np.array(z, np.int64)[order], row.route == "solver")
+    return Surroundings(
+        clipped[order] / scale,
+        np.array(z, row.base.instance.gains.dtype)[order],
+        row.route == "solver",
+    )
 
 
-def _around_inequality(row: MovingRow, count: int) -> tuple[list[float], list[int]]:
+def _around_inequality(row: MovingRow, count: int) -> tuple[list[float], list[Exact]]:
     """From the tight side to the loose one."""
     tighter = list(islice(_tighter_steps(row), count + 1))[::-1]
     looser = list(islice(_looser_steps(row), count + 1))
     return [edge for edge, _ in tighter + looser], [z for _, z in tighter + looser[1:]]
 
 
-def _tighter_steps(row: MovingRow) -> Iterator[tuple[float, int]]:
+def _tighter_steps(row: MovingRow) -> Iterator[tuple[float, Exact]]:
     """The tight end and the value of today's step, and then of each one before it."""
     z, known_until = row.base.answer.value, row.rhs
     while z != UNKNOWN:
@@ -50,11 +55,11 @@ def _tighter_steps(row: MovingRow) -> Iterator[tuple[float, int]]:
         yield _or_else(end, known_until), z
         if not isinstance(end, int):
             return
-        known_until = end - row.loosening
+        known_until = end - row.loosening * row.resolution
         z = row.value_at(known_until)
 
 
-def _looser_steps(row: MovingRow) -> Iterator[tuple[float, int]]:
+def _looser_steps(row: MovingRow) -> Iterator[tuple[float, Exact]]:
     """The loose end and the value of today's step, and then of each one after it."""
     z, known_until = row.base.answer.value, row.rhs
     while z != UNKNOWN:
@@ -70,11 +75,11 @@ def _or_else(limit: Limit, known: int) -> float:
     return known if limit is None or is_unknown(limit) else limit
 
 
-def _around_equality(row: MovingRow, count: int) -> tuple[list[float], list[int]]:
+def _around_equality(row: MovingRow, count: int) -> tuple[list[float], list[Exact]]:
     """Each feasible point gets a stretch of width 1 around it."""
     (below, low), (above, high) = (_feasible_points(row, side, count) for side in (-1, 1))
     base = [row.rhs] * (row.base.answer.value != INFEASIBLE)
-    edges, z = [low], []
+    edges, z = [low], list[Exact]()
     for point in [*below[::-1], *base, *above]:
         if edges[-1] < point - 0.5:
             edges.append(point - 0.5)

@@ -5,13 +5,11 @@ from collections.abc import Mapping, Sequence
 from random import Random
 from typing import NamedTuple
 
-import numpy as np
-
 from ipcheck.campaign.checks.process_pool import borrowed
 from ipcheck.campaign.settings import Settings
-from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.store import Store
 from ipcheck.model.box import Box
+from ipcheck.model.exact import Exact, whole_array
 from ipcheck.model.status import UNKNOWN
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.sampling import sample_points
@@ -61,7 +59,7 @@ def cross_check(
     with borrowed(Solver, settings.solver) as solver:
         for k, point in plan:
             began, seconds = time.monotonic(), min(settings.time_limit, seconds_left)
-            beta = box.with_other_rows(np.array([point]))[0].tolist()
+            beta = box.with_other_rows(whole_array([point]))[0].tolist()
             answer = solver.solve(inst, k, beta, seconds) if seconds > 0 else _NOT_TRIED
             # A value that is worked out on demand may cost as much as the solver's.
             is_asked = seconds > 0 or stores[k].is_listed
@@ -76,7 +74,6 @@ def cross_check(
     return rows
 
 
-def _own_answer(store: Store, point: Point) -> tuple[int, list[int] | None, str]:
-    answers = store.answer_in_full(np.array([point]))
-    x = None if answers.x is None else answers.x[0].tolist()
-    return int(answers.values[0]), x, ROUTES[answers.routes[0]]
+def _own_answer(store: Store, point: Point) -> tuple[Exact, list[int] | None, str]:
+    value, route, x, _ = store.answer_in_full(whole_array([point])).at(0)
+    return value, None if x is None else x.tolist(), route

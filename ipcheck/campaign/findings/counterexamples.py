@@ -13,8 +13,9 @@ from ipcheck.campaign.checks.engine import prove_in_time
 from ipcheck.campaign.findings.tally import Incident
 from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import Settings
+from ipcheck.model.arguments import arguments
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance, arguments
+from ipcheck.model.instance import Instance
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.facts import Facts, Layer, facts_if_small
@@ -84,7 +85,7 @@ def smallest_fault(fault: Incident, settings: Settings) -> Incident:
 
 
 def instance_line(inst: Instance) -> str:
-    if inst.A.size > 100:
+    if inst.m * inst.n > 100:
         return f"{inst.name}, with {counted(inst.m, 'row')} and {counted(inst.n, 'column')}."
     if inst.not_packing:
         return (

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from ipcheck.campaign.checks.crosscheck import Solve
 from ipcheck.campaign.findings.sections import Section
 from ipcheck.campaign.instances.shrinking import size_of
-from ipcheck.model.instance import Instance, arguments
+from ipcheck.model.arguments import arguments
+from ipcheck.model.instance import Instance
 from ipcheck.propositions.evaluation import Closest, Evaluation
 
 _FAULTS_KEPT = 10

@@ -12,6 +12,7 @@ from ipcheck.support.text import vector_text
 
 _MAX_ROWS, _MAX_COLUMNS = 8, 6
 _COLUMNS_TRIED = 24
+_MAX_ENTRIES = 10**7
 # The box is at most this many times the chosen columns, so that they can be combined.
 _STRETCHES = (8, 6, 4, 3, 2, 1.5, 1.25, 1)
 
@@ -21,6 +22,8 @@ def enumerable_part(inst: Instance) -> tuple[Enumeration | None, str]:
 
     Also says in words what that covers.
     """
+    if not inst.fits_64_bits or inst.m * inst.n > _MAX_ENTRIES:
+        return None, ""
     usable = np.flatnonzero((np.array(inst.copies) > 0) & inst.columns.any(axis=1))
     part, covered = _corner(inst, usable)
     # People have baselines of models without bounds, whose verdicts another part could change.

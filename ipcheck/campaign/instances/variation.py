@@ -5,7 +5,8 @@ from typing import Any
 
 from ipcheck.campaign.instances.families import most_cells
 from ipcheck.campaign.settings import Sizes
-from ipcheck.model.instance import Instance, arguments
+from ipcheck.model.arguments import arguments
+from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
 # The arguments of `Instance` that have an entry for each column, beside the rows of A.

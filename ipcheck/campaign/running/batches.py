@@ -129,7 +129,7 @@ def _check(
     box = Box.of(inst, settings.vary)
     enumeration = enumerate_if_small(inst, box)
     # The claims are about every row from 0 to b, in whole numbers.
-    serves_claims = max(inst.scales) == 1 and not box.was_chosen
+    serves_claims = box.is_whole and not box.was_chosen
     for_claims = enumeration if serves_claims else enumerate_if_small(in_whole_numbers(inst))
     claims = check_claims(inst, for_claims, family, settings, tally, stage(progress, 0, 0.1))
     checked = check_engine(box, enumeration, solves, settings, tally, stage(progress, 0.1, 1))

@@ -19,7 +19,8 @@ from typing import Self
 
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.settings import Settings
-from ipcheck.model.instance import Instance, arguments
+from ipcheck.model.arguments import arguments
+from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError, InputWarning
 from ipcheck.support.files import naming_in_errors
 

@@ -32,7 +32,8 @@ class Effort:
 class Question:
     """Some whole right-hand sides, with what has been found out about them so far.
 
-    A question about all of a `program`'s box lists no right-hand sides.
+    Points that pass 64 bits are Python's integers. A question about all of a `program`'s box lists
+    no right-hand sides.
     """
 
     def __init__(self, inst: Instance, betas: Array, with_solutions: bool) -> None:
@@ -48,7 +49,9 @@ class Question:
 
     @cached_property
     def answers(self) -> Answers:
-        return Answers.unknown(len(self.betas), self.instance.n, self.with_solutions)
+        answers = Answers.unknown(len(self.betas), self.instance.n, self.with_solutions)
+        answers.values = answers.values.astype(self.instance.gains.dtype, copy=False)
+        return answers
 
     @cached_property
     def ends(self) -> Array:

@@ -7,9 +7,9 @@ import math
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from itertools import repeat
 
 from ipcheck.formats.linear.linear_model import FLIPPED, LinearModel, Row, Variable
-from ipcheck.formats.sanity import require_dense_size
 from ipcheck.formats.source import distinct, listed
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
@@ -27,20 +27,17 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
     `minimize` overrides the model's sense.
     """
     for row in model.rows:
-        row.terms = {name: weight for name, weight in row.terms.items() if weight}
+        if not all(row.terms.values()):
+            row.terms = {name: weight for name, weight in row.terms.items() if weight}
     for name in _PLACEHOLDERS:
         _remove_placeholder(model, name)
     _restore_ranges(model)
     _remove_continuous(model)
     _remove_free_rows(model)
     is_packing = _tidy_into_packing(model)
-    if not model.rows or not model.variables:
-        raise InputError(
-            f"the model has no {'variable' if model.rows else 'row that limits a resource'}; "
-            "z needs at least one variable and one row"
-        )
+    if not model.variables:
+        raise InputError("the model has no variable; z needs at least one")
     _rename_repeated_rows(model)
-    require_dense_size(len(model.rows), len(model.variables))
     sign = 1
     if minimize is None and not model.maximise and is_packing:
         sign, minimize = -1, False
@@ -50,8 +47,8 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
         )
     variables = model.variables.values()
     return Instance(
-        [[row.terms.get(name, 0) for name in model.variables] for row in model.rows],
-        [sign * model.objective.get(name, 0) for name in model.variables],
+        [row.terms for row in model.rows],
+        [-k if sign < 0 else k for k in map(model.objective.get, model.variables, repeat(0))],
         [row.rhs for row in model.rows],
         [variable.upper for variable in variables],
         lower=[variable.lower or 0 for variable in variables],
@@ -75,7 +72,7 @@ def _fixed_value(model: LinearModel, variable: Variable) -> Exact | None:
     """The one value that its bounds, or equalities on it alone, leave to a variable."""
     lower, upper = variable.lower or 0, math.inf if variable.upper is None else variable.upper
     values = {
-        Fraction(row.rhs) / row.terms[variable.name]
+        Fraction(row.rhs) / row.weight(variable.name)
         for row in model.rows
         if _fixes(row, variable.name)
     }
@@ -98,6 +95,8 @@ def _restore_ranges(model: LinearModel) -> None:
         for name, variable in model.variables.items()
         if name.startswith(_RANGE_SLACKS) and not variable.integer and not model.objective.get(name)
     }
+    if not slacks:
+        return
     uses = Counter(name for row in model.rows for name in slacks.intersection(row.terms))
     rows = []
     for row in model.rows:
@@ -105,7 +104,8 @@ def _restore_ranges(model: LinearModel) -> None:
         if row.relation != "=" or len(own) != 1 or isinstance(row.rhs, float):
             rows.append(row)
             continue
-        slack, weight = model.variables.pop(own[0]), row.terms.pop(own[0])
+        slack, weight = model.variables.pop(own[0]), row.weight(own[0])
+        del row.terms[own[0]]
         ends = (slack.lower or 0, math.inf if slack.upper is None else slack.upper)
         least, most = (row.rhs - weight * end for end in (ends if weight < 0 else ends[::-1]))
         rows += model.sides(replace(row, relation="<=", rhs=most), ">=", least)
@@ -124,11 +124,14 @@ def _substitute(model: LinearModel, name: str, value: Exact) -> None:
     del model.variables[name]
     model.constant += model.objective.pop(name, 0) * value
     for row in model.rows:
-        row.rhs -= row.terms.pop(name, 0) * value
+        row.rhs -= row.weight(name) * value
+        row.terms.pop(name, 0)
 
 
 def _remove_continuous(model: LinearModel) -> None:
     """A continuous variable is harmless if it is unused or fixed. Any other is refused."""
+    if all(variable.integer for variable in model.variables.values()):
+        return
     used = {name for row in model.rows for name in row.terms}
     used.update(name for name, value in model.objective.items() if value)
     removed = []
@@ -182,7 +185,7 @@ def _tidy_into_packing(model: LinearModel) -> bool:
     bounds: list[Row] = []
     kept: list[Row] = []
     for row in map(_oriented, model.rows):
-        if any(weight < 0 for weight in row.terms.values()):
+        if min(row.terms.values(), default=0) < 0:
             return False
         if _is_bound(row) and (row.rhs >= 0 if row.relation == "<=" else _allows_zero(row)):
             bounds.append(row)
@@ -253,7 +256,7 @@ def _is_bound(row: Row) -> bool:
 
 
 def _tighten(model: LinearModel, row: Row) -> None:
-    [(name, weight)] = row.terms.items()
+    [(name, weight)] = row.exact_terms().items()
     variable, limit = model.variables[name], Fraction(row.rhs) / weight
     if row.relation != "<=":
         variable.lower = max(variable.lower or 0, limit)

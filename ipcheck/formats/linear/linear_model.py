@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ipcheck.formats.numerals import parse_number
 from ipcheck.formats.source import quoted
-from ipcheck.model.exact import Exact
+from ipcheck.model.exact import Exact, exact
 from ipcheck.model.validation import Relation as Relation
 
 Limit: TypeAlias = Exact | float
@@ -17,7 +17,7 @@ FLIPPED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 _INFINITE = 10**20
 
 
-@dataclass
+@dataclass(slots=True)
 class Variable:
     name: str
     line: int | None = None
@@ -30,13 +30,20 @@ class Variable:
         return _located(f"variable {quoted(self.name)}", self.line)
 
 
-@dataclass
+@dataclass(slots=True)
 class Row:
     name: str
     relation: Relation
     rhs: Limit = 0
-    terms: dict[str, Exact] = field(default_factory=dict)
+    terms: dict[str, Any] = field(default_factory=dict)
+    """Exact numbers, or floats that stand for the decimals that they print as."""
     line: int | None = None
+
+    def weight(self, name: str) -> Exact:
+        return exact(self.terms.get(name, 0), "a weight")
+
+    def exact_terms(self) -> dict[str, Exact]:
+        return {name: exact(weight, "a weight") for name, weight in self.terms.items()}
 
     @property
     def is_free(self) -> bool:
@@ -74,14 +81,12 @@ class LinearModel:
         return [row, other]
 
     def state_bound(self, variable: Variable, relation: Relation, limit: Limit, line: int) -> None:
-        replaced = []
+        replaces = False
         if relation != "<=":
-            replaced.append(variable.lower)
-            variable.lower = limit
+            replaces, variable.lower = variable.lower not in (None, limit), limit
         if relation != ">=":
-            replaced.append(variable.upper)
-            variable.upper = limit
-        if any(earlier not in (None, limit) for earlier in replaced):
+            replaces, variable.upper = replaces or variable.upper not in (None, limit), limit
+        if replaces:
             self.notes.append(
                 f"line {line}: this bound on {quoted(variable.name)} replaces an earlier one; "
                 "keep only the one that is meant"
@@ -95,7 +100,7 @@ def as_limit(number: Exact) -> Limit:
 
 
 def is_infinity(text: str) -> bool:
-    return text.lower().lstrip("+-") in ("inf", "infinity")
+    return text[-1:] in "fFyY" and text.lower().lstrip("+-") in ("inf", "infinity")
 
 
 def parse_limit(text: str, what: str) -> Limit:

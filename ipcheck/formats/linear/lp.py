@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Set
-from itertools import islice
+from collections.abc import Container, Set
+from itertools import chain, islice
 
 from ipcheck.formats.linear.conversion import to_instance
 from ipcheck.formats.linear.linear_model import (
@@ -15,6 +15,7 @@ from ipcheck.formats.linear.linear_model import (
     is_infinity,
     parse_limit,
 )
+from ipcheck.formats.linear.lp_plain import plain_rows, read_plain_bound
 from ipcheck.formats.linear.lp_tokens import Lines, Token, split_sections, tokenise
 from ipcheck.formats.numerals import RELATIONS, is_numeral, parse_number
 from ipcheck.formats.source import Source, listed, quoted
@@ -31,33 +32,48 @@ _NOT_LINEAR = {
 
 
 def parse_lp(source: Source) -> list[Instance]:
+    model = _model(source)
+    inst = to_instance(model, source.options.minimize)
+    source.notes += model.notes
+    return [inst]
+
+
+def _model(source: Source) -> LinearModel:
     sections = split_sections(source)
     model = LinearModel(source.stem, maximise="maximise" in sections)
     objective = sections.pop("maximise" if model.maximise else "minimise")
     rows, bounds = sections.pop("rows", []), sections.pop("bounds", [])
-    words = {word for _, text in (*objective, *rows, *bounds) for word in text.split()}
+    stated = chain(objective, rows, bounds)
+    words = {word for _, text in stated if "," in text for word in text.split()}
     integers, binaries = (_names(sections.pop(key, []), words) for key in ("integers", "binaries"))
     for section, lines in sections.items():
         if lines:
             raise outside_class(lines[0][0], section.replace("_", " "))
 
-    declared = integers.keys() | binaries.keys()
-    _LpParser(model, objective, declared).read_objective()
-    _LpParser(model, rows, declared).read_rows()
-    used = set(model.variables)
+    declared = integers | binaries
+    # Only the parser takes a declared word such as -x for a name.
+    may_be_plain = not any(name[0] in "+-" for name in declared)
+    if may_be_plain and (found := plain_rows(model, objective, is_objective=True)):
+        model.objective = found[0].exact_terms()
+    else:
+        _LpParser(model, objective, declared).read_objective()
+    if may_be_plain and (found := plain_rows(model, rows)):
+        model.rows = found
+    else:
+        _LpParser(model, rows, declared).read_rows()
+    unused = [name for name in declared if name not in model.variables]
     for line in bounds:
-        _LpParser(model, [line], declared).read_bounds()
-    for name, number in (integers | binaries).items():
+        if not read_plain_bound(model, line[1]):
+            _LpParser(model, [line], declared).read_bounds()
+    for name, number in declared.items():
         model.variable(name, number).integer = True
     _bound_binaries(model, binaries)
-    if unused := [name for name in integers | binaries if name not in used]:
+    if unused:
         model.notes.append(
             f"variables are declared but stand in no row and not in the objective: "
             f"{listed(unused)}; check their spelling"
         )
-    inst = to_instance(model, source.options.minimize)
-    source.notes += model.notes
-    return [inst]
+    return model
 
 
 def _names(lines: Lines, words: Set[str]) -> dict[str, int]:
@@ -69,10 +85,10 @@ def _names(lines: Lines, words: Set[str]) -> dict[str, int]:
         name: number
         for number, text in lines
         for word in text.split()
-        for name in ([word] if word in words else _LISTED_NAME.findall(word))
+        for name in ([word] if "," not in word or word in words else _LISTED_NAME.findall(word))
     }
     for name, number in names.items():
-        if is_numeral(name) or name in (*RELATIONS, "+", "-"):
+        if not name[0].isalpha() and (is_numeral(name) or name in (*RELATIONS, "+", "-")):
             raise InputError(
                 f"line {number}: {quoted(name)} cannot be a variable's name; "
                 "list only names here, and put bounds under Bounds"
@@ -104,7 +120,7 @@ def outside_class(line: int, things: str) -> InputError:
 class _LpParser:
     """Reads the tokens of some lines into a model."""
 
-    def __init__(self, model: LinearModel, lines: Lines, declared: Set[str]) -> None:
+    def __init__(self, model: LinearModel, lines: Lines, declared: Container[str]) -> None:
         self._model = model
         self._declared = declared
         self._stream = tokenise(lines, declared)

@@ -1,7 +1,7 @@
 """A CPLEX LP file cut into sections and tokens."""
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple, TypeAlias
 
 from ipcheck.formats.numerals import UNSIGNED
@@ -24,10 +24,9 @@ _KEYWORDS = {
     "user_cuts": r"user\s+cuts",
     "end": r"end",
 }
-_HEADER = re.compile(
-    rf"\s*(?:{'|'.join(f'(?P<{name}>{words})' for name, words in _KEYWORDS.items())})(?![^\s:])",
-    re.IGNORECASE,
-)
+_ANY_KEYWORD = "|".join(f"(?P<{name}>{words})" for name, words in _KEYWORDS.items())
+# Most lines are ruled out by their first letter.
+_HEADER = re.compile(rf"\s*+(?=[mslbgipue])(?:{_ANY_KEYWORD})(?![^\s:])", re.IGNORECASE)
 _OBJECTIVES = ("maximise", "minimise")
 _TOKEN = re.compile(
     rf"(?P<number>{UNSIGNED})"
@@ -50,15 +49,24 @@ def split_sections(source: Source) -> dict[str, Lines]:
     """The lines under each heading. The objective comes first."""
     sections: dict[str, Lines] = {}
     current, first_line = "", ""
-    words: set[str] = set()
+    lines: Lines = []
+
+    def has_occurred(word: str) -> bool:
+        return any(
+            word in text.split() for part in sections.values() for _, text in part if word in text
+        )
+
     for number, text in source.lines():
-        if text.endswith(";"):
+        if text[-1] == ";":
             raise InputError(
                 f"line {number}: a line that ends in ';' belongs to lp_solve's format, but the "
                 "headings are those of CPLEX LP; remove the semicolons"
             )
+        if current and not _HEADER.match(text) and current != "end":
+            lines.append((number, text))
+            continue
         first_line = first_line or text
-        section, rest = _heading(text, current, first_line, words)
+        section, rest = _heading(text, current, first_line, has_occurred)
         if "end" in sections or (section == "end" and rest):
             raise InputError(f"line {number}: there is text after End; move or remove it")
         if (section in _OBJECTIVES) == bool(current):
@@ -70,13 +78,14 @@ def split_sections(source: Source) -> dict[str, Lines]:
         lines = sections.setdefault(current, [])
         if rest:
             lines.append((number, rest))
-            words.update(rest.split())
     if sections.pop("end", None) is None:
         raise InputError("End is missing, so the file may be cut short; add that line")
     return sections
 
 
-def _heading(text: str, current: str, first_line: str, words: Set[str]) -> tuple[str, str]:
+def _heading(
+    text: str, current: str, first_line: str, has_occurred: Callable[[str], bool]
+) -> tuple[str, str]:
     """The section that `text` opens, if any, and what else stands on the line.
 
     Writers let a row or a variable have a name such as `bin` or `end`.
@@ -90,14 +99,14 @@ def _heading(text: str, current: str, first_line: str, words: Set[str]) -> tuple
     unlike_first_heading = (text[0].isspace() and not first_line[0].isspace()) or (
         match[section].islower() and first_line.lstrip()[0].isupper()
     )
-    is_variable = match[section] in words and unlike_first_heading
+    is_variable = unlike_first_heading and has_occurred(match[section])
     is_label = rest.startswith(":") and (rest != ":" or unlike_first_heading)
     if not is_due and (is_label or is_term or is_variable):
         return "", text
     return section, rest.removeprefix(":").strip()
 
 
-def tokenise(lines: Lines, declared: Set[str]) -> Iterator[Token]:
+def tokenise(lines: Lines, declared: Container[str]) -> Iterator[Token]:
     """A word in `declared` is one name, even where it looks like `2y` or `z-1`."""
     for number, text in lines:
         for word in " ".join(text.split()).replace(" :", ":").split():

@@ -14,7 +14,7 @@ from ipcheck.formats.linear.linear_model import (
     parse_limit,
 )
 from ipcheck.formats.linear.mps_sense import apply_sense_comment
-from ipcheck.formats.numerals import parse_number
+from ipcheck.formats.numerals import parse_number, parse_weight
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
@@ -80,7 +80,7 @@ class _MpsParser:
         self.line = 0
         self._split = split
         self._model = LinearModel(name)
-        self._section = ""
+        self._section = self._column = ""
         self._rows: dict[str, Row] = {}
         self._objective: str | None = None
         self._sense_stated = False
@@ -102,7 +102,9 @@ class _MpsParser:
 
     def parse(self, source: Source) -> LinearModel:
         for self.line, text in source.lines():
-            if not _COMMENT.match(text):
+            if not (
+                self._section == "COLUMNS" and self._read_plain_entry(text)
+            ) and not _COMMENT.match(text):
                 self._read_line(text)
         if self._section != "ENDATA":
             raise InputError("ENDATA is missing, so the file may be cut short; add that line")
@@ -111,6 +113,21 @@ class _MpsParser:
         if not self._sense_stated:
             apply_sense_comment(self._model, source.text)
         return self._model
+
+    def _read_plain_entry(self, text: str) -> bool:
+        """Most of a large file: one or two more entries of the column before. Returns whether this
+        line is such.
+        """
+        name, *pairs = self._split(text) or [""]
+        if (
+            name != self._column
+            or len(pairs) not in (2, 4)
+            or "$" in text
+            or "MARKER" in text.upper()
+        ):
+            return False
+        self._add_entries(self._column, pairs)
+        return True
 
     def _read_line(self, text: str) -> None:
         first, *rest = text.split()
@@ -175,19 +192,23 @@ class _MpsParser:
     def _read_column(self, fields: list[str]) -> None:
         marker = [field.strip("'\"").upper() for field in fields[-2:]]
         if marker in (["MARKER", "INTORG"], ["MARKER", "INTEND"]):
-            self._between_markers = marker[1] == "INTORG"
+            self._between_markers, self._column = marker[1] == "INTORG", ""
             return
         if len(fields) not in (3, 5):
             raise self._malformed(fields, "a column, then one or two pairs of a row and a number")
         variable = self._model.variable(fields[0], self.line)
         variable.integer |= self._between_markers
-        for row, number in self._pairs(fields[1:]):
-            if variable.name in row.terms:
+        self._column = variable.name
+        self._add_entries(variable.name, fields[1:])
+
+    def _add_entries(self, column: str, pairs: list[str]) -> None:
+        for place in range(0, len(pairs), 2):
+            terms = self._row(pairs[place]).terms
+            if column in terms:
                 raise InputError(
-                    f"{quoted(variable.name)} has a second entry in row {quoted(row.name)}; "
-                    "keep one"
+                    f"{quoted(column)} has a second entry in row {quoted(pairs[place])}; keep one"
                 )
-            row.terms[variable.name] = parse_number(number, "the coefficient")
+            terms[column] = parse_weight(pairs[place + 1], "the coefficient")
 
     def _read_rhs(self, fields: list[str]) -> None:
         for row, number in self._pairs(self._without_set_name(fields)):
@@ -231,9 +252,12 @@ class _MpsParser:
 
     def _pairs(self, fields: list[str]) -> Iterator[tuple[Row, str]]:
         for name, number in zip(fields[::2], fields[1::2], strict=True):
-            if name not in self._rows:
-                raise InputError(f"the row {quoted(name)} is not in ROWS; check its spelling")
-            yield self._rows[name], number
+            yield self._row(name), number
+
+    def _row(self, name: str) -> Row:
+        if name not in self._rows:
+            raise InputError(f"the row {quoted(name)} is not in ROWS; check its spelling")
+        return self._rows[name]
 
     def _without_set_name(self, fields: list[str]) -> list[str]:
         if not 2 <= len(fields) <= 5:
@@ -259,7 +283,7 @@ class _MpsParser:
         objective = self._rows.pop(self._objective or "", None)
         if objective is None or objective.rhs != math.inf:
             raise InputError("the file ends with no objective; give it a row of type N")
-        self._model.objective = objective.terms
+        self._model.objective = objective.exact_terms()
         for row in self._rows.values():
             self._model.rows += self._sides(row)
 

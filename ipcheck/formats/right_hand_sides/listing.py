@@ -26,9 +26,8 @@ from ipcheck.formats.source import (
     warn,
 )
 from ipcheck.model.box import Box
-from ipcheck.model.exact import INT64_MAX, Exact, number_text
+from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, Exact, number_text
 from ipcheck.model.queries import Queries, cells_only
-from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.arrays import Array, lexicographic_order
 from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted, vector_text

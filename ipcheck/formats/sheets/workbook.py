@@ -15,7 +15,7 @@ from ipcheck.formats.sanity import require_dense_size
 from ipcheck.formats.sheets.cell_numbers import StoredNumber
 from ipcheck.formats.sheets.item_sheet import sheet_instance
 from ipcheck.formats.sheets.sheet import Record, trimmed
-from ipcheck.formats.source import MAX_MODEL_BYTES, Source, listed, quoted, require_size
+from ipcheck.formats.source import MAX_WORKBOOK_BYTES, Source, listed, quoted, require_size
 from ipcheck.model.instance import Instance
 from ipcheck.model.noise import reading_a_file
 from ipcheck.support.errors import InputError, LimitError
@@ -81,7 +81,7 @@ def _sheets(content: bytes, name: str | None) -> dict[str, list[Record]]:
 
     # zipfile never unpacks more than the size that a member declares.
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        require_size(sum(member.file_size for member in archive.infolist()), MAX_MODEL_BYTES)
+        require_size(sum(member.file_size for member in archive.infolist()), MAX_WORKBOOK_BYTES)
     written, computed = (
         openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
         for data_only in (False, True)

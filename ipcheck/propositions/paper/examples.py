@@ -16,7 +16,8 @@ EXIP = Instance(
 THE_EXAMPLE = Need(
     "the paper's example",
     lambda inst: (
-        (inst.shape, inst.upper, inst.c.tolist(), inst.A.tolist())
+        inst.n == EXIP.n
+        and (inst.shape, inst.upper, inst.c.tolist(), inst.A.tolist())
         == (EXIP.shape, None, EXIP.c.tolist(), EXIP.A.tolist())
     ),
 )

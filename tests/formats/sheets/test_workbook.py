@@ -4,7 +4,7 @@ import re
 import pytest
 
 from ipcheck.formats.reader import read, read_all
-from ipcheck.formats.source import MAX_MODEL_BYTES
+from ipcheck.formats.source import MAX_WORKBOOK_BYTES
 from tests.formats.support import (
     BAKERY,
     BAKERY_LINES,
@@ -76,7 +76,7 @@ def test_stored_numbers_are_beyond_doubt_but_for_noise(saved):
 
 def test_the_size_limit_counts_after_unpacking(saved):
     def padded(name, part):
-        return part + b" " * MAX_MODEL_BYTES if "sheet1" in name else part
+        return part + b" " * MAX_WORKBOOK_BYTES if "sheet1" in name else part
 
     path = saved("m.xlsx", repacked(workbook(plan=BAKERY_LINES), padded))
     assert "size limit of 50 MB" in refusal(path)

@@ -10,8 +10,8 @@ import numpy as np
 from ipcheck.engine.routes.group.packed_tables import NOT_A_CUT, Tables
 from ipcheck.engine.routes.group.round_robin import LOSS_CAP, UNREACHED, Classes
 from ipcheck.engine.routes.group.standard_form import NO_BOUND, StandardForm
+from ipcheck.model.exact import MAX_ENTRY
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
-from ipcheck.model.validation import MAX_ENTRY
 from ipcheck.support.arrays import Array
 from ipcheck.support.compiling import inlined, kernel
 

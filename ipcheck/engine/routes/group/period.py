@@ -32,7 +32,7 @@ class Period(NamedTuple):
 
 def period_of(inst: Instance, memory: MemoryLimit) -> Period:
     """The column with the best value for its weight comes to dominate (Gilmore and Gomory)."""
-    if inst.m > 1 or inst.columns.min() < 0 or None in inst.lower:
+    if inst.m != 1 or inst.no_dense_form or inst.columns.min() < 0 or None in inst.lower:
         raise InputError("a period needs one row with nonnegative weights, and lower bounds")
     weights, gains, upper = inst.columns[:, 0].tolist(), inst.gains.tolist(), upper_bounds(inst)
     relation = inst.relations[0]

@@ -18,8 +18,9 @@ class GroupRoute(Route):
     @cached_property
     def tables(self) -> GroupTables | None:
         """None if this route does not take the model."""
-        takes = self.instance.m <= (MAX_ROWS if self.is_insisted else costs.FEW_ROWS)
-        return GroupTables(self.instance, self.effort.memory) if takes else None
+        inst, most_rows = self.instance, MAX_ROWS if self.is_insisted else costs.FEW_ROWS
+        takes = 0 < inst.m <= most_rows and not inst.no_dense_form
+        return GroupTables(inst, self.effort.memory) if takes else None
 
     @cached_property
     def _needs_a_basis_each(self) -> bool:
@@ -31,7 +32,7 @@ class GroupRoute(Route):
         )
 
     def offer(self, question: Question) -> Offer | None:
-        if not len(question.open) or not self.tables:
+        if not len(question.open) or not self.tables or question.betas.dtype == object:
             return None
         suited = question.notes.get(self.name)
         search = costs.SEARCH + self._work_in_vain / (self._successes + costs.FREE_FAILURES)

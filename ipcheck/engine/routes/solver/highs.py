@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 
 from ipcheck.engine.routes.solver.own_thread import in_own_thread
+from ipcheck.model.exact import whole_array
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import SolverError
@@ -23,6 +24,11 @@ _SECONDS_OF_GRACE = 3
 # Nor does it count nodes there. A run with a limit on those is left behind if it gives no sign of
 # life for this many looks, which is half a minute.
 _SILENT_LOOKS = 300
+# In whole numbers one step of a row is far above HiGHS's tolerance. But from this weight on they
+# do more harm than good, and a row with decimals is passed as it was written.
+_LARGE_WHOLE_WEIGHT = 10**5
+# The same for the objective, which is scaled to about the second.
+_LARGE_WHOLE_GAIN, _USUAL_GAIN = 10**9, 10**7
 _NO_NODE_LIMIT = 2**31 - 1
 _ERROR = highspy.HighsStatus.kError
 
@@ -47,6 +53,16 @@ class Highs:
         if not integer:  # the simplex method would start more threads, and then not use them
             self._options["threads"] = 1
 
+        rows = zip(inst.matrix.largest_in_each_row(), inst.scales, strict=True)
+        self.divisors = [
+            min(most, scale) if most >= _LARGE_WHOLE_WEIGHT else 1 for most, scale in rows
+        ]
+        """By which each whole row is divided for HiGHS."""
+        most = int(abs(gains).max())
+        self.gain_divisor = (
+            min(most // _USUAL_GAIN, inst.units.scale) if most > _LARGE_WHOLE_GAIN else 1
+        )
+
     @classmethod
     def for_bases(cls, inst: Instance) -> "Highs":
         """The LP relaxation, solved so that each run ends with a basis of the model as it is."""
@@ -62,14 +78,14 @@ class Highs:
         _set(model, self._options)
         lp: Any = highspy.HighsLp()
         lp.num_col_, lp.num_row_, lp.sense_ = inst.n, inst.m, highspy.ObjSense.kMaximize
-        lp.col_cost_ = self._gains.astype(np.float64)
+        lp.col_cost_ = (self._gains / self.gain_divisor).astype(np.float64)
         lp.col_lower_ = [-math.inf if bound is None else bound for bound in inst.lower]
         lp.col_upper_ = [math.inf if bound is None else bound for bound in upper_bounds(inst)]
         lp.row_lower_, lp.row_upper_ = [-math.inf] * inst.m, [math.inf] * inst.m
-        columns, rows = inst.columns.nonzero()
-        lp.a_matrix_.start_ = columns.searchsorted(np.arange(inst.n + 1))
-        lp.a_matrix_.index_ = rows
-        lp.a_matrix_.value_ = inst.columns[columns, rows].astype(np.float64)
+        order, rows = inst.matrix.columns.argsort(kind="stable"), inst.matrix.row_of_each
+        weights = inst.matrix.weights / whole_array(self.divisors)[rows]
+        lp.a_matrix_.start_ = inst.matrix.columns[order].searchsorted(np.arange(inst.n + 1))
+        lp.a_matrix_.index_, lp.a_matrix_.value_ = rows[order], weights[order].astype(np.float64)
         if self._integer:
             lp.integrality_ = [highspy.HighsVarType.kInteger] * inst.n
         return None if _failed(model.passModel(lp)) else model
@@ -152,14 +168,23 @@ class Highs:
     def dual_ray(self) -> Array | None:
         """After an infeasible LP. HiGHS may run again to find it."""
         _, has_ray, ray = self._call(self.model.getDualRay)
-        return np.array(ray) if has_ray else None
+        return self._for_whole_rows(ray) if has_ray else None
+
+    def prices(self) -> Array:
+        """After an optimal LP: the gain for one more of each row, in its whole numbers."""
+        return self._for_whole_rows(self.model.getSolution().row_dual) * float(self.gain_divisor)
+
+    def _for_whole_rows(self, duals: Any) -> Array:
+        return np.array(duals) * [1 / divisor for divisor in self.divisors]
 
     def _takes(self, beta: Array) -> bool:
-        rows = zip(self._inst.relations, beta.tolist(), strict=True)
-        for i, (relation, limit) in enumerate(rows):
-            low = -math.inf if relation == "<=" else limit
-            high = math.inf if relation == ">=" else limit
-            if self.model is None or _failed(self.model.changeRowBounds(i, low, high)):
+        if self.model is None:
+            return False
+        rows = zip(self._inst.relations, beta.tolist(), self.divisors, strict=True)
+        for i, (relation, limit, divisor) in enumerate(rows):
+            low = -math.inf if relation == "<=" else limit / divisor
+            high = math.inf if relation == ">=" else limit / divisor
+            if _failed(self.model.changeRowBounds(i, low, high)):
                 return False
         return True
 

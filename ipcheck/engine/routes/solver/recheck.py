@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ipcheck.engine.routes.solver.highs import Highs, Places
+from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.arrays import Array
 
@@ -17,11 +18,14 @@ _ONE = -1
 
 def usage(inst: Instance, x: Array) -> list[int]:
     """Ax, in integers of any size."""
-    used = np.flatnonzero(x)
-    return list(map(int, x[used].astype(object) @ inst.columns[used]))
+    matrix, used = inst.matrix, np.zeros(inst.m, object)
+    counts = x[matrix.columns]
+    some = np.flatnonzero(counts)
+    np.add.at(used, matrix.row_of_each[some], counts[some].astype(object) * matrix.weights[some])
+    return list(used.tolist())
 
 
-def gain_if_feasible(inst: Instance, x: Array, beta: Array) -> int | None:
+def gain_if_feasible(inst: Instance, x: Array, beta: Array) -> Exact | None:
     return _gain_within(inst, x, beta, inst.lower, upper_bounds(inst))
 
 
@@ -47,14 +51,14 @@ def has_ray(inst: Instance) -> bool:
 
 def _gain_within(
     inst: Instance, x: Array, beta: Array, lowers: _Bounds, uppers: _Bounds
-) -> int | None:
+) -> Exact | None:
     for count, lower, upper in zip(x.tolist(), lowers, uppers, strict=True):
         if (lower is not None and count < lower) or (upper is not None and count > upper):
             return None
     for used, relation, limit in zip(usage(inst, x), inst.relations, beta.tolist(), strict=True):
         if (used > limit and relation != ">=") or (used < limit and relation != "<="):
             return None
-    return int(x.astype(object) @ inst.gains)
+    return exact(x.astype(object) @ inst.gains, "the gain")
 
 
 def _vertex(inst: Instance, places: Places, ends: Array) -> list[Fraction]:
@@ -62,9 +66,8 @@ def _vertex(inst: Instance, places: Places, ends: Array) -> list[Fraction]:
     is_basic = np.equal(places.variables, "kBasic")
     x = np.where(is_basic, 0, ends)
     used, solved = usage(inst, x), dict[int, dict[int, Fraction]]()
-    for i in np.flatnonzero(np.not_equal(places.rows, "kBasic")):
-        weights = inst.columns[:, i] * is_basic
-        terms = {int(j): Fraction(int(weights[j])) for j in np.flatnonzero(weights)}
+    for i in [i for i, place in enumerate(places.rows) if place != "kBasic"]:
+        terms = {j: Fraction(weight) for j, weight in inst.matrix.row(i).items() if is_basic[j]}
         terms[_ONE] = Fraction(used[i])
         for j, others in solved.items():
             if factor := terms.pop(j, 0):

@@ -3,6 +3,7 @@
 import math
 import time
 from functools import cached_property
+from operator import floordiv
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Doubt
 from ipcheck.engine.routes.solver.highs import Highs
 from ipcheck.engine.routes.solver.recheck import gain_if_feasible, has_ray
-from ipcheck.model.exact import EXACT_FLOATS
+from ipcheck.model.exact import EXACT_FLOATS, MAX_ENTRY, magnitude
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
@@ -48,9 +49,13 @@ class SingleSolver:
         self._inst = inst
         self._announced = False
         bounds = [abs(bound) for bound in (*inst.lower, *upper_bounds(inst)) if bound]
-        self._largest_weight = int(abs(inst.columns).max())
-        self._largest = max(self._largest_weight, int(abs(inst.gains).max()), *bounds, 0)
-        self._a_run = costs.SOLVE + costs.SOLVE_NONZERO * int(np.count_nonzero(inst.columns))
+        self._optimising = highs = Highs(inst, inst.gains, integer=True)
+        whole = inst.matrix.largest_in_each_row()
+        self._whole_weight = max(whole, default=0)
+        self._weight = max(map(floordiv, whole, highs.divisors), default=0)
+        """The largest that HiGHS sees."""
+        self._largest = max(self._weight, abs(inst.gains).max() // highs.gain_divisor, *bounds)
+        self._a_run = costs.SOLVE + costs.SOLVE_NONZERO * len(inst.matrix.weights)
         self._an_iteration = costs.ITERATION + costs.ITERATION_AND_COLUMN * inst.n
         self.solves, self.work = 0, 0.0
 
@@ -65,7 +70,8 @@ class SingleSolver:
 
     def solve(self, beta: Array, seconds: float, budget: float, progress: Progress) -> Answer:
         """`progress` is called with 0 now and then, so that it can stop a long solve."""
-        if max(self._largest, int(abs(beta).max())) > _LARGEST_TRUSTED:
+        limits = map(floordiv, abs(beta).tolist(), self._optimising.divisors)
+        if max([self._largest, *limits]) > _LARGEST_TRUSTED:
             return _unknown(Doubt(_TOO_LARGE))
         self.solves += 1
         began, work_before = time.monotonic(), self.work
@@ -92,8 +98,8 @@ class SingleSolver:
                 return self._judged(run(self._satisfying), self._satisfying, beta)
             return self._judged(status, self._optimising, beta)
 
-        first, weight = attempt(_USUAL, budget), self._largest_weight
-        careful = _TIGHT if weight <= _RESOLVED_WEIGHT else _NO_PRESOLVE
+        first, weight = attempt(_USUAL, budget), self._whole_weight
+        careful = _TIGHT if self._weight <= _RESOLVED_WEIGHT else _NO_PRESOLVE
         brief = costs.SECOND_RUN + 2 * (self.work - work_before)
         if first and first.value == INFEASIBLE:
             must_agree = weight >= _DOUBTED_WEIGHT
@@ -108,10 +114,6 @@ class SingleSolver:
         if weight >= _LARGE_WEIGHT and first.value > UNKNOWN:
             return _unless_beaten(first, attempt(careful, brief))
         return first
-
-    @cached_property
-    def _optimising(self) -> Highs:
-        return Highs(self._inst, self._inst.gains, integer=True)
 
     @cached_property
     def _satisfying(self) -> Highs:
@@ -137,15 +139,23 @@ class SingleSolver:
                 return Answer(UNBOUNDED, "solver", x) if self._has_ray else None
             return _unknown(Doubt(_LIMITS[status])) if status in _LIMITS else None
         info = highs.model.getInfo()
-        dual = info.mip_dual_bound if info.valid else math.inf
+        dual = info.mip_dual_bound * highs.gain_divisor if info.valid else math.inf
         # Gains are whole, so the bound may be rounded down, once its own noise is allowed for.
         bound = math.floor(dual + 1e-3 + abs(dual) * 1e-14) if math.isfinite(dual) else None
         found = x if gain is not None else None
         if status in _LIMITS:
             return _unknown(Doubt(_LIMITS[status], gain, found, bound))
-        if gain is None or bound is None or bound > gain:
+        if gain is None or bound is None:
             return None
-        if abs(gain) > _LARGEST_TRUSTED:
+        # Where floats cannot tell single gains apart, the two need only agree to nine digits.
+        inst = self._inst
+        is_fine = (
+            inst.has_whole_gains and highs.gain_divisor == 1 and magnitude(gain) <= _LARGEST_TRUSTED
+        )
+        if bound > gain + (0 if is_fine else highs.gain_divisor + magnitude(gain) // 10**9):
+            return None
+        most = _LARGEST_TRUSTED * inst.units.scale if inst.has_whole_gains else MAX_ENTRY
+        if magnitude(gain) > min(most, MAX_ENTRY):
             return _unknown(Doubt(_TOO_LARGE, gain, found))
         return Answer(gain, "solver", x)
 

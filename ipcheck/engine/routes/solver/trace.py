@@ -70,7 +70,7 @@ class _Trace:
         open_corners = dict(self._solved([top], None))
         while open_corners:
             need, best = max(open_corners.values(), key=lambda known: known[1].value)
-            yield need, best.value, best.x
+            yield need, int(best.value), best.x
             explained = [corner for corner in open_corners if (need <= corner).all()]
             for corner in explained:
                 del open_corners[corner]
@@ -81,7 +81,7 @@ class _Trace:
             }
             rivals = np.array([*lowered, *open_corners, *self._infeasible]).reshape(-1, len(top))
             fresh = [c for c in sorted(lowered) if (rivals >= c).all(axis=1).sum() == 1]
-            open_corners.update(self._solved(fresh, best.value))
+            open_corners.update(self._solved(fresh, int(best.value)))
             corners = np.array(list(open_corners)).reshape(-1, len(top))
             below = np.asarray((probes[:, None] <= corners).all(axis=2))
             self._share = 1 - float(below.any(axis=1).mean())

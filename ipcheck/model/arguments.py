@@ -1,0 +1,77 @@
+"""The way back from an `Instance` to the numbers that it was given."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from ipcheck.model.exact import Exact, decimal_places
+from ipcheck.model.noise import beyond_doubt, left_in_doubt
+from ipcheck.model.objective import MILLIONTHS
+
+if TYPE_CHECKING:
+    from ipcheck.model.instance import Instance
+
+
+def named_row(inst: "Instance", i: int) -> dict[str, Exact]:
+    """The nonzeros of a row as they were given."""
+    scale, row = inst.scales[i], sorted(inst.matrix.row(i).items())
+    return {inst.variables[j]: k if scale == 1 else Fraction(k, scale) for j, k in row}
+
+
+def exact_b(inst: "Instance") -> list[Exact]:
+    return list(map(Fraction, inst.rhs.tolist(), inst.scales))
+
+
+def exact_objective(inst: "Instance") -> list[Exact]:
+    """c as it was given, and then the constant."""
+    sign, scale = inst.units.sign, inst.units.scale
+    numbers = [*inst.gains.tolist(), inst.units.offset]
+    return [sign * k if scale == 1 else Fraction(sign * k, scale) for k in numbers]
+
+
+def arguments(inst: "Instance") -> dict[str, Any]:
+    """The constructor's arguments for `inst` in JSON's types, less the defaults."""
+
+    def shown(numbers: list[int], scale: int) -> list[Any]:
+        return numbers if scale == 1 else [beyond_doubt(Fraction(k, scale)) for k in numbers]
+
+    units = inst.units
+    c: list[Any] = inst.c.tolist()
+    constant: Any = inst.constant
+    is_doubted = (inst.not_packing or not inst.rows_fit_64_bits) and units.scale > MILLIONTHS
+    if not inst.has_whole_gains:
+        *c, constant = left_in_doubt(exact_objective(inst))
+    elif is_doubted or decimal_places(Fraction(1, units.scale)) is None:
+        *c, constant = map(beyond_doubt, exact_objective(inst))
+    elif float(constant).is_integer():
+        constant = int(constant)
+    if inst.is_mostly_zeros:
+        rows = (named_row(inst, i).items() for i in range(inst.m))
+        A: list[Any] = [{name: beyond_doubt(k) for name, k in row} for row in rows]
+    else:
+        A = list(map(shown, inst.columns.T.tolist(), inst.scales))
+    b = list(map(beyond_doubt, exact_b(inst)))
+    given: dict[str, Any] = {"A": A, "c": c, "b": b}
+    if inst.upper:
+        given["upper"] = list(inst.upper)
+    if set(inst.relations) - {"<="}:
+        given["relations"] = list(inst.relations)
+    if inst.minimize:
+        given["minimize"] = True
+    if set(inst.lower) != {0}:
+        given["lower"] = list(inst.lower)
+    if inst.name:
+        given["name"] = inst.name
+    given |= given_names(inst)
+    if inst.constant:
+        given["constant"] = constant
+    return given
+
+
+def given_names(inst: "Instance") -> dict[str, list[str]]:
+    """`rows` and `variables`, where they are not the default ones."""
+    kinds = ("rows", inst.rows, "b"), ("variables", inst.variables, "x")
+    return {
+        key: list(names)
+        for key, names, prefix in kinds
+        if any(name != f"{prefix}{i}" for i, name in enumerate(names, 1))
+    }

@@ -1,0 +1,111 @@
+"""The objective as gains to be maximised: whole numbers in 64 bits, wherever those will do."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, Exact, decimal_places, exact, magnitude
+from ipcheck.model.noise import Noise, is_long
+from ipcheck.model.packing import objective_bound, why_not_packing
+from ipcheck.model.units import Units
+from ipcheck.support.arrays import Array, frozen
+from ipcheck.support.errors import InputError
+
+if TYPE_CHECKING:
+    from ipcheck.model.instance import Instance
+
+MILLIONTHS = 10**6
+"""Large sums of money have many digits but no more decimals than this, and never count as long."""
+# A decimal of at most 15 digits survives the trip through a float.
+_MAX_DECIMAL = 10**15 - 1
+_DIGITS_OF_A_GAIN = 7
+
+
+def objective_of(
+    inst: "Instance", given: list[Any], labels: list[str], noise: Noise
+) -> dict[str, Any]:
+    """The attributes that follow from c and the constant, which are `given` in one list."""
+    places = [*(f"the value c of {label}" for label in labels), "the objective constant"]
+    numbers = list(map(exact, given, places))
+    not_packing = why_not_packing(inst, numbers)
+    has_bound = not not_packing and inst.rows_fit_64_bits
+
+    def in_whole_gains(numbers: list[Exact]) -> tuple[Array, Units, int]:
+        gains, units = _whole(numbers, inst.minimize, places)
+        if not has_bound:
+            return gains, units, 0
+        best, worst = (
+            objective_bound(inst.matrix.rows(), c.tolist(), inst.rhs.tolist(), inst.copies)
+            for c in (gains, -gains)
+        )
+        if max(best, worst) + magnitude(units.offset) > value_limit(units.scale):
+            heaviest = max(range(inst.n), key=lambda j: abs(int(gains[j])) * inst.copies[j])
+            raise overflow(f"the objective, led by {labels[heaviest]},", units.scale)
+        return gains, units, best
+
+    def leaves_room(numbers: list[Exact]) -> bool:
+        """Only a packing model has a bound on c·x at hand. Any other needs room to spare."""
+        try:
+            units = in_whole_gains(numbers)[1]
+        except InputError:
+            return False
+        return has_bound or units.scale <= MILLIONTHS or not any(map(is_long, numbers))
+
+    numbers, is_too_long = noise.objective(given, numbers, leaves_room)
+    try:
+        found = None if is_too_long else in_whole_gains(numbers)
+    except InputError:
+        if not any(MILLIONTHS % number.denominator for number in numbers):
+            raise  # they are too large, and not too long
+        found = None
+    gains, units, best = found or (*_fractional(numbers, inst.minimize), 0)
+    derived = {"gains": frozen(gains), "units": units, "constant": units.number(0)}
+    return derived | {"not_packing": not_packing, "value_bound": best}
+
+
+def _whole(numbers: list[Exact], minimize: bool, places: Sequence[str]) -> tuple[Array, Units]:
+    """c and then the constant as whole gains, and the way back to the user's values.
+
+    Decimals are scaled by the least power of ten, and other ratios by their common denominator.
+    """
+    scale, sign = 1, -1 if minimize else 1
+    for denominator in {number.denominator for number in numbers}:
+        decimals = decimal_places(Fraction(1, denominator))
+        if (
+            scale := math.lcm(scale, denominator if decimals is None else 10**decimals)
+        ) > _MAX_DECIMAL:
+            raise overflow("the objective", scale)
+    scaled = [sign * k.numerator * (scale // k.denominator) for k in numbers]
+    if (largest := max(map(abs, scaled))) > value_limit(scale):
+        raise overflow(places[list(map(abs, scaled)).index(largest)], scale)
+    return np.array(scaled[:-1], np.int64), Units(scale, scaled[-1], sign)
+
+
+def _fractional(numbers: list[Exact], minimize: bool) -> tuple[Array, Units]:
+    """The same for numbers that are too long. The gains are then fractions, and a whole gain is
+    about the least difference that a solver can be relied on to see.
+    """
+    if magnitude(*numbers) > MAX_ENTRY // 10:
+        raise overflow("the objective", 1)
+    largest = magnitude(*numbers[:-1]) or 1
+    scale, sign = 10, -1 if minimize else 1
+    while largest * scale < 10 ** (_DIGITS_OF_A_GAIN - 1):
+        scale *= 10
+    *gains, offset = (sign * scale * number for number in numbers)
+    return np.array(gains, object), Units(scale, offset, sign)
+
+
+def value_limit(scale: int) -> int:
+    return INT64_MAX if scale == 1 else _MAX_DECIMAL
+
+
+def overflow(what: str, scale: int) -> InputError:
+    if scale == 1:
+        return InputError(f"{what} could overflow 64 bits; divide c by a common factor")
+    return InputError(
+        f"{what} could overflow the 15 digits that a 64-bit float holds exactly; "
+        f"round c to fewer decimals, or multiply it by {scale}"
+    )
