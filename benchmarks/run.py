@@ -18,6 +18,7 @@ import baselines
 import numpy as np
 import routes
 from measuring import HERE, duration, family, heading, peak_bytes, race, require, row, times
+from reading import reading
 
 import ipcheck
 
@@ -205,6 +206,7 @@ SECTIONS = {
     for f in (
         *(step_off, numpy, sparse, solvers, lookups, memory, scaling, labels, columns, campaign),
         *routes.SECTIONS,
+        reading,
     )
 }
 

@@ -52,6 +52,8 @@ class Box:
             names = [vary] if isinstance(vary, str) else as_list(vary, "vary")
             wanted = [_name_and_range(inst, name) for name in names]
         rows = tuple(row_index(inst, row) for row, _ in wanted)
+        if not inst.m:
+            raise InputError("the model has no rows to vary; `query` gives its value")
         if not rows or len(set(rows)) < len(rows):
             raise InputError("vary must name at least one row, and none twice")
         ranges = [_range(inst, row, ends) for row, (_, ends) in zip(rows, wanted, strict=True)]

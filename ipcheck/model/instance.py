@@ -231,7 +231,12 @@ class Instance:
         >>> Instance([[2]], [3], [7], upper=[1]).replace(b=[9], upper=None)
         Instance(A=[[2]], c=[3], b=[9])
         """
-        return Instance(**(arguments(self) | changes))
+        given = arguments(self) | changes
+        if self.is_mostly_zeros and "variables" in changes and "A" not in changes:
+            names, _ = validation.names(changes["variables"], "x", self.n, "column")
+            renamed = dict(zip(self.variables, names, strict=True))
+            given["A"] = [{renamed[old]: row[old] for old in row} for row in given["A"]]
+        return Instance(**given)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("an Instance cannot be changed; use replace()")

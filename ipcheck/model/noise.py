@@ -59,9 +59,9 @@ class Noise:
         tolerance = max(
             _SOLVER_TOLERANCE / scale, min(_error(number, float(number)), 10 * _CHANCE / scale)
         )
-        return self._recover([number], {0: nearest} if abs(number - nearest) <= tolerance else {})[
-            0
-        ]
+        if abs(number - nearest) > tolerance:
+            return number
+        return self._recover([number], {0: nearest})[0]
 
     def objective(
         self, given: list[Any], numbers: list[Exact], fits: Callable[[list[Exact]], bool]
@@ -162,15 +162,13 @@ def _simple(number: Exact, near: float) -> Exact | None:
     if abs(float(short) - near) <= error <= 10 * _CHANCE / Fraction(short).denominator:
         return Fraction(short)
     # A ratio this near is a convergent of the continued fraction.
-    rest, above, below = near, (1, math.floor(near)), (0, 1)
-    while below[1] ** 2 * error <= _CHANCE:
-        if abs(above[1] / below[1] - near) <= error:
-            return Fraction(above[1], below[1])
+    rest, top, last_top, bottom, last_bottom = near, math.floor(near), 1, 1, 0
+    while bottom**2 * error <= _CHANCE:
+        if abs(top / bottom - near) <= error:
+            return Fraction(top, bottom)
         term = int(rest := 1 / max(rest % 1, 1e-100))
-        above, below = (
-            (above[1], term * above[1] + above[0]),
-            (below[1], term * below[1] + below[0]),
-        )
+        top, last_top = term * top + last_top, top
+        bottom, last_bottom = term * bottom + last_bottom, bottom
     return None
 
 

@@ -74,9 +74,8 @@ def _whole(numbers: list[Exact], minimize: bool, places: Sequence[str]) -> tuple
     scale, sign = 1, -1 if minimize else 1
     for denominator in {number.denominator for number in numbers}:
         decimals = decimal_places(Fraction(1, denominator))
-        if (
-            scale := math.lcm(scale, denominator if decimals is None else 10**decimals)
-        ) > _MAX_DECIMAL:
+        scale = math.lcm(scale, denominator if decimals is None else 10**decimals)
+        if scale > _MAX_DECIMAL:
             raise overflow("the objective", scale)
     scaled = [sign * k.numerator * (scale // k.denominator) for k in numbers]
     if (largest := max(map(abs, scaled))) > value_limit(scale):

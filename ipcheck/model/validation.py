@@ -1,6 +1,7 @@
 """The checks that turn what a caller passed into the exact data of an instance."""
 
 import math
+from array import array
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence, Set
 from contextlib import suppress
@@ -11,13 +12,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ipcheck.model.exact import (
-    MAX_ENTRY,
-    Exact,
-    exact,
-    magnitude,
-    whole_array,
-)
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, whole_array
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import SURVIVES, Noise, may_hold_noise
 from ipcheck.support.arrays import frozen
@@ -142,7 +137,7 @@ def whole_rows(
     factors. An inequality's right-hand side is then rounded, which changes no solution.
     """
     positions, every = {name: j for j, name in enumerate(variables)}, range(len(variables))
-    starts, columns, weights, rhs, scales = [0], list[int](), list[int](), [], []
+    starts, columns, weights, rhs, scales = [0], array("q"), list[int](), [], []
     for row, limit, relation, label in zip(rows, b, relations, labels[0], strict=True):
         used, given = (every, row) if isinstance(row, list) else _sparse(row, positions, label)
         whole, scale = given, 1
@@ -164,17 +159,13 @@ def whole_rows(
             whole, scale = [weight * factor for weight in whole], scale * factor
         elif relation != "=":
             number = noise.limit(limit, number, scale)
-        columns += compress(used, whole)
+        columns.extend(compress(used, whole))
         weights += filter(None, whole)
         starts.append(len(columns))
         rhs.append(math.ceil(number * scale) if relation == ">=" else math.floor(number * scale))
         scales.append(scale)
-    parts = np.array(starts), np.array(columns, np.int64), whole_array(weights)
-    return (
-        Matrix(frozen(parts[0]), frozen(parts[1]), frozen(parts[2]), len(every)),
-        rhs,
-        tuple(scales),
-    )
+    nonzeros = frozen(np.array(columns, np.int64)), frozen(whole_array(weights))
+    return Matrix(frozen(np.array(starts)), *nonzeros, len(every)), rhs, tuple(scales)
 
 
 def _sparse(row: Any, positions: dict[str, int], label: str) -> tuple[Sequence[int], list[Any]]:

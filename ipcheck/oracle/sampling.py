@@ -42,7 +42,7 @@ def point_of_b(box: Box) -> Array | None:
 
 def _point(rng: Random, kind: str, box: Box, minimal: Array | None) -> Point:
     ranges = list(zip(box.low, box.high, strict=True))
-    if kind == "b":
+    if kind == "b" or not ranges:
         return nearest_to_b(box)
     if kind == "corner":
         return tuple(rng.choice((low, high, high)) for low, high in ranges)

@@ -25,7 +25,7 @@ from ipcheck.engine.reduction import Reduction, Tabulation
 from ipcheck.engine.routes.group import kernels, period, round_robin
 from ipcheck.engine.routes.route import Question
 from ipcheck.engine.routes.solver.single import TIME_IS_UP, SingleSolver
-from ipcheck.model import queries, validation
+from ipcheck.model import objective, queries, validation
 from ipcheck.model.box import Box
 from ipcheck.model.status import UNKNOWN
 from ipcheck.model.units import Units
@@ -39,11 +39,11 @@ FAULTS = {
     "a >= query is rounded down": (queries, "_rounded", "(landed < entries)", "0"),
     "so is an exact one": (Box, "rounded", "math.ceil", "math.floor"),
     "rows vary out of order": (Box, "with_other_rows", "[:, self.rows]", "[:, sorted(self.rows)]"),
-    "the constant's sign": (validation, "scaled_objective", "scaled[-1],", "sign * scaled[-1],"),
+    "the constant's sign": (objective, "_whole", "scaled[-1],", "sign * scaled[-1],"),
     "a bound is rounded outwards": (validation, "bounds", "math.ceil", "math.floor"),
     "a level's constant": (Units, "computed", "- self.offset", "+ self.offset"),
     "a gap in an equality": (value_function, "_with_gaps", "INFEASIBLE", "values[position]"),
-    "a stale table": (Tabulation, "covers", "(self.reduction.low <= low).all()", "True"),
+    "a stale table": (Tabulation, "covers", "(self.reduction.low <= ends).all()", "True"),
     "a row that binds is dropped": (
         Reduction,
         "__init__",
@@ -62,7 +62,12 @@ FAULTS = {
     "an improvement is off by one": (findings, "_moves", "z + 1", "z + 2"),
     "a target is rounded down": (findings, "goal_of", "math.ceil", "math.floor"),
     "a neighbour is skipped": (MovingRow, "next_to_base", "is_floored and", "False and"),
-    "a price ignores decimals": (relaxation, "relaxations", " * inst.scales", ""),
+    "a price ignores decimals": (
+        relaxation,
+        "relaxations",
+        " * np.array(inst.scales, np.float64)",
+        "",
+    ),
     "a tie is needed": (
         needed_columns,
         "classify_columns",

@@ -10,6 +10,7 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance
+from ipcheck.proving import branching
 from tests.support import HARD, PAPER_EXAMPLE, ROOT, THREE_PRODUCTS
 
 FEED = ROOT / "examples" / "feed.json"
@@ -86,13 +87,15 @@ def test_an_audit_of_a_least_cost_table():
 
 
 @pytest.mark.slow
-def test_an_audit_says_when_its_own_values_are_not_proved():
+def test_an_audit_says_when_its_own_values_are_not_proved(monkeypatch):
     frame = pd.DataFrame([[*THREE_PRODUCTS.b, 312500]], columns=[*THREE_PRODUCTS.rows, "value"])
     report = ipcheck.audit(THREE_PRODUCTS, frame)
     assert (report.ok, report.proved) == (True, True)
     A = np.random.default_rng(0).integers(-40, 90, (14, 12))
     inst = Instance(A, A.sum(axis=0), [200] * 14, 3)
     vf = ipcheck.build(inst, vary={"b1": (190, 200)})
+    assert ipcheck.audit(inst, vf).proved, "by branching, as verify proves z(b)"
+    monkeypatch.setattr(branching, "_MAX_WORK", 0)
     report = ipcheck.audit(inst, vf)
     assert (report.ok, report.checked, report.proved) == (True, 11, False)
     assert "rest on solvers" in str(report)

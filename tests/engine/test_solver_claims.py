@@ -24,6 +24,9 @@ RIGHT_VALUES = {
     "bounded-projects.csv": 63,
     "two-variables.json": 118,
     "four-variables.lp": -48,
+    "eleven-digits.lp": 24000,
+    "one-small-weight.lp": 129,
+    "no-rows.lp": 7,
 }
 
 

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import ipcheck
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.reader import read, read_all
 from ipcheck.formats.source import MAX_MODEL_BYTES
@@ -84,11 +85,13 @@ def test_the_size_limit_counts_after_unpacking(saved, packer):
     assert "size limit of 200 MB" in refusal(saved("m.lp.gz", content))
 
 
-def test_a_sparse_model_with_a_vast_matrix_is_refused(saved):
+def test_a_sparse_model_with_a_vast_matrix_is_answered(saved):
     rows = "".join(f"x{j} + x{j + 1} <= 1\n" for j in range(4000))
     names = " ".join(f"x{j}" for j in range(4001))
     path = saved("m.lp", f"max x0\nst\n{rows}binary\n{names}\nend")
-    assert "4,000 rows and 4,001 columns, over the size limit" in refusal(path)
+    inst = read(path)
+    assert (inst.m, inst.n, ipcheck.build(inst)(inst.b)) == (4000, 4001, 1)
+    assert "columns" not in vars(inst), "the dense matrix was made"
 
 
 def test_a_name_must_match_in_a_file_of_one_problem_too():

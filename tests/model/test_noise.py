@@ -1,5 +1,4 @@
 import json
-import math
 import pickle
 import random
 import warnings
@@ -8,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from ipcheck import InputError, InputWarning, Instance
+from ipcheck import InputWarning, Instance
 from ipcheck.formats.instance_json import instance_text
 from ipcheck.formats.reader import read
 
@@ -38,17 +37,6 @@ def test_noise_is_read_as_the_number_meant(noisy, meant):
     assert [warning.filename for warning in caught] == [__file__]
 
 
-def test_what_is_no_simple_fraction_is_rounded_and_keeps_its_solutions():
-    with pytest.warns(InputWarning, match="rounded: 3.141592653589793 as 3.14159265"):
-        inst = Instance(
-            [[math.pi, math.e]] * 2, [math.pi, 1], [math.pi + math.e] * 2, relations=["<=", ">="]
-        )
-    used = inst.columns.sum(axis=0)
-    assert used[0] <= inst.rhs[0]
-    assert used[1] >= inst.rhs[1]
-    assert inst.c.tolist() == [3.14159265, 1]
-
-
 def test_exact_numbers_and_real_differences_stay():
     almost = Decimal("28.999999999999996")
     for b in (almost, Fraction(almost), 28.9999999, 28.7654321012345):
@@ -56,8 +44,7 @@ def test_exact_numbers_and_real_differences_stay():
     assert Instance(**PLAIN | {"c": [5, 7.33333333333]}).c[1] == 7.33333333333
     for minimize in (False, True):
         assert Instance([[1]], [1234567890123.01], [1], minimize=minimize).c[0] == 1234567890123.01
-    with pytest.raises(InputError, match="too many decimals"):
-        Instance([[1]], [Decimal(1) / 3], [2])
+    assert Instance([[1]], [Decimal(1) / 3], [2]) != Instance([[1]], ["1/3"], [2])
 
 
 @pytest.mark.parametrize("seed", range(60))

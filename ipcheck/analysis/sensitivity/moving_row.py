@@ -36,7 +36,7 @@ Limit: TypeAlias = int | float | None
 FEASIBLE = LEAST_VALUE
 """The goal that every solution reaches."""
 
-# A search goes this many times the row's own size from today's right-hand side.
+# A search goes this many times the row's own size from its right-hand side.
 _TABLE_REACHES = (1, 8, 64)
 _LOOKUP_REACHES = tuple(8**power for power in range(20))
 _MAX_SCANNED = 2**20
@@ -58,7 +58,7 @@ class MovingRow:
         self.is_equality = inst.relations[row] == "="
         self.loosening = -1 if inst.relations[row] == ">=" else 1
         self.route: RouteName = base.answer.route
-        """Of all the answers so far, the route that comes last in ROUTES, which ends in solver."""
+        """Of all the answers so far, the solver if it gave any, and else the last in ROUTES."""
         self.doubts: list[str] = []
         """Why some answers were unknown."""
         self._weight = max(map(abs, inst.matrix.row(row).values()), default=0) + 1
@@ -134,8 +134,8 @@ class MovingRow:
         if answer.doubt and answer.doubt.reason != TIME_IS_UP:
             return self._by_lookups(goal, side, answer)
         limit = self._limit(answer, self.loosening)
-        admits_today = limit is not None and (self.rhs - limit) * self.loosening >= 0
-        return limit if is_unknown(limit) or admits_today == is_reached else self._contradiction()
+        allows_base = limit is not None and (self.rhs - limit) * self.loosening >= 0
+        return limit if is_unknown(limit) or allows_base == is_reached else self._contradiction()
 
     def _ever_further(self, side: int, multiples: tuple[int, ...]) -> Iterator[int]:
         size = abs(self.rhs) + self._weight
@@ -231,15 +231,13 @@ class MovingRow:
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
         z = self._relied_on(least_use)
-        codes: dict[Exact, Limit] = {
-            INFEASIBLE: None,
-            UNBOUNDED: -side * math.inf,
-            UNKNOWN: math.nan,
-        }
-        return codes.get(z, int(-side * z * self.resolution))
+        if z in (INFEASIBLE, UNKNOWN):
+            return None if z == INFEASIBLE else math.nan
+        return -side * (math.inf if z == UNBOUNDED else int(z * self.resolution))
 
     def _relied_on(self, answer: Answer) -> Exact:
-        self.route = max(self.route, answer.route, key=ROUTES.index)
+        both = self.route, answer.route
+        self.route = "solver" if "solver" in both else max(both, key=ROUTES.index)
         if answer.doubt:
             self.doubts.append(answer.doubt.reason)
         return answer.value
@@ -250,9 +248,8 @@ class MovingRow:
 
     def _betas(self, limits: "Array | list[int] | tuple[int, int]") -> Array:
         limits = whole_array(limits)
-        betas = np.tile(
-            self.base.beta.astype(np.result_type(self.base.beta, limits)), (len(limits), 1)
-        )
+        beta = self.base.beta.astype(np.result_type(self.base.beta, limits))
+        betas = np.tile(beta, (len(limits), 1))
         betas[:, self.row] = limits
         return betas
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import repeat
 
 from ipcheck.formats.linear.linear_model import FLIPPED, LinearModel, Row, Variable
-from ipcheck.formats.source import distinct, listed
+from ipcheck.formats.source import Source, distinct, listed
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
@@ -19,6 +19,13 @@ from ipcheck.support.errors import InputError
 _PLACEHOLDERS = ("Constant", "ONE_VAR_CONSTANT", "__dummy")
 # CPLEX and Gurobi write a range as an equality with a slack variable RgNAME, and GLPK with ~r_N.
 _RANGE_SLACKS = ("Rg", "~r_")
+
+
+def instances_in(source: Source, model: LinearModel) -> list[Instance]:
+    """What a reader returns for the one `model` that it found in a file."""
+    inst = to_instance(model, source.options.minimize)
+    source.notes += model.notes
+    return [inst]
 
 
 def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:

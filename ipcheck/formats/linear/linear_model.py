@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import Any, TypeAlias
 
 from ipcheck.formats.numerals import parse_number
@@ -43,7 +44,9 @@ class Row:
         return exact(self.terms.get(name, 0), "a weight")
 
     def exact_terms(self) -> dict[str, Exact]:
-        return {name: exact(weight, "a weight") for name, weight in self.terms.items()}
+        return dict(
+            zip(self.terms, map(exact, self.terms.values(), repeat("a weight")), strict=True)
+        )
 
     @property
     def is_free(self) -> bool:

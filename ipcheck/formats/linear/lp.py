@@ -5,7 +5,7 @@ import re
 from collections.abc import Container, Set
 from itertools import chain, islice
 
-from ipcheck.formats.linear.conversion import to_instance
+from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
     Limit,
@@ -15,7 +15,7 @@ from ipcheck.formats.linear.linear_model import (
     is_infinity,
     parse_limit,
 )
-from ipcheck.formats.linear.lp_plain import plain_rows, read_plain_bound
+from ipcheck.formats.linear.lp_plain import PlainReader
 from ipcheck.formats.linear.lp_tokens import Lines, Token, split_sections, tokenise
 from ipcheck.formats.numerals import RELATIONS, is_numeral, parse_number
 from ipcheck.formats.source import Source, listed, quoted
@@ -32,10 +32,7 @@ _NOT_LINEAR = {
 
 
 def parse_lp(source: Source) -> list[Instance]:
-    model = _model(source)
-    inst = to_instance(model, source.options.minimize)
-    source.notes += model.notes
-    return [inst]
+    return instances_in(source, _model(source))
 
 
 def _model(source: Source) -> LinearModel:
@@ -50,20 +47,20 @@ def _model(source: Source) -> LinearModel:
         if lines:
             raise outside_class(lines[0][0], section.replace("_", " "))
 
-    declared = integers | binaries
+    declared, plain = integers | binaries, PlainReader(model)
     # Only the parser takes a declared word such as -x for a name.
     may_be_plain = not any(name[0] in "+-" for name in declared)
-    if may_be_plain and (found := plain_rows(model, objective, is_objective=True)):
+    if may_be_plain and (found := plain.rows(objective, is_objective=True)):
         model.objective = found[0].exact_terms()
     else:
         _LpParser(model, objective, declared).read_objective()
-    if may_be_plain and (found := plain_rows(model, rows)):
+    if may_be_plain and (found := plain.rows(rows)):
         model.rows = found
     else:
         _LpParser(model, rows, declared).read_rows()
     unused = [name for name in declared if name not in model.variables]
     for line in bounds:
-        if not read_plain_bound(model, line[1]):
+        if not plain.bound(line[1]):
             _LpParser(model, [line], declared).read_bounds()
     for name, number in declared.items():
         model.variable(name, number).integer = True

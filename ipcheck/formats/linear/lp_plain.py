@@ -1,7 +1,4 @@
-"""The lines that programs write in an LP file, read several times faster than token by token.
-
-Each function reads a section or a line only if it is plain, and else leaves it to the parser.
-"""
+"""The lines that programs write in an LP file, read several times faster than token by token."""
 
 import re
 from contextlib import suppress
@@ -13,78 +10,81 @@ from ipcheck.model.exact import Exact
 from ipcheck.support.errors import InputError
 
 _NAME = re.compile(r"(?!(?i:inf))[A-Za-z_][\w.,()]*+")
-_LINE = re.compile(r"\s*+(?:([^\s:]++):)?([^:<>=]*+)(?:(<=|>=|=) *+([-+0-9.eE]++))?")
-_BOUND = re.compile(rf"\s*+(?:(-?[0-9]{{1,18}}) <= )?({_NAME.pattern})(?: <= (-?[0-9]{{1,18}}))?")
+_BOUND = re.compile(r"\s*+(?:(-?[0-9]{1,18}+) <= )?([^ ]++)(?: <= (-?[0-9]{1,18}+))?")
 _BARE_SIGN = re.compile(r"([+-])(?=[A-Za-z_])")
-_NUMBERS_KEPT = 2**12
+# A float holds each of these.
+_SHORT_NUMBERS = re.compile(r"(?:[+-][0-9.]{1,15}+(?: |\Z))*+")
 
 
-class _Coefficients(dict[str, Exact | float]):
-    def __missing__(self, text: str) -> Exact | float:
-        if text[0] not in "+-":
-            raise InputError("a term lacks its sign")
-        number = parse_weight(text, "")
-        if len(self) < _NUMBERS_KEPT:
-            self[text] = number
-        return number
+class PlainReader(dict[str, str]):
+    """Reads a section or a line only if all of it is plain, and else leaves it to the parser.
 
-
-class _Names(dict[str, str]):
-    """Gives one string for all mentions of a variable, and makes the variable at the first."""
+    As a dict it gives one string for all mentions of a variable, which it makes at the first.
+    """
 
     def __init__(self, model: LinearModel) -> None:
-        super().__init__((name, name) for name in model.variables)
-        self.model, self.line = model, 0
+        self._model, self._line = model, 0
 
     def __missing__(self, name: str) -> str:
         if not _NAME.fullmatch(name):
             raise InputError("this is no plain name")
-        self[name] = self.model.variable(name, self.line).name
+        self[name] = self._model.variable(name, self._line).name
         return name
 
+    def rows(self, lines: Lines, *, is_objective: bool = False) -> list[Row] | None:
+        """Such as `wood: 2 x - y <= 7`, over any number of lines. The objective is one row."""
+        variables, known = self._model.variables, len(self._model.variables)
+        with suppress(ValueError):  # an InputError is one too
+            return self._rows(lines, is_objective)
+        while len(variables) > known:
+            del self[variables.popitem()[0]]
+        return None
 
-def plain_rows(model: LinearModel, lines: Lines, *, is_objective: bool = False) -> list[Row] | None:
-    """Rows such as `wood: 2 x - y <= 7`, over any number of lines. The objective is one row."""
-    known = len(model.variables)
-    with suppress(InputError):
-        return _rows(lines, _Names(model), is_objective)
-    while len(model.variables) > known:
-        model.variables.popitem()
-    return None
+    def _rows(self, lines: Lines, is_objective: bool) -> list[Row]:
+        rows: list[Row] = []
+        is_open, count = False, 0
+        for self._line, text in lines:
+            label, colon, body = text.rpartition(":")
+            if bool(colon) == is_open:
+                raise InputError("a row starts with its name")
+            if colon:
+                (label,), body, count = label.split(), body.lstrip(), 0
+                rows.append(Row(label, "<=", line=self._line))
+                body = body if body[:1] in "+-" else f"+{body}"
+            body, equals, limit = body.partition("=")
+            row, is_open = rows[-1], not equals
+            if equals:
+                side = body[-1:] if body.endswith(("<", ">")) else ""
+                row.relation, row.rhs = RELATIONS[f"{side}="], parse_limit(limit.strip(), "")
+                body = body.removesuffix(side)
+            count += self._add_terms(row, body.replace("+ ", "+").replace("- ", "-"))
+            if len(row.terms) != count or (equals and (not count or limit[-1].isalpha())):
+                raise InputError("a variable is missing, or stands twice")
+        if is_open != is_objective or (is_objective and len(rows) > 1):
+            raise InputError("a row has no end")
+        return rows
 
+    def _add_terms(self, row: Row, text: str) -> int:
+        """Each sign stands close before its number or name. Returns how many terms there are."""
+        words = text.split()
+        if len(words) != 2 * (text.count("+") + text.count("-")):
+            words = _BARE_SIGN.sub(r"\g<1>1 ", text).split()
+        numerals = words[::2]
+        if _SHORT_NUMBERS.fullmatch(joined := " ".join(numerals)):
+            numbers: list[Exact | float] = list(map(float if "." in joined else int, numerals))
+        elif all(numeral[0] in "+-" for numeral in numerals):
+            numbers = [parse_weight(numeral, "") for numeral in numerals]
+        else:
+            raise InputError("a term lacks its sign")
+        row.terms.update(zip(map(self.__getitem__, words[1::2]), numbers, strict=True))
+        return len(numbers)
 
-def _rows(lines: Lines, names: _Names, is_objective: bool) -> list[Row]:
-    rows: list[Row] = []
-    coefficients, is_open, count = _Coefficients(), False, 0
-    for names.line, text in lines:
-        if not (match := _LINE.fullmatch(text)) or bool(match[1]) == is_open:
-            raise InputError("a row starts with its name")
-        label, body, relation, limit = match.groups()
-        if label:
-            rows.append(Row(label, "<=", line=names.line))
-            count, body = 0, body if body.lstrip()[:1] in "+-" else f"+{body.lstrip()}"
-        body, row = body.replace("+ ", "+").replace("- ", "-"), rows[-1]
-        words = body.split()
-        if len(words) != 2 * (body.count("+") + body.count("-")):
-            words = _BARE_SIGN.sub(r"\g<1>1 ", body).split()
-        numbers = list(map(coefficients.__getitem__, words[::2]))
-        row.terms.update(zip(map(names.__getitem__, words[1::2]), numbers, strict=False))
-        count, is_open = count + len(numbers), not relation
-        if len(row.terms) != count or (relation and (is_objective or not count)):
-            raise InputError("a variable is missing, or stands twice")
-        if relation:
-            row.relation, row.rhs = RELATIONS[relation], parse_limit(limit, "")
-    if is_open != is_objective:
-        raise InputError("a row has no end")
-    return rows
-
-
-def read_plain_bound(model: LinearModel, text: str) -> bool:
-    """The first bounds of a known variable, in whole numbers. Returns whether it read the line."""
-    match = _BOUND.fullmatch(text)
-    lower, name, upper = match.groups() if match else ("", "", "")
-    variable = model.variables.get(name)
-    if not variable or not (lower or upper) or (variable.lower, variable.upper) != (None, None):
-        return False
-    variable.lower, variable.upper = int(lower) if lower else None, int(upper) if upper else None
-    return True
+    def bound(self, text: str) -> bool:
+        """The first bounds of a known variable, in whole numbers. Returns whether it read them."""
+        lower, name, upper = match.groups() if (match := _BOUND.fullmatch(text)) else ("", "", "")
+        variable = self._model.variables.get(name) if name in self and (lower or upper) else None
+        if not variable or variable.lower is not None or variable.upper is not None:
+            return False
+        variable.lower = int(lower) if lower else None
+        variable.upper = int(upper) if upper else None
+        return True

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import takewhile
 
-from ipcheck.formats.linear.conversion import to_instance
+from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
     Limit,
@@ -69,9 +69,7 @@ def parse_lp_solve(source: Source) -> list[Instance]:
     rows.finish()
     for tokens in declarations:
         _declare(model, tokens[0].text.lower(), tokens[1:])
-    inst = to_instance(model, source.options.minimize)
-    source.notes += model.notes
-    return [inst]
+    return instances_in(source, model)
 
 
 def _statements(source: Source) -> Iterator[list[Token]]:

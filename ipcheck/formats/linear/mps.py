@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 
-from ipcheck.formats.linear.conversion import to_instance
+from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
     Limit,
@@ -51,10 +51,7 @@ _COMMENT = re.compile(r"\*|\s+\*(\W|SENSE:|$)|\s*\$(\s|$)")
 
 
 def parse_mps(source: Source) -> list[Instance]:
-    model = _free_or_fixed(source)
-    inst = to_instance(model, source.options.minimize)
-    source.notes += model.notes
-    return [inst]
+    return instances_in(source, _free_or_fixed(source))
 
 
 def _free_or_fixed(source: Source) -> LinearModel:

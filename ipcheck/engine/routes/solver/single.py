@@ -149,10 +149,9 @@ class SingleSolver:
             return None
         # Where floats cannot tell single gains apart, the two need only agree to nine digits.
         inst = self._inst
-        is_fine = (
-            inst.has_whole_gains and highs.gain_divisor == 1 and magnitude(gain) <= _LARGEST_TRUSTED
-        )
-        if bound > gain + (0 if is_fine else highs.gain_divisor + magnitude(gain) // 10**9):
+        is_blurred = highs.gain_divisor > 1 or magnitude(gain) > _LARGEST_TRUSTED
+        slack = highs.gain_divisor + magnitude(gain) // 10**9
+        if bound > gain + (slack if is_blurred or not inst.has_whole_gains else 0):
             return None
         most = _LARGEST_TRUSTED * inst.units.scale if inst.has_whole_gains else MAX_ENTRY
         if magnitude(gain) > min(most, MAX_ENTRY):
