@@ -64,6 +64,8 @@ SEARCH_TERMS = Terms(False, 1 / 3, 1, 50 * MILLISECOND)
 FRONTIER_TERMS = Terms(False, 1 / 10, 1 / 4, 30 * MILLISECOND)
 TABLE_TERMS = Terms(True, 1, 1, 80 * MILLISECOND)
 SOLVER_TERMS = Terms(True, 1)
+# An exact answer that is sure and costs less than this is taken without asking the other routes.
+TRIFLE = MILLISECOND
 # The head start of a route that the user asked for.
 INSISTED = SECOND
 # For each β, however dear the other routes are.

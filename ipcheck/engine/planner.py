@@ -1,8 +1,8 @@
 """The one place where a route is chosen.
 
-Each route says what the open part of a question would cost it. The first one in `ROUTE_TYPES` that
-can do with the budget that the others leave it gets its turn, and this repeats until all is
-settled. `costs.py` has the figures.
+Each route says what the open part of a question would cost it. The first one, by `_rank` and then
+by `ROUTE_TYPES`, that can do with the budget that the others leave it gets its turn. This repeats
+until all is settled. `costs.py` has the figures.
 """
 
 import math
@@ -34,7 +34,7 @@ from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.notices import LONG_SECONDS, announce
 from ipcheck.support.progress import Progress, stage, unwatched
 
-ROUTE_TYPES: tuple[type[Route], ...] = (GroupRoute, FrontierRoute, TableRoute, SolverRoute)
+ROUTE_TYPES: tuple[type[Route], ...] = (TableRoute, GroupRoute, FrontierRoute, SolverRoute)
 
 _ANSWERS_KEPT = 10**5
 _ANSWERS_FOR_AN_ESTIMATE = 20
@@ -238,13 +238,16 @@ class _Turns:
                 continue
             if offer and route in self._failed_budgets and not offer.gives_up:
                 offer = offer._replace(work=costs.RETRY * self._failed_budgets[route])
+            if offer and offer.work < costs.TRIFLE and offer.terms.is_sure and route.is_exact:
+                return {route: offer}
             if offer:
                 offers[route] = offer
         return offers
 
     def _drop(self, route: Route, error: InputError) -> None:
         self._routes.remove(route)
-        self._refusal = error
+        if not (self._refusal and isinstance(error, Declined)):  # a limit tells the user more
+            self._refusal = error
 
     def _budget(self, offer: Offer, rivals: dict[Route, Offer]) -> float:
         terms, budget = offer.terms, offer.terms.share_of_exact * self.patience
