@@ -182,7 +182,7 @@ def choice(_):
     ]:
         for count in (count for count in (1, 100, 10**4, 10**6) if count <= most):
             points = np.random.default_rng(2).integers(0, top + 1, (count, inst.m))
-            auto, right = _best_of_two(inst, "auto", points)
+            auto, right = _best_time(inst, "auto", points)
             found = {method: _forced(inst, method, points, right) for method in methods}
             best = min(seconds for seconds, _ in found.values())
             cells = [text for _, text in found.values()]
@@ -193,10 +193,9 @@ def _bounded(inst, upper):
     return inst.replace(upper=upper, name=f"{inst.name} with x ≤ {upper:,}")
 
 
-def _best_of_two(inst, method, points, **options):
-    first = timed(lambda: _answers(inst, method, points, **options))
-    again = first if first[0] > 1 else timed(lambda: _answers(inst, method, points, **options))
-    return min(first[0], again[0]), first[1]
+def _best_time(inst, method, points, **options):
+    (seconds,), (values,) = race(lambda: _answers(inst, method, points, **options), seconds=0.5)
+    return seconds, values
 
 
 def _answers(inst, method, points, **options):
@@ -213,7 +212,7 @@ def _forced(inst, method, points, right):
     elif method == "group" and points.max() < 10**4 and not inst.upper:
         count = min(count, 2000)
     try:
-        seconds, found = _best_of_two(inst, method, points[:count], max_memory=memory)
+        seconds, found = _best_time(inst, method, points[:count], max_memory=memory)
     except ipcheck.InputError:
         return math.inf, "too large"
     require(np.array_equal(found, right[:count]), f"{inst.name}, {method}")
