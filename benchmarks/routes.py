@@ -3,6 +3,7 @@
 import math
 import time
 import warnings
+from functools import partial
 from statistics import mean
 
 import highspy
@@ -184,7 +185,12 @@ def choice(_):
             points = np.random.default_rng(2).integers(0, top + 1, (count, inst.m))
             auto, right = _best_time(inst, "auto", points)
             found = {method: _forced(inst, method, points, right) for method in methods}
-            best = min(seconds for seconds, _ in found.values())
+            quickest = min(found, key=lambda method: found[method][0])
+            best, text = found[quickest]
+            if not text.startswith("~"):  # again and in turns, so that both share any noise
+                runs = (partial(_answers, inst, method, points) for method in (quickest, "auto"))
+                (best, auto), _ = race(*runs, seconds=1)
+                found[quickest] = best, duration(best)
             cells = [text for _, text in found.values()]
             row(f"{inst.name}, {top:,}", f"{count:,}", *cells, duration(auto), times(auto / best))
 

@@ -100,5 +100,5 @@ MOST_CELLS_LOOKED_UP = 5 * 10**7
 MOST_TRACED_AXES, CELLS_TRACED_ANYWAY = 4, 5000
 # Tracing this many cells is quick even if each is a step, so they are listed unasked.
 FEW_CELLS = 200
-# Sensitivity makes a few tables for each row. One for every row may cost this in all.
-SENSITIVITY_TABLES = 2 * SECOND
+# Sensitivity makes a few tables for each row. One for every row may take this in all.
+SENSITIVITY_TABLES, SENSITIVITY_BYTES = 2 * SECOND, 4 * 10**8

@@ -221,7 +221,7 @@ class _Turns:
         self._work, self._work_on_next = self._work + self._work_on_next, 0
         self._done += 1
         progress(self._done / (self._done + left - 1))
-        seconds = self._work / self._done * (left - 1) / costs.SECOND
+        seconds = self._usual_work(self._work) * (left - 1) / costs.SECOND
         is_sound = self._done > _ANSWERS_FOR_AN_ESTIMATE or self._work > 2 * costs.SECOND
         if is_sound and seconds > LONG_SECONDS and not self._has_announced:
             self._has_announced = True
@@ -247,7 +247,8 @@ class _Turns:
     def _drop(self, route: Route, error: InputError) -> None:
         self._routes.remove(route)
         if not (self._refusal and isinstance(error, Declined)):  # a limit tells the user more
-            self._refusal = error
+            # Its traceback would keep this question's table alive, through a cycle.
+            self._refusal = error.with_traceback(None)
 
     def _budget(self, offer: Offer, rivals: dict[Route, Offer]) -> float:
         terms, budget = offer.terms, offer.terms.share_of_exact * self.patience
@@ -271,12 +272,14 @@ class _Turns:
     def _work_ahead(self, single: Offer) -> float:
         """What going on one β at a time comes to, apart from the next one.
 
-        The work that is spent counts too, so that a hopeful estimate cannot mislead for long. One
-        hard β is not taken for typical.
+        The work that is spent counts too, so that a hopeful estimate cannot mislead for long.
         """
         others = len(self.question.open) - 1
-        mean = (self._work - self._most_work) / (self._done - 1) if self._done > 1 else single.work
-        return self._work + (mean * others if others else 0)
+        return self._work + (self._usual_work(single.work) * others if others else 0)
+
+    def _usual_work(self, guess: float) -> float:
+        """The mean for one β, without the dearest: one hard β is not taken for typical."""
+        return (self._work - self._most_work) / (self._done - 1) if self._done > 1 else guess
 
 
 def _rank(offer: Offer) -> tuple[bool, bool]:

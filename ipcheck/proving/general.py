@@ -67,10 +67,8 @@ def by_recomputing(proof: Proof, progress: Progress) -> None:
     if proof.audited_points:
         proof.is_whole = True
         return
-    store, points = (
-        proof.build(stage(progress, 0.5, 0.9)),
-        b_and_random_points(box, _POINTS_COMPARED),
-    )
+    store = proof.build(stage(progress, 0.5, 0.9))
+    points = b_and_random_points(box, _POINTS_COMPARED)
     answers = store.answer(points, True)
     found = at_points(box, inst.n, answers, points, right[tuple((points - box.ends[0]).T)])
     known = answers.values != UNKNOWN

@@ -26,10 +26,8 @@ def by_group_tables(proof: Proof, progress: Progress) -> None:
     if proof.true_values:
         return
     box, inst, store = proof.box, proof.box.instance, proof.store
-    groups, every_cell = (
-        store.planner.group_tables,
-        bool(box.rows) and box.size <= _CELLS_LOOKED_UP,
-    )
+    groups = store.planner.group_tables
+    every_cell = bool(box.rows) and box.size <= _CELLS_LOOKED_UP
     progress = stage(progress, 0, 0 if proof.is_packing else 0.9)
     if proof.audited_points:
         points, every_cell = proof.audited_points(), False

@@ -1,7 +1,9 @@
 """The choice of route: the same whatever the clock says, and open to a new route."""
 
+import gc
 import math
 import time
+import weakref
 
 import numpy as np
 import pytest
@@ -81,6 +83,19 @@ def test_a_new_route_needs_only_its_place_in_the_list(monkeypatch):
     vf, betas = ipcheck.build(THREE_PRODUCTS, unbounded=True), [[0] * 3, [20, 100, 20], [0] * 3]
     assert vf(betas).tolist() == [0, 150, 0]
     assert vf.route(betas).tolist() == ["group", "solver", "group"]
+
+
+def test_a_table_is_freed_at_once_although_a_route_declined():
+    gc.disable()
+    try:
+        vf = ipcheck.build(
+            PAPER_EXAMPLE.replace(relations="="), vary={"b1": (0, 900), "b2": (0, 900)}
+        )
+        table = weakref.ref(vf.store.tabulation.values)
+        del vf
+        assert table() is None
+    finally:
+        gc.enable()
 
 
 def test_a_batch_on_0_1_variables_is_not_searched_one_by_one():

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ipcheck.model.queries import one_query_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError, LimitError
+from ipcheck.support.memory import MemoryLimit
 
 
 class BaseCase:
@@ -35,13 +37,17 @@ class BaseCase:
         self.between = {row for _, row in query.between}
         """The equalities whose right-hand side no whole x can meet, by its decimals alone."""
         self.planner = Planner(inst, method, effort)
+        if method == "auto":
+            size = min(effort.memory.size, costs.SENSITIVITY_BYTES // inst.m)
+            effort = replace(effort, memory=MemoryLimit(size))
+        self._table_maker = Planner(inst, method, effort)
         table = self.cheap_table(np.array([self.beta, self.beta]))
         self.has_cheap_table = table is not None
         self.answer = self._solved(table)
 
     def cheap_table(self, ends: Array) -> Tabulation | None:
         """z for the right-hand sides between two `ends`, by dynamic programming."""
-        return self.planner.tabulate_range(ends, costs.SENSITIVITY_TABLES / self.instance.m)
+        return self._table_maker.tabulate_range(ends, costs.SENSITIVITY_TABLES / self.instance.m)
 
     def _solved(self, table: Tabulation | None) -> Answer:
         if self.between:
