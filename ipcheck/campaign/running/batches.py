@@ -22,7 +22,7 @@ from ipcheck.propositions.paper.examples import EXIP
 from ipcheck.support.progress import Progress, stage, unwatched
 
 _BATCH_SIZE = 20
-# A `Medium` and an `Usage` batch follow every so many batches of random instances.
+# A `Medium` and a `Usage` batch follow every so many batches of random instances.
 _BATCHES_FOR_A_MEDIUM = 2
 _GENERAL_IN_A_BATCH = 2
 _ASKED_IN_A_BATCH = 3

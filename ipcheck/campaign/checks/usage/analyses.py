@@ -106,7 +106,7 @@ class _Line:
             limit = on_a_step(self._figures[name], self._step)
             distance, merit = abs(limit - start), self._merit(limit, limit)
             self._agree(name, is_good(merit) and limit in [start + s * distance for s in sides])
-        # BaseCase's own right-hand side is on neither side, but is the nearest on both.
+        # The base case's right-hand side is on neither side, but is the nearest on both.
         self._agree(name, (distance == 0) == (len(sides) == 2 and is_good(self._today)))
         if len(sides) == 2 and distance:  # of two that are equally near: the better, or the lower
             ends = start - distance, start + distance
