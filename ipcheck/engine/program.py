@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ipcheck.engine.methods import RouteName
+from ipcheck.model.exact import INT64_MAX
 from ipcheck.model.instance import Instance
-from ipcheck.model.packing import most_copies, objective_bound
+from ipcheck.model.packing import objective_bound
 from ipcheck.support.arrays import Array
 
 
@@ -59,8 +60,9 @@ class Program:
         usable = (inst.gains > 0) & (inst.columns <= b).all(axis=1)
         if len(chosen) < inst.n:
             usable &= np.bincount(np.array(chosen, np.int64), minlength=inst.n) > 0
-        groups = _grouped(inst.columns, inst.gains, b, usable, inst.upper or ())
         no_rows = np.zeros(len(b), np.bool_)
+        most = _useful_copies(inst.columns, inst.gains, b, no_rows) if inst.upper else []
+        groups = _grouped(inst.columns, usable, inst.upper or (), most)
         return cls(inst.columns, inst.gains, b, inst.value_bound, *groups, no_rows, no_rows)
 
     @classmethod
@@ -77,14 +79,16 @@ class Program:
         # More than the whole demand covers no more.
         columns = np.where(covering, np.minimum(columns, b), columns)
         usable = (columns <= b).all(axis=1) & ((gains > 0) | columns[:, demanding].any(axis=1))
-        groups = _grouped(columns, gains, b, usable, upper, covering)
-        limiting, room = columns[:, ~covering], b[~covering].tolist()
-        copies = [0] * len(gains)
-        for j in np.flatnonzero(usable & (gains > 0)).tolist():
-            copies[j] = most_copies(limiting[j].tolist(), room, upper[j]) or 0
-        rows = (dict(enumerate(row)) for row in limiting.T.tolist())
-        best = objective_bound(rows, gains.tolist(), room, copies)
+        most = _useful_copies(columns, gains, b, covering)
+        groups = _grouped(columns, usable, upper, most)
+
+        pairs = zip(most, upper, strict=True)
+        copies = [count if bound is None else min(count, bound) for count, bound in pairs]
+        rows = (dict(enumerate(row)) for row in columns[:, ~covering].T.tolist())
+        best = objective_bound(rows, (gains * usable).tolist(), b[~covering].tolist(), copies)
         program = cls(columns, gains, b, best, *groups, covering, demanding)
+        if program.is_packing:
+            return program
         return replace(program, loss_bound=program._largest_loss(usable))
 
     def _largest_loss(self, usable: Array) -> int:
@@ -129,7 +133,7 @@ class Program:
     def pieces(self, j: int) -> Iterator[Piece]:
         """Pieces of 1, 2, 4, ... copies and a rest, which add up to every allowed x_j."""
         column, gain, size = self.columns[j], int(self.gains[j]), 1
-        left = self.bounded.get(j) or most_copies(column.tolist(), self.b.tolist(), None) or 0
+        left = self.bounded.get(j) or int((self.b[column > 0] // column[column > 0]).min())
         while left:
             size = min(size, left)
             weights = column * size
@@ -183,32 +187,26 @@ class ProgramValues(ABC):
 
 
 def _grouped(
-    columns: Array,
-    gains: Array,
-    b: Array,
-    usable: Array,
-    upper: Sequence[int | None],
-    covering: Array | None = None,
+    columns: Array, usable: Array, upper: Sequence[int | None], most: list[int]
 ) -> tuple[Array, dict[int, int], dict[int, int]]:
     """The usable columns as `Program.unlimited`, `bounded` and `fixed`."""
     bounded: dict[int, int] = {}
     fixed: dict[int, int] = {}
     if upper:
-        most = _useful_copies(columns, gains, b, covering).tolist()
         weighs, usable = np.asarray(columns.any(axis=1)), usable.copy()
-        for j in np.flatnonzero(usable).tolist():
-            bound = upper[j]
-            if bound is not None and bound < most[j]:
+        for j in usable.nonzero()[0].tolist():
+            if (bound := upper[j]) is not None and bound < most[j]:
                 usable[j] = False
                 if bound:
                     (bounded if weighs[j] else fixed)[j] = bound
     return usable.nonzero()[0], bounded, fixed
 
 
-def _useful_copies(columns: Array, gains: Array, b: Array, covering: Array | None) -> Array:
+def _useful_copies(columns: Array, gains: Array, b: Array, covering: Array) -> list[int]:
     """How often each column fits; for one that gains nothing, only as often as it can help."""
-    covering = np.zeros(len(b), np.bool_) if covering is None else covering
-    endless, divisors = np.iinfo(np.int64).max, np.maximum(columns, 1)
-    fitting = np.where((columns > 0) & ~covering, b // divisors, endless).min(axis=1)
-    covers_all = np.where(columns > 0, -(-b // divisors), 0).max(axis=1)
-    return np.asarray(np.where(gains > 0, fitting, np.minimum(fitting, covers_all)))
+    used, divisors = columns > 0, np.maximum(columns, 1)
+    most = np.where(used & ~covering, b // divisors, INT64_MAX).min(axis=1)
+    if gains.min() <= 0:
+        covers_all = np.where(used, -(-b // divisors), 0).max(axis=1)
+        most = np.where(gains > 0, most, np.minimum(most, covers_all))
+    return list(most.tolist())

@@ -50,14 +50,14 @@ class Reduction:
         if max(-least.min(initial=0), most.max(initial=0)) > MAX_ENTRY:
             raise Declined("its bounds could overflow 64 bits")
         rows, most = _rows_that_bind(columns, widths, least, most, is_equality)
-        for i in rows:
-            if columns[:, i].min() < 0 < columns[:, i].max():
-                raise Declined(f"row {inst.rows[i]!r} has weights of both signs")
+        columns = columns[:, rows]
+        covering = (columns < 0).any(axis=0)
+        for i in rows[covering & (columns > 0).any(axis=0)]:
+            raise Declined(f"row {inst.rows[i]!r} has weights of both signs")
 
-        covering = (columns[:, rows] < 0).any(axis=0)
         self._rows, self._shift, self._is_equality = rows, shift[rows], is_equality[rows]
         self._sign, self._covering = np.where(covering, -sign[rows], sign[rows]), covering
-        columns = abs(columns[:, rows])
+        columns = abs(columns)
         self._divisors = np.maximum(1, np.gcd.reduce(columns, axis=0))
         columns //= self._divisors
         reach = np.where(covering, -(least[rows] // self._divisors), most[rows] // self._divisors)
@@ -92,7 +92,7 @@ class Reduction:
                 room += divisor - 1
             else:
                 hopeless |= room < 0
-            cells[:, axis] = np.clip(room // divisor if divisor > 1 else room, 0, corner)
+            cells[:, axis] = (room // divisor if divisor > 1 else room).clip(0, corner)
         return cells, hopeless
 
     def betas_of(self, cells: Array, elsewhere: Array) -> Array:
@@ -145,14 +145,16 @@ def _counted_from_bounds(inst: Instance) -> tuple[Array, Array, list[int | None]
 
 
 def _use_and_gain(inst: Instance, x: Array) -> tuple[Array, int]:
-    used = np.flatnonzero(x)
+    if not len(used := x.nonzero()[0]):
+        return np.zeros(inst.m, np.int64), 0
     counts = x[used].astype(object)
-    usage = counts @ inst.columns[used] if len(used) else np.zeros(inst.m, np.int64)
+    usage = counts @ inst.columns[used]
     if max(map(abs, usage), default=0) > MAX_ENTRY // 2:
         raise Declined("its bounds could overflow 64 bits")
     return usage.astype(np.int64), int(counts @ inst.gains[used])
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def _rows_that_bind(
     columns: Array, widths: list[int | None], least: Array, most: Array, is_equality: Array
 ) -> tuple[Array, Array]:
@@ -165,20 +167,19 @@ def _rows_that_bind(
     limiting = np.asarray((columns >= 0).all(axis=0))
     limiting[np.flatnonzero(limiting)[_MAX_HELPING_ROWS:]] = False
     rooms = np.maximum(most, 0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        fitting = np.where(positive > 0, np.floor(rooms / positive * _MARGIN), np.inf)
+    fitting = np.where(positive > 0, np.floor(rooms / positive * _MARGIN), np.inf)
     kept, most = [], most.copy()
     for i in range(columns.shape[1]):
         was_limiting, limiting[i] = limiting[i], False
-        users = positive[:, i] > 0
-        weights, others = positive[users, i], positive[users][:, limiting]
-        copies = np.minimum(bounds[users], fitting[users][:, limiting].min(axis=1, initial=np.inf))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            at_worst_rate = rooms[limiting] * (weights[:, None] / others).max(axis=0, initial=0)
+        users, helping = positive[:, i].nonzero()[0], limiting.nonzero()[0]
+        weights, others = positive[users, i], positive[users[:, None], helping]
+        fits = fitting[users[:, None], helping].min(axis=1, initial=np.inf)
+        copies = np.minimum(bounds[users], fits)
+        at_worst_rate = rooms[helping] * (weights[:, None] / others).max(axis=0, initial=0)
         use = np.fmin.reduce(at_worst_rate, initial=weights @ copies) * _MARGIN
         if use < most[i]:
             most[i] = int(use)
-        if is_equality[i] or not (np.isfinite(use) and int(use) <= least[i]):
+        if is_equality[i] or not (use < np.inf and int(use) <= least[i]):
             kept.append(i)
             limiting[i] = was_limiting
     return np.array(kept, np.int64), most

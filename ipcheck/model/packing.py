@@ -33,27 +33,25 @@ def why_not_packing(inst: "Instance", c: list[Exact]) -> str:
     return ""
 
 
-def most_copies(column: Sequence[int], b: Sequence[int], upper: int | None) -> int | None:
-    """How often a column can be used within b, or None if there is no end to it."""
-    limits = [room // weight for weight, room in zip(column, b, strict=True) if weight]
-    return min(limits if upper is None else [*limits, upper], default=None)
-
-
 def objective_bound(
     rows: Iterable[dict[int, int]], c: Sequence[int], b: Sequence[int], copies: Sequence[int]
 ) -> int:
     """A bound on c·x: each variable at its most, or a row or the sum of rows at its best rate."""
-    most = [max(gain, 0) * count for gain, count in zip(c, copies, strict=True)]
-    total, summed = sum(most), dict[int, int]()
+    most = [gain * count if gain > 0 else 0 for gain, count in zip(c, copies, strict=True)]
+    bound = total = sum(most)
+    summed = [0] * len(c)
 
-    def by_row(row: dict[int, int], room: int) -> int:
-        users = [j for j, weight in row.items() if weight and most[j]]
-        filled = max((room * c[j] // row[j] for j in users), default=0)
-        return filled + total - sum(most[j] for j in users)
+    def by_row(row: Iterable[tuple[int, int]], room: int) -> int:
+        filled, outside = 0, total
+        for j, weight in row:
+            if weight and most[j]:
+                outside -= most[j]
+                if room * c[j] > filled * weight:
+                    filled = room * c[j] // weight
+        return filled + outside
 
-    bound = total
     for row, room in zip(rows, b, strict=True) if total else ():
-        bound = min(bound, by_row(row, room))
+        bound = min(bound, by_row(row.items(), room))
         for j, weight in row.items():
-            summed[j] = summed.get(j, 0) + weight
-    return min(bound, by_row(summed, sum(b)))
+            summed[j] += weight
+    return min(bound, by_row(enumerate(summed), sum(b)))

@@ -1,7 +1,7 @@
 """Native code that cannot be interrupted, run in a thread that its caller can walk away from."""
 
+import _thread
 import atexit
-import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
@@ -23,16 +23,20 @@ def in_background(
     runs on, so nothing that it writes to may be used again, but it keeps no process alive.
     """
     result: Future[_Result] = Future()
+    running = _thread.allocate_lock()
+    running.acquire()
 
     def run() -> None:
         try:
             result.set_result(work())
         except BaseException as error:
             result.set_exception(error)
+        running.release()
 
     try:
-        threading.Thread(target=run, name="ipcheck", daemon=True).start()
-        while not wait([result], _SECONDS_BETWEEN_LOOKS).done:
+        # A `threading.Thread` takes twice as long to start and to wait for, which a small LP feels.
+        _thread.start_new_thread(run, ())
+        while not running.acquire(timeout=_SECONDS_BETWEEN_LOOKS):
             while_waiting()
     except BaseException:
         _abandoned[:] = [result, *(other for other in _abandoned if not other.done())]

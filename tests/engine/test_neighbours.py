@@ -16,6 +16,7 @@ import pytest
 import ipcheck
 from ipcheck import Instance
 from ipcheck.engine.routes.solver import highs
+from ipcheck.support import background
 from tests.engine.test_solver_claims import FAULTS
 from tests.support import HARD, ROOT, THREE_PRODUCTS, family, numpy_table, start
 
@@ -64,14 +65,13 @@ def test_the_users_thread_keeps_its_own_pool_or_its_lack_of_one():
 
 def test_after_ctrl_c_highs_stops_and_the_function_goes_on():
     vf = ipcheck.build(HARD, method="solver", unbounded=True)
-    earlier = set(threading.enumerate())
+    earlier = set(background._abandoned)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         vf.store.answer(HARD.rhs[None], False, lambda _: signal.raise_signal(signal.SIGINT))
     signal.signal(signal.SIGINT, before)
-    for thread in set(threading.enumerate()) - earlier:
-        thread.join(60)
-        assert not thread.is_alive()
+    (run,) = set(background._abandoned) - earlier
+    assert run.result(60) == "kInterrupt"
     assert vf(0 * HARD.b) == 0
 
 

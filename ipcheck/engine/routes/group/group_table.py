@@ -1,7 +1,6 @@
 """One basis, checked in integers, and its table."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +21,6 @@ _SAFE = 2**61
 # About this many moves survive in a table, however many there are.
 _USEFUL_MOVES = 30
 BYTES_A_CLASS = 50
-
-
-@lru_cache(maxsize=4)
-def _lattice(B: tuple[Point, ...]) -> Lattice | None:
-    """A basis and its cuts share one."""
-    return lattice_of(np.array(B))
 
 
 class GroupBasis(NamedTuple):
@@ -70,7 +63,7 @@ class GroupTable:
     ) -> "GroupTable | None":
         """None if the basis is not optimal for any β, or if its numbers are too large."""
         basic = list(basis.basic)
-        lattice = _lattice(tuple(map(tuple, form.columns[basic].T.tolist())))
+        lattice = lattice_of(tuple(map(tuple, form.columns[basic].T.tolist())))
         if lattice is None:
             return None
         prices = objective[basic].astype(object) @ lattice.adjugate

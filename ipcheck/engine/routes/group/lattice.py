@@ -1,11 +1,12 @@
 """The classes of integer vectors modulo the columns of a square matrix, in exact integers."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.support.arrays import Array
+from ipcheck.support.arrays import Array, Point
 
 
 class Lattice(NamedTuple):
@@ -19,28 +20,35 @@ class Lattice(NamedTuple):
     moduli: list[int]
 
 
-def lattice_of(B: Array) -> Lattice | None:
+@lru_cache(maxsize=4)  # a basis and its cuts share one
+def lattice_of(B: tuple[Point, ...]) -> Lattice | None:
     """None if B is singular.
 
     Euclid's algorithm on rows and columns makes U B V diagonal, as for the Smith normal form.
     """
     m = len(B)
-    D, U, V = B.astype(object), np.eye(m, dtype=object), np.eye(m, dtype=object)
+    unit = [[int(i == j) for j in range(m)] for i in range(m)]
+    # U stands to the right of B and V below it, so that each step on B is taken there too.
+    # Plain lists are several times quicker than NumPy's objects at these sizes.
+    M = [[*row, *ones] for row, ones in zip(B, unit, strict=True)] + unit
     for k in range(m):
-        while D[k + 1 :, k].any() or D[k, k + 1 :].any() or not D[k, k]:
-            entries = [(abs(D[i, j]), i, j) for i in range(k, m) for j in range(k, m) if D[i, j]]
+        while not M[k][k] or any(M[k][i] or M[i][k] for i in range(k + 1, m)):
+            entries = [(abs(M[i][j]), i, j) for i in range(k, m) for j in range(k, m) if M[i][j]]
             if not entries:
                 return None
             _, i, j = min(entries)
-            D[[k, i]], U[[k, i]] = D[[i, k]], U[[i, k]]
-            D[:, [k, j]], V[:, [k, j]] = D[:, [j, k]], V[:, [j, k]]
-            times = D[k + 1 :, k, None] // D[k, k]
-            D[k + 1 :] -= times * D[k]
-            U[k + 1 :] -= times * U[k]
-            times = D[k, k + 1 :] // D[k, k]
-            D[:, k + 1 :] -= D[:, k, None] * times
-            V[:, k + 1 :] -= V[:, k, None] * times
-    moduli = [abs(D[k, k]) for k in range(m)]
+            M[k], M[i] = M[i], M[k]
+            for row in M[k:]:
+                row[k], row[j] = row[j], row[k]
+            for i in range(k + 1, m):
+                if times := M[i][k] // M[k][k]:
+                    M[i] = [p - times * q for p, q in zip(M[i], M[k], strict=True)]
+            for j in range(k + 1, m):
+                if times := M[k][j] // M[k][k]:
+                    for row in M[k:]:
+                        row[j] -= times * row[k]
+    moduli = [abs(M[k][k]) for k in range(m)]
     det = math.prod(moduli)
-    adjugate = (V * (det // D.diagonal())) @ U
+    U, V = np.array([row[m:] for row in M[:m]], object), np.array(M[m:], object)
+    adjugate = (V * np.array([det // M[k][k] for k in range(m)], object)) @ U
     return Lattice(det, adjugate, U % np.array(moduli, object)[:, None], moduli)

@@ -31,6 +31,7 @@ _LARGE_WHOLE_WEIGHT = 10**5
 _LARGE_WHOLE_GAIN, _USUAL_GAIN = 10**9, 10**7
 _NO_NODE_LIMIT = 2**31 - 1
 _ERROR = highspy.HighsStatus.kError
+_ROW_BY_ROW, _MAXIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize)
 
 
 class Places(NamedTuple):
@@ -76,19 +77,20 @@ class Highs:
         """
         inst, model = self._inst, highspy.Highs()  # type: ignore[no-untyped-call]
         _set(model, self._options)
-        lp: Any = highspy.HighsLp()
-        lp.num_col_, lp.num_row_, lp.sense_ = inst.n, inst.m, highspy.ObjSense.kMaximize
-        lp.col_cost_ = (self._gains / self.gain_divisor).astype(np.float64)
-        lp.col_lower_ = [-math.inf if bound is None else bound for bound in inst.lower]
-        lp.col_upper_ = [math.inf if bound is None else bound for bound in upper_bounds(inst)]
-        lp.row_lower_, lp.row_upper_ = [-math.inf] * inst.m, [math.inf] * inst.m
-        order, rows = inst.matrix.columns.argsort(kind="stable"), inst.matrix.row_of_each
-        weights = inst.matrix.weights / whole_array(self.divisors)[rows]
-        lp.a_matrix_.start_ = inst.matrix.columns[order].searchsorted(np.arange(inst.n + 1))
-        lp.a_matrix_.index_, lp.a_matrix_.value_ = rows[order], weights[order].astype(np.float64)
-        if self._integer:
-            lp.integrality_ = [highspy.HighsVarType.kInteger] * inst.n
-        return None if _failed(model.passModel(lp)) else model
+        matrix = inst.matrix
+        weights = matrix.weights
+        if max(self.divisors, default=1) > 1:
+            weights = weights / whole_array(self.divisors)[matrix.row_of_each]
+        status = model.passModel(
+            *(inst.n, inst.m, len(weights), _ROW_BY_ROW, _MAXIMISE, 0),
+            self._gains / self.gain_divisor,
+            [-math.inf if bound is None else bound for bound in inst.lower],
+            [math.inf if bound is None else bound for bound in upper_bounds(inst)],
+            *([-math.inf] * inst.m, [math.inf] * inst.m),
+            *(matrix.starts, matrix.columns, weights),
+            np.full(inst.n, self._integer, np.int32),
+        )
+        return None if _failed(status) else model
 
     def relax(self, beta: Array, bounds: tuple[Array, Array] | None = None) -> str:
         """Solve the LP, going on from the last basis. New `bounds` stay for later runs.
