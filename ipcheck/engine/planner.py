@@ -80,7 +80,7 @@ class Planner:
         solver_first: bool = False,
     ) -> Answers:
         """At whole right-hand sides. With `solver_first`, trials wait until the solver gives up."""
-        question = Question(self.instance, np.array(betas, order="C"), with_solutions)
+        question = Question(self.instance, np.require(betas, None, ["C", "W"]), with_solutions)
         if not len(betas):
             return question.answers
         # Every route that computes in 64 bits counts on this.
@@ -96,9 +96,10 @@ class Planner:
             answers = table.answer(question.betas, with_solutions) if table else question.answers
             if len(self.answered) > _ANSWERS_KEPT + len(betas):
                 self.answered.clear()
-        units, finite = self.instance.units, answers.values[answers.values > UNKNOWN]
+        units, z = self.instance.units, answers.values
+        least = z.min() if z.min() > UNKNOWN else z.min(initial=0, where=z > UNKNOWN)
         most = value_limit(units.scale) if self.instance.has_whole_gains else INT64_MAX
-        if int(abs(finite).max(initial=0)) + magnitude(units.offset) > most:
+        if int(max(z.max(), -least)) + magnitude(units.offset) > most:
             raise overflow("z at these right-hand sides", units.scale)
         return answers
 
@@ -221,7 +222,7 @@ class _Turns:
         self._work, self._work_on_next = self._work + self._work_on_next, 0
         self._done += 1
         progress(self._done / (self._done + left - 1))
-        seconds = self._usual_work(self._work) * (left - 1) / costs.SECOND
+        seconds = self._usual_work(0) * (left - 1) / costs.SECOND
         is_sound = self._done > _ANSWERS_FOR_AN_ESTIMATE or self._work > 2 * costs.SECOND
         if is_sound and seconds > LONG_SECONDS and not self._has_announced:
             self._has_announced = True

@@ -84,7 +84,8 @@ class Reduction:
         cells = np.zeros((len(betas), len(self.program.b)), np.int64)
         hopeless = np.zeros(len(betas), np.bool_)
         for axis, row in enumerate(self._rows):
-            room = (betas[:, row] - self._shift[axis]) * self._sign[axis]
+            beta, shift = betas[:, row], self._shift[axis]
+            room = beta - shift if self._sign[axis] > 0 else shift - beta
             divisor, corner = int(self._divisors[axis]), self._corner[axis]
             if self._is_equality[axis]:
                 hopeless |= (room % divisor != 0) | (room > corner * divisor)
@@ -92,7 +93,7 @@ class Reduction:
                 room += divisor - 1
             else:
                 hopeless |= room < 0
-            cells[:, axis] = (room // divisor if divisor > 1 else room).clip(0, corner)
+            (room // divisor if divisor > 1 else room).clip(0, corner, cells[:, axis])
         return cells, hopeless
 
     def betas_of(self, cells: Array, elsewhere: Array) -> Array:
@@ -104,10 +105,11 @@ class Reduction:
 
     def restored(self, answers: Answers, hopeless: Array) -> Answers:
         """The program's answers as those of the model."""
-        feasible = (answers.values != INFEASIBLE) & ~hopeless
-        values = UNBOUNDED if self.has_ray else answers.values + self._base
+        z = answers.values
+        values = np.full(len(z), UNBOUNDED) if self.has_ray else z + self._base
+        values[hopeless | (z == INFEASIBLE)] = INFEASIBLE
         x = None if answers.x is None else self._start + self._direction * answers.x
-        return Answers(np.where(feasible, values, INFEASIBLE), answers.routes, x)
+        return Answers(values, answers.routes, x)
 
 
 @dataclass(frozen=True)

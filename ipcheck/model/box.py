@@ -128,11 +128,11 @@ class Box:
     def holds(self, points: Array) -> Array:
         return np.asarray(((self.ends[0] <= points) & (points <= self.ends[1])).all(axis=1))
 
-    def with_other_rows(self, points: Array) -> Array:
-        """Whole right-hand sides, with an entry for every row of A."""
+    def with_other_rows(self, points: Array, standing: Array | None = None) -> Array:
+        """Whole right-hand sides, whose other entries are those of `standing`, or else of b."""
         if self.rows == tuple(range(self.instance.m)):
             return points
-        rhs = self.instance.rhs
+        rhs = self.instance.rhs if standing is None else standing
         betas = np.tile(rhs.astype(np.result_type(rhs, points)), (len(points), 1))
         betas[:, self.rows] = points
         return betas

@@ -27,7 +27,7 @@ class Matrix(NamedTuple):
 
     @property
     def row_of_each(self) -> Array:
-        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+        return np.arange(len(self.starts) - 1).repeat(self.starts[1:] - self.starts[:-1])
 
     def largest_in_each_row(self) -> list[int]:
         """By magnitude."""

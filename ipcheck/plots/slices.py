@@ -99,9 +99,7 @@ class Slice:
 
     def betas(self, points: Array) -> Array:
         """With an entry for every row of the model."""
-        betas = np.tile(self.beta.astype(points.dtype), (len(points), 1))
-        betas[:, self.box.rows] = points
-        return betas
+        return self.box.with_other_rows(points, self.beta)
 
     def values(self, points: Array) -> Array:
         own_points = np.ascontiguousarray(self.betas(points)[:, self.vf.box.rows])

@@ -1,17 +1,26 @@
 """Native code that cannot be interrupted, run in a thread that its caller can walk away from."""
 
-import _thread
 import atexit
+import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any, TypeVar
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, TypeAlias, TypeVar
 
 _Result = TypeVar("_Result")
+_Inbox: TypeAlias = SimpleQueue[Callable[[], None]]
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SECONDS_AT_EXIT = 1.0
+# Starting a thread takes longer than a small LP, so each waits this long for more work.
+_SECONDS_IDLE = 0.1
 
 _abandoned: list[Future[Any]] = []
+_idle: list[_Inbox] = []
+if hasattr(os, "register_at_fork"):  # a forked child has none of its parent's threads
+    os.register_at_fork(after_in_child=_idle.clear)
 
 
 def in_background(
@@ -23,25 +32,43 @@ def in_background(
     runs on, so nothing that it writes to may be used again, but it keeps no process alive.
     """
     result: Future[_Result] = Future()
-    running = _thread.allocate_lock()
-    running.acquire()
+    inbox, running = _free_inbox(), threading.Lock()  # quicker to wait for than a Future
 
     def run() -> None:
         try:
             result.set_result(work())
         except BaseException as error:
             result.set_exception(error)
+        _idle.append(inbox)
         running.release()
 
     try:
-        # A `threading.Thread` takes twice as long to start and to wait for, which a small LP feels.
-        _thread.start_new_thread(run, ())
+        running.acquire()
+        inbox.put(run)
         while not running.acquire(timeout=_SECONDS_BETWEEN_LOOKS):
             while_waiting()
     except BaseException:
         _abandoned[:] = [result, *(other for other in _abandoned if not other.done())]
         raise
     return result.result()
+
+
+def _free_inbox() -> _Inbox:
+    """That of an idle thread, or else of a new one."""
+    with suppress(IndexError):
+        return _idle.pop()
+    inbox = _Inbox()
+    threading.Thread(target=_serve, args=[inbox], name="ipcheck", daemon=True).start()
+    return inbox
+
+
+def _serve(inbox: _Inbox) -> None:
+    while True:
+        try:
+            inbox.get(timeout=_SECONDS_IDLE)()
+        except Empty:
+            with suppress(ValueError):  # it has just been taken, so work is on its way
+                return _idle.remove(inbox)
 
 
 @atexit.register

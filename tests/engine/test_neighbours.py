@@ -1,6 +1,8 @@
 """ipcheck beside other threads, the user's own HiGHS, Ctrl-C and pickle."""
 
 import copy
+import multiprocessing
+import os
 import pickle
 import signal
 import subprocess
@@ -148,3 +150,27 @@ def test_a_level_set_of_a_function_that_has_used_highs_can_be_pickled():
     vf = ipcheck.build(Instance([[2, 3]], [5, 8], [7]), method="solver")
     level_set = vf.mc_level_set(3)
     assert np.array_equal(pickle.loads(pickle.dumps(level_set)).points, level_set.points)
+
+
+def test_no_thread_stays_behind():
+    earlier = set(threading.enumerate())
+    worker = background.in_background(threading.current_thread)
+    assert worker is not threading.current_thread()
+    assert ipcheck.build(THREE_PRODUCTS, method="group", unbounded=True)([10**6] * 3) > 0
+    for thread in {worker, *threading.enumerate()} - (earlier - {worker}):
+        thread.join(60)
+        assert not thread.is_alive()
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_a_forked_child_does_not_wait_for_its_parents_threads(monkeypatch):
+    def solve():
+        assert ipcheck.build(THREE_PRODUCTS, method="solver", unbounded=True)([2, 30, 1]) == 20
+
+    monkeypatch.setattr(background, "_SECONDS_IDLE", 5)
+    solve()
+    child = multiprocessing.get_context("fork").Process(target=solve, daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0

@@ -13,6 +13,7 @@ from ipcheck.engine.methods import Method
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.route import Effort
+from ipcheck.model.arguments import named_row
 from ipcheck.model.box import Box, row_index
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
@@ -36,6 +37,7 @@ class BaseCase:
         """The same in whole numbers, where the rows in `between` are floored."""
         self.between = {row for _, row in query.between}
         """The equalities whose right-hand side no whole x can meet, by its decimals alone."""
+        self.named_rows = [named_row(inst, i) for i in range(inst.m)]
         self.planner = Planner(inst, method, effort)
         if method == "auto":
             size = min(effort.memory.size, costs.SENSITIVITY_BYTES // inst.m)

@@ -23,7 +23,7 @@ from ipcheck.engine.methods import ROUTES, RouteName
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.solver.single import TIME_IS_UP
-from ipcheck.model.arguments import named_row
+from ipcheck.model.box import Box
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, whole_array
 from ipcheck.model.instance import Instance, with_gains
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
@@ -70,6 +70,7 @@ class MovingRow:
         self._limits: dict[Exact, Limit] = {}
         self._table: Tabulation | None = None
         self._covered = (self.rhs, self.rhs)
+        self._axis = Box(inst, (row,), (self.rhs,), (self.rhs,), is_open=True)
 
     def value_at(self, limit: int) -> Exact:
         if self._is_hopeless:
@@ -207,7 +208,7 @@ class MovingRow:
         a side and a right-hand side, and keeps the row's use on that side of it.
         """
         base, inst, row = self.base, self.base.instance, self.row
-        A, relations = [named_row(inst, i) for i in range(inst.m)], list(inst.relations)
+        A, relations = list(base.named_rows), list(inst.relations)
         b: list[Exact] = list(map(Fraction, base.beta.tolist(), inst.scales))
         if beyond:
             relations[row] = ">=" if beyond[0] > 0 else "<="
@@ -247,11 +248,7 @@ class MovingRow:
         return math.nan
 
     def _betas(self, limits: "Array | list[int] | tuple[int, int]") -> Array:
-        limits = whole_array(limits)
-        beta = self.base.beta.astype(np.result_type(self.base.beta, limits))
-        betas = np.tile(beta, (len(limits), 1))
-        betas[:, self.row] = limits
-        return betas
+        return self._axis.with_other_rows(whole_array(limits)[:, None], self.base.beta)
 
 
 class _Unknown(Exception):

@@ -9,6 +9,7 @@ from ipcheck.engine import costs
 from ipcheck.engine.routes.group.lattice import Lattice, lattice_of
 from ipcheck.engine.routes.group.round_robin import Classes, fill_classes
 from ipcheck.engine.routes.group.standard_form import NO_BOUND, StandardForm
+from ipcheck.model.exact import magnitude
 from ipcheck.support.arrays import Array, Point
 from ipcheck.support.progress import Progress
 
@@ -67,7 +68,7 @@ class GroupTable:
         if lattice is None:
             return None
         prices = objective[basic].astype(object) @ lattice.adjugate
-        largest = max(abs(lattice.adjugate).max(), abs(prices).max(), int(abs(objective).max()))
+        largest = magnitude(*lattice.adjugate.flat, *prices, int(abs(objective).max()))
         if 4 * len(basic) * lattice.det * largest * (int(abs(form.columns).max()) + 1) >= _SAFE:
             return None
         prices = prices.astype(np.int64)
@@ -77,18 +78,18 @@ class GroupTable:
         if ((reduced > 0) & ~has_lower | (reduced < 0) & ~has_upper).any():
             return None
         on_top = (reduced < 0) | (reduced == 0) & has_upper & ~has_lower
-        on_top[list(basis.at_upper)] |= (has_upper & (reduced == 0))[list(basis.at_upper)]
+        for j in basis.at_upper:
+            on_top[j] |= has_upper[j] and not reduced[j]
         anchors = np.where(on_top, form.upper, np.where(has_lower, form.lower, 0))
         outside = np.ones(len(anchors), np.bool_)
         anchors[basic], outside[basic] = 0, False
-        up = np.flatnonzero(outside & (anchors < form.upper))
-        down = np.flatnonzero(outside & (anchors > form.lower))
-
-        used = np.flatnonzero(anchors)
-        totals = anchors[used].astype(object) @ np.column_stack([form.columns, objective])[used]
-        if max(map(abs, totals)) >= _SAFE:
+        (up,) = (outside & (anchors < form.upper)).nonzero()
+        (down,) = (outside & (anchors > form.lower)).nonzero()
+        (used,) = anchors.nonzero()
+        counts = anchors[used].astype(object)
+        offset, anchor_gain = (counts @ form.columns[used]).tolist(), int(counts @ objective[used])
+        if magnitude(*offset, anchor_gain) >= _SAFE:
             return None
-        *offset, anchor_gain = totals.tolist()
         moves = np.concatenate([up + 1, -(down + 1)])
         losses = np.concatenate([reduced[up], -reduced[down]])
         parts = prices, anchors, np.array(offset, np.int64), anchor_gain, moves, losses
