@@ -10,6 +10,7 @@ import pandas as pd
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.formats.right_hand_sides.listing import read_table
 from ipcheck.model.box import Box
+from ipcheck.model.exact import whole_array
 from ipcheck.model.queries import cells_only, queries_in
 from ipcheck.oracle.sampling import sample_points
 from ipcheck.proving.proof import Proof
@@ -47,8 +48,8 @@ def first_missing(box: Box, points: Array) -> Array:
     """The first cell, in lexicographic order, that is not among the distinct `points`."""
     cells, rest = np.empty((len(points) + 1, len(box.rows)), np.int64), np.arange(len(points) + 1)
     for i in reversed(range(len(box.rows))):
-        rest, cells[:, i] = np.divmod(rest, box.shape[i])
-    cells += box.ends[0]
+        rest, cells[:, i] = np.divmod(rest, min(box.shape[i], len(cells)))
+    cells = cells + box.ends[0]
     gaps = np.flatnonzero((cells[:-1] != points[lexicographic_order(points)]).any(axis=1))
     return np.asarray(cells[gaps[0] if len(gaps) else -1])
 
@@ -71,7 +72,7 @@ def points_to_call(proof: Proof, complete: bool) -> Array:
         return box.points_at(np.arange(box.size))
     minimal = store.minimal_vectors() if store.is_listed else None
     count = _SAMPLE if proof.is_whole else _SOLVED_SAMPLE
-    return np.array(sample_points(Random(0), box, minimal, count))
+    return whole_array(sample_points(Random(0), box, minimal, count))
 
 
 def called_at(function: Any, box: Box, points: Array) -> Array:

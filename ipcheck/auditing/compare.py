@@ -30,7 +30,7 @@ from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.solver import Solver
 from ipcheck.proving.proof import Proof
 from ipcheck.proving.prove import prove
-from ipcheck.support.arrays import Array
+from ipcheck.support.arrays import Array, distinct_rows
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import memory_limit
 from ipcheck.support.progress import Progress, unwatched
@@ -165,7 +165,7 @@ def audit(
     claimed = listed[1] if listed else called_at(candidate, box, points)
     wrong = wrong_cells(claimed, right, inst.units)
     # Only a DataFrame can give a cell twice.
-    distinct = np.unique(points, axis=0) if isinstance(candidate, pd.DataFrame) else points
+    distinct = distinct_rows(points) if isinstance(candidate, pd.DataFrame) else points
     report = AuditReport(len(distinct), box.size, proved=bool(proved.all()))
     if complete and (missing := box.size - len(distinct)):
         first = _shown(box, first_missing(box, distinct))
@@ -176,7 +176,7 @@ def audit(
     row = int(rows[0])
     return replace(
         report,
-        wrong=len(np.unique(points[rows], axis=0)),
+        wrong=len(distinct_rows(points[rows])),
         beta=_shown(box, points[row]),
         claimed=claimed[row : row + 1].tolist()[0],
         correct=inst.units.number(right[row]),

@@ -164,10 +164,12 @@ class _Search:
             self._limits[0] = -self._gain - 1
 
     def _counts(self, depth: int, used: list[int]) -> Iterator[int]:
-        count = self._range(depth, used)[0]
-        while self._gain < math.inf and count <= self._range(depth, used)[1]:
+        count, last = self._range(depth, used)
+        while (gain := self._gain) < math.inf and count <= last:
             self._nodes += 1
             if count == -math.inf or self._nodes > _MAX_NODES:
                 raise TooManySolutions
             yield int(count)
             count += 1
+            if self._gain != gain:  # a better solution leaves less to try
+                last = self._range(depth, used)[1]

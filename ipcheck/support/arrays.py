@@ -31,3 +31,9 @@ def box_points(b: Iterable[int]) -> Array:
 def lexicographic_order(points: Array) -> Array:
     """The permutation that sorts the rows of `points`."""
     return np.lexsort(points.T[::-1])
+
+
+def distinct_rows(points: Array) -> Array:
+    """In lexicographic order. Unlike `np.unique`, it takes integers of any size."""
+    points = points[lexicographic_order(points)]
+    return np.delete(points, np.flatnonzero((points[1:] == points[:-1]).all(axis=1)), axis=0)

@@ -85,6 +85,21 @@ def test_a_new_route_needs_only_its_place_in_the_list(monkeypatch):
     assert vf.route(betas).tolist() == ["group", "solver", "group"]
 
 
+@pytest.mark.parametrize(("hard", "notices"), [({0}, 0), (range(50), 1)])
+def test_one_hard_right_hand_side_is_not_announced_as_typical(hard, notices, monkeypatch, caplog):
+    class Uneven(OnlyAtZero):
+        def offer(self, question):
+            return Offer(1, costs.SOLVER_TERMS, is_for_all=False)
+
+        def answer(self, question, budget, progress):
+            is_hard = question.open[0] in hard
+            return super().answer(question, budget, progress) + 3 * costs.SECOND * is_hard
+
+    monkeypatch.setattr(planner, "ROUTE_TYPES", (Uneven,))
+    ipcheck.build(THREE_PRODUCTS, unbounded=True)([[0, 0, k] for k in range(50)])
+    assert caplog.text.count("one by one will take about") == notices
+
+
 def test_a_table_is_freed_at_once_although_a_route_declined():
     gc.disable()
     try:

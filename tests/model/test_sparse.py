@@ -11,6 +11,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 
@@ -208,3 +209,16 @@ def test_verify_and_audit_take_long_numbers(seed):
 def test_the_published_optimum_of_cap6000(outside_data):
     inst = ipcheck.read(outside_data / "miplib/cap6000.mps.gz")
     assert ipcheck.build(inst, unbounded=True)(inst.b) == -2451377
+
+
+def test_a_file_of_right_hand_sides_may_pass_64_bits_once_its_rows_are_whole(cli, model):
+    Path("rhs.csv").write_text("b1\n5000\n-2\n")
+    listed = cli("query", model(ROOTS), "--rhs-file", "rhs.csv", "--json")
+    assert [line["solution"] for line in json.loads(listed.stdout)] == [[3, 0], [2, 3]]
+
+
+def test_audit_takes_a_box_past_64_bits():
+    lines = pd.DataFrame([[5000, 9], [6000, 1], [6000, 1]], columns=["b1", "value"])
+    report = ipcheck.audit(ROOTS.replace(c=[3, -1]), lines, complete=True)
+    assert (report.checked, report.wrong, report.beta, report.correct) == (2, 1, (6000,), 9)
+    assert report.first_missing == (0,)

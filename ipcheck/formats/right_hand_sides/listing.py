@@ -26,7 +26,7 @@ from ipcheck.formats.source import (
     warn,
 )
 from ipcheck.model.box import Box
-from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, Exact, number_text
+from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, Exact, number_text, whole_array
 from ipcheck.model.queries import Queries, cells_only
 from ipcheck.support.arrays import Array, lexicographic_order
 from ipcheck.support.errors import InputError
@@ -97,7 +97,7 @@ class _Listing:
         for axis in range(len(self._box.rows)):
             steps, off_steps = zip(*self._distinct(axis, partial(self._step, axis)), strict=True)
             codes = self._codes[axis]
-            columns.append(np.array(steps, np.int64)[codes])
+            columns.append(whole_array(steps)[codes])
             is_off = np.array([entry is not None for entry in off_steps])[codes]
             between |= {(row, axis): off_steps[codes[row]] for row in is_off.nonzero()[0].tolist()}
         return Queries(np.column_stack(columns), between)
@@ -126,7 +126,8 @@ class _Listing:
     def _step(self, axis: int, text: str) -> tuple[int, Exact | None]:
         """The point along `axis`, and β itself if it lies between the steps of an equality."""
         box, relation = self._box, self._box.relations[axis]
-        low, high = (-MAX_ENTRY, MAX_ENTRY) if box.is_open else (box.low[axis], box.high[axis])
+        most = MAX_ENTRY * box.scales[axis]
+        low, high = (-most, most) if box.is_open else (box.low[axis], box.high[axis])
         # Random real β never recur, and their floor needs no arithmetic.
         plain = relation == "<=" and box.scales[axis] == 1 and _LONG_DECIMAL.fullmatch(text)
         if plain and low <= int(plain[1]) <= high:
