@@ -97,8 +97,11 @@ def run_and_write(options: VerifyOptions) -> Results:
     require_count("jobs", jobs, least=1)
     expected = None if options.baseline is None else read_baseline(Path(options.baseline))
     destinations = _destinations(options, sources, settings)
+    stated = _instances(sources, options)
     # This also refuses a row that is not there, before the run.
-    given = [box_for_listing(inst, settings.vary).instance for inst in _instances(sources, options)]
+    given = [box_for_listing(inst, settings.vary).instance for inst in stated]
+    rounded = (new.name for old, new in zip(stated, given, strict=True) if new is not old)
+    settings = replace(settings, rounded=tuple(rounded))
     names = [f"{s.name or 'instance'}.json" if isinstance(s, Instance) else str(s) for s in sources]
     command = shlex.join(["python", "-m", "ipcheck", "verify", *names, *options.flags()])
 
@@ -141,6 +144,7 @@ def _settings(options: VerifyOptions, has_files: bool) -> Settings:
         "claims_file": claims_file,
         "method": checked_method(options.method),
         "vary": options.vary_texts,
+        "rounded": (),
         "max_memory": memory_limit(options.max_memory).size,
     }
     names = [setting.name for setting in fields(Settings) if setting.name not in decided]

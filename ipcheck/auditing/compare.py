@@ -21,8 +21,8 @@ from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, number_text
-from ipcheck.model.instance import Instance, require_instance
-from ipcheck.model.rounding import box_for_listing
+from ipcheck.model.instance import Instance, require_instance, require_rows
+from ipcheck.model.rounding import ROUNDED_COPY, box_for_listing
 from ipcheck.model.status import UNBOUNDED, UNKNOWN
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import gain_of, solution_text
@@ -57,6 +57,7 @@ class AuditReport:
         missing: how many cells the candidate lacks, if a complete table was demanded; else 0.
         first_missing: the first of those, in lexicographic order; or None.
         proved: whether every true value that was used is proved. If not, some rest on solvers.
+        rounded: whether all this is about a copy of the model with its long numbers rounded.
     """
 
     checked: int
@@ -70,6 +71,7 @@ class AuditReport:
     missing: int = 0
     first_missing: tuple[int | float, ...] | None = None
     proved: bool = True
+    rounded: bool = False
 
     @property
     def ok(self) -> bool:
@@ -85,6 +87,8 @@ class AuditReport:
             lines.append(f"Incomplete: {count_text(self.missing)} missing, first β = {first}.")
         if not self.proved:
             lines.append("Some of the true values are not proved, and rest on solvers.")
+        if self.rounded:
+            lines.append(f"All this is about {ROUNDED_COPY}.")
         return "\n".join(lines)
 
     def _comparison(self) -> str:
@@ -142,8 +146,10 @@ def audit(
     Breaks recursion: z(4) = 3, but the best of z(β − a_j) + c_j is 6.
     """
     require_instance(inst, "audit")
-    box = box_for_listing(inst, vary)
-    inst = box.instance
+    require_rows(inst, "make a table of")
+    # A function is called with floats, which cannot tell the cells of a long row apart.
+    box = box_for_listing(inst, vary, keep_if_it_fits=not callable(candidate))
+    inst, is_rounded = box.instance, box.instance is not inst
     if isinstance(candidate, ValueFunction):
         require_all_columns(candidate, "the candidate")
         if vary is None and candidate.instance == inst and candidate.box != box:
@@ -166,7 +172,7 @@ def audit(
     wrong = wrong_cells(claimed, right, inst.units)
     # Only a DataFrame can give a cell twice.
     distinct = distinct_rows(points) if isinstance(candidate, pd.DataFrame) else points
-    report = AuditReport(len(distinct), box.size, proved=bool(proved.all()))
+    report = AuditReport(len(distinct), box.size, proved=bool(proved.all()), rounded=is_rounded)
     if complete and (missing := box.size - len(distinct)):
         first = _shown(box, first_missing(box, distinct))
         report = replace(report, missing=missing, first_missing=first)

@@ -71,6 +71,8 @@ class Settings:
     """As on the command line."""
     collection: str = "paper"
     hypotheses: bool = False
+    rounded: tuple[str, ...] = ()
+    """The names of the user's models that are checked with their long numbers rounded."""
 
     def __post_init__(self) -> None:
         require_count("instances", self.instances, least=0)

@@ -65,7 +65,7 @@ def _summary(vf: "ValueFunction") -> str:
         value = answers.value_at_b(inst.units)
         parts.append(f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}")
         by_solver |= ROUTES[answers.routes[0]] == "solver"
-    extent = "any β" if box.is_open else f"{count_text(box.size)} cells"
+    extent = "any β" if box.is_open else f"{count_text(box.size)} cell{'s' * (box.size > 1)}"
     parts.append(f"{extent}, {store.method if store.is_listed else 'answered on demand'}")
     if by_solver or store.planner.solves:
         solves = counted(store.planner.solves, "solve")

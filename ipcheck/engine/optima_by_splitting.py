@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ipcheck.engine.planner import Planner
-from ipcheck.model.instance import upper_bounds
+from ipcheck.model.instance import upper_bounds, variant
 from ipcheck.model.status import UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
@@ -31,8 +31,8 @@ def optima_by_splitting(whole: Planner, beta: Array) -> Iterator[Array]:
     while parts:
         for lower, upper in parts.popleft():
             began = time.monotonic()
-            part = Planner(inst.replace(lower=lower, upper=upper), whole.method, whole.effort)
-            answers = part.answer(beta[None], True)
+            part = variant(inst, lower=tuple(lower), upper=tuple(upper))
+            answers = Planner(part, whole.method, whole.effort).answer(beta[None], True)
             before, spent = spent, spent + time.monotonic() - began
             if before < LONG_SECONDS <= spent:
                 announce("finding every optimum", None, "it takes a solve or two for each variable")

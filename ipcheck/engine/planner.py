@@ -27,7 +27,7 @@ from ipcheck.engine.routes.table.route import TableRoute
 from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.objective import overflow, value_limit
-from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.model.status import UNKNOWN
 from ipcheck.support.arrays import Array, Point
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
@@ -137,13 +137,9 @@ class Planner:
         return Tabulation(reduction, values) if values else None
 
     def lookups_settle_most(self, betas: Array) -> bool:
-        """Judged by the feasible ones of these, since every route is quick at the others."""
-        if not self.group_tables or betas.dtype == object:
-            return False
+        """Judged by a sample of the right-hand sides to come."""
         with self.lock:
-            values = self.group_tables.look_up(betas, False, costs.SAMPLE_BUDGET)[0].values
-        possible = values[values != INFEASIBLE]
-        return bool((possible != UNKNOWN).sum() >= costs.SETTLED_SHARE * len(possible))
+            return "group" in self.routes and bool(self.routes["group"].settles_most(betas))
 
 
 def table_or_frontier(inst: Instance, program: Program, memory: MemoryLimit) -> ProgramValues:

@@ -16,9 +16,9 @@ from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.routes.solver.trace import trace
 from ipcheck.model.box import Box
-from ipcheck.model.instance import first_columns
+from ipcheck.model.instance import first_columns, require_rows
 from ipcheck.support.arrays import Array
-from ipcheck.support.errors import InputError, LimitError
+from ipcheck.support.errors import LimitError
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX
 from ipcheck.support.progress import Progress, stage, unwatched
 from ipcheck.support.text import count_text
@@ -132,8 +132,7 @@ class Store:
 
     def work_out(self, progress: Progress = unwatched) -> None:
         """See to it that the box `is_listed`. Raises LimitError if it is too large."""
-        if not self.box.rows:
-            raise InputError("the model has no rows, so z has no table; `query` gives its value")
+        require_rows(self.box.instance, "make a table of")
         with self.planner.lock:
             if not self.is_listed:
                 self._tabulate(progress, is_demanded=True)

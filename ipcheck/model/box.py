@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, number_text, whole_array
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, require_rows
 from ipcheck.model.validation import Relation, as_list
 from ipcheck.support.arrays import Array, Point, frozen
 from ipcheck.support.errors import InputError
@@ -52,8 +52,7 @@ class Box:
             names = [vary] if isinstance(vary, str) else as_list(vary, "vary")
             wanted = [_name_and_range(inst, name) for name in names]
         rows = tuple(row_index(inst, row) for row, _ in wanted)
-        if not inst.m:
-            raise InputError("the model has no rows to vary; `query` gives its value")
+        require_rows(inst, "vary")
         if not rows or len(set(rows)) < len(rows):
             raise InputError("vary must name at least one row, and none twice")
         ranges = [_range(inst, row, ends) for row, (_, ends) in zip(rows, wanted, strict=True)]

@@ -105,7 +105,7 @@ class Instance:
             raise InputError(f"the name is {name!r:.60}, but must be text")
         if not isinstance(minimize, bool | np.bool_):
             raise InputError(f"minimize is {minimize!r:.60}, but must be true or false")
-        given_rows, n = validation.rows_of(A, c)
+        given_rows, n = validation.rows_of(A, c, variables)
         rows, row_labels = validation.names(rows, "b", len(given_rows), "row")
         variables, labels = validation.names(variables, "x", n, "column")
         row_keys, keys = map(list, getattr(A, "axes", (rows, variables)))
@@ -283,7 +283,7 @@ def first_columns(inst: Instance, k: int | None) -> Instance:
     """`inst` with its later variables fixed at 0."""
     if k is None or k == inst.n:
         return inst
-    return inst.replace(upper=[*upper_bounds(inst)[:k], *[0] * (inst.n - k)])
+    return variant(inst, upper=(*upper_bounds(inst)[:k], *[0] * (inst.n - k)))
 
 
 def in_whole_numbers(inst: Instance) -> Instance:
@@ -294,10 +294,14 @@ def in_whole_numbers(inst: Instance) -> Instance:
     return inst.replace(A=A, b=inst.rhs)
 
 
-def with_gains(inst: Instance, gains: Array) -> Instance:
-    """For the engine alone: `inst` with other `gains`, which may be fractions."""
+def variant(inst: Instance, **attributes: Any) -> Instance:
+    """`inst` with other bounds, `rhs` or `gains`, unchecked, for a planner to work on.
+
+    Its values can be compared with those of `inst`, whereas `replace` may choose other units.
+    """
+    outdated = "b", "c", "shape", "cells", "copies", "no_dense_form"
     other = object.__new__(Instance)
-    vars(other).update(vars(inst), gains=gains, units=Units())
+    vars(other).update({k: v for k, v in vars(inst).items() if k not in outdated}, **attributes)
     return other
 
 
@@ -309,6 +313,11 @@ def _from_arguments(given: dict[str, Any]) -> Instance:
 def require_instance(given: object, taker: str) -> None:
     if not isinstance(given, Instance):
         raise InputError(f"{taker} takes an Instance, as made by ipcheck.read, not {given!r:.60}")
+
+
+def require_rows(inst: Instance, purpose: str) -> None:
+    if not inst.m:
+        raise InputError(f"the model has no rows to {purpose}; `query` gives its value")
 
 
 def require_packing(inst: Instance, feature: str) -> None:

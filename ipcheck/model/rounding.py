@@ -13,10 +13,12 @@ from typing import Any
 from ipcheck.model.arguments import exact_b, exact_objective, named_row
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact, magnitude
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.noise import NEGLIGIBLE, SURVIVES, changes_text, digits, is_long
 from ipcheck.model.objective import MILLIONTHS
 from ipcheck.support.errors import InputError, InputWarning
+
+ROUNDED_COPY = "a copy of the model with its long numbers rounded"
 
 _KEPT_DIGITS = 9
 _LARGEST_SCALED = 10**18
@@ -25,8 +27,13 @@ _MOST_CELLS = 10**10
 _ROUNDING: dict[str, Callable[[Exact], int]] = {"<=": math.floor, ">=": math.ceil, "=": round}
 
 
-def box_for_listing(inst: Instance, vary: Any = None) -> Box:
-    """The box of the rounded model, with a warning; unless it is too large to list even so."""
+def box_for_listing(inst: Instance, vary: Any = None, keep_if_it_fits: bool = True) -> Box:
+    """The box of the rounded model, with a warning; unless it is too large to list even so.
+
+    A verdict is better given on the model itself, if a frontier can hold that.
+    """
+    if keep_if_it_fits and inst.fits_64_bits and not inst.not_packing:
+        return Box.of(inst, vary)
     rounded, note = in_64_bits(inst)
     box = Box.of(rounded, vary)
     if note and not may_be_listed(box):
@@ -57,6 +64,11 @@ def in_64_bits(inst: Instance) -> tuple[Instance, str]:
         else:
             weights = _rounded_row(list(A[i].values()), b[i], relation, changes)
         A[i] = dict(zip(A[i], weights, strict=True))
+    bounds = zip(inst.variables, inst.lower, upper_bounds(inst), strict=True)
+    endless = {name for name, *ends in bounds if None in ends}
+    # A weight that vanishes may be all that keeps z finite.
+    if any(name in endless and not weight for row in A for name, weight in row.items()):
+        return inst, ""
     result = inst.replace(A=A, b=b) if changes else inst
     result = result if result.has_whole_gains else _with_rounded_objective(result, changes)
     if not changes:

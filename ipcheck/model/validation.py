@@ -71,19 +71,25 @@ def by_label(values: Any, labels: Sequence[Any], what: str) -> Any:
     return [values[label] for label in labels]
 
 
-def rows_of(A: Any, c: Any) -> tuple[list[Any], int]:
+def rows_of(A: Any, c: Any, variables: Any) -> tuple[list[Any], int]:
     """Each row as a list, a dict by name, or a pair of positions and numbers; and n."""
     if hasattr(A, "tocsr"):  # from scipy.sparse
+        if A.ndim != 2:
+            raise InputError(f"A has the shape {A.shape}, but must have rows and columns")
         A = A.tocsr(copy=True)
         A.sum_duplicates()
         parts = (slice(*ends) for ends in pairwise(A.indptr.tolist()))
         rows: list[Any] = [(A.indices[part].tolist(), _entries(A.data[part])) for part in parts]
         widths = [A.shape[1]]
     else:
+        labels = variables if isinstance(variables, list | tuple) else ()
         rows = [
             row
             if isinstance(row, Mapping)
-            else _entries(row, f"A is a list of rows, as in [[1, 2]], so row {i}")
+            else _entries(
+                by_label(row, labels, f"row {i}"),
+                f"A is a list of rows, as in [[1, 2]], so row {i}",
+            )
             for i, row in enumerate(as_list(A, "A"), 1)
         ]
         widths = [len(row) for row in rows if isinstance(row, list)]
@@ -174,7 +180,8 @@ def _sparse(row: Any, positions: dict[str, int], label: str) -> tuple[Sequence[i
     try:
         return list(map(positions.__getitem__, row)), list(row.values())
     except KeyError as error:
-        raise InputError(f"{label} has a weight for {error}, which is no variable") from None
+        problem = f"{label} has a weight for {error}, which is no variable"
+        raise InputError(f"{problem}; `variables` gives their names") from None
 
 
 def _exact_row(

@@ -12,7 +12,8 @@ from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction, function_name
 from ipcheck.model.box import Box, row_index
-from ipcheck.model.exact import Exact
+from ipcheck.model.exact import Exact, whole_array
+from ipcheck.model.instance import variant
 from ipcheck.model.queries import cells_only, one_query_in, real_point
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array
@@ -145,7 +146,7 @@ class Slice:
         """The function of the shown rows alone, which keep the order that they had."""
         planner, box, beta = self.vf.store.planner, self.box, self.beta.copy()
         beta[list(box.rows)] = self.instance.rhs[list(box.rows)]
-        moved = planner.instance.replace(b=Box.of(self.instance).entries(beta))
+        moved = variant(planner.instance, rhs=whole_array(beta))
         vary = box.ranges()
         own = Box.of(moved, {row: vary[row] for row in self.vf.rows if row in vary})
         return ValueFunction(Store.built(own, planner.method, planner.effort, self._progress))

@@ -195,7 +195,8 @@ def _coverage(settings: Settings, tally: Tally) -> Conclusion:
             lines.append(
                 f"{tally.unproved:,} were not proved within --proof-limit and --max-memory"
             )
-    return Conclusion(COVERAGE, not tally.unproved, lines)
+    gaps = tuple(f"{name} was checked only with rounded numbers" for name in settings.rounded)
+    return Conclusion(COVERAGE, not tally.unproved, lines, gaps)
 
 
 def _generated(settings: Settings, tally: Tally) -> str:

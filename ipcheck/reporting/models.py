@@ -42,8 +42,8 @@ def models_of(outcome: Outcome) -> list[Model]:
 
 
 def _description(inst: Instance) -> str:
-    if inst.m > _ROWS_NAMED:
-        return f"{size_text(inst)}; b stands for its right-hand sides"
+    if not 0 < inst.m <= _ROWS_NAMED:
+        return size_text(inst) + "; b stands for its right-hand sides" * bool(inst.m)
     limits = zip(inst.rows, inst.relations, Box.of(inst).texts(inst.rhs), strict=True)
     return f"{size_text(inst)}; b is {', '.join(map(' '.join, limits))}"
 

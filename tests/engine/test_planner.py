@@ -126,3 +126,10 @@ def test_a_method_goes_by_either_name(name, older, cli, model):
         assert f"cells, {name};" in built.stdout
         assert f"route: {name}" in cli("query", "z.npz", "--method", method).stderr
         assert ipcheck.verify(PAPER_EXAMPLE, method=method, claims="equal", solves=0, jobs=1).ok
+
+
+def test_a_box_that_lookups_settle_is_not_searched_cell_by_cell_however_narrow_the_bounds():
+    inst = Instance([[3, 0], [-8, 60]], [-1, 2], [0, -119], [2, 1], lower=[0, -2], minimize=True)
+    vf = ipcheck.build(inst, vary={"b1": (-(10**4), 10**4)})
+    assert (vf(-1), vf(0), vf(3), vf(6)) == (math.inf, -4, -5, -6)
+    assert len(vf.store.planner.answered) < 100

@@ -7,6 +7,7 @@ import random
 import tracemalloc
 import warnings
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -93,7 +94,8 @@ def test_a_model_without_rows(cli, model):
     assert (NO_ROWS.A.shape, vf([]), vf.solution([]).tolist()) == ((0, 3), 7, [1, 0, 1])
     assert ipcheck.build(NO_ROWS.replace(upper=None)).status([]) == "unbounded"
     assert json.loads(cli("query", model(NO_ROWS), "--json").stdout)[0]["route"] == "table"
-    for refused in (vf.table, vf.minimal_vectors, lambda: ipcheck.sensitivity(NO_ROWS)):
+    others = partial(ipcheck.sensitivity, NO_ROWS), partial(ipcheck.audit, NO_ROWS, lambda _: 7)
+    for refused in (vf.table, vf.minimal_vectors, *others):
         with pytest.raises(InputError, match="no rows"):
             refused()
 
@@ -214,7 +216,7 @@ def test_the_published_optimum_of_cap6000(outside_data):
 def test_a_file_of_right_hand_sides_may_pass_64_bits_once_its_rows_are_whole(cli, model):
     Path("rhs.csv").write_text("b1\n5000\n-2\n")
     listed = cli("query", model(ROOTS), "--rhs-file", "rhs.csv", "--json")
-    assert [line["solution"] for line in json.loads(listed.stdout)] == [[3, 0], [2, 3]]
+    assert [line["solution"] for line in json.loads(listed.stdout)] == [[3, 0], [1, 2]]
 
 
 def test_audit_takes_a_box_past_64_bits():
@@ -222,3 +224,46 @@ def test_audit_takes_a_box_past_64_bits():
     report = ipcheck.audit(ROOTS.replace(c=[3, -1]), lines, complete=True)
     assert (report.checked, report.wrong, report.beta, report.correct) == (2, 1, (6000,), 9)
     assert report.first_missing == (0,)
+
+
+def test_no_optimum_is_lost_to_a_long_objective():
+    inst = Instance([[2, 2, 3]], [Fraction("2.99999999999")] * 3, [6], 3)
+    found = ipcheck.build(inst, unbounded=True).solutions(6)
+    assert sorted(x.tolist() for x in found) == [[k, 3 - k, 0] for k in range(4)]
+
+
+def test_fewer_columns_keep_the_units_of_a_long_objective():
+    inst = Instance([[1000, 1]], [Fraction("1.00000000001"), Fraction("2.00000000003")], [10**4])
+    assert ipcheck.build(inst, 1, unbounded=True)(3000) == 3.00000000003
+
+
+def test_rounding_lets_no_weight_vanish_that_keeps_z_finite():
+    assert ipcheck.build(Instance([[1e-10, 1e9]], [1, 1], [1])).status(1) != "unbounded"
+
+
+def test_a_verdict_is_about_the_model_as_written_if_a_frontier_holds_it():
+    # Three copies miss by 3e-9, and would fit with the weight rounded.
+    inst = Instance([[math.pi / 10]], [1], [0.942477795])
+    assert ipcheck.verify(inst, claims="equal", solves=0, jobs=1).coverage.value[0] == "2"
+    report = ipcheck.audit(inst, pd.DataFrame({"b1": [0.942477795], "value": [2]}))
+    assert (report.ok, report.rounded) == (True, False)
+
+
+def test_a_verdict_on_a_rounded_copy_says_so(cli, model):
+    inst = Instance([[2, 3]], [math.e, math.pi], [9], name="long")
+    said = " ".join(cli("verify", model(inst), "--solves", 0, "--jobs", 1).stdout.split())
+    assert "all this is about a copy of the model with its long numbers rounded" in said
+    assert "long was checked only with rounded numbers" in said
+    with pytest.warns(InputWarning, match="rounded"):
+        assert "All this is about a copy" in str(ipcheck.audit(inst, np.zeros(10)))
+
+
+def test_one_run_of_the_solver_does_not_make_a_fine_equality_infeasible():
+    weights = [Fraction("1.0000000001"), Fraction("2.0000000003")]
+    inst = Instance([weights], [1, 2], [sum(weights)], 3, relations="=")
+    assert ipcheck.build(inst, unbounded=True).status(sum(weights)) in ("optimal", "unknown")
+
+
+def test_a_row_that_is_a_series_is_read_by_its_labels():
+    inst = Instance([pd.Series({"b": 1, "a": 2})], [1, 2], [5], variables=["a", "b"])
+    assert inst.A.tolist() == [[2, 1]]

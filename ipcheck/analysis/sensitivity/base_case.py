@@ -16,7 +16,7 @@ from ipcheck.engine.routes.route import Effort
 from ipcheck.model.arguments import named_row
 from ipcheck.model.box import Box, row_index
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, require_rows
 from ipcheck.model.queries import one_query_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array
@@ -26,8 +26,7 @@ from ipcheck.support.memory import MemoryLimit
 
 class BaseCase:
     def __init__(self, inst: Instance, rhs: Any, effort: Effort, method: Method = "auto") -> None:
-        if not inst.m:
-            raise InputError("the model has no rows to move; `query` gives its value")
+        require_rows(inst, "move")
         self.instance = inst
         box = Box.of(inst, is_open=True)
         query = one_query_in(box, _for_every_row(box, rhs))

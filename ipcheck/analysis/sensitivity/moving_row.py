@@ -25,7 +25,7 @@ from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.solver.single import TIME_IS_UP
 from ipcheck.model.box import Box
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, whole_array
-from ipcheck.model.instance import Instance, with_gains
+from ipcheck.model.instance import Instance, variant
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
@@ -227,7 +227,7 @@ class MovingRow:
             rows = Instance(A, [0] * inst.n, b, inst.upper, relations=relations, **kept)
         except InputError:
             return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
-        planner = Planner(with_gains(rows, gains), base.planner.method, base.planner.effort)
+        planner = Planner(variant(rows, gains=gains), base.planner.method, base.planner.effort)
         return _asked(planner, rows.rhs[None])
 
     def _limit(self, least_use: Answer, side: int) -> Limit:

@@ -12,6 +12,7 @@ from ipcheck.engine.methods import Method
 from ipcheck.engine.routes.route import Effort
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
+from ipcheck.model.rounding import ROUNDED_COPY
 from ipcheck.oracle.enumeration import Enumeration
 from ipcheck.proving.proof import Proof, raising_is_a_fault
 from ipcheck.proving.prove import prove
@@ -94,9 +95,11 @@ def check_engine(
         tally.proved += 1
     else:
         tally.partly_proved += 1
+    if is_rounded := inst.name in settings.rounded:
+        how += f"; all this is about {ROUNDED_COPY}"
     if not settings.instances:
         tally.sections += sections_of(proof)
-        if proof.proves_b:
+        if proof.proves_b and not is_rounded:
             tally.proved_at_b.append(inst.name)
     plan = plan_solves(Random(f"{settings.seed} {inst.name}"), box, proof.stores, solves)
     solved = cross_check(box, proof.stores, plan, settings, stage(progress, 0.7, 1))

@@ -7,7 +7,8 @@ from ipcheck.engine.routes.group.group_tables import MAX_ROWS, GroupTables
 from ipcheck.engine.routes.group.kernels import NO_TABLE
 from ipcheck.engine.routes.route import Offer, Question, Route
 from ipcheck.model.instance import upper_bounds
-from ipcheck.model.status import UNKNOWN
+from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.support.arrays import Array
 from ipcheck.support.progress import Progress
 
 
@@ -30,6 +31,17 @@ class GroupRoute(Route):
             low is not None and high is not None and high - low <= costs.NARROW_RANGE
             for low, high in ranges
         )
+
+    def settles_most(self, sample: Array) -> bool:
+        """By lookups. Only the feasible β count, since every route is quick at the others."""
+        if not self.tables or sample.dtype == object:
+            return False
+        values = self.tables.look_up(sample, False, costs.SAMPLE_BUDGET)[0].values
+        possible = values[values != INFEASIBLE]
+        if (possible != UNKNOWN).sum() < costs.SETTLED_SHARE * len(possible):
+            return False
+        self._needs_a_basis_each = False
+        return True
 
     def offer(self, question: Question) -> Offer | None:
         if not len(question.open) or not self.tables or question.betas.dtype == object:

@@ -110,7 +110,10 @@ class SingleSolver:
                 return _unknown(Doubt(_UNCONFIRMED)) if must_agree else first
             first = None  # there is a solution after all, so the best is worth waiting for
         if first is None:
-            return attempt(careful, budget) or _unknown(Doubt(_FAILED_RECHECK))
+            second = attempt(careful, budget)
+            if second and second.value == INFEASIBLE and weight > _RESOLVED_WEIGHT:
+                return _unknown(Doubt(_RUNS_DIFFER))
+            return second or _unknown(Doubt(_FAILED_RECHECK))
         if weight >= _LARGE_WEIGHT and first.value > UNKNOWN:
             return _unless_beaten(first, attempt(careful, brief))
         return first
