@@ -269,10 +269,12 @@ class _Turns:
     def _work_ahead(self, single: Offer) -> float:
         """What going on one β at a time comes to, apart from the next one.
 
-        The work that is spent counts too, so that a hopeful estimate cannot mislead for long.
+        The work that is spent counts too, but for the dearest β, so that a hopeful estimate cannot
+        mislead for long.
         """
         others = len(self.question.open) - 1
-        return self._work + (self._usual_work(single.work) * others if others else 0)
+        spent = self._work - self._most_work
+        return spent + (self._usual_work(single.work) * others if others else 0)
 
     def _usual_work(self, guess: float) -> float:
         """The mean for one β, without the dearest: one hard β is not taken for typical."""

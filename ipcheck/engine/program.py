@@ -106,7 +106,7 @@ class Program:
 
     @cached_property
     def is_packing(self) -> bool:
-        return not self.demanding.any()
+        return not any(self.demanding.tolist())
 
     @property
     def span(self) -> int:
@@ -123,7 +123,7 @@ class Program:
 
     @property
     def cells(self) -> int:
-        return math.prod(limit + 1 for limit in self.b.tolist())
+        return math.prod([limit + 1 for limit in self.b.tolist()])
 
     @property
     def base(self) -> int:

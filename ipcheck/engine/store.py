@@ -55,8 +55,8 @@ class Store:
             return store
         store._tabulate(progress)
         # Nobody chose the box of all rows from 0 to b, so a large one is not traced unasked.
-        is_wanted = box.was_chosen or box.size <= costs.FEW_CELLS
-        if not store.is_listed and is_wanted and store.can_be_traced:
+        is_wanted = not store.is_listed and (box.was_chosen or box.size <= costs.FEW_CELLS)
+        if is_wanted and store.can_be_traced:
             store.listing = store._list(progress)
         return store
 

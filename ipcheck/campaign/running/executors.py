@@ -9,6 +9,7 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, wait
@@ -113,7 +114,10 @@ def _processes(jobs: int) -> Iterator[Runner[Any]]:
     try:
         with _interrupts_held():
             pool.submit(int)
-        yield partial(_in_order, partial(pool.submit, _run_in_worker), jobs, news)
+        with warnings.catch_warnings():
+            # Compiling grows a worker so much that loky suspects a leak. Its restart loses nothing.
+            warnings.filterwarnings("ignore", "A worker .* while some jobs were given")
+            yield partial(_in_order, partial(pool.submit, _run_in_worker), jobs, news)
         finished = True
     except BrokenProcessPool:
         raise LimitError(
