@@ -97,7 +97,8 @@ class Planner:
             if len(self.answered) > _ANSWERS_KEPT + len(betas):
                 self.answered.clear()
         units, z = self.instance.units, answers.values
-        least = z.min() if z.min() > UNKNOWN else z.min(initial=0, where=z > UNKNOWN)
+        if (least := z.min()) <= UNKNOWN:  # a status code, and no value
+            least = z.min(initial=0, where=z > UNKNOWN)
         most = value_limit(units.scale) if self.instance.has_whole_gains else INT64_MAX
         if int(max(z.max(), -least)) + magnitude(units.offset) > most:
             raise overflow("z at these right-hand sides", units.scale)

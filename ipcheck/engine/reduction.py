@@ -93,7 +93,7 @@ class Reduction:
                 room += divisor - 1
             else:
                 hopeless |= room < 0
-            (room // divisor if divisor > 1 else room).clip(0, corner, cells[:, axis])
+            (room // divisor if divisor > 1 else room).clip(0, corner, out=cells[:, axis])
         return cells, hopeless
 
     def betas_of(self, cells: Array, elsewhere: Array) -> Array:

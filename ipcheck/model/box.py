@@ -98,6 +98,15 @@ class Box:
         """The points `low` and `high`, as a (2, axes) array."""
         return frozen(whole_array([self.low, self.high]))
 
+    @cached_property
+    def allowed(self) -> Array:
+        """The least and the greatest point that may be asked about, as `ends` gives them.
+
+        An open box takes any β below 2^62, even if its point needs more than 64 bits.
+        """
+        most = [MAX_ENTRY * scale for scale in self.scales]
+        return frozen(whole_array([[-end for end in most], most])) if self.is_open else self.ends
+
     @property
     def fits_64_bits(self) -> bool:
         """Only such a box can be listed."""

@@ -105,7 +105,9 @@ class Instance:
             raise InputError(f"the name is {name!r:.60}, but must be text")
         if not isinstance(minimize, bool | np.bool_):
             raise InputError(f"minimize is {minimize!r:.60}, but must be true or false")
-        given_rows, n = validation.rows_of(A, c, variables)
+        if variables is not None:
+            variables = validation.as_list(variables, "the list of column names")
+        given_rows, n = validation.rows_of(A, c, variables or ())
         rows, row_labels = validation.names(rows, "b", len(given_rows), "row")
         variables, labels = validation.names(variables, "x", n, "column")
         row_keys, keys = map(list, getattr(A, "axes", (rows, variables)))

@@ -131,9 +131,7 @@ def _surely_inside(points: Array, box: Box) -> bool:
 
 
 def _refuse_outside(rows: Array, points: Array, box: Box, single: bool) -> None:
-    """An open box takes any β below 2^62, even if its point needs more than 64 bits."""
-    most = np.array(box.scales, object) * MAX_ENTRY
-    low, high = (-most, most) if box.is_open else box.ends
+    low, high = box.allowed
     if not len(outside := np.argwhere((points < low) | (points > high))):
         return
     position, axis = outside[0].tolist()

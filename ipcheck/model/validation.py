@@ -71,7 +71,7 @@ def by_label(values: Any, labels: Sequence[Any], what: str) -> Any:
     return [values[label] for label in labels]
 
 
-def rows_of(A: Any, c: Any, variables: Any) -> tuple[list[Any], int]:
+def rows_of(A: Any, c: Any, variables: Sequence[Any]) -> tuple[list[Any], int]:
     """Each row as a list, a dict by name, or a pair of positions and numbers; and n."""
     if hasattr(A, "tocsr"):  # from scipy.sparse
         if A.ndim != 2:
@@ -82,16 +82,7 @@ def rows_of(A: Any, c: Any, variables: Any) -> tuple[list[Any], int]:
         rows: list[Any] = [(A.indices[part].tolist(), _entries(A.data[part])) for part in parts]
         widths = [A.shape[1]]
     else:
-        labels = variables if isinstance(variables, list | tuple) else ()
-        rows = [
-            row
-            if isinstance(row, Mapping)
-            else _entries(
-                by_label(row, labels, f"row {i}"),
-                f"A is a list of rows, as in [[1, 2]], so row {i}",
-            )
-            for i, row in enumerate(as_list(A, "A"), 1)
-        ]
+        rows = [_row(row, i, variables) for i, row in enumerate(as_list(A, "A"), 1)]
         widths = [len(row) for row in rows if isinstance(row, list)]
     n = widths[0] if widths else len(c if isinstance(c, Mapping) else as_list(c, "c"))
     if not n:
@@ -100,6 +91,13 @@ def rows_of(A: Any, c: Any, variables: Any) -> tuple[list[Any], int]:
         if isinstance(row, list) and len(row) != n:
             raise InputError(f"A is ragged: row {i} has length {len(row)}, row 1 has length {n}")
     return rows, n
+
+
+def _row(given: Any, number: int, variables: Sequence[Any]) -> Any:
+    if isinstance(given, Mapping):
+        return given
+    in_order = by_label(given, variables, f"row {number}")
+    return _entries(in_order, f"A is a list of rows, as in [[1, 2]], so row {number}")
 
 
 def _entries(row: Any, what: str = "A") -> list[Any]:

@@ -42,8 +42,10 @@ def models_of(outcome: Outcome) -> list[Model]:
 
 
 def _description(inst: Instance) -> str:
-    if not 0 < inst.m <= _ROWS_NAMED:
-        return size_text(inst) + "; b stands for its right-hand sides" * bool(inst.m)
+    if not inst.m:
+        return size_text(inst)
+    if inst.m > _ROWS_NAMED:
+        return f"{size_text(inst)}; b stands for its right-hand sides"
     limits = zip(inst.rows, inst.relations, Box.of(inst).texts(inst.rhs), strict=True)
     return f"{size_text(inst)}; b is {', '.join(map(' '.join, limits))}"
 

@@ -264,6 +264,7 @@ def test_one_run_of_the_solver_does_not_make_a_fine_equality_infeasible():
     assert ipcheck.build(inst, unbounded=True).status(sum(weights)) in ("optimal", "unknown")
 
 
-def test_a_row_that_is_a_series_is_read_by_its_labels():
-    inst = Instance([pd.Series({"b": 1, "a": 2})], [1, 2], [5], variables=["a", "b"])
+@pytest.mark.parametrize("kind", [list, pd.Index, iter])
+def test_a_row_that_is_a_series_is_read_by_its_labels(kind):
+    inst = Instance([pd.Series({"b": 1, "a": 2})], [1, 2], [5], variables=kind(["a", "b"]))
     assert inst.A.tolist() == [[2, 1]]

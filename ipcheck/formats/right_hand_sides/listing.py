@@ -26,7 +26,7 @@ from ipcheck.formats.source import (
     warn,
 )
 from ipcheck.model.box import Box
-from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, Exact, number_text, whole_array
+from ipcheck.model.exact import INT64_MAX, Exact, number_text, whole_array
 from ipcheck.model.queries import Queries, cells_only
 from ipcheck.support.arrays import Array, lexicographic_order
 from ipcheck.support.errors import InputError
@@ -126,8 +126,7 @@ class _Listing:
     def _step(self, axis: int, text: str) -> tuple[int, Exact | None]:
         """The point along `axis`, and β itself if it lies between the steps of an equality."""
         box, relation = self._box, self._box.relations[axis]
-        most = MAX_ENTRY * box.scales[axis]
-        low, high = (-most, most) if box.is_open else (box.low[axis], box.high[axis])
+        low, high = box.allowed[:, axis].tolist()
         # Random real β never recur, and their floor needs no arithmetic.
         plain = relation == "<=" and box.scales[axis] == 1 and _LONG_DECIMAL.fullmatch(text)
         if plain and low <= int(plain[1]) <= high:

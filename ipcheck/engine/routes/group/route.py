@@ -40,7 +40,7 @@ class GroupRoute(Route):
         possible = values[values != INFEASIBLE]
         if (possible != UNKNOWN).sum() < costs.SETTLED_SHARE * len(possible):
             return False
-        self._needs_a_basis_each = False
+        self._needs_a_basis_each = False  # the sample outweighs that guess from the bounds
         return True
 
     def offer(self, question: Question) -> Offer | None:

@@ -82,11 +82,11 @@ class Highs:
         if max(self.divisors, default=1) > 1:
             weights = weights / whole_array(self.divisors)[matrix.row_of_each]
         status = model.passModel(
-            *(inst.n, inst.m, len(weights), _ROW_BY_ROW, _MAXIMISE, 0),
+            *(inst.n, inst.m, len(weights), _ROW_BY_ROW, _MAXIMISE, 0),  # 0 is the constant
             self._gains / self.gain_divisor,
             [-math.inf if bound is None else bound for bound in inst.lower],
             [math.inf if bound is None else bound for bound in upper_bounds(inst)],
-            *([-math.inf] * inst.m, [math.inf] * inst.m),
+            *([-math.inf] * inst.m, [math.inf] * inst.m),  # each run sets the rows' limits
             *(matrix.starts, matrix.columns, weights),
             np.full(inst.n, self._integer, np.int32),
         )
