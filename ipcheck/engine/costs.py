@@ -102,3 +102,17 @@ MOST_TRACED_AXES, CELLS_TRACED_ANYWAY = 4, 5000
 FEW_CELLS = 200
 # Sensitivity makes a few tables for each row. One for every row may take this in all.
 SENSITIVITY_TABLES, SENSITIVITY_BYTES = 2 * SECOND, 4 * 10**8
+
+# ---- The work of the branch route
+# The size of an LP is its rows and columns, and a quarter of its nonzeros.
+LP_LOADING, LP_RUN, LP_RUN_AND_SIZE, LP_ITERATION, LP_ITERATION_AND_SIZE = 300, 60, 0.15, 3, 0.02
+TREE_NODE, COMBINATION = 100, 50
+ROW_PASS, ROW_PASS_NONZERO, ROW = 100, 0.03, 3
+CUT_ROUND, CUT_ROUND_NONZERO, CUT, CUT_NONZERO = 1000, 1, 200, 0.3
+EXACT_SOLVE, EXACT_NONZERO, EXACT_ENTRY, EXACT_DENSE_ENTRY, EXACT_DENSE_STEP = 150, 0.15, 2, 2, 0.02
+REDUCTION_STEP = 0.3
+# With so few variables, a short search comes before any cuts.
+TINY_MODEL, PLAIN_SEARCH = 12, 10 * MILLISECOND
+# A search in a reduced lattice takes turns with the main one, which gets so many times its work if
+# it is sure to end. It is tried on models with few variables, and an equality or a wide range.
+FIRST_LATTICE_TURN, MAIN_TURNS, LATTICE_VARIABLES = 30 * MILLISECOND, 5, 64

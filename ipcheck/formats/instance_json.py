@@ -16,7 +16,7 @@ from ipcheck.support.errors import InputError
 
 _REQUIRED = ("A", "c", "b")
 _NUMERIC = (*_REQUIRED, "upper", "lower", "constant")
-_ARGUMENTS = (*_NUMERIC, "relations", "minimize", "name", "rows", "variables")
+_ARGUMENTS = (*_NUMERIC, "relations", "minimize", "integer", "name", "rows", "variables")
 _COUNTEREXAMPLE_KEYS = ("claim", "witness", "explanation")
 
 

@@ -38,7 +38,9 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     c: list[Any] = inst.c.tolist()
     constant: Any = inst.constant
     is_doubted = (inst.not_packing or not inst.rows_fit_64_bits) and units.scale > MILLIONTHS
-    if not inst.has_whole_gains:
+    if inst.is_mixed:
+        *c, constant = map(beyond_doubt, exact_objective(inst))
+    elif not inst.has_whole_gains:
         *c, constant = left_in_doubt(exact_objective(inst))
     elif is_doubted or decimal_places(Fraction(1, units.scale)) is None:
         *c, constant = map(beyond_doubt, exact_objective(inst))
@@ -52,19 +54,25 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     b = list(map(beyond_doubt, exact_b(inst)))
     given: dict[str, Any] = {"A": A, "c": c, "b": b}
     if inst.upper:
-        given["upper"] = list(inst.upper)
+        given["upper"] = _bounds(inst.upper)
     if set(inst.relations) - {"<="}:
         given["relations"] = list(inst.relations)
     if inst.minimize:
         given["minimize"] = True
     if set(inst.lower) != {0}:
-        given["lower"] = list(inst.lower)
+        given["lower"] = _bounds(inst.lower)
+    if inst.is_mixed:
+        given["integer"] = any(inst.integer) and list(inst.integer)
     if inst.name:
         given["name"] = inst.name
     given |= given_names(inst)
     if inst.constant:
         given["constant"] = constant
     return given
+
+
+def _bounds(ends: tuple[Exact | None, ...]) -> list[Any]:
+    return [end and beyond_doubt(end) for end in ends]
 
 
 def given_names(inst: "Instance") -> dict[str, list[str]]:

@@ -15,6 +15,7 @@ from ipcheck.model.exact import MAX_ENTRY, whole_array
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import Noise
 from ipcheck.model.objective import objective_of
+from ipcheck.model.packing import why_mixed
 from ipcheck.model.units import Units
 from ipcheck.model.validation import Relation
 from ipcheck.support.arrays import Array, frozen
@@ -26,21 +27,22 @@ _DENSE_ANYWAY, _DENSE_FOR_A_NONZERO = 10**6, 10
 
 
 class Instance:
-    """An integer program, whose right-hand side β may be moved away from b.
+    """A linear model, integer or mixed, whose right-hand side β may be moved away from b.
 
     By default this is max{c·x : Ax ≤ β, 0 ≤ x ≤ upper, x integer}. All numbers may have any sign
     and may be decimals of any length, which are held exactly. A float with noise in its last
     digits, such as 0.29 * 100 or 22 / 3, is read as the number meant, with an `InputWarning`.
 
-    A *packing model* is one in the paper's class: it maximises, every row is `<=`, A and b are
-    nonnegative, every lower bound is 0, and z is finite. A few features need one.
+    A *packing model* is one in the paper's class: it maximises, every variable is integer, every
+    row is `<=`, A and b are nonnegative, every lower bound is 0, and z is finite. A few features
+    need one.
 
     Args:
         A: m rows of n weights, or a `scipy.sparse` matrix. A row may also be a dict from the names
             of some variables to their weights. There may be no rows.
         c: n values.
         b: m right-hand sides. Each is rounded to what its row can tell apart: down for `<=`, and
-            up for `>=`.
+            up for `>=`. A row with a continuous variable is not rounded.
         upper: for each variable a bound, or None for no bound; or one bound for all.
         relations: "<=", ">=" or "=", for each row or one for all.
         minimize: whether c·x is a cost to be made small.
@@ -49,6 +51,7 @@ class Instance:
         rows: names for the rows; by default b1, b2, ...
         variables: names for the columns; by default x1, x2, ...
         constant: a constant term of the objective.
+        integer: whether a variable takes only whole values, for each or one for all.
 
     Raises:
         InputError: naming the row or column at fault.
@@ -60,8 +63,10 @@ class Instance:
     [6.5]
     """
 
-    upper: tuple[int | None, ...] | None
-    lower: tuple[int | None, ...]
+    # Bounds are int or None; those of a continuous variable may also be Fractions.
+    upper: tuple[Any, ...] | None
+    lower: tuple[Any, ...]
+    integer: tuple[bool, ...]
     relations: tuple[Relation, ...]
     minimize: bool
     name: str
@@ -100,6 +105,7 @@ class Instance:
         rows: Any = None,
         variables: Any = None,
         constant: Any = 0,
+        integer: Any = True,
     ) -> None:
         if not isinstance(name, str):
             raise InputError(f"the name is {name!r:.60}, but must be text")
@@ -117,16 +123,20 @@ class Instance:
         lower = validation.one_or_each(keys, lower, "lower", "column")
         upper = validation.one_or_each(keys, upper, "upper", "column")
 
+        integer = validation.flags(
+            validation.one_or_each(keys, integer, "integer", "column"), labels
+        )
         relations, noise = validation.relations(relations, row_labels), Noise()
         matrix, rhs, scales = validation.whole_rows(
-            given_rows, b, relations, variables, (row_labels, labels), noise
+            given_rows, b, relations, variables, integer, (row_labels, labels), noise
         )
         lower, upper = zip(
-            *map(validation.bounds, lower, upper, labels, repeat(noise)), strict=True
+            *map(validation.bounds, lower, upper, integer, labels, repeat(noise)), strict=True
         )
         vars(self).update(
             upper=None if upper.count(None) == n else upper,
             lower=lower,
+            integer=integer,
             relations=relations,
             minimize=bool(minimize),
             name=name,
@@ -151,6 +161,8 @@ class Instance:
 
     @cached_property
     def c(self) -> Array:
+        if self.is_mixed:
+            return frozen((self.gains * self.units.sign).astype(np.float64))
         return _in_user_units(self.gains[None] * self.units.sign, [self.units.scale]).ravel()
 
     @cached_property
@@ -175,6 +187,18 @@ class Instance:
         np.minimum.at(most, matrix.columns, self.rhs[matrix.row_of_each] // matrix.weights)
         return tuple((most % endless).tolist())
 
+    @cached_property
+    def is_mixed(self) -> bool:
+        """Whether any variable is continuous, or all are."""
+        return not all(self.integer)
+
+    @cached_property
+    def has_steps(self) -> tuple[bool, ...]:
+        """For each row, whether all its variables are integer, so that its β may be rounded."""
+        is_continuous = ~np.array(self.integer)[self.matrix.columns]
+        counts = np.bincount(self.matrix.row_of_each[is_continuous], minlength=self.m)
+        return tuple((counts == 0).tolist())
+
     @property
     def has_whole_gains(self) -> bool:
         return bool(self.gains.dtype != object)
@@ -195,6 +219,8 @@ class Instance:
     @cached_property
     def no_dense_form(self) -> str:
         """Why `columns` is not to be used. Empty if it may be."""
+        if self.is_mixed:
+            return why_mixed(self)
         if not self.fits_64_bits:
             return "its numbers have too many digits for 64 bits"
         return "its matrix is large and mostly zeros" if self.is_mostly_zeros else ""
@@ -204,7 +230,7 @@ class Instance:
         """Read a PuLP model, under the rules for model files.
 
         Args:
-            problem: a `pulp.LpProblem` whose variables are integer.
+            problem: a `pulp.LpProblem`.
             minimize: overrides the problem's sense, as for `read`.
 
         Returns:
@@ -273,10 +299,10 @@ def _in_user_units(whole: Array, scales: Sequence[int]) -> Array:
 def _identity(inst: Instance) -> tuple[Any, ...]:
     numbers = inst.scales, inst.rhs.tolist(), exact_objective(inst), list(inst.matrix.rows())
     names = inst.name, inst.rows, inst.variables
-    return names, inst.relations, inst.minimize, inst.lower, inst.upper, numbers
+    return names, inst.relations, inst.minimize, inst.lower, inst.upper, inst.integer, numbers
 
 
-def upper_bounds(inst: Instance) -> tuple[int | None, ...]:
+def upper_bounds(inst: Instance) -> tuple[Any, ...]:
     """One for each variable, even where none is set."""
     return inst.upper or (None,) * inst.n
 
@@ -320,6 +346,14 @@ def require_instance(given: object, taker: str) -> None:
 def require_rows(inst: Instance, purpose: str) -> None:
     if not inst.m:
         raise InputError(f"the model has no rows to {purpose}; `query` gives its value")
+
+
+def require_integer(inst: Instance, feature: str) -> None:
+    if inst.is_mixed:
+        raise InputError(
+            f"{feature} needs a model whose variables are all integer, but {why_mixed(inst)}; "
+            "`query` and `prove` answer at single right-hand sides"
+        )
 
 
 def require_packing(inst: Instance, feature: str) -> None:

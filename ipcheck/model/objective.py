@@ -31,6 +31,8 @@ def objective_of(
     places = [*(f"the value c of {label}" for label in labels), "the objective constant"]
     numbers = list(map(exact, given, places))
     not_packing = why_not_packing(inst, numbers)
+    if inst.is_mixed:
+        return _as_written(inst, noise.weights(given, numbers)) | {"not_packing": not_packing}
     has_bound = not not_packing and inst.rows_fit_64_bits
 
     def in_whole_gains(numbers: list[Exact]) -> tuple[Array, Units, int]:
@@ -64,6 +66,17 @@ def objective_of(
     gains, units, best = found or (*_fractional(numbers, inst.minimize), 0)
     derived = {"gains": frozen(gains), "units": units, "constant": units.number(0)}
     return derived | {"not_packing": not_packing, "value_bound": best}
+
+
+def _as_written(inst: "Instance", numbers: list[Exact]) -> dict[str, Any]:
+    """With a continuous variable, no scale would make z whole."""
+    if magnitude(*numbers) > MAX_ENTRY:
+        raise overflow("the objective", 1)
+    sign = -1 if inst.minimize else 1
+    *gains, offset = (sign * number for number in numbers)
+    units = Units(1, offset, sign, is_real=True)
+    derived = {"gains": frozen(np.array(gains, object)), "units": units}
+    return derived | {"constant": units.number(0), "value_bound": 0}
 
 
 def _whole(numbers: list[Exact], minimize: bool, places: Sequence[str]) -> tuple[Array, Units]:

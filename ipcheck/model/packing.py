@@ -11,7 +11,13 @@ if TYPE_CHECKING:
     from ipcheck.model.instance import Instance
 
 
+def why_mixed(inst: "Instance") -> str:
+    return f"the variable {inst.variables[inst.integer.index(False)]!r} is continuous"
+
+
 def why_not_packing(inst: "Instance", c: list[Exact]) -> str:
+    if inst.is_mixed:
+        return why_mixed(inst)
     if not inst.m:
         return "it has no rows"
     is_negative = inst.matrix.weights < 0

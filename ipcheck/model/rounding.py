@@ -53,7 +53,7 @@ def warn_of(note: str) -> None:
 
 def in_64_bits(inst: Instance) -> tuple[Instance, str]:
     """The model with its long numbers rounded, and a note of them; or itself and no note."""
-    if max(inst.scales, default=1) == 1 and inst.fits_64_bits:
+    if inst.is_mixed or (max(inst.scales, default=1) == 1 and inst.fits_64_bits):
         return inst, ""
     changes: dict[Exact, Exact] = {}
     A: list[Any] = [named_row(inst, i) for i in range(inst.m)]

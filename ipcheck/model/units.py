@@ -16,18 +16,20 @@ class Units:
     """A computed z stands for the user's value sign · (z + offset) / scale.
 
     z is always maximised, so the sign is −1 for a model that minimises. It is whole, unless the
-    objective has too many digits for 64 bits.
+    model is mixed or its objective has too many digits for 64 bits.
     """
 
     scale: int = 1
     offset: Exact = 0
     sign: int = 1
+    is_real: bool = False
+    """Whether values are shown as floats even at scale 1, as those of a mixed model are."""
 
     def number(self, z: Exact) -> int | float:
         if z <= UNKNOWN:
             return self._codes[int(z)]
         shifted = self.sign * ((z if isinstance(z, Fraction) else int(z)) + self.offset)
-        return int(shifted) if self.scale == 1 else float(shifted / self.scale)
+        return int(shifted) if self.scale == 1 and not self.is_real else float(shifted / self.scale)
 
     def array(self, z: Array) -> Array:
         """Integers where all are whole and finite. Otherwise floats, unless those would round."""
@@ -43,7 +45,9 @@ class Units:
         """The exact value, or the word for why there is none."""
         if z in (INFEASIBLE, UNBOUNDED, UNKNOWN):
             return status_of(int(z))
-        if self.scale == 1 and type(z) is int:  # the usual case, and a Fraction is slow
+        if (
+            self.scale == 1 and type(z) is type(self.offset) is int
+        ):  # the usual case, and a Fraction is slow
             return str(self.sign * (z + self.offset))
         return number_text(self.sign * Fraction(z + self.offset, self.scale))
 

@@ -3,7 +3,7 @@
 import math
 from array import array
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from fractions import Fraction
 from itertools import compress, pairwise
@@ -49,7 +49,7 @@ def one_for_each(labels: Sequence[Any], values: Any, what: str, noun: str) -> li
 
 def one_or_each(labels: Sequence[Any], values: Any, what: str, noun: str) -> list[Any]:
     """Like `one_for_each`, but a single value stands for all."""
-    if values is None or isinstance(values, Number | str):
+    if values is None or isinstance(values, Number | str | np.bool_):
         return [values] * len(labels)
     return one_for_each(labels, values, what, noun)
 
@@ -129,19 +129,29 @@ def relations(given: list[Any], row_labels: Sequence[str]) -> tuple[Relation, ..
     return tuple(_RELATIONS[entry] for entry in given)
 
 
+def flags(given: list[Any], labels: Sequence[str]) -> tuple[bool, ...]:
+    for entry, label in zip(given, labels, strict=True):
+        if not isinstance(entry, int | np.integer | np.bool_) or entry not in (0, 1):
+            raise InputError(f"integer is {entry!r:.60} for {label}, but must be true or false")
+    return tuple(map(bool, given))
+
+
 def whole_rows(
     rows: list[Any],
     b: list[Any],
     relations: Sequence[Relation],
     variables: Sequence[str],
+    integer: Sequence[bool],
     labels: tuple[Sequence[str], Sequence[str]],
     noise: Noise,
 ) -> tuple[Matrix, list[int], tuple[int, ...]]:
     """Each row and its right-hand side times the least factor that makes the row whole, and those
-    factors. An inequality's right-hand side is then rounded, which changes no solution.
+    factors. The right-hand side of an inequality in integer variables is then rounded, which
+    changes no solution.
     """
     positions, every = {name: j for j, name in enumerate(variables)}, range(len(variables))
     starts, columns, weights, rhs, scales = [0], array("q"), list[int](), [], []
+    continuous = {j for j in every if not integer[j]}
     for row, limit, relation, label in zip(rows, b, relations, labels[0], strict=True):
         used, given = (every, row) if isinstance(row, list) else _sparse(row, positions, label)
         whole, scale = given, 1
@@ -157,11 +167,14 @@ def whole_rows(
             numbers: list[Exact] = [Fraction(weight, scale) for weight in whole]
             if (meant := noise.weights(given, numbers)) is not numbers:
                 whole, scale = _scaled(meant)
-        if relation == "=" and number.denominator > 1:
+        is_rounded = relation != "=" and (
+            not continuous or continuous.isdisjoint(compress(used, whole))
+        )
+        if not is_rounded and number.denominator > 1:
             number = noise.weights([limit, 1], [number, 1])[0]
             factor = math.lcm(scale, number.denominator) // scale
             whole, scale = [weight * factor for weight in whole], scale * factor
-        elif relation != "=":
+        elif is_rounded:
             number = noise.limit(limit, number, scale)
         columns.extend(compress(used, whole))
         weights += filter(None, whole)
@@ -205,27 +218,31 @@ def _scaled(numbers: list[Exact]) -> tuple[list[int], int]:
     return [number.numerator * (scale // number.denominator) for number in numbers], scale
 
 
-def bounds(lower: Any, upper: Any, label: str, noise: Noise) -> tuple[int | None, int | None]:
-    """The least and the most whole value of a variable. None is no bound."""
+def bounds(
+    lower: Any, upper: Any, is_integer: bool, label: str, noise: Noise
+) -> tuple[Exact | None, Exact | None]:
+    """The least and the most value of a variable. None is no bound."""
     is_plain = type(lower) is int and (upper is None or type(upper) is int)
     if is_plain and -MAX_ENTRY <= lower <= (lower if upper is None else upper) <= MAX_ENTRY:
         return lower, upper
-    least = _bound(lower, -math.inf, math.ceil, f"the lower bound of {label}", noise)
-    most = _bound(upper, math.inf, math.floor, f"the upper bound of {label}", noise)
+    least = _bound(lower, -math.inf, is_integer, f"the lower bound of {label}", noise)
+    most = _bound(upper, math.inf, is_integer, f"the upper bound of {label}", noise)
     if least is not None and most is not None and least > most:
         raise InputError(
             f"the upper bound of {label} is {upper}, and its lower bound {lower}, "
-            "so it can take no whole value"
+            f"so it can take no {'whole ' * is_integer}value"
         )
     return least, most
 
 
-def _bound(
-    entry: Any, infinite: float, rounded: Callable[[Exact], int], what: str, noise: Noise
-) -> int | None:
+def _bound(entry: Any, infinite: float, is_integer: bool, what: str, noise: Noise) -> Exact | None:
     if entry is None or (isinstance(entry, float | np.floating) and entry == infinite):
         return None
-    return rounded(_in_range(noise.limit(entry, exact(entry, what), 1), what))
+    number = _in_range(exact(entry, what), what)
+    if not is_integer:
+        return exact(noise.weights([entry, 1], [number, 1])[0], what)
+    number = noise.limit(entry, number, 1)
+    return math.ceil(number) if infinite < 0 else math.floor(number)
 
 
 def _in_range(number: Exact, what: str) -> Exact:

@@ -39,9 +39,9 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
     for name in _PLACEHOLDERS:
         _remove_placeholder(model, name)
     _restore_ranges(model)
-    _remove_continuous(model)
+    is_integer = _make_integer(model)
     _remove_free_rows(model)
-    is_packing = _tidy_into_packing(model)
+    is_packing = is_integer and _tidy_into_packing(model)
     if not model.variables:
         raise InputError("the model has no variable; z needs at least one")
     _rename_repeated_rows(model)
@@ -65,6 +65,7 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
         rows=[row.name for row in model.rows],
         variables=list(model.variables),
         constant=sign * model.constant,
+        integer=is_integer or [variable.integer for variable in variables],
     )
 
 
@@ -135,26 +136,30 @@ def _substitute(model: LinearModel, name: str, value: Exact) -> None:
         row.terms.pop(name, 0)
 
 
-def _remove_continuous(model: LinearModel) -> None:
-    """A continuous variable is harmless if it is unused or fixed. Any other is refused."""
-    if all(variable.integer for variable in model.variables.values()):
-        return
+def _make_integer(model: LinearModel) -> bool:
+    """If each continuous variable is unused or fixed, do without them. Returns whether it did."""
+    continuous = [variable for variable in model.variables.values() if not variable.integer]
+    if not continuous:
+        return True
     used = {name for row in model.rows for name in row.terms}
     used.update(name for name, value in model.objective.items() if value)
-    removed = []
-    for name, variable in list(model.variables.items()):
-        if variable.integer:
-            continue
-        if name not in used and (variable.upper is None or variable.upper >= (variable.lower or 0)):
-            del model.variables[name]
-            removed.append(name)
-            continue
-        fixed_at = _fixed_value(model, variable)
-        if fixed_at is None:
-            raise InputError(
-                f"{variable} is continuous, but ipcheck handles only integer variables; "
-                "declare it integer or binary"
-            )
+    removed, fixed = [], {}
+    for variable in continuous:
+        has_room = variable.upper is None or variable.upper >= (variable.lower or 0)
+        if variable.name not in used and has_room:
+            removed.append(variable.name)
+        elif (fixed_at := _fixed_value(model, variable)) is not None:
+            fixed[variable.name] = fixed_at
+        else:
+            return False
+    if len(removed) + sum(value.denominator != 1 for value in fixed.values()) == len(
+        model.variables
+    ):
+        return False
+    for name in removed:
+        del model.variables[name]
+    for name, fixed_at in fixed.items():
+        variable = model.variables[name]
         _remove_fixing_rows(model, name)
         variable.lower = variable.upper = fixed_at
         if fixed_at.denominator != 1:
@@ -167,6 +172,7 @@ def _remove_continuous(model: LinearModel) -> None:
         model.notes.append(
             f"continuous variables that are not used are left out: {listed(removed)}"
         )
+    return True
 
 
 def _remove_free_rows(model: LinearModel) -> None:

@@ -103,7 +103,7 @@ class _MpsParser:
                 self._section == "COLUMNS" and self._read_plain_entry(text)
             ) and not _COMMENT.match(text):
                 self._read_line(text)
-        if self._section != "ENDATA":
+        if self._section not in ("ENDATA", "IMPORTANCES"):
             raise InputError("ENDATA is missing, so the file may be cut short; add that line")
         self._finish_objective()
         self._finish_bounds()
@@ -129,6 +129,10 @@ class _MpsParser:
     def _read_line(self, text: str) -> None:
         first, *rest = text.split()
         keyword = first.upper()
+        if self._section == "ENDATA" and keyword == "IMPORTANCES" and not rest:
+            self._section = keyword
+        if self._section == "IMPORTANCES":  # LINDO's order of branching, which changes no answer
+            return
         if self._section == "ENDATA":
             raise InputError(f"{quoted(text.strip())} stands after ENDATA; move or remove it")
         if keyword in _HEADERS_WITH_ARGUMENT and (not self._rows or len(rest) < 2):

@@ -1,0 +1,131 @@
+"""One round of cuts: proposed in floats, made exactly, and the best of them chosen."""
+
+import math
+
+import numpy as np
+
+from ipcheck.engine import costs
+from ipcheck.engine.routes.branch.adviser import Adviser
+from ipcheck.engine.routes.branch.meter import Meter
+from ipcheck.engine.routes.branch.rounding import Cut, RoundedSum, rounding_cut, shortened
+from ipcheck.engine.routes.branch.rows import Row, Rows
+from ipcheck.engine.routes.branch.separation import Vertex, as_ratios, best_roundings
+from ipcheck.engine.routes.branch.subproblem import Subproblem
+from ipcheck.model.exact import whole_array
+from ipcheck.support.arrays import Array
+
+_TABLEAU_ROWS, _MADE, _TAKEN = 50, 200, 100
+_ADDED_ROWS = 5
+# Each first row costs a pass over all variables and rows.
+_MOST_PASSED = 4 * 10**6
+_MOST_PARALLEL, _LEAST_DEPTH = 0.9, 1e-5
+# A row with larger weights has a slack that is whole only in name.
+_BITS_OF_A_WHOLE_ROW = 14
+
+
+def new_cuts(sub: Subproblem, adviser: Adviser, meter: Meter) -> list[Row]:
+    """For the adviser's last optimum."""
+    rows, x = sub.rows, adviser.point()
+    lp = _vertex(sub, x)
+    meter.spend(costs.CUT_ROUND + costs.CUT_ROUND_NONZERO * len(rows.columns))
+    proposals = _from_model_rows(lp, rows) + _from_tableau(lp, adviser, x)
+    distinct = {f"{found[0]:.9e}{found[1][0]}": found for found in proposals}.values()
+    cuts = []
+    for _, which, factors, flipped in sorted(distinct, key=lambda found: -found[0])[:_MADE]:
+        is_at_upper = lp.signs < 0
+        is_at_upper[flipped] ^= True
+        meter.spend(costs.CUT + costs.CUT_NONZERO * rows.lengths[which].sum())
+        whole = _whole_multipliers(rows, which, factors)
+        cut = rounding_cut(sub, RoundedSum(which, *whole, is_at_upper, lp.slack_steps[which] > 0))
+        if cut := cut and shortened(sub, cut, is_at_upper):
+            cuts.append(cut)
+    return [cut.proved()._replace(is_cut=True) for cut in _best(cuts, x)]
+
+
+def _vertex(sub: Subproblem, x: Array) -> Vertex:
+    rows, n = sub.rows, sub.n
+    lower, upper = sub.bounds.floats[:n], sub.bounds.floats[n:]
+    row_of, weights = rows.row_of_each, rows.floats
+    norms = np.sqrt(np.bincount(row_of, weights**2, rows.m))
+    slacks = np.bincount(row_of, weights * x[rows.columns], rows.m) - rows.float_limits
+    slacks = np.where(rows.is_equality, 0, np.maximum(slacks, 0))
+    continuous = rows.count(~sub.is_integer[rows.columns])
+    is_whole = (continuous == 0) & (rows.most_bits <= _BITS_OF_A_WHOLE_ROW) & ~rows.is_equality
+    is_whole &= np.array([limit.denominator == 1 for limit in rows.limits], np.bool_)
+    distances = np.maximum(0, np.minimum(x - lower, upper - x))
+    is_bound_row = (rows.lengths == 2) & (continuous == 1)
+    is_bound_row[0] = False
+    entries = np.flatnonzero(is_bound_row[row_of] & ~sub.is_integer[rows.columns])
+    gaps = slacks[row_of[entries]] / abs(weights[entries])
+    is_nearer = gaps <= distances[rows.columns[entries]] + 1e-9
+    order = np.argsort(-gaps[is_nearer], kind="stable")  # so that the nearest is written last
+    entries, gaps = entries[is_nearer][order], gaps[is_nearer][order]
+    bound_entries, leeways = np.full(n, -1), np.where(sub.is_integer, 0, distances)
+    bound_entries[rows.columns[entries]], leeways[rows.columns[entries]] = entries, gaps
+    penalties = slacks / np.maximum(norms, 1e-9) + 1e-7 * rows.lengths
+    penalties[is_bound_row | rows.is_cut] = penalties[0] = math.inf
+    by_column = np.argsort(rows.columns, kind="stable")
+    return Vertex(
+        *(rows.starts, rows.columns, weights),
+        np.searchsorted(rows.columns[by_column], np.arange(n + 1)),
+        *(row_of[by_column], weights[by_column]),
+        slacks=slacks,
+        slack_steps=np.where(is_whole, np.exp2(-rows.exponents), 0),
+        norms=np.where(rows.is_equality, 0, norms),
+        is_integer=sub.is_integer,
+        signs=np.where(upper - x < x - lower, -1.0, 1.0),
+        distances=distances,
+        ranges=upper - lower,
+        bound_entries=bound_entries,
+        bound_rows=np.where(bound_entries < 0, -1, row_of[bound_entries]),
+        leeways=leeways,
+        penalties=penalties,
+    )
+
+
+def _from_model_rows(lp: Vertex, rows: Rows) -> list[tuple[float, Array, Array, Array]]:
+    has_hope = rows.count((lp.distances > 1e-6)[rows.columns]) > 0
+    firsts = np.flatnonzero(has_hope & (lp.penalties < math.inf))
+    firsts = firsts[np.argsort(lp.penalties[firsts], kind="stable")]
+    every = np.arange(rows.m + 1)
+    most = _MOST_PASSED // (rows.n + rows.m)
+    return best_roundings(lp, firsts[:most].copy(), every, every, np.ones(len(every)), _ADDED_ROWS)
+
+
+def _from_tableau(lp: Vertex, adviser: Adviser, x: Array) -> list[tuple[float, Array, Array, Array]]:
+    fractions = abs(x - x.round()) * lp.is_integer
+    chosen = np.argsort(-fractions, kind="stable")[:_TABLEAU_ROWS]
+    if not (tableau := adviser.tableau(chosen[fractions[chosen] > 0.01])):
+        return []
+    dense = np.array(tableau)
+    lines, which = (abs(dense) > 1e-11 * abs(dense).max(axis=1, keepdims=True)).nonzero()
+    starts = np.searchsorted(lines, np.arange(len(dense) + 1))
+    return best_roundings(lp, np.arange(len(dense)), starts, which.copy(), dense[lines, which], 0)
+
+
+def _whole_multipliers(rows: Rows, which: Array, factors: Array) -> tuple[Array, int]:
+    """For the whole rows, with their divisor. Simple fractions are kept, so that terms cancel."""
+    numbers = factors * np.exp2(-rows.exponents[which])
+    tops, bottoms = as_ratios(numbers)
+    size = max(abs(numbers) @ rows.largest[which], 1)
+    if 0 < (divisor := math.lcm(*set(bottoms.tolist()))) < 2**100:
+        return whole_array(tops.astype(object) * (divisor // bottoms.astype(object))), divisor
+    bits = max(60 - math.ceil(math.log2(size)), int(rows.most_bits[which].max()) + 30)
+    return whole_array(list(map(round, np.ldexp(numbers, min(bits, 500)).tolist()))), 2 ** min(bits, 500)
+
+
+def _best(cuts: list[Cut], x: Array) -> list[Cut]:
+    """The deepest, of which no two are nearly parallel."""
+    n = len(x)
+    rows = Rows([cut.row for cut in cuts], n)
+    dense = np.zeros((rows.m, n))
+    dense[rows.row_of_each, rows.columns] = rows.floats
+    norms = np.linalg.norm(dense, axis=1)
+    depths, dense = (rows.float_limits - dense @ x) / norms, dense / norms[:, None]
+    is_open, taken = (depths > _LEAST_DEPTH) & (rows.lengths <= 100 + n // 4), []
+    for i in np.argsort(-depths, kind="stable").tolist():
+        if is_open[i] and len(taken) < _TAKEN:
+            taken.append(cuts[i])
+            columns = cuts[i].row.columns
+            is_open &= dense[:, columns] @ dense[i, columns] < _MOST_PARALLEL
+    return taken

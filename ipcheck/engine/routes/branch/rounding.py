@@ -1,0 +1,131 @@
+"""Mixed-integer rounding cuts in exact numbers, each proved on both sides of a split.
+
+Let each t ≥ 0 be the slack of a row or a variable's distance from a bound. A sum of rows, with
+the bounds that cancel it, says that Σ a·t = β for every x. Take a divisor D and f = β mod D. For a
+whole t let π be a / D rounded, up if its remainder is at least f, and for any other let π = 0.
+Then Σ π·t is whole, and on either side of β / D,
+
+    Σ (f·π + max(a − D·π, 0))·t ≥ f·⌈β / D⌉.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ipcheck.engine.routes.branch.rationals import floor, ratio
+from ipcheck.engine.routes.branch.rows import Row
+from ipcheck.engine.routes.branch.steps import Assumption, Join
+from ipcheck.engine.routes.branch.subproblem import Subproblem
+from ipcheck.model.exact import whole_array
+from ipcheck.support.arrays import Array
+
+# The weights of a cut are rounded to so many bits: more where some that matter are small.
+_FEWEST_BITS, _MOST_BITS, _BITS_OF_THE_SMALLEST = 16, 30, 12
+_WIDEST_RANGE, _NEGLIGIBLE = 1e6, 1e-6
+_STEPS_OF_A_LIMIT = 2**10
+
+
+class RoundedSum(NamedTuple):
+    """What a cut is made from."""
+
+    which: Array
+    multipliers: Array
+    divisor: int
+    is_at_upper: Array
+    """For each variable, whether it is counted from its upper bound."""
+    is_whole: Array
+    """For each of the rows, whether its slack is to be taken as whole, which it must then be."""
+
+
+class Cut(NamedTuple):
+    row: Row
+    """With no step yet."""
+    proved: Callable[[], Row]
+    """Records the steps, for a cut that is taken."""
+
+
+def rounding_cut(sub: Subproblem, given: RoundedSum) -> Cut | None:
+    """None if the sum has no remainder, or needs a bound that is missing."""
+    rows, bounds, which = sub.rows, sub.bounds, given.which
+    weights, limit = rows.weighted_sum(which, given.multipliers)
+    columns = weights.nonzero()[0]
+    is_at_upper = given.is_at_upper[columns]
+    places, signs = columns + sub.n * is_at_upper, 1 - 2 * is_at_upper
+    beta = limit - bounds.total(places, weights[columns])
+    times = int(beta.denominator)
+    divisor, beta = given.divisor * times, int(beta * times)
+    if not (f := beta % divisor) or (bounds.steps[places] < 0).any():
+        return None
+    # The slacks come first, and then the variables.
+    count = len(which)
+    a = np.concatenate([-given.multipliers, weights[columns] * signs]).astype(object) * times
+    is_whole = np.concatenate([given.is_whole, sub.is_integer[columns]])
+    pi = np.where(is_whole, (a + (divisor - f)) // divisor, 0)
+    rest = a - divisor * pi
+    above = np.maximum(rest, 0)
+    above[:count][rows.is_equality[which]] = 0
+
+    def in_x(factors: Array, least: int) -> Row:
+        some = factors[:count].nonzero()[0]
+        dense, start = rows.weighted_sum(which[some], whole_array(factors[some]))
+        dense, own = dense.astype(object), factors[count:] * signs
+        dense[columns] += own
+        used = dense.nonzero()[0]
+        return Row(used, dense[used], ratio(least + start + bounds.total(places, own)))
+
+    upper_side = beta // divisor + 1
+    cut = in_x(f * pi + above, f * upper_side)
+    if not len(cut.columns):
+        return None
+    bound_steps = bounds.steps[places]
+
+    def side(split: Row, is_lower: bool, weight: int, factors: Array) -> list[int]:
+        assumed = sub.log.add(Assumption(sub.as_claim(split), is_lower))
+        premises = np.concatenate([rows.premises(which, factors[:count]), bound_steps, [assumed]])
+        multipliers = np.concatenate([abs(factors), np.array([weight], object)])
+        return [sub.derived(cut, premises, multipliers).step, assumed]
+
+    def proved() -> Row:
+        split = in_x(pi, upper_side)
+        lower_side = Row(split.columns, -split.weights, 1 - split.limit)
+        sides = side(split, False, f, above) + side(lower_side, True, divisor - f, above - rest)
+        step = sub.log.add(Join(sub.as_claim(cut), np.array(sides)))
+        return cut._replace(weights=whole_array(cut.weights), step=step)
+
+    return Cut(cut, proved)
+
+
+def shortened(sub: Subproblem, cut: Cut, is_at_upper: Array) -> Cut | None:
+    """With weights of few bits. The bounds make up the difference, those in use where possible."""
+    bounds, (columns, weights, limit, *_) = sub.bounds, cut.row
+    largest, unit = int(abs(weights).max()), math.gcd(*weights)
+    sizes = (abs(weights) / largest).astype(np.float64)
+    ranges = bounds.floats[sub.n + columns] - bounds.floats[columns]
+    reach = sizes * np.minimum(ranges, _WIDEST_RANGE)
+    matters = (reach >= _NEGLIGIBLE * reach.max()) & (sizes > 0)
+    bits = _BITS_OF_THE_SMALLEST - math.floor(math.log2(sizes[matters].min(initial=1)))
+    unit = max(unit, largest >> min(max(bits, _FEWEST_BITS), _MOST_BITS))
+    short = np.where(is_at_upper[columns], weights // unit, -(-weights // unit))
+    nearest = (2 * weights + unit) // (2 * unit)
+    is_near = abs(nearest * unit - weights) <= unit // 1000
+    short = np.where((is_near | ~matters) & (ranges <= _WIDEST_RANGE), nearest, short)
+    added = short * unit - weights
+    changed = added.nonzero()[0]
+    places = bounds.best_places(columns[changed], -added[changed])
+    if (bounds.steps[places] < 0).any() or not len(kept := short.nonzero()[0]):
+        return None
+    limit = ratio(limit + bounds.total(places, added[changed]), unit)
+    if len(changed) and not sub.is_integer[columns[kept]].all():
+        limit = ratio(floor(limit * _STEPS_OF_A_LIMIT), _STEPS_OF_A_LIMIT)
+    premises, multipliers = bounds.steps[places], abs(added[changed])
+
+    def proved() -> Row:
+        step = cut.proved().step
+        row = Row(columns[kept], short[kept] * unit, ratio(limit * unit), step)
+        if len(changed):
+            row = sub.derived(row, np.append(premises, step), np.append(multipliers, 1))
+        return sub.divided(row, unit * math.gcd(*short[kept]))
+
+    return Cut(Row(columns[kept], whole_array(short[kept]), limit), proved)

@@ -1,0 +1,212 @@
+"""In floats: which sums of rows would round to a cut that the LP's optimum breaks.
+
+This is the heuristic of Marchand and Wolsey, "Aggregation and mixed integer rounding to solve
+MIPs". `rounding.py` has the formula, and makes the cuts themselves.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ipcheck.support.arrays import Array
+from ipcheck.support.compiling import kernel
+
+_ZERO, _INSIDE = 1e-11, 1e-6
+_LEAST_REMAINDER, _LEAST_DEPTH = 0.01, 1e-5
+_MOST_DIVISORS, _MOST_FLIPS = 8, 16
+
+
+class Vertex(NamedTuple):
+    """The LP in floats, by rows and by columns, at its optimum x."""
+
+    starts: Array
+    columns: Array
+    weights: Array
+    column_starts: Array
+    column_rows: Array
+    column_weights: Array
+    slacks: Array
+    slack_steps: Array
+    """For each row, what its slack is a multiple of, or else 0."""
+    norms: Array
+    """For each row, and 0 for an equality."""
+    is_integer: Array
+    signs: Array
+    """For each variable 1 if it is counted from its lower bound, and −1 from its upper."""
+    distances: Array
+    """From that bound."""
+    ranges: Array
+    bound_entries: Array
+    """For a continuous variable that is nearer to a row of two terms, its entry there; else −1."""
+    bound_rows: Array
+    leeways: Array
+    """For a continuous variable, how far it is from the nearer of the two."""
+    penalties: Array
+    """For each row, how bad it is for cancelling a variable. It is never taken at infinity."""
+
+
+@kernel
+def best_roundings(
+    lp: Vertex, firsts: Array, starts: Array, rows: Array, multipliers: Array, most_added: int
+) -> list[tuple[float, Array, Array, Array]]:
+    """For each sum of rows given, its best cut, with up to `most_added` more rows in the sum.
+
+    A cut comes as its depth, its rows, their multipliers over the divisor, and the variables that
+    are to be counted from their other bound.
+    """
+    found = []
+    for first in firsts:
+        part = slice(starts[first], starts[first + 1])
+        used, factors, best = rows[part].copy(), multipliers[part].copy(), _LEAST_DEPTH
+        for added in range(most_added + 1):
+            total = np.zeros(len(lp.signs))
+            for k in range(len(used)):
+                _add_row(lp, total, used[k], factors[k])
+            j = _freest_variable(lp, total)
+            weight = total[j]
+            all_rows, all_factors = _with_bound_rows(lp, total, used, factors)
+            depth, divisor, flipped = _best_rounding(lp, total, all_rows, all_factors)
+            if depth > best:
+                best = 1.01 * depth
+                found.append((depth, all_rows, all_factors / divisor, flipped))
+            entry = _cancelling_entry(lp, j, used) if j >= 0 and added < most_added else -1
+            if entry < 0:
+                break
+            used = np.append(used, lp.column_rows[entry])
+            factors = np.append(factors, -weight / lp.column_weights[entry])
+    return found
+
+
+@kernel
+def _add_row(lp: Vertex, total: Array, row: int, factor: float) -> None:
+    for entry in range(lp.starts[row], lp.starts[row + 1]):
+        j, term = lp.columns[entry], factor * lp.weights[entry]
+        total[j] += term
+        if abs(total[j]) < _ZERO * abs(term):
+            total[j] = 0
+
+
+@kernel
+def _freest_variable(lp: Vertex, total: Array) -> int:
+    freest, most = -1, _INSIDE
+    for j in range(len(total)):
+        if total[j] and lp.leeways[j] > most:
+            freest, most = j, lp.leeways[j]
+    return freest
+
+
+@kernel
+def _cancelling_entry(lp: Vertex, j: int, used: Array) -> int:
+    best, least = -1, math.inf
+    for entry in range(lp.column_starts[j], lp.column_starts[j + 1]):
+        row = lp.column_rows[entry]
+        is_better = lp.penalties[row] < least
+        for other in used:
+            is_better &= other != row
+        if is_better:
+            best, least = entry, lp.penalties[row]
+    return best
+
+
+@kernel
+def _with_bound_rows(lp: Vertex, total: Array, used: Array, factors: Array) -> tuple[Array, Array]:
+    """A continuous variable that is nearest to a row such as x ≤ u·y gives way to that row."""
+    dense = np.zeros(len(lp.slacks))
+    for k in range(len(used)):
+        dense[used[k]] = factors[k]
+    for j in range(len(total)):
+        if total[j] and lp.bound_rows[j] >= 0:
+            factor = -total[j] / lp.weights[lp.bound_entries[j]]
+            dense[lp.bound_rows[j]] += factor
+            _add_row(lp, total, lp.bound_rows[j], factor)
+    rows = dense.nonzero()[0]
+    return rows, dense[rows]
+
+
+@kernel
+def _best_rounding(lp: Vertex, total: Array, rows: Array, factors: Array) -> tuple[float, float, Array]:
+    columns = total.nonzero()[0]
+    count = len(columns)
+    # Each term has a weight a, a value t, its weight in the norm, and whether it is whole.
+    terms = np.zeros((count + len(rows), 4))
+    divisors, inside = np.zeros(_MOST_DIVISORS), np.zeros(_MOST_FLIPS, np.int64)
+    divisor_count = inside_count = 0
+    for k in range(count):
+        j = columns[k]
+        terms[k, 0], terms[k, 1] = total[j] * lp.signs[j], lp.distances[j]
+        terms[k, 2], terms[k, 3] = 1, lp.is_integer[j]
+        if lp.is_integer[j] and lp.distances[j] > _INSIDE and abs(total[j]) > 1e-7:
+            if inside_count < _MOST_FLIPS:
+                inside[inside_count], inside_count = k, inside_count + 1
+            is_new = divisor_count < _MOST_DIVISORS
+            for size in divisors:
+                is_new &= abs(size - abs(total[j])) > 1e-9 * size
+            if is_new:
+                divisors[divisor_count], divisor_count = abs(total[j]), divisor_count + 1
+    for k in range(len(rows)):
+        row = rows[k]
+        step = lp.slack_steps[row] if lp.slack_steps[row] else 1.0
+        terms[count + k, 0], terms[count + k, 1] = -factors[k] * step, lp.slacks[row] / step
+        terms[count + k, 2], terms[count + k, 3] = lp.norms[row] / step, lp.slack_steps[row] > 0
+    best, divisor, flipped = 0.0, 1.0, np.zeros(len(inside), np.int64)
+    for size in divisors[:divisor_count]:
+        depth = _depth(terms, size)
+        if depth > best:
+            best, divisor = depth, size
+    if not best:
+        return best, divisor, flipped[:0]
+    size = divisor
+    for _ in range(3):
+        size /= 2
+        depth = _depth(terms, size)
+        if depth > 1.001 * best:
+            best, divisor = depth, size
+    flips = 0
+    for k in inside[:inside_count]:
+        weight, value = terms[k, 0], terms[k, 1]
+        terms[k, 0], terms[k, 1] = -weight, lp.ranges[columns[k]] - value
+        depth = _depth(terms, divisor)
+        if depth > 1.001 * best:
+            best, flipped[flips], flips = depth, columns[k], flips + 1
+        else:
+            terms[k, 0], terms[k, 1] = weight, value
+    return best, divisor, flipped[:flips]
+
+
+@kernel
+def _depth(terms: Array, divisor: float) -> float:
+    """About how far the optimum is from the cut."""
+    beta = 0.0
+    for k in range(len(terms)):
+        beta += terms[k, 0] * terms[k, 1] / divisor
+    f = beta % 1
+    if not (abs(beta) < 1e9 and _LEAST_REMAINDER < f < 1 - _LEAST_REMAINDER):
+        return 0.0
+    # The sum turned round gives the same cut, in other terms.
+    breach, square, other_square = f * (beta - f + 1), 0.0, 0.0
+    for k in range(len(terms)):
+        a = terms[k, 0] / divisor
+        pi = np.floor(a + 1 - f) * terms[k, 3]
+        weight = f * pi + max(a - pi, 0.0)
+        breach -= weight * terms[k, 1]
+        square += (weight * terms[k, 2]) ** 2
+        other_square += ((weight - a) * terms[k, 2]) ** 2
+    return breach / math.sqrt(min(square, other_square) + 1e-12) if breach > _INSIDE else 0.0
+
+
+@kernel
+def as_ratios(numbers: Array) -> tuple[Array, Array]:
+    """Simple fractions that the numbers stand for. One with none gets the denominator 0."""
+    tops, bottoms = np.zeros(len(numbers), np.int64), np.zeros(len(numbers), np.int64)
+    for k in range(len(numbers)):
+        size = rest = abs(numbers[k])
+        top, last_top, bottom, last_bottom = np.floor(size), 1.0, 1.0, 0.0
+        while top * bottom < 1e10 and bottom < 1e15:
+            if abs(top / bottom - size) <= 1e-12 * size:
+                tops[k], bottoms[k] = math.copysign(top, numbers[k]), bottom
+                break
+            rest = 1 / max(rest % 1, 1e-100)
+            top, last_top = np.floor(rest) * top + last_top, top
+            bottom, last_bottom = np.floor(rest) * bottom + last_bottom, bottom
+    return tops, bottoms

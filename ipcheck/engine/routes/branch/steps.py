@@ -1,0 +1,122 @@
+"""The steps of a proof, kept on disk as they are made. Each is known by its number."""
+
+import pickle
+import tempfile
+import weakref
+from array import array
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ipcheck.engine.routes.branch.rationals import Rational
+from ipcheck.engine.routes.branch.rows import Row
+from ipcheck.support.arrays import Array
+
+_BYTES_IN_MEMORY = 2**22
+
+
+class GainAtMost(NamedTuple):
+    limit: Rational
+
+
+class Assumption(NamedTuple):
+    """One side of a split."""
+
+    claim: Row
+    is_lower_side: bool
+
+
+class NoWorse(NamedTuple):
+    """Only solutions that gain as much as the incumbent matter."""
+
+    claim: Row
+
+
+class Sum(NamedTuple):
+    """The premises times their multipliers, over the divisor, give the claim or a stronger one.
+
+    If it `is_rounded`, their limit is first rounded up.
+    """
+
+    claim: Row | GainAtMost
+    premises: Array
+    multipliers: Array
+    divisor: Rational = 1
+    is_rounded: bool = False
+
+
+class Join(NamedTuple):
+    """The claim holds on both sides of a split."""
+
+    claim: Row | GainAtMost
+    premises: Array
+    """What was shown on one side and its assumption, and then the same for the other."""
+
+
+class ImpliedBounds(NamedTuple):
+    """A sum of rows bounds some of its variables, as the others can give only so much.
+
+    This stands for several steps, one for each of `positions`.
+    """
+
+    total: Sum
+    bound_steps: Array
+    """For each term, the bound at which it gives most. It is −1 if there is none."""
+    most: Array
+    """What it gives there."""
+    positions: Array
+    ends: list[Rational]
+    is_integer: Array
+
+    @property
+    def premises(self) -> Array:
+        return np.concatenate([self.total.premises, self.bound_steps[self.bound_steps >= 0]])
+
+
+Step: TypeAlias = Assumption | NoWorse | Sum | Join | ImpliedBounds
+
+
+class StepLog:
+    """Numbers the steps. Only if it `is_kept` can they be read again."""
+
+    def __init__(self, given: int, is_kept: bool) -> None:
+        self.count, self.is_kept = given, is_kept
+        self.to_model: Array | None = None
+        """If the steps have other variables, the matrix that takes their weights to the model's."""
+        self._numbers, self._offsets = array("q"), array("q")
+        if is_kept:
+            self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
+            weakref.finalize(self, self._file.close)
+
+    def add(self, step: Step, count: int = 1) -> int:
+        """Returns its number, or the first of them."""
+        if self.is_kept:
+            self._numbers.append(self.count)
+            self._offsets.append(self._file.tell())
+            self._file.write(pickle.dumps(step, pickle.HIGHEST_PROTOCOL))
+        self.count += count
+        return self.count - count
+
+    def needed_for(self, last: int) -> Array:
+        """For each number, whether the step `last` rests on it."""
+        is_needed, end = np.zeros(self.count, np.bool_), self.count
+        is_needed[last] = True
+        for number, offset in zip(reversed(self._numbers), reversed(self._offsets), strict=True):
+            if is_needed[number] or (end > number + 1 and is_needed[number:end].any()):
+                step = self._read(offset)
+                if not isinstance(step, Assumption | NoWorse):
+                    is_needed[step.premises] = True
+            end = number
+        return is_needed
+
+    def steps(self, is_wanted: Array) -> Iterator[tuple[int, Step]]:
+        """In order, with their numbers."""
+        if self._numbers:
+            for i in np.flatnonzero(np.logical_or.reduceat(is_wanted, self._numbers)).tolist():
+                yield self._numbers[i], self._read(self._offsets[i])
+
+    def _read(self, offset: int) -> Step:
+        self._file.seek(offset)
+        step: Step = pickle.load(self._file)
+        return step

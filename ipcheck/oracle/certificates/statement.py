@@ -1,0 +1,72 @@
+"""All that a certificate says before its derivations: a model, a claim and some solutions."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from ipcheck.model.exact import Exact
+from ipcheck.oracle.certificates.tokens import Tokens
+
+Vector: TypeAlias = dict[int, Exact]
+"""The nonzeros, by index."""
+
+AT_LEAST, EQUAL, AT_MOST = 1, 0, -1
+_SENSES = {b"G": AT_LEAST, b"E": EQUAL, b"L": AT_MOST}
+
+
+class Constraint(NamedTuple):
+    weights: Vector
+    sense: int
+    limit: Exact
+    assumptions: frozenset[int] = frozenset()
+
+    def holds_for(self, value: Exact) -> bool:
+        """If its left side has that value."""
+        return value == self.limit or (value - self.limit) * self.sense > 0
+
+
+@dataclass
+class Statement:
+    variables: list[str]
+    integers: set[int]
+    maximises: bool
+    objective: Vector
+    constraints: list[tuple[str, Constraint]]
+    is_infeasible: bool
+    """The claim is that, or else that the optimum lies between `attained` and `bound`."""
+    attained: Exact | None
+    bound: Exact | None
+    solutions: list[tuple[str, Vector]]
+
+
+def read_statement(tokens: Tokens) -> Statement:
+    tokens.one_of(b"VER")
+    tokens.one_of(b"1.0", b"1.1")
+    tokens.one_of(b"VAR")
+    variables = [_name(tokens) for _ in range(tokens.count())]
+    n = len(variables)
+    tokens.one_of(b"INT")
+    integers = {tokens.count(n - 1) for _ in range(tokens.count(n))}
+    tokens.one_of(b"OBJ")
+    maximises, objective = tokens.one_of(b"min", b"max") == b"max", tokens.vector(n)
+    tokens.one_of(b"CON")
+    count = tokens.count()
+    tokens.count(count)  # how many are bounds, which changes nothing
+    constraints = [read_constraint(tokens, objective, n) for _ in range(count)]
+    tokens.one_of(b"RTP")
+    ends: list[Exact | None] = [None, None]
+    if not (is_infeasible := tokens.one_of(b"infeas", b"range") == b"infeas"):
+        ends = [None if tokens.skips(far) else tokens.number() for far in (b"-inf", b"inf")]
+    attained, bound = ends if maximises else ends[::-1]
+    tokens.one_of(b"SOL")
+    solutions = [(_name(tokens), tokens.vector(n)) for _ in range(tokens.count())]
+    model = variables, integers, maximises, objective, constraints
+    return Statement(*model, is_infeasible, attained, bound, solutions)
+
+
+def read_constraint(tokens: Tokens, objective: Vector, n: int) -> tuple[str, Constraint]:
+    name, sense, limit = _name(tokens), _SENSES[tokens.one_of(*_SENSES)], tokens.number()
+    return name, Constraint(objective if tokens.skips(b"OBJ") else tokens.vector(n), sense, limit)
+
+
+def _name(tokens: Tokens) -> str:
+    return tokens.word().decode(errors="replace")

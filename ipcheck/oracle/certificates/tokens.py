@@ -1,0 +1,101 @@
+"""The words and numbers of a certificate, read a piece at a time."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import IO
+
+from ipcheck.model.exact import Exact
+from ipcheck.support.errors import InputError
+
+_PIECE, _LONGEST_WORD = 2**20, 200_000
+_NUMBER = re.compile(rb"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:/0*([1-9][0-9]*))?")
+
+
+class Tokens:
+    """Whatever is malformed raises InputError."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._words, self._next = file, list[bytes](), 0
+        line = file.readline(_PIECE).removeprefix(b"\xef\xbb\xbf")
+        while line.lstrip().startswith(b"%") or line.isspace():
+            line = file.readline(_PIECE)
+        self._unread = line
+
+    def _has(self, count: int) -> bool:
+        while len(self._words) < self._next + count:
+            piece = self._file.read(_PIECE)
+            if not piece and not self._unread:
+                return False
+            words = (self._unread + piece).split()
+            if max(map(len, words), default=0) > _LONGEST_WORD:
+                raise InputError(f"a word or a number has over {_LONGEST_WORD:,} characters")
+            self._unread = words.pop() if piece and not piece[-1:].isspace() else b""
+            del self._words[: self._next]
+            self._words += words
+            self._next = 0
+        return True
+
+    def words(self, count: int) -> list[bytes]:
+        if not self._has(count):
+            raise InputError("the file ends too soon")
+        self._next += count
+        return self._words[self._next - count : self._next]
+
+    def word(self) -> bytes:
+        return self.words(1)[0]
+
+    @property
+    def is_at_end(self) -> bool:
+        return not self._has(1)
+
+    def skips(self, word: bytes) -> bool:
+        """Pass over `word`, if it comes next."""
+        is_next = self._has(1) and self._words[self._next] == word
+        self._next += is_next
+        return is_next
+
+    def one_of(self, *allowed: bytes) -> bytes:
+        if (word := self.word()) not in allowed:
+            raise unexpected(word, " or ".join(map(shown, allowed)))
+        return word
+
+    def count(self, most: int = 2**31) -> int:
+        word = self.word()
+        if not (word.isdigit() and len(word) < 19 and int(word) <= most):
+            raise unexpected(word, f"a whole number from 0 to {most:,}")
+        return int(word)
+
+    def number(self) -> Exact:
+        return number(self.word())
+
+    def vector(self, length: int) -> dict[int, Exact]:
+        """A count, and so many pairs of an index below `length` and a number. Zeros are dropped."""
+        words = self.words(2 * self.count(length))
+        if words and not b"".join(words[::2]).isdigit():
+            raise unexpected(next(word for word in words[::2] if not word.isdigit()), "an index")
+        try:
+            numbers: list[Exact] = list(map(int, words))
+        except ValueError:
+            numbers = list(map(number, words))
+        found = dict(zip(map(int, numbers[::2]), numbers[1::2], strict=True))
+        if 2 * len(found) < len(words) or max(found, default=-1) >= length:
+            raise InputError(f"an index is repeated, or is not below {length:,}")
+        return found if all(numbers[1::2]) else {j: k for j, k in found.items() if k}
+
+
+def number(word: bytes) -> Exact:
+    if not (match := _NUMBER.fullmatch(word)):
+        raise unexpected(word, "a decimal or a fraction")
+    # Unlike `int`, Decimal takes more than a few thousand digits.
+    top, bottom = Decimal(match[1].decode()).as_integer_ratio()
+    bottom *= int(Decimal(match[2].decode())) if match[2] else 1
+    return Fraction(top, bottom) if top % bottom else top // bottom
+
+
+def shown(word: bytes) -> str:
+    return repr(word[:40].decode(errors="replace"))
+
+
+def unexpected(word: bytes, wanted: str) -> InputError:
+    return InputError(f"{shown(word)} stands where {wanted} should")
