@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from ipcheck.analysis.needed_columns import classify_columns as classify_columns
     from ipcheck.analysis.needed_columns import column_order as column_order
     from ipcheck.analysis.sensitivity import sensitivity as sensitivity
-    from ipcheck.auditing.compare import AuditReport as AuditReport
-    from ipcheck.auditing.compare import audit as audit
+    from ipcheck.auditing.audit import audit as audit
+    from ipcheck.auditing.report import AuditReport as AuditReport
     from ipcheck.engine.build import build as build
     from ipcheck.engine.build import load as load
     from ipcheck.engine.value_function import ValueFunction as ValueFunction
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from ipcheck.propositions.claim import Case as Case
     from ipcheck.propositions.claim import claim as claim
     from ipcheck.propositions.facts import Facts as Facts
+    from ipcheck.proving.single import ProvedAnswer as ProvedAnswer
+    from ipcheck.proving.single import prove as prove
     from ipcheck.reporting.report import Report as Report
     from ipcheck.verification import verify as verify
 
@@ -34,19 +36,21 @@ __version__ = VERSION
 
 # Imported on first use: numba and pandas would make `ipcheck --help` take a second.
 _HOMES = {
-    "AuditReport": "auditing.compare",
+    "AuditReport": "auditing.report",
     "Case": "propositions.claim",
     "Facts": "propositions.facts",
     "Instance": "model.instance",
     "MCLevelSet": "levelsets",
+    "ProvedAnswer": "proving.single",
     "Report": "reporting.report",
     "ValueFunction": "engine.value_function",
-    "audit": "auditing.compare",
+    "audit": "auditing.audit",
     "build": "engine.build",
     "claim": "propositions.claim",
     "classify_columns": "analysis.needed_columns",
     "column_order": "analysis.needed_columns",
     "load": "engine.build",
+    "prove": "proving.single",
     "read": "formats.reader",
     "sensitivity": "analysis.sensitivity",
     "verify": "verification",

@@ -1,1 +1,1 @@
-"""Somebody else's value function, compared with the proved one."""
+"""Somebody else's answer or value function, compared with the proved one."""

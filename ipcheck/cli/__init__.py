@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ipcheck.cli import audit, build, claims, columns, plot, query, sensitivity, show, verify
+from ipcheck.cli import audit, build, claims, columns, plot, prove, query, sensitivity, show, verify
 from ipcheck.cli.console import with_plain_errors
 from ipcheck.cli.expansion import with_expanded_options
 from ipcheck.cli.streams import guarded_streams
@@ -27,6 +27,7 @@ for command in (
     show.show,
     build.build,
     query.query,
+    prove.prove,
     sensitivity.sensitivity,
     audit.audit,
     plot.plot,

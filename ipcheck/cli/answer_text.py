@@ -4,7 +4,14 @@ from typing import Any, NamedTuple
 
 from ipcheck.engine.answers import Doubt
 from ipcheck.engine.methods import RouteName
-from ipcheck.model.exact import Exact, magnitude, number_text
+from ipcheck.model.exact import (
+    Exact,
+    magnitude,
+    number_text,
+    plain_number,
+    ratio_text,
+    readable_text,
+)
 from ipcheck.model.instance import Instance
 from ipcheck.model.objective import value_limit
 from ipcheck.model.status import UNKNOWN, status_of
@@ -16,7 +23,10 @@ ROUTE_TEXTS: dict[RouteName, str] = {
     "frontier": "frontier, exact",
     "group": "group tables, exact",
     "solver": "solver, not proved",
+    "branch": "branch and cut, exact",
 }
+NAMED_AT_THE_END = ("table", "frontier")
+"""These answer all the lines at once."""
 _MAX_ROWS_SHOWN = 12
 
 
@@ -24,12 +34,14 @@ class AnsweredQuery(NamedTuple):
     beta: list[Exact]
     value: Exact
     route: RouteName
-    x: list[int] | None
+    x: list[Exact] | None
     doubt: Doubt | None
 
 
 def value_text(inst: Instance, value: Exact) -> str:
     """As Python prints it, unless only a word, a ratio or more digits can say it."""
+    if inst.is_mixed and value > UNKNOWN:
+        return readable_text(inst.units.value(value))
     units, text = inst.units, inst.units.text(value)
     is_short = inst.has_whole_gains and magnitude(value + units.offset) <= value_limit(units.scale)
     return str(units.number(value)) if value > UNKNOWN and is_short and "/" not in text else text
@@ -48,23 +60,25 @@ def answer_line(inst: Instance, function: str, b: list[Exact], answered: Answere
         line += "" if doubt.x is None else f"; that solution is {solution_text(inst, doubt.x)}"
     elif x is not None:
         line += f" with {solution_text(inst, x)}"
-    # A table or a frontier answers all the lines at once, and is named after them.
-    return printable(f"{line} [{ROUTE_TEXTS[route]}]" if route in ("group", "solver") else line)
+    return printable(f"{line} [{ROUTE_TEXTS[route]}]" if route not in NAMED_AT_THE_END else line)
 
 
 def answer_record(inst: Instance, answered: AnsweredQuery, has_names: bool) -> dict[str, Any]:
     beta, value, route, x, doubt = answered
-    rhs = [int(entry) if entry.denominator == 1 else float(entry) for entry in beta]
+    rhs, shown = list(map(plain_number, beta)), None if x is None else list(map(plain_number, x))
     number = inst.units.number(value) if value > UNKNOWN else None
-    record: dict[str, Any] = {"rhs": rhs, "value": number, "solution": x}
+    record: dict[str, Any] = {"rhs": rhs, "value": number, "solution": shown}
     record |= {"status": status_of(value), "route": route}
+    record["exact"] = ratio_text(inst.units.value(value)) if value > UNKNOWN else None
     if doubt:
         best, bound = (
             None if z is None else inst.units.number(z) for z in (doubt.best, doubt.bound)
         )
-        best_x = None if doubt.x is None else doubt.x.tolist()
+        best_x = None if doubt.x is None else list(map(plain_number, doubt.x.tolist()))
         record |= {"reason": doubt.reason, "best": best, "best_solution": best_x, "bound": bound}
     if has_names:
-        used = x and {name: count for name, count in zip(inst.variables, x, strict=True) if count}
+        used = shown and {
+            name: count for name, count in zip(inst.variables, shown, strict=True) if count
+        }
         record["named"] = {"rhs": dict(zip(inst.rows, rhs, strict=True)), "solution": used}
     return record

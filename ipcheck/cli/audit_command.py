@@ -9,6 +9,8 @@ from ipcheck.support.errors import InputError
 from ipcheck.support.flags import flag_name, option, switch
 from ipcheck.support.text import counted, printable
 
+_USUAL_SECONDS = 10.0
+
 
 def _size(what: str) -> int | None:
     return option(None, "N", f"With --command: the most for {what}.")
@@ -21,7 +23,6 @@ class CommandOptions:
     )
     instances: int = option(300, "N", "With --command: how many instances.")
     seed: int = option(0, "S", "With --command: decides every random choice.")
-    time_limit: float = option(10.0, "SECONDS", "With --command: for one instance.")
     bounded: bool = switch("With --command: give the variables upper bounds.")
     small_values: bool = switch("With --command: no values that overflow 32 bits.")
     nonnegative_values: bool = switch("With --command: only c ≥ 0.")
@@ -37,7 +38,7 @@ class CommandOptions:
                 raise InputError(f"{flag_name(declared.name)} needs --command")
 
 
-def audit_command(options: CommandOptions) -> None:
+def audit_command(options: CommandOptions, time_limit: float | None) -> None:
     from ipcheck.auditing.command import request_text
     from ipcheck.testing import WrongTable, arguments_for, check_command
 
@@ -45,7 +46,7 @@ def audit_command(options: CommandOptions) -> None:
     try:
         check_command(
             options.command or "",
-            time_limit=options.time_limit,
+            time_limit=_USUAL_SECONDS if time_limit is None else time_limit,
             instances=options.instances,
             seed=options.seed,
             bounded=options.bounded,

@@ -67,7 +67,7 @@ def _summary(vf: "ValueFunction") -> str:
         by_solver |= ROUTES[answers.routes[0]] == "solver"
     extent = "any β" if box.is_open else f"{count_text(box.size)} cell{'s' * (box.size > 1)}"
     parts.append(f"{extent}, {store.method if store.is_listed else 'answered on demand'}")
-    if by_solver or store.planner.solves:
+    if by_solver or store.planner.rests_on_solver:
         solves = counted(store.planner.solves, "solve")
         parts.append(f"{solves}, and what HiGHS calls optimal is not proved")
     return "; ".join(parts)

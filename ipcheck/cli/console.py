@@ -14,7 +14,7 @@ import typer
 
 from ipcheck.cli.streams import CLOSED_PIPE
 from ipcheck.support.errors import InputError, InputWarning, SolverError
-from ipcheck.support.notices import LOGGER
+from ipcheck.support.notices import LOGGER, LONG_SECONDS
 from ipcheck.support.progress import Progress
 from ipcheck.support.text import printable
 
@@ -75,11 +75,26 @@ def _cause(error: Exception) -> str:
     return str(error)
 
 
+def _lines_of_progress(label: str) -> Progress:
+    began, due = time.monotonic(), LONG_SECONDS
+
+    def report(share: float) -> None:
+        nonlocal due
+        if (spent := time.monotonic() - began) > due:
+            due *= 2
+            tell(f"{label.lower()}: about {share:.0%} after {spent:.0f} s")
+
+    return report
+
+
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress | None]:
-    """A bar that appears once the work has lasted a moment, and on a terminal only."""
+def progress_bar(label: str, *, in_lines: bool = False) -> Iterator[Progress | None]:
+    """A bar that appears once the work has lasted a moment, and on a terminal only.
+
+    Elsewhere it may be shown `in_lines`, which come ever more seldom.
+    """
     if not sys.stderr.isatty():
-        yield None
+        yield _lines_of_progress(label) if in_lines else None
         return
     from rich.console import Console
     from rich.progress import Progress as Bar

@@ -33,8 +33,10 @@ Method = Annotated[str, option(*METHOD_HELP)]
 MaxMemory = Annotated[str | None, option("SIZE", MEMORY_HELP)]
 Vary = Annotated[list[str] | None, option(*VARY_HELP)]
 TimeLimit = Annotated[
-    float | None, option("SECONDS", "For one call of HiGHS. By default there is no limit.")
+    float | None,
+    option("SECONDS", "For HiGHS and its proof at one β. By default there is no limit."),
 ]
+CertificateOut = Annotated[Path | None, option("FILE", "Save the certificate here, as VIPR.")]
 SolverName = Annotated[str, option("NAME", SOLVER_HELP)]
 
 

@@ -8,7 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.cli.answer_text import ROUTE_TEXTS, AnsweredQuery, answer_line, answer_record
+from ipcheck.cli.answer_text import (
+    NAMED_AT_THE_END,
+    ROUTE_TEXTS,
+    AnsweredQuery,
+    answer_line,
+    answer_record,
+)
 from ipcheck.cli.console import tell
 from ipcheck.cli.options import serves
 from ipcheck.cli.rhs_option import rhs_entries
@@ -78,7 +84,7 @@ class Questions:
             routes[answered.route] = ROUTE_TEXTS[answered.route]
         if as_json:
             print("\n]")
-        elif unnamed := [routes[route] for route in ROUTES[:2] if route in routes]:
+        elif unnamed := [routes[route] for route in NAMED_AT_THE_END if route in routes]:
             print(end="", flush=True)
             tell(f"route: {'; '.join(unnamed)}")
         return unknown

@@ -40,7 +40,12 @@ def _lines(inst: "Instance") -> Iterator[str]:
     from ipcheck.model.exact import number_text
     from ipcheck.model.instance import upper_bounds
 
-    yield f"{inst.name or 'model'}: {counted(inst.m, 'row')}, {counted(inst.n, 'integer variable')}"
+    kinds = {
+        "integer variable": sum(inst.integer),
+        "continuous variable": inst.integer.count(False),
+    }
+    counts = [counted(count, kind) for kind, count in kinds.items() if count]
+    yield f"{inst.name or 'model'}: {', '.join([counted(inst.m, 'row'), *counts])}"
     yield "minimise" if inst.minimize else "maximise"
     yield from _wrapped(_terms(zip([*inst.variables, ""], exact_objective(inst), strict=True)))
     yield "subject to"
@@ -50,8 +55,12 @@ def _lines(inst: "Instance") -> Iterator[str]:
         yield from _wrapped([f"{row}:", *terms, f"{inst.relations[i]} {limit}"])
     yield "bounds"
     alike: dict[str, list[str]] = {}
-    for name, least, most in zip(inst.variables, inst.lower, upper_bounds(inst), strict=True):
-        alike.setdefault(_range_text(least, most), []).append(name)
+    for name, is_whole, *ends in zip(
+        inst.variables, inst.integer, inst.lower, upper_bounds(inst), strict=True
+    ):
+        kind = (", integer" if is_whole else ", continuous") * inst.is_mixed
+        text = _range_text(*(None if end is None else number_text(end) for end in ends))
+        alike.setdefault(text + kind, []).append(name)
     for text, names in alike.items():
         yield from _wrapped([f"{text}:", *(f"{name}," for name in names[:-1]), names[-1]])
 
@@ -67,7 +76,7 @@ def _terms(weights: "Iterable[tuple[str, Exact]]") -> list[str]:
     return [terms[0].removeprefix("+ "), *terms[1:]] if terms else ["0"]
 
 
-def _range_text(least: int | None, most: int | None) -> str:
+def _range_text(least: str | None, most: str | None) -> str:
     if least is None:
         return "free" if most is None else f"at most {most}"
     return f"{least} or more" if most is None else f"{least} to {most}"

@@ -22,7 +22,7 @@ class Doubt(NamedTuple):
     best: Exact | None = None
     """The gain of the best solution found."""
     x: Array | None = None
-    bound: int | None = None
+    bound: Exact | None = None
     """By the solver's word, no solution gains more."""
 
     def text(self, units: Units) -> str:

@@ -36,13 +36,13 @@ def build(
         inst: the model.
         k: use only the first k columns of a packing model, which gives z_k.
         method: "table" stores every cell and "frontier" only the minimal vectors; "dense" and
-            "sparse" mean the same two. "group" uses group tables, and "solver" HiGHS. "auto"
-            chooses, and prefers the first three, which are exact.
+            "sparse" mean the same two. "group" uses group tables, "branch" an exact branch and
+            cut, and "solver" HiGHS. "auto" chooses, and prefers the first four, which are exact.
         vary: the rows that vary, while the others stand at b. Either a dict from a row's name to
             its (low, high), or a list of names, each of which then runs from 0 to b.
         unbounded: answer any β, in the box or not. Each question is then answered when it is
             asked, by the cheapest route to it.
-        time_limit: seconds for one call of the solver. By default there is no limit.
+        time_limit: seconds for the solver and its proof at one β. By default there is no limit.
         max_memory: bytes, or a text such as "2GB". By default 4 GB or half the machine's memory.
         progress: called now and then with the share of the work done.
 

@@ -79,11 +79,6 @@ FEW_ROWS = 12
 # If no variable has a wider range, each β is likely to need a basis of its own.
 NARROW_RANGE = 10
 
-# A second run of HiGHS gets this, plus twice the first one's work. One that has to agree gets so
-# many times more, but has its limit too: without presolve, 2x + 4y = 1 in free variables never
-# ends.
-SECOND_RUN, RUN_THAT_MUST_AGREE = SECOND / 2, 20
-
 
 # ---- Whole boxes
 
@@ -116,3 +111,26 @@ TINY_MODEL, PLAIN_SEARCH = 12, 10 * MILLISECOND
 # A search in a reduced lattice takes turns with the main one, which gets so many times its work if
 # it is sure to end. It is tried on models with few variables, and an equality or a wide range.
 FIRST_LATTICE_TURN, MAIN_TURNS, LATTICE_VARIABLES = 30 * MILLISECOND, 5, 64
+# A search is taken up in slices, between which it can pause.
+SLICE, ATTEMPT = 50 * MILLISECOND, 200
+# HiGHS may never end on a few integers with wide ranges, or with weights of more bits than this.
+# There a search comes first, and another if the solver's first budget was not enough.
+BITS_THE_SOLVER_RESOLVES = 30
+FIRST_SEARCH, FIRST_SOLVE, SECOND_SEARCH = 50 * MILLISECOND, SECOND, SECOND
+# Where the search has to finish in any case, only a good solution is wanted of the solver.
+NODES_FOR_A_HINT = 1000
+
+
+class Allowance(NamedTuple):
+    """For the search that follows the solver."""
+
+    head_start: float
+    share_of_solver: float
+
+
+# Together with the trials of other routes, this keeps within three times the solver and half a
+# second.
+PROOF = Allowance(200 * MILLISECOND, 1)
+SECOND_LOOK = Allowance(30 * MILLISECOND, 0)
+# When the solver has failed or been found wrong, the search is the only hope.
+RESCUE = Allowance(10 * SECOND, 10)

@@ -11,7 +11,7 @@ from ipcheck.engine.store import Store
 from ipcheck.levelsets import LevelSetFinder, MCLevelSet, label_components, level_box
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact
-from ipcheck.model.instance import require_packing
+from ipcheck.model.instance import require_integer, require_packing
 from ipcheck.model.queries import real_point
 from ipcheck.model.rounding import in_64_bits, warn_of
 from ipcheck.support.arrays import Array
@@ -24,6 +24,7 @@ _Result = TypeVar("_Result")
 
 def listable(vf: _Function) -> _Function:
     """The function itself, or that of the rounded model if it has long numbers."""
+    require_integer(vf.instance, "a table, a level set or anything else that lists z")
     return vf._rounded or vf
 
 

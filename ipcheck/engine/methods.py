@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias, get_args
 
 from ipcheck.support.errors import InputError
 
-RouteName: TypeAlias = Literal["table", "frontier", "group", "solver"]
+RouteName: TypeAlias = Literal["table", "frontier", "group", "solver", "branch"]
 ROUTES: tuple[RouteName, ...] = get_args(RouteName)
 """Saved files hold positions in this, so a new route goes at the end."""
 Method: TypeAlias = Literal["auto"] | RouteName

@@ -18,11 +18,11 @@ from ipcheck.engine.answers import Answer, Answers
 from ipcheck.engine.methods import Method
 from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.reduction import Declined, Reduction, Tabulation
+from ipcheck.engine.routes.branch.route import BranchRoute, SolverRoute
 from ipcheck.engine.routes.frontier.route import FrontierRoute
 from ipcheck.engine.routes.group.group_tables import GroupTables
 from ipcheck.engine.routes.group.route import GroupRoute
 from ipcheck.engine.routes.route import Effort, Offer, Question, Route
-from ipcheck.engine.routes.solver.route import SolverRoute
 from ipcheck.engine.routes.table.route import TableRoute
 from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, magnitude
 from ipcheck.model.instance import Instance
@@ -34,7 +34,7 @@ from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.notices import LONG_SECONDS, announce
 from ipcheck.support.progress import Progress, stage, unwatched
 
-ROUTE_TYPES: tuple[type[Route], ...] = (TableRoute, GroupRoute, FrontierRoute, SolverRoute)
+ROUTE_TYPES: tuple[type[Route], ...] = (TableRoute, GroupRoute, FrontierRoute, BranchRoute)
 
 _ANSWERS_KEPT = 10**5
 _ANSWERS_FOR_AN_ESTIMATE = 20
@@ -45,11 +45,11 @@ class Planner:
 
     def __init__(self, inst: Instance, method: Method, effort: Effort) -> None:
         self.instance, self.method, self.effort = inst, method, effort
-        # Group tables leave some β open, so the solver stands behind them.
-        names = (method, "solver") if method == "group" else (method,)
+        # Group tables leave some β open, so the solver and its proof stand behind them.
+        names = (method, "branch") if method == "group" else (method,)
         self.routes: dict[str, Any] = {
             kind.name: kind(inst, effort, kind.name == method)
-            for kind in ROUTE_TYPES
+            for kind in ([SolverRoute] if method == "solver" else ROUTE_TYPES)
             if method == "auto" or kind.name in names
         }
         self.lock = threading.RLock()
@@ -69,7 +69,16 @@ class Planner:
 
     @property
     def solves(self) -> int:
-        return self.routes["solver"].solver.solves if "solver" in self.routes else 0
+        return sum(route.solver.solves for route in self._last_resorts)
+
+    @property
+    def rests_on_solver(self) -> bool:
+        """Whether any answer so far is the solver's word."""
+        return any(route.rests_on_solver for route in self._last_resorts)
+
+    @property
+    def _last_resorts(self) -> list[BranchRoute]:
+        return [route for route in self.routes.values() if isinstance(route, BranchRoute)]
 
     def answer(
         self,
@@ -296,5 +305,5 @@ def _refusal(method: Method, error: InputError) -> InputError:
     if not isinstance(error, Declined):
         return error
     return Declined(
-        f"the method {method} cannot take this model, since {error}; use auto or solver"
+        f"the method {method} cannot take this model, since {error}; use auto, branch or solver"
     )

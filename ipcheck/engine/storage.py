@@ -28,7 +28,7 @@ from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 
-VERSION = 3
+VERSION = 4
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 
 # What zipfile, NumPy and our own checks raise on a damaged archive.
@@ -63,8 +63,14 @@ def write(file: IO[bytes], store: Store) -> None:
 
 
 def _least_version(store: Store) -> int:
-    """Version 1 has whole weights and values that are decimals, and 2 a dense matrix in 64 bits."""
+    """Version 1 has whole weights and values that are decimals, and 2 a dense matrix in 64 bits.
+
+    Only 4 knows of continuous variables and of the route "branch".
+    """
     box, inst = store.box, store.box.instance
+    routes = store.listing.members()["routes"] if store.listing else np.zeros(1)
+    if inst.is_mixed or store.asked_method == "branch" or routes.max() >= ROUTES.index("branch"):
+        return 4
     if not inst.m or inst.no_dense_form or box.ends.dtype == object:
         return 3
     is_decimal = decimal_places(Fraction(1, inst.units.scale)) is not None

@@ -16,7 +16,7 @@ from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.routes.solver.trace import trace
 from ipcheck.model.box import Box
-from ipcheck.model.instance import first_columns, require_rows
+from ipcheck.model.instance import first_columns, require_integer, require_rows
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX
@@ -133,6 +133,7 @@ class Store:
     def work_out(self, progress: Progress = unwatched) -> None:
         """See to it that the box `is_listed`. Raises LimitError if it is too large."""
         require_rows(self.box.instance, "make a table of")
+        require_integer(self.box.instance, "a table")
         with self.planner.lock:
             if not self.is_listed:
                 self._tabulate(progress, is_demanded=True)

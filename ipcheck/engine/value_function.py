@@ -16,7 +16,7 @@ from ipcheck.engine.optima import all_optima
 from ipcheck.engine.optima_by_splitting import optima_by_splitting
 from ipcheck.engine.routes.group.period import Period, period_of
 from ipcheck.engine.routes.route import Effort
-from ipcheck.model.instance import Instance, first_columns
+from ipcheck.model.instance import Instance, first_columns, require_integer
 from ipcheck.model.queries import Queries, one_query_in, queries_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN, status_of
 from ipcheck.support.arrays import Array, frozen
@@ -32,7 +32,8 @@ class ValueFunction(LevelSetMethods):
     """The optimal value z(β) of a model, as its right-hand side β moves. Made by `build` or `load`.
 
     β has an entry for each varied row, which by default is every row. It may be real, and is then
-    rounded to what its row can tell apart: down for `<=`, and up for `>=`. A dict, Series or
+    rounded to what its row can tell apart: down for `<=`, and up for `>=`. A row with a continuous
+    variable is not rounded. A dict, Series or
     DataFrame that is labelled with the names of the rows is read by name. A β outside the box
     raises InputError, unless the function was built with `unbounded=True`.
 
@@ -41,8 +42,8 @@ class ValueFunction(LevelSetMethods):
         k: how many of its columns are used.
         rows: the names of the varied rows.
         axes: for each varied row, the values of β along that axis of `table()`.
-        method: "dense" for a table, "sparse" for a frontier, "group" or "solver"; or "auto" if it
-            chooses for each question.
+        method: "dense" for a table, "sparse" for a frontier, "group", "branch" or "solver"; or
+            "auto" if it chooses for each question.
 
     >>> z = build(Instance([[2, 3]], c=[5, 8], b=[7]))
     >>> z(6), z.axes[0].tolist()
@@ -95,7 +96,8 @@ class ValueFunction(LevelSetMethods):
 
         Returns:
             An array of n integers, or None if z(β) is not finite. For N right-hand sides, an
-            (N, n) array; or a list, if some of them are None.
+            (N, n) array; or a list, if some of them are None. A mixed model's are floats, and
+            `ipcheck.prove` has them as fractions.
 
         >>> build(Instance([[2, 3]], c=[5, 8], b=[7])).solution(7).tolist()
         [2, 1]
@@ -104,6 +106,8 @@ class ValueFunction(LevelSetMethods):
         answers = self.store.answer(queries.points, True)
         finite = _with_gaps(answers.values, queries) > UNKNOWN
         assert answers.x is not None
+        if self.instance.is_mixed:
+            answers.x = answers.x.astype(np.float64)
         x = (
             answers.x
             if finite.all()
@@ -134,8 +138,8 @@ class ValueFunction(LevelSetMethods):
             beta: one right-hand side, or an (N, m) array of them.
 
         Returns:
-            "table", "frontier" or "group", which are exact; or "solver", whose x is rechecked
-            exactly but is optimal only on the solver's word. For N, an array of N such words.
+            "table", "frontier", "group" or "branch", which are exact; or "solver", whose x is
+            rechecked exactly but is optimal only on the solver's word. For N, an array of these.
 
         >>> build(Instance([[2, 3]], c=[5, 8], b=[7]), unbounded=True).route(10**15)
         'group'
@@ -157,6 +161,7 @@ class ValueFunction(LevelSetMethods):
         [[0, 1], [2, 0]]
         """
         query, store = one_query_in(self.box, beta), self.store
+        require_integer(self.instance, "listing every optimum")
         if query.between:
             return iter(())
         if held := store.unreduced:

@@ -24,9 +24,9 @@ class Box:
     """Each varied row is an axis, and the other rows stand at b.
 
     Three kinds of coordinates meet here. Users give and see β in their own units. A *point* is β
-    along the axes times each row's scale, so it is whole. A *cell* counts the steps from the
-    tightest corner of the box, so z never falls as a cell grows along an inequality's axis.
-    For a packing model in whole numbers, all three are the same.
+    along the axes times each row's scale, so it is whole unless the row has a continuous variable.
+    A *cell* counts the steps from the tightest corner of the box, so z never falls as a cell grows
+    along an inequality's axis. For a packing model in whole numbers, all three are the same.
     """
 
     instance: Instance
@@ -75,6 +75,10 @@ class Box:
     @cached_property
     def relations(self) -> tuple[Relation, ...]:
         return tuple(self.instance.relations[row] for row in self.rows)
+
+    @cached_property
+    def has_steps(self) -> tuple[bool, ...]:
+        return tuple(self.instance.has_steps[row] for row in self.rows)
 
     @cached_property
     def shape(self) -> Point:
@@ -176,17 +180,20 @@ class Box:
             return np.asarray(points * np.array([Fraction(1, scale) for scale in self.scales]))
         return np.asarray(points / np.array(self.scales))
 
-    def entries(self, point: Iterable[int]) -> list[Exact]:
+    def entries(self, point: Iterable[Exact]) -> list[Exact]:
         """One point in the user's units, exactly."""
         pairs = zip(point, self.scales, strict=True)
-        return [int(k) if scale == 1 else Fraction(int(k), scale) for k, scale in pairs]
+        exacts = ((k if type(k) is Fraction else int(k), scale) for k, scale in pairs)
+        return [k if scale == 1 else Fraction(k, scale) for k, scale in exacts]
 
-    def texts(self, point: Iterable[int]) -> list[str]:
+    def texts(self, point: Iterable[Exact]) -> list[str]:
         return list(map(number_text, self.entries(point)))
 
-    def rounded(self, axis: int, number: Exact) -> int:
+    def rounded(self, axis: int, number: Exact) -> Exact:
         """The point that stands for a user's `number`. An equality's is simply floored."""
         scaled = number * self.scales[axis]
+        if not self.has_steps[axis]:
+            return exact(scaled, "an entry of β")
         return math.ceil(scaled) if self.relations[axis] == ">=" else math.floor(scaled)
 
     def ranges(self) -> dict[str, Any]:
@@ -233,6 +240,8 @@ def _range(inst: Instance, row: int, ends: Any) -> tuple[int, int]:
         raise InputError(f"{what} must be two numbers, the lower one first")
     low, high = (end * inst.scales[row] for end in given)
     relation = inst.relations[row]
+    if not inst.has_steps[row]:
+        low, high = math.floor(low), math.ceil(high)
     low = math.floor(low) if relation == "<=" else math.ceil(low)
     high = math.ceil(high) if relation == ">=" else math.floor(high)
     if low > high:

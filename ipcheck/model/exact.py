@@ -24,6 +24,7 @@ EXACT_FLOATS = 2**53
 
 # Beyond a double's range. Expanding 1e999999999 to an integer would take minutes.
 _MAX_EXPONENT = 400
+_FLOATS = 1e-300, 1e300
 _RATIO = re.compile(r"-?[0-9]{1,1000}/[1-9][0-9]{0,1000}")
 
 
@@ -86,9 +87,32 @@ def number_text(number: Exact) -> str:
     """`number` with all its digits: as a decimal where it is one, else as a ratio."""
     places = decimal_places(number)
     if not places:
-        return str(number)
+        return str(number) if type(number) is int else ratio_text(number)
     whole, part = divmod(int(abs(number) * 10**places), 10**places)
     return f"{'-' if number < 0 else ''}{whole}.{part:0{places}d}"
+
+
+def brief_text(number: Exact) -> str:
+    """As a decimal of at most 12 digits."""
+    if not _FLOATS[0] < magnitude(number) < _FLOATS[1] and number:
+        return f"{Decimal(number.numerator) / number.denominator:.11e}"
+    return f"{float(number):.12g}"
+
+
+def ratio_text(number: Exact) -> str:
+    """As `str`, which refuses more than a few thousand digits."""
+    top, bottom = (f"{Decimal(int(part)):f}" for part in (number.numerator, number.denominator))
+    return top if bottom == "1" else f"{top}/{bottom}"
+
+
+def readable_text(number: Exact) -> str:
+    """With all its digits. A ratio is followed by its size."""
+    text = number_text(number)
+    return f"{text} (about {brief_text(number)})" if "/" in text else text
+
+
+def plain_number(number: Exact) -> int | float:
+    return int(number) if number.denominator == 1 else float(number)
 
 
 def as_json_number(number: Exact) -> int | float | str:

@@ -1,6 +1,7 @@
 """The validated, immutable problem."""
 
 import math
+import sys
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import repeat
@@ -11,7 +12,7 @@ import numpy as np
 from ipcheck import model
 from ipcheck.model import validation
 from ipcheck.model.arguments import arguments, exact_objective
-from ipcheck.model.exact import MAX_ENTRY, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, whole_array
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import Noise
 from ipcheck.model.objective import objective_of
@@ -83,6 +84,10 @@ class Instance:
     """A, with each row times its scale."""
     rhs: Array
     """b, likewise."""
+    unrounded: dict[int, Exact]
+    """By row, the entries of b that were given between two steps. A copy may forget them."""
+    is_negated = False
+    """Whether a reader made this from a file that minimises, by negating the objective."""
     gains: Array
     """c in multiples of `units`, to be maximised. All arithmetic is done on these."""
     units: Units
@@ -127,7 +132,7 @@ class Instance:
             validation.one_or_each(keys, integer, "integer", "column"), labels
         )
         relations, noise = validation.relations(relations, row_labels), Noise()
-        matrix, rhs, scales = validation.whole_rows(
+        matrix, rhs, scales, unrounded = validation.whole_rows(
             given_rows, b, relations, variables, integer, (row_labels, labels), noise
         )
         lower, upper = zip(
@@ -145,6 +150,7 @@ class Instance:
             m=len(rows),
             n=n,
             scales=scales,
+            unrounded=unrounded,
             matrix=matrix,
             rhs=frozen(whole_array(rhs)),
         )
@@ -341,6 +347,17 @@ def _from_arguments(given: dict[str, Any]) -> Instance:
 def require_instance(given: object, taker: str) -> None:
     if not isinstance(given, Instance):
         raise InputError(f"{taker} takes an Instance, as made by ipcheck.read, not {given!r:.60}")
+
+
+def is_pulp_problem(given: object) -> bool:
+    return isinstance(given, getattr(sys.modules.get("pulp"), "LpProblem", ()))
+
+
+def as_instance(given: Any, taker: str) -> Instance:
+    """`given` itself, or the model of a PuLP problem."""
+    inst: Instance = Instance.from_pulp(given) if is_pulp_problem(given) else given
+    require_instance(inst, taker)
+    return inst
 
 
 def require_rows(inst: Instance, purpose: str) -> None:

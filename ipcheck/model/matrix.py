@@ -29,6 +29,13 @@ class Matrix(NamedTuple):
     def row_of_each(self) -> Array:
         return np.arange(len(self.starts) - 1).repeat(self.starts[1:] - self.starts[:-1])
 
+    def times(self, x: Array) -> list[int]:
+        """In integers of any size."""
+        counts, used = x[self.columns], np.zeros(len(self.starts) - 1, object)
+        some = np.flatnonzero(counts)
+        np.add.at(used, self.row_of_each[some], counts[some].astype(object) * self.weights[some])
+        return list(used.tolist())
+
     def largest_in_each_row(self) -> list[int]:
         """By magnitude."""
         largest = np.zeros(len(self.starts) - 1, self.weights.dtype)

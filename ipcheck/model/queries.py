@@ -1,11 +1,12 @@
 """Right-hand sides as callers give them, turned into the points of a box."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipcheck.model.box import Box
+from ipcheck.model.box import Box, row_index
 from ipcheck.model.exact import EXACT_FLOATS, MAX_ENTRY, Exact, exact, number_text, whole_array
 from ipcheck.model.validation import by_label
 from ipcheck.support.arrays import Array
@@ -103,7 +104,7 @@ def _rounded(rows: Array, box: Box) -> tuple[Array, dict[tuple[int, int], Exact]
     points, between = np.empty(rows.shape, np.int64), {}
     for axis, (scale, relation) in enumerate(zip(box.scales, box.relations, strict=True)):
         entries = rows[:, axis]
-        is_plain = rows.dtype.kind in "iuf"
+        is_plain = rows.dtype.kind in "iuf" and box.has_steps[axis]
         if is_plain and abs(entries.astype(np.float64)).max(initial=1) < EXACT_FLOATS // 2 // scale:
             # The nearest step, moved to the row's side if it passed the entry.
             entries = entries if rows.dtype.kind == "f" else entries.astype(np.float64)
@@ -114,10 +115,13 @@ def _rounded(rows: Array, box: Box) -> tuple[Array, dict[tuple[int, int], Exact]
             inexact = np.flatnonzero(landed != entries).tolist() if relation == "=" else []
         else:
             numbers = [_exact_entry(entry, scale) for entry in entries.tolist()]
-            whole = whole_array([box.rounded(axis, x) for x in numbers])
+            scaled = [box.rounded(axis, x) for x in numbers]
+            whole = whole_array(scaled) if box.has_steps[axis] else np.array(scaled, object)
             points = points.astype(np.result_type(points, whole), copy=False)
             points[:, axis] = whole
-            inexact = [i for i, x in enumerate(numbers) if relation == "=" and x * scale % 1]
+            inexact = [
+                i for i, x in enumerate(numbers) if relation == "=" and x * scale != scaled[i]
+            ]
         between.update({(i, axis): exact(entries[i], "an entry of β") for i in inexact})
     return points, between
 
@@ -144,3 +148,16 @@ def _refuse_outside(rows: Array, points: Array, box: Box, single: bool) -> None:
         f"{box.range_text(axis)}; build with unbounded=True to ask about any β, or widen the "
         "box with vary="
     )
+
+
+def for_every_row(box: Box, rhs: Any) -> Any:
+    """Rows that a dict or a labelled Series leaves out stand at b."""
+    inst = box.instance
+    entries: list[Any] = box.entries(inst.rhs)
+    is_named = hasattr(rhs, "keys") and any(key in inst.rows for key in rhs.keys())  # noqa: SIM118
+    if rhs is not None and not is_named and not isinstance(rhs, Mapping):
+        return rhs
+    given = [] if rhs is None else [(row_index(inst, row), entry) for row, entry in rhs.items()]
+    if len(dict(given)) < len(given) or any(np.ndim(entry) for _, entry in given):
+        raise InputError("rhs must give one number for each row that it names")
+    return [dict(given).get(i, entry) for i, entry in enumerate(entries)]

@@ -49,7 +49,11 @@ class Units:
             self.scale == 1 and type(z) is type(self.offset) is int
         ):  # the usual case, and a Fraction is slow
             return str(self.sign * (z + self.offset))
-        return number_text(self.sign * Fraction(z + self.offset, self.scale))
+        return number_text(self.value(z))
+
+    def value(self, z: Exact) -> Fraction:
+        """The user's value for a finite z, exactly."""
+        return self.sign * Fraction(z + self.offset, self.scale)
 
     def computed(self, value: Exact) -> Exact:
         """The z that stands for the user's finite `value`. It need not be whole."""

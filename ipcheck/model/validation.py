@@ -144,13 +144,14 @@ def whole_rows(
     integer: Sequence[bool],
     labels: tuple[Sequence[str], Sequence[str]],
     noise: Noise,
-) -> tuple[Matrix, list[int], tuple[int, ...]]:
+) -> tuple[Matrix, list[int], tuple[int, ...], dict[int, Exact]]:
     """Each row and its right-hand side times the least factor that makes the row whole, and those
     factors. The right-hand side of an inequality in integer variables is then rounded, which
-    changes no solution.
+    changes no solution; those that it moved come last, as they were.
     """
     positions, every = {name: j for j, name in enumerate(variables)}, range(len(variables))
-    starts, columns, weights, rhs, scales = [0], array("q"), list[int](), [], []
+    starts, columns, weights, rhs, scales = [0], array("q"), list[int](), list[int](), []
+    unrounded: dict[int, Exact] = {}
     continuous = {j for j in every if not integer[j]}
     for row, limit, relation, label in zip(rows, b, relations, labels[0], strict=True):
         used, given = (every, row) if isinstance(row, list) else _sparse(row, positions, label)
@@ -176,13 +177,15 @@ def whole_rows(
             whole, scale = [weight * factor for weight in whole], scale * factor
         elif is_rounded:
             number = noise.limit(limit, number, scale)
+        if type(number) is not int and number * scale % 1:
+            unrounded[len(rhs)] = number
         columns.extend(compress(used, whole))
         weights += filter(None, whole)
         starts.append(len(columns))
         rhs.append(math.ceil(number * scale) if relation == ">=" else math.floor(number * scale))
         scales.append(scale)
     nonzeros = frozen(np.array(columns, np.int64)), frozen(whole_array(weights))
-    return Matrix(frozen(np.array(starts)), *nonzeros, len(every)), rhs, tuple(scales)
+    return Matrix(frozen(np.array(starts)), *nonzeros, len(every)), rhs, tuple(scales), unrounded
 
 
 def _sparse(row: Any, positions: dict[str, int], label: str) -> tuple[Sequence[int], list[Any]]:

@@ -1,6 +1,6 @@
 """Solutions rechecked in exact integers, and the record of a wrong cell."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import eq, ge, le
 from typing import Any
@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ipcheck.model.box import Box
-from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance, upper_bounds
+from ipcheck.model.exact import Exact, brief_text, exact, number_text
+from ipcheck.model.instance import Instance, upper_bounds, variant
 from ipcheck.model.status import UNKNOWN
 from ipcheck.support.arrays import Array, Point, as_point
 from ipcheck.support.text import vector_text
 
+_LONGEST_DENOMINATOR = 10**12
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {"<=": le, ">=": ge, "=": eq}
 
 
@@ -32,21 +33,30 @@ def wrong_value(inst: Instance, beta: Sequence[int], found: int, right: int) -> 
     return Discrepancy(as_point(beta), f"the value is {found_text} but should be {right_text}")
 
 
-def gain_of(inst: Instance, k: int, beta: Sequence[int], x: Sequence[int]) -> Exact | None:
+def gain_of(inst: Instance, k: int, beta: Iterable[Exact], x: Sequence[Exact]) -> Exact | None:
     """c·x if x is feasible for IP_k(β), else None."""
-    used = [(j, int(count)) for j, count in enumerate(x) if count]
+    used = [(j, exact(count, "x")) for j, count in enumerate(x) if count]
     for count, lower, upper in zip(x, inst.lower, upper_bounds(inst), strict=False):
         if (lower is not None and count < lower) or (upper is not None and count > upper):
             return None
-    if any(j >= k for j, _ in used):
+    if any(j >= k or (inst.integer[j] and count.denominator > 1) for j, count in used):
         return None
     counts = dict(used)
     for row, relation, limit in zip(inst.matrix.rows(), inst.relations, beta, strict=True):
         use = sum(weight * counts.get(j, 0) for j, weight in row.items())
-        if not COMPARISONS[relation](use, int(limit)):
+        if not COMPARISONS[relation](use, exact(limit, "β")):
             return None
     gains: list[Exact] = inst.gains.tolist()
     return sum(gains[j] * count for j, count in used)
+
+
+def is_ray(inst: Instance, step: Sequence[int]) -> bool:
+    """Whether a whole `step` gains, and any solution stays one however often it is added."""
+    lower, upper = (
+        [None if end is None else 0 for end in ends] for ends in (inst.lower, upper_bounds(inst))
+    )
+    cone = variant(inst, lower=tuple(lower), upper=tuple(upper))
+    return (gain_of(cone, inst.n, [0] * inst.m, step) or 0) > 0
 
 
 def check_solutions(
@@ -64,7 +74,7 @@ def check_solutions(
         return None
     row = int(np.argmin(good))
     return Discrepancy(
-        as_point(points[row]),
+        tuple(points[row].tolist()),
         f"the value {inst.units.text(values.tolist()[row])} is not attained by its own "
         f"solution {solution_text(inst, x[row])}",
     )
@@ -98,7 +108,12 @@ def check_minimal_vectors(found: Array, right: Array) -> Discrepancy | None:
     return Discrepancy(beta, "the vector is minimal but is not listed")
 
 
-def solution_text(inst: Instance, x: Sequence[int] | Array) -> str:
-    """The nonzero entries of x, by name."""
-    entries = [f"{inst.variables[j]} = {count}" for j, count in enumerate(x) if count]
+def solution_text(inst: Instance, x: Sequence[Exact] | Array) -> str:
+    """The nonzero entries of x, by name. A long fraction is given roughly."""
+
+    def shown(count: Exact) -> str:
+        is_long = count.denominator > _LONGEST_DENOMINATOR
+        return f"≈ {brief_text(count)}" if is_long else f"= {number_text(count)}"
+
+    entries = [f"{inst.variables[j]} {shown(count)}" for j, count in enumerate(x) if count]
     return ", ".join(entries) or "every variable at 0"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
@@ -24,9 +25,9 @@ class Judgement(NamedTuple):
 def judge(
     inst: Instance,
     k: int,
-    beta: Sequence[int],
+    beta: Sequence[Exact],
     value: Exact,
-    own_x: Sequence[int] | None,
+    own_x: Sequence[Exact] | None,
     answer: Reply,
 ) -> Judgement:
     """Only a feasible x, rechecked here, counts as evidence against either side."""
@@ -51,6 +52,8 @@ def judge(
         return Judgement("inconclusive", gain, both)
     if answer.outcome == "infeasible":
         return Judgement("solver_wrong", None, "it says infeasible, but some x is feasible")
+    if inst.is_mixed and answer.x is not None and value > UNKNOWN:
+        return _within_tolerance(inst, value, answer.x)
     if gain is None:
         return Judgement("solver_wrong", None, "its x is infeasible")
     if gain == value:
@@ -58,3 +61,14 @@ def judge(
     if own_x is None:
         return Judgement("inconclusive", gain, "its x is worse, but the engine gave no x")
     return Judgement("solver_wrong", gain, "the engine's x is feasible and better")
+
+
+def _within_tolerance(inst: Instance, value: Exact, x: Sequence[Exact]) -> Judgement:
+    """A solver prints continuous variables roughly, so only the value of its x is compared."""
+    terms = [gain * entry for gain, entry in zip(inst.gains.tolist(), x, strict=True)]
+    gain = sum(terms)
+    if abs(gain - value) <= TOLERANCE * (1 + sum(map(abs, terms))):
+        return Judgement("agree", gain, "to within the solver's tolerance" * (gain != value))
+    if gain < value:
+        return Judgement("solver_wrong", gain, "the engine's x is feasible and better")
+    return Judgement("inconclusive", None, "its x is better, but not exactly feasible")

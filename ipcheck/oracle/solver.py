@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from ipcheck.model.instance import Instance
+from ipcheck.model.exact import Exact, exact, plain_number
+from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.errors import SolverError
 from ipcheck.support.resident_process import ResidentProcess
 
@@ -25,8 +26,8 @@ _LARGEST_WHOLE_WEIGHT = 10**9
 @dataclass(frozen=True)
 class Reply:
     outcome: Literal["optimal", "infeasible", "unbounded", "stopped", "crashed"]
-    x: list[int] | None = None
-    """The solver's x, rounded. It may well be infeasible."""
+    x: list[Exact] | None = None
+    """The solver's x, with its integer variables rounded. It may well be infeasible."""
     detail: str = ""
 
 
@@ -62,16 +63,20 @@ class Solver:
             reason = answer.detail or "it did not solve a trivial problem"
             raise SolverError(f"the solver {self.name!r} cannot run: {reason}")
 
-    def solve(self, inst: Instance, k: int, beta: Sequence[int], seconds: float) -> Reply:
+    def solve(self, inst: Instance, k: int, beta: Sequence[Exact], seconds: float) -> Reply:
         """Solve IP_k(β), taking little longer than `seconds`."""
-        rows = zip(inst.matrix.rows(), inst.relations, map(int, beta), inst.scales, strict=True)
+        limits = (exact(limit, "β") for limit in beta)
+        rows = zip(
+            inst.matrix.rows(), inst.relations, limits, inst.scales, inst.has_steps, strict=True
+        )
         request = {
             "rows": [_as_sent(k, *row) for row in rows],
-            "lower": inst.lower[:k],
+            "lower": _plain(inst.lower[:k]),
+            "integer": inst.integer[:k],
             "c": (
                 inst.gains[:k] if inst.has_whole_gains else inst.gains[:k].astype(float)
             ).tolist(),
-            "upper": inst.upper[:k] if inst.upper else [None] * k,
+            "upper": _plain(upper_bounds(inst)[:k]),
             "seconds": seconds,
         }
         try:
@@ -88,7 +93,10 @@ class Solver:
             raise OSError(errno.ENOSPC, "No space left on device", tempfile.gettempdir())
         self.program = reply.get("program") or self.program
         x = reply.get("x")
-        rounded = [round(entry) for entry in x] if x and all(map(math.isfinite, x)) else None
+        rounded = None
+        if x and all(map(math.isfinite, x)):
+            pairs = zip(x, inst.integer, strict=False)
+            rounded = [round(k) if is_whole else exact(k, "x") for k, is_whole in pairs]
         return Reply(reply["outcome"], rounded, reply.get("detail", ""))
 
     def _start(self) -> ResidentProcess:
@@ -110,8 +118,16 @@ class Solver:
             shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def _as_sent(k: int, row: dict[int, int], relation: str, limit: int, scale: int) -> tuple[Any, ...]:
+def _plain(ends: Sequence[Exact | None]) -> list[int | float | None]:
+    return [None if end is None else plain_number(end) for end in ends]
+
+
+def _as_sent(
+    k: int, row: dict[int, int], relation: str, limit: Exact, scale: int, has_steps: bool
+) -> tuple[Any, ...]:
     """In whole numbers, unless those are so large that the row is better as it was written."""
-    if scale == 1 or max(map(abs, row.values()), default=0) <= _LARGEST_WHOLE_WEIGHT:
+    if has_steps and (
+        scale == 1 or max(map(abs, row.values()), default=0) <= _LARGEST_WHOLE_WEIGHT
+    ):
         return {j: weight for j, weight in row.items() if j < k}, relation, limit
-    return {j: weight / scale for j, weight in row.items() if j < k}, relation, limit / scale
+    return {j: weight / scale for j, weight in row.items() if j < k}, relation, float(limit / scale)

@@ -86,8 +86,9 @@ def _choices() -> str:
 
 def solve(solver: Any, request: dict[str, Any]) -> dict[str, Any]:
     problem = pulp.LpProblem("ip", pulp.LpMaximize)
-    bounds = enumerate(zip(request["lower"], request["upper"], strict=True))
-    x = [problem.add_variable(f"x{j}", lower, upper, "Integer") for j, (lower, upper) in bounds]
+    kinds = ["Integer" if is_whole else "Continuous" for is_whole in request["integer"]]
+    variables = enumerate(zip(request["lower"], request["upper"], kinds, strict=True))
+    x = [problem.add_variable(f"x{j}", *described) for j, described in variables]
     # Solvers choke on an empty objective or matrix, so both get a variable that is always 0.
     zero = problem.add_variable("zero", 0, 0, "Integer")
     problem += _terms([*x, zero], [*request["c"], 1])

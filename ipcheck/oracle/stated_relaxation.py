@@ -1,8 +1,11 @@
-"""The LP relaxation of a stated model with a few variables, by eliminating them one at a time."""
+"""A stated model with a few continuous variables, solved by eliminating them one at a time."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from itertools import product
+from operator import sub
 
 from ipcheck.oracle.stated_model import StatedModel
 
@@ -32,6 +35,27 @@ def relaxed_value(model: StatedModel, beta: Sequence[Fraction]) -> Fraction | No
     if not tops or any(limit < 0 for limit, weight in rows if not weight):
         return None
     return model.sense * min(tops) + model.constant
+
+
+def mixed_value(model: StatedModel, integer: Sequence[bool]) -> Fraction | None:
+    """At b, with only some variables `integer`: the best LP over every value that those can take.
+
+    Every variable must have both bounds. None if it is infeasible.
+    """
+    whole, rest = ([j for j, flag in enumerate(integer) if flag == wanted] for wanted in (1, 0))
+    lp = replace(
+        model,
+        A=[[row[j] for j in rest] for row in model.A],
+        **{name: [getattr(model, name)[j] for j in rest] for name in ("c", "lower", "upper")},  # type: ignore[arg-type]
+    )
+    values = []
+    for x in product(*(range(model.lower[j] or 0, (model.upper[j] or 0) + 1) for j in whole)):
+        *used, worth = (
+            sum(row[j] * k for j, k in zip(whole, x, strict=True)) for row in (*model.A, model.c)
+        )
+        if (value := relaxed_value(lp, list(map(sub, model.b, used)))) is not None:
+            values.append(value + worth)
+    return (min if model.minimize else max)(values, default=None)
 
 
 def _whole(numbers: Sequence[Fraction | int]) -> _Row:

@@ -1,25 +1,23 @@
-"""Single values proved by branching: z(b), which matters most, or those of an audit."""
+"""Single values proved by a certificate: z(b), which matters most, or those of an audit."""
 
 from contextlib import suppress
-from functools import partial
 
-import numpy as np
-
+from ipcheck.engine import costs
 from ipcheck.engine.answers import Answers
-from ipcheck.engine.routes.solver.highs import Highs
-from ipcheck.engine.routes.solver.own_thread import in_one_thread
-from ipcheck.model.status import INFEASIBLE, UNKNOWN
-from ipcheck.oracle.branch_proof import Advice, nothing_beats
-from ipcheck.oracle.evidence import Discrepancy, check_solutions
+from ipcheck.engine.routes.branch.attempt import Attempt
+from ipcheck.engine.routes.branch.meter import Meter
+from ipcheck.model.exact import number_text
+from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
+from ipcheck.oracle.evidence import Discrepancy, check_solutions, solution_text
 from ipcheck.oracle.sampling import point_of_b
+from ipcheck.proving.certificates import confirmed_at_once
 from ipcheck.proving.proof import NOTHING_PROVED, REST_ON_SOLVERS, Proof, TriedPoints
-from ipcheck.support.arrays import Array, as_point
+from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.progress import Progress, stage
 
-# A node costs its entries of A, and this many more. Counting work keeps runs repeatable.
-_MAX_WORK, _WORK_A_NODE = 5 * 10**7, 2000
-_MAX_POINTS = 200
+# Work is counted, so that runs are repeatable.
+_WORK_FOR_A_POINT, _MAX_POINTS = 10 * costs.SECOND, 200
 
 
 def by_branching(proof: Proof, progress: Progress) -> None:
@@ -28,10 +26,12 @@ def by_branching(proof: Proof, progress: Progress) -> None:
     if proof.audited_points and proof.tried:
         _at_audited_points(proof, proof.tried, progress)
     elif not proof.includes_b and (point := point_of_b(proof.box)) is not None:
-        proof.includes_b = _is_proved(proof, point[0], proof.store.answer(point, True), 0, progress)
+        answers = proof.store.answer(point, True, progress)
+        proof.includes_b = _is_proved(proof, point[0], answers, 0, progress)
         if proof.includes_b:
             others = REST_ON_SOLVERS if proof.how == NOTHING_PROVED else proof.how
-            proof.how = f"proved z(b) by branching with exact bounds; {others}"
+            proof.how = "proved z(b) by branching with exact bounds"
+            proof.how += f"; {others}" if proof.box.rows else ""
         elif proof.how != NOTHING_PROVED:
             proof.how = f"z(b) is not proved; {proof.how}"
 
@@ -39,7 +39,7 @@ def by_branching(proof: Proof, progress: Progress) -> None:
 def _at_audited_points(proof: Proof, tried: TriedPoints, progress: Progress) -> None:
     """An audit is proved only if all its values are, so one failure ends this."""
     points, answers, proved = tried
-    rows = np.flatnonzero(~proved).tolist()
+    rows = (~proved).nonzero()[0].tolist()
     for row in rows if len(rows) <= _MAX_POINTS else ():
         proved[row] = _is_proved(proof, points[row], answers, row, progress)
         if not proved[row]:
@@ -48,28 +48,28 @@ def _at_audited_points(proof: Proof, tried: TriedPoints, progress: Progress) -> 
 
 def _is_proved(proof: Proof, point: Array, answers: Answers, row: int, progress: Progress) -> bool:
     """Whether the answer in this `row` is. If it is wrong, the proof gets its fault."""
-    box, inst = proof.box, proof.box.instance
+    inst, beta = proof.box.instance, proof.box.with_other_rows(point[None])
     assert answers.x is not None
-    beta, value, this = box.with_other_rows(point[None]), answers.at(row).value, slice(row, row + 1)
-    outcome: bool | Discrepancy = (
-        check_solutions(inst, inst.n, beta, answers.values[this], answers.x[this]) or False
-    )
-    is_decided = value > UNKNOWN or value == INFEASIBLE
-    nodes = _MAX_WORK // (inst.m * inst.n + _WORK_A_NODE)
-    if not outcome and is_decided and nodes >= inst.n and inst.has_whole_gains:
-        advise = partial(_advice, Highs.for_bases(inst), beta[0])
-        branch = partial(nothing_beats, box, as_point(point), int(value), advise, nodes)
+    (value, _, x, _), this = answers.at(row), slice(row, row + 1)
+    fault = check_solutions(inst, inst.n, beta, answers.values[this], answers.x[this])
+    if not fault and value != UNKNOWN:
+        attempt = Attempt(inst, beta[0], Meter(), progress, keeps_steps=True)
+        if x is not None:
+            attempt.start_from(x.tolist())
         with suppress(LimitError):  # out of time, what was proved before still stands
-            outcome = in_one_thread(branch, progress)
-    if isinstance(outcome, Discrepancy):
-        proof.fault = outcome.text(inst)
-    return outcome is True
-
-
-def _advice(lp: Highs, beta: Array, lower: Array, upper: Array) -> Advice | None:
-    status = lp.relax(beta, (lower, upper))
-    if status == "kOptimal":
-        return Advice(lp.prices(), np.array(lp.model.getSolution().col_value))
-    if status == "kInfeasible" and (ray := lp.dual_ray()) is not None:
-        return Advice(-ray, None)
-    return None
+            attempt.search_within(_WORK_FOR_A_POINT)
+            truth = confirmed_at_once(attempt, attempt.so_far(with_a_bound=False), progress)
+            given = inst.units.value(value) if value > UNKNOWN else None
+            if (truth.status, truth.value) == (status_of(value), given):
+                return True
+            if truth.status != "unknown" or (
+                truth.x and truth.value != given and value != UNBOUNDED
+            ):
+                right = f"it is {truth.status}"
+                if truth.x and truth.value is not None:
+                    right = f"{solution_text(inst, truth.x)} gives {number_text(truth.value)}"
+                problem = f"the value is {inst.units.text(value)}, but {right}"
+                fault = Discrepancy(tuple(beta[0].tolist()), problem)
+    if fault:
+        proof.fault = fault.text(inst)
+    return False

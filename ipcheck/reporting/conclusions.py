@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ipcheck.campaign.checks.usage.examiner import AGREED, DECLINED, SOLVER_MISSED
+from ipcheck.campaign.checks.usage.examiner import AGREED, CERTIFIED, DECLINED, SOLVER_MISSED
 from ipcheck.campaign.findings.counterexamples import instance_line
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.instances import exhaustive
@@ -139,6 +139,8 @@ def _as_users_ask(tally: Tally) -> Iterator[str]:
     if tally.asked:
         models = counted(tally.asked, "more model")
         yield f"{agreed:,} answers on {models}, asked for as users ask, agree with brute force"
+    if certified := tally.answers[CERTIFIED]:
+        yield f"{certified:,} of those answers came with a certificate, which the oracle accepts"
     if declined or missed:
         yield (
             f"on the hostile ones, {declined:,} were unknown or refused, "

@@ -1,6 +1,5 @@
 """The right-hand side from which the rows move, and the answer there."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -14,22 +13,23 @@ from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.route import Effort
 from ipcheck.model.arguments import named_row
-from ipcheck.model.box import Box, row_index
+from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance, require_rows
-from ipcheck.model.queries import one_query_in
+from ipcheck.model.instance import Instance, require_integer, require_rows
+from ipcheck.model.queries import for_every_row, one_query_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array
-from ipcheck.support.errors import InputError, LimitError
+from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
 
 
 class BaseCase:
     def __init__(self, inst: Instance, rhs: Any, effort: Effort, method: Method = "auto") -> None:
         require_rows(inst, "move")
+        require_integer(inst, "sensitivity")
         self.instance = inst
         box = Box.of(inst, is_open=True)
-        query = one_query_in(box, _for_every_row(box, rhs))
+        query = one_query_in(box, for_every_row(box, rhs))
         self.entries: list[Exact] = query.entries(0, box)
         """β in the user's units."""
         self.beta = query.points[0]
@@ -59,16 +59,3 @@ class BaseCase:
                     answer = source.answer(self.beta[None], with_solution).at(0)
                     return answer if answer.value > UNKNOWN else answer._replace(x=None)
         return self.planner.answer(self.beta[None], False).at(0)
-
-
-def _for_every_row(box: Box, rhs: Any) -> Any:
-    """Rows that a dict or a labelled Series leaves out stand at b."""
-    inst = box.instance
-    entries: list[Any] = box.entries(inst.rhs)
-    is_named = hasattr(rhs, "keys") and any(key in inst.rows for key in rhs.keys())  # noqa: SIM118
-    if rhs is not None and not is_named and not isinstance(rhs, Mapping):
-        return rhs
-    given = [] if rhs is None else [(row_index(inst, row), entry) for row, entry in rhs.items()]
-    if len(dict(given)) < len(given) or any(np.ndim(entry) for _, entry in given):
-        raise InputError("rhs must give one number for each row that it names")
-    return [dict(given).get(i, entry) for i, entry in enumerate(entries)]

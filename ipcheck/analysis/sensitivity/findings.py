@@ -11,7 +11,6 @@ from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, is_unknown, reaches
 from ipcheck.analysis.sensitivity.surroundings import Surroundings, surroundings
 from ipcheck.engine.methods import RouteName
-from ipcheck.engine.routes.solver.recheck import usage
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
@@ -54,7 +53,7 @@ def findings(
     goal = goal_of(inst, target)
     real_beta = [entry * scale for entry, scale in zip(base.entries, inst.scales, strict=True)]
     prices = next(relaxations(inst, [real_beta])).prices.tolist()
-    used = [None] * inst.m if answer.x is None else usage(inst, answer.x)
+    used = [None] * inst.m if answer.x is None else inst.matrix.times(answer.x)
     if answer.doubt:
         LOGGER.warning("the value is unknown: %s", answer.doubt.text(inst.units))
     cheaper = "`query --rhs` asks about single changes, and --time-limit bounds each solve"

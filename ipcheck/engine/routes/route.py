@@ -26,7 +26,7 @@ class Effort:
 
     memory: MemoryLimit
     time_limit: float = math.inf
-    """In seconds, for one call of the solver."""
+    """In seconds, for the solver and its proof at one right-hand side."""
 
 
 class Question:
@@ -51,6 +51,8 @@ class Question:
     def answers(self) -> Answers:
         answers = Answers.unknown(len(self.betas), self.instance.n, self.with_solutions)
         answers.values = answers.values.astype(self.instance.gains.dtype, copy=False)
+        if self.instance.is_mixed and answers.x is not None:
+            answers.x = answers.x.astype(object)
         return answers
 
     @cached_property

@@ -53,7 +53,7 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
             "form; pass --minimize (minimize=True) to see the minimum itself"
         )
     variables = model.variables.values()
-    return Instance(
+    inst = Instance(
         [row.terms for row in model.rows],
         [-k if sign < 0 else k for k in map(model.objective.get, model.variables, repeat(0))],
         [row.rhs for row in model.rows],
@@ -67,6 +67,8 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
         constant=sign * model.constant,
         integer=is_integer or [variable.integer for variable in variables],
     )
+    vars(inst)["is_negated"] = sign < 0
+    return inst
 
 
 def _remove_placeholder(model: LinearModel, name: str) -> None:

@@ -13,12 +13,14 @@ from ipcheck.formats.linear.linear_model import (
     as_limit,
 )
 from ipcheck.formats.sanity import flatness_notes
-from ipcheck.formats.source import blame, quoted, warn
+from ipcheck.formats.solutions import StatedSolution
+from ipcheck.formats.source import blame, listed, quoted, warn
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.noise import reading_a_file
 from ipcheck.support.errors import InputError
 
+_STATUSES = {-1: "infeasible", -2: "unbounded"}
 _RELATIONS: dict[int, Relation] = {-1: "<=", 0: "=", 1: ">="}
 
 
@@ -35,6 +37,24 @@ def instance_from_pulp(problem: Any, minimize: bool | None) -> Instance:
             inst = to_instance(model, minimize)
     warn(place, model.notes + flatness_notes(inst), stacklevel=4)
     return inst
+
+
+def solution_in_pulp(problem: Any, inst: Instance) -> StatedSolution:
+    """What its solver left in it, for the variables of `inst`."""
+    if status := _STATUSES.get(getattr(problem, "status", 0)):
+        return StatedSolution(status)
+    given = {variable.name: variable for variable in problem.variables()}
+    if all(variable.varValue is None for variable in given.values()):
+        raise InputError("the PuLP problem holds no solution; solve it first")
+    if missing := [name for name in inst.variables if name not in given]:
+        raise InputError(f"the PuLP problem has no variable {listed(missing)}")
+    x = []
+    for name in inst.variables:
+        # A variable in no row is never passed to the solver.
+        known = given[name].varValue, given[name].lowBound, given[name].upBound, 0
+        value = next(k for k in known if k is not None and abs(k) != math.inf)
+        x.append(exact(value, f"the value of {quoted(name)}"))
+    return StatedSolution("", x)
 
 
 def _linear_model(problem: Any, *, maximise: bool) -> LinearModel:

@@ -97,7 +97,8 @@ class _Listing:
         for axis in range(len(self._box.rows)):
             steps, off_steps = zip(*self._distinct(axis, partial(self._step, axis)), strict=True)
             codes = self._codes[axis]
-            columns.append(whole_array(steps)[codes])
+            has_steps = self._box.has_steps[axis]
+            columns.append((whole_array(steps) if has_steps else np.array(steps, object))[codes])
             is_off = np.array([entry is not None for entry in off_steps])[codes]
             between |= {(row, axis): off_steps[codes[row]] for row in is_off.nonzero()[0].tolist()}
         return Queries(np.column_stack(columns), between)
@@ -123,12 +124,13 @@ class _Listing:
             raise InputError(f"line {line}: {error}") from None
         return parsed
 
-    def _step(self, axis: int, text: str) -> tuple[int, Exact | None]:
+    def _step(self, axis: int, text: str) -> tuple[Exact, Exact | None]:
         """The point along `axis`, and β itself if it lies between the steps of an equality."""
         box, relation = self._box, self._box.relations[axis]
         low, high = box.allowed[:, axis].tolist()
         # Random real β never recur, and their floor needs no arithmetic.
-        plain = relation == "<=" and box.scales[axis] == 1 and _LONG_DECIMAL.fullmatch(text)
+        is_floored = relation == "<=" and box.scales[axis] == 1 and box.has_steps[axis]
+        plain = is_floored and _LONG_DECIMAL.fullmatch(text)
         if plain and low <= int(plain[1]) <= high:
             return int(plain[1]), None
         what = f"β for {quoted(box.names[axis])}"

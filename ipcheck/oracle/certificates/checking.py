@@ -147,9 +147,8 @@ class _Checker:
         total = self._sum(claim)
         if not self._is_whole(total.weights):
             raise _Flaw("it rounds a sum that need not be whole")
-        sense = total.sense or claim.sense
-        rounding = {AT_LEAST: math.ceil, AT_MOST: math.floor, EQUAL: lambda limit: limit}[sense]
-        return total._replace(sense=sense, limit=rounding(total.limit))
+        rounded = {AT_LEAST: math.ceil(total.limit), AT_MOST: math.floor(total.limit)}
+        return total._replace(limit=rounded.get(total.sense, total.limit))
 
     def _both_sides(self, claim: Constraint) -> Constraint:
         indices = [self._tokens.count() for _ in range(4)]

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ipcheck.campaign.checks.usage import analyses, boxes, single_answers
+from ipcheck.campaign.checks.usage import analyses, boxes, proofs, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner, Mismatch
-from ipcheck.campaign.checks.usage.models import near_ties, sample_at, traps
+from ipcheck.campaign.checks.usage.models import knapsacks, near_ties, sample_at, traps
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.engine.methods import METHODS
 from ipcheck.support.notices import no_notices
@@ -18,6 +18,8 @@ def check_usage(seed: int, index: int, folder: Path, tally: Tally) -> None:
     work = [(sample_at(seed, index), _ask_everything)]
     if index % _MODELS_FOR_A_LARGER_ONE == 0:
         work.append((near_ties(seed, index), single_answers.ask_two_routes))
+    if index % _MODELS_FOR_A_LARGER_ONE == 1:
+        work.append((knapsacks(seed, index), proofs.ask_for_a_long_proof))
     if index == 0:
         work += [(trap, _ask_at_b) for trap in traps()]
     for sample, ask in work:
@@ -36,11 +38,13 @@ def _examine(examiner: Examiner, ask: Callable[[Examiner], None], tally: Tally) 
 
 def _ask_at_b(examiner: Examiner) -> None:
     single_answers.ask_on_demand(examiner, "auto", [examiner.model.b])
+    proofs.ask_for_proofs(examiner)
 
 
 def _ask_everything(examiner: Examiner) -> None:
     model, inst, rng = examiner.model, examiner.instance, examiner.rng
     betas = single_answers.some_right_hand_sides(examiner)
+    proofs.ask_for_proofs(examiner)
     for method in METHODS:
         single_answers.ask_on_demand(examiner, method, betas)
     for method in ("auto", rng.choice(METHODS[1:])):

@@ -17,6 +17,7 @@ from ipcheck.support.errors import InputError, InputWarning
 from ipcheck.support.text import vector_text
 
 AGREED, DECLINED, SOLVER_MISSED = "agreed", "declined", "solver missed"
+CERTIFIED = "certified"
 
 # With room for no more, a table that is forced on a hostile model is refused and not built.
 _MEMORY, _MEMORY_FOR_A_FORCED_TABLE = 10**8, 2 * 10**6
@@ -54,7 +55,9 @@ class Examiner:
         return list(beta) if self.rng.random() < 0.3 else list(map(as_typed, beta))
 
     @contextmanager
-    def asking(self, what: str, *, may_refuse: bool = False) -> Iterator[None]:
+    def asking(
+        self, what: str, *, may_refuse: bool = False, must_answer: bool = False
+    ) -> Iterator[None]:
         """Some questions, which end early where brute force cannot follow."""
         try:
             yield
@@ -63,7 +66,7 @@ class Examiner:
         except Mismatch as mismatch:
             raise Mismatch(f"{what}: {mismatch}") from None
         except InputError as error:
-            if not (may_refuse or self.sample.is_hostile):
+            if must_answer or not (may_refuse or self.sample.is_hostile):
                 raise Mismatch(f"{what} was refused: {error}") from None
             self.counts[DECLINED] += not may_refuse
         except (MemoryError, OSError):  # trouble with the machine

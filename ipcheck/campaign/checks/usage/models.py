@@ -247,6 +247,16 @@ def near_ties(seed: int, index: int) -> Sample:
     return replace(_sample(rng, A, c=c, b=[20] * 3, **plain), name=f"near_ties-{index}")
 
 
+def knapsacks(seed: int, index: int) -> Sample:
+    """Enough 0/1 columns that their proof needs cuts, fixed variables and a tree."""
+    rng, n = Random(f"knapsacks {seed} {index}"), 16
+    A = _matrix(rng, lambda: rng.randint(1, 30), 2, n)
+    c = [sum(column) + rng.randint(1, 9) for column in zip(*A, strict=True)]
+    plain = {"relations": ["<="] * 2, "minimize": False, "lower": [0] * n, "upper": [1] * n}
+    sample = _sample(rng, A, c=c, b=[sum(row) // 2 for row in A], **plain)
+    return replace(sample, name=f"knapsacks-{index}")
+
+
 _TRAPS: dict[str, dict[str, Any]] = {
     "presolve-says-infeasible": {
         "A": [[2247554, 4312496], [9057149, 5179382], [2356288, 3880145]],

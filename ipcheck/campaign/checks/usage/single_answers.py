@@ -18,6 +18,7 @@ from ipcheck.support.progress import unwatched
 
 _QUESTIONS, _MANY_QUESTIONS = 7, 300
 _EXACT: tuple[Method, ...] = ("table", "group")
+_STAND_INS = {"group": ("branch", "solver"), "solver": ("branch",), "branch": ("solver",)}
 _FAR = (10**2, 10**5, 10**8)
 _MAX_PLANS, _MAX_OPTIMA = 300, 4
 
@@ -71,7 +72,7 @@ def ask_one(
     by_name = {row: entries[row] for row in reversed(vf.rows)}
     given: Any = by_name if examiner.rng.random() < 0.3 else [entries[row] for row in vf.rows]
     route, value, x, status = vf.route(given), vf(given), vf.solution(given), vf.status(given)
-    is_allowed = method in ("auto", route) or (method, route) == ("group", "solver")
+    is_allowed = method in ("auto", route) or route in _STAND_INS.get(method, ())
     examiner.require(is_allowed, f"{at(beta)} the route is given as {route}")
     words = {math.inf: "unbounded", -math.inf: "infeasible"}
     word = "unknown" if value != value else words.get(examiner.model.sense * value, "optimal")

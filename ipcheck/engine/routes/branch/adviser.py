@@ -11,7 +11,7 @@ from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.engine.routes.branch.rows import Rows
 from ipcheck.support.arrays import Array
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",
@@ -23,6 +23,7 @@ _OPTIONS = {
     "simplex_iteration_limit": 2000,
 }
 _STATUS = highspy.HighsModelStatus
+_BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _RUNS_FOR_A_SOLVE = 500
 _FAR = 1e19  # HiGHS takes 1e20 for infinite
 
@@ -37,7 +38,7 @@ class Basis(NamedTuple):
 
 
 class Adviser:
-    """Maximises row 0 subject to the others, all in `Rows.floats`. Use it in a thread of our own."""
+    """Maximises row 0 subject to the others, in `Rows.floats`. Use it in a thread of our own."""
 
     def __init__(self, rows: Rows, meter: Meter) -> None:
         self._meter, self._n = meter, rows.n
@@ -69,7 +70,7 @@ class Adviser:
         self._m -= len(which)
 
     def solve(self, bounds: Array) -> float:
-        """The greatest gain within these bounds by place: −inf if infeasible, NaN if it has none."""
+        """The greatest gain within these bounds: −inf if infeasible, and NaN if it found none."""
         n, model, self._solution = self._n, self._model, None
         differs = bounds != self._bounds
         changed = (differs[:n] | differs[n:]).nonzero()[0]
@@ -106,31 +107,28 @@ class Adviser:
         return self._last("col_dual", self._n)
 
     def multipliers(self) -> Array:
-        """For every row, to bound the gain; or with 0 for row 0, to show that nothing is feasible."""
+        """For every row. They bound the gain, or with 0 for row 0 show that nothing is feasible."""
         if self._status != _STATUS.kInfeasible:
             return np.concatenate([[1.0], self._last("row_dual", self._m - 1)])
         _, has_ray, ray = self._model.getDualRay()
         is_usable = has_ray and math.isfinite(ray.sum())
         return np.concatenate([[0.0], ray]) if is_usable else np.zeros(self._m)
 
-    def _basic(self) -> Array | None:
-        """A variable as j, and the slack of a row as minus its position."""
-        if not self._is_sound or self._m == 1 or not self._model.getBasis().valid:
-            return None
-        status, basic = self._model.getBasicVariables()
-        return None if status == highspy.HighsStatus.kError else np.asarray(basic, np.int64)
-
     def basis(self) -> Basis | None:
-        if (basic := self._basic()) is None:
+        found = self._model.getBasis()
+        if not (self._is_sound and found.valid):
             return None
-        is_tight, x = np.arange(self._m) > 0, self.point()
-        is_tight[-basic[basic < 0]] = False
-        is_at_upper = self._bounds[self._n :] - x < x - self._bounds[: self._n]
-        return Basis(basic[basic >= 0], is_tight.nonzero()[0], is_at_upper)
+        variables, rows = (
+            np.fromiter(map(int, part), np.int64) for part in (found.col_status, found.row_status)
+        )
+        basic, tight = np.flatnonzero(variables == _BASIC), 1 + np.flatnonzero(rows != _BASIC)
+        return Basis(basic, tight, variables == _AT_UPPER) if len(basic) == len(tight) else None
 
     def tableau(self, variables: Array) -> list[Array]:
         """For those that are basic, the multipliers of the rows whose sum has no other that is."""
-        basic = self._basic()
-        positions = [] if basic is None else np.flatnonzero(np.isin(basic, variables)).tolist()
+        # HiGHS crashes if it is asked this about an LP that needed no simplex method.
+        if self._status != _STATUS.kOptimal or not self._model.getNumNz():
+            return []
+        positions = np.flatnonzero(np.isin(self._model.getBasicVariables()[1], variables)).tolist()
         self._meter.spend(len(positions) * self._an_iteration)
         return [np.append(0.0, self._model.getBasisInverseRow(i)[1]) for i in positions]

@@ -37,7 +37,13 @@ class Losses:
             self._sum, self._count = self._sum + rate, self._count + 1
 
     def best_split(
-        self, adviser: Adviser, bounds: Array, x: Array, candidates: Array, gain: float, cutoff: float
+        self,
+        adviser: Adviser,
+        bounds: Array,
+        x: Array,
+        candidates: Array,
+        gain: float,
+        cutoff: float,
     ) -> Split:
         """At a node with these float `bounds`, whose LP has this `gain` at x."""
         fractions = x[candidates] % 1

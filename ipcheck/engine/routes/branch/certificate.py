@@ -2,17 +2,17 @@
 
 import re
 import tempfile
-from array import array
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
+from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
 from flint import fmpz
 
+from ipcheck.engine.routes.branch.attempt import Attempt
 from ipcheck.engine.routes.branch.problem import Problem
 from ipcheck.engine.routes.branch.rationals import Rational, from_exact, ratio
 from ipcheck.engine.routes.branch.rows import Row
+from ipcheck.engine.routes.branch.solve import Outcome
 from ipcheck.engine.routes.branch.steps import (
     Assumption,
     GainAtMost,
@@ -22,7 +22,7 @@ from ipcheck.engine.routes.branch.steps import (
     StepLog,
     Sum,
 )
-from ipcheck.engine.routes.branch.subproblem import Fact
+from ipcheck.model.breaches import stated_limits
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array
 from ipcheck.support.progress import Progress
@@ -34,21 +34,25 @@ _PRINTABLE = 2**2000
 
 def write_certificate(
     file: IO[str],
-    inst: Instance,
-    problem: Problem,
-    log: StepLog,
-    fact: Fact | None,
-    x: Array | None,
+    attempt: Attempt,
+    outcome: Outcome,
     progress: Progress,
 ) -> None:
-    """That x is feasible, and the `fact`. VIPR has no constant, so the objective's is left out."""
+    """VIPR has no constant in the objective, so that is left out."""
+    inst, problem, log, fact, x = (
+        attempt.instance,
+        attempt.problem,
+        outcome.log,
+        outcome.fact,
+        outcome.x,
+    )
     is_needed = log.needed_for(fact.step) if fact else np.zeros(log.count, np.bool_)
     # The reference checker takes a cutoff from a solution only if the objective is minimised.
     sense = -1 if inst.minimize or not problem.has_whole_values else 1
     factor = sense * ratio(problem.unit, inst.units.scale)
     with tempfile.TemporaryFile("w+", encoding="ascii") as derivations:
         writer = _Writer(derivations, log, factor)
-        constraints = list(writer.given(inst, problem, is_needed))
+        constraints = list(writer.given(inst, attempt.beta, problem, is_needed))
         for number, step in log.steps(is_needed):
             progress(number / log.count)
             writer.write(number, step, is_needed)
@@ -75,14 +79,18 @@ def write_certificate(
             _pairs(gains, problem.gains[gains].astype(object) * factor),
             f"CON {len(constraints)} {len(constraints) - inst.m}",
             *constraints,
-            "RTP infeas" if fact and fact.bound is None else "RTP range {} {}".format(*ends[::sense]),
+            "RTP infeas"
+            if fact and fact.bound is None
+            else "RTP range {} {}".format(*ends[::sense]),
             "SOL 0" if x is None else f"SOL 1\nbest {_pairs(x.nonzero()[0], x[x.nonzero()[0]])}",
             f"DER {writer.count - len(constraints)}",
         ]
         print(*header, sep="\n", file=file)
         derivations.seek(0)
         last_uses = writer.last_uses[len(constraints) : writer.count].tolist()
-        file.writelines(f"{line[:-1]} {use}\n" for line, use in zip(derivations, last_uses, strict=True))
+        file.writelines(
+            f"{line[:-1]} {use}\n" for line, use in zip(derivations, last_uses, strict=True)
+        )
 
 
 def _text(number: Rational) -> str:
@@ -108,7 +116,9 @@ class _Writer:
         self.last_uses = np.full(1024, -1)
         """For each line the last that refers to it, after which a checker can forget it."""
 
-    def given(self, inst: Instance, problem: Problem, is_needed: Array) -> Iterator[str]:
+    def given(
+        self, inst: Instance, beta: Array, problem: Problem, is_needed: Array
+    ) -> Iterator[str]:
         """The model's bounds and rows, in the user's units."""
         n, scaled = inst.n, []
         for place, end in enumerate(problem.ends):
@@ -116,21 +126,28 @@ class _Writer:
                 side, j = divmod(place, n)
                 self._lines[place], self._signs[place] = self._next_line(), 1 - 2 * side
                 yield f"{('lower', 'upper')[side]}_{j} {'GL'[side]} {end} 1 {j} 1"
-        for row, name, relation, scale in zip(
-            problem.rows.listed, inst.rows, inst.relations, inst.scales, strict=True
+        limits = map(from_exact, stated_limits(inst, beta))
+        for row, name, relation, scale, limit in zip(
+            problem.rows.listed, inst.rows, inst.relations, inst.scales, limits, strict=True
         ):
             sign, line = -1 if relation == "<=" else 1, self._next_line()
-            weights = sign * row.weights if scale == 1 else row.weights.astype(object) * ratio(sign, scale)
-            head = f"{re.sub(r'[^!-~]', '_', name)} {_SENSES[relation]} {_text(ratio(sign * row.limit, scale))}"
+            weights = (
+                sign * row.weights
+                if scale == 1
+                else row.weights.astype(object) * ratio(sign, scale)
+            )
+            head = f"{re.sub(r'[^!-~]', '_', name)} {_SENSES[relation]} {_text(limit)}"
             yield f"{head} {_pairs(row.columns, weights)}"
-            for side, way in ((row, sign), (row.turned(), -sign)):
-                if side.step >= 0 and is_needed[side.step]:
-                    self._lines[side.step], self._signs[side.step] = line, way
-                    scaled += [(side, way * scale)] * (scale > 1)
-        # Whole numbers are much quicker to check.
-        for row, multiplier in scaled:
+            for turned, way in ((row, sign), (row.turned(), -sign)):
+                if turned.step >= 0 and is_needed[turned.step]:
+                    self._lines[turned.step], self._signs[turned.step] = line, way
+                    is_rounded = limit * scale != sign * row.limit
+                    if is_rounded or scale > 1 or relation == "=":
+                        scaled.append((turned, way * scale, "rnd" if is_rounded else "lin"))
+        # Whole numbers are much quicker to check, and only an inequality can be rounded.
+        for row, multiplier, kind in scaled:
             head = f"G {_text(row.limit)} {_pairs(row.columns, row.weights)}"
-            line = self._line(head, "lin", self._lines[[row.step]], np.array([multiplier], object))
+            line = self._line(head, kind, self._lines[[row.step]], np.array([multiplier], object))
             self._lines[row.step], self._signs[row.step] = line, 1
 
     def write(self, number: int, step: Any, is_needed: Array) -> None:
@@ -146,9 +163,15 @@ class _Writer:
             reason = "rnd" if step.is_rounded else "lin", self._lines[step.premises], multipliers
             self._lines[number] = self._line(self._head(step.claim), *reason)
         elif isinstance(step, Join):
-            self._lines[number] = self._line(self._head(step.claim), "uns", self._lines[step.premises])
+            self._lines[number] = self._line(
+                self._head(step.claim), "uns", self._lines[step.premises]
+            )
         elif isinstance(step, Assumption):
-            head = self._head(step.claim.turned(), "L") if step.is_lower_side else self._head(step.claim)
+            head = (
+                self._head(step.claim.turned(), "L")
+                if step.is_lower_side
+                else self._head(step.claim)
+            )
             self._lines[number] = self._line(head, "asm")
             self._signs[number] = -1 if step.is_lower_side else 1
         else:
@@ -165,10 +188,12 @@ class _Writer:
         bound_lines = self._lines[step.bound_steps]
         factors = abs(weights) * self._signs[step.bound_steps]
 
-        def narrow(lines: Array, multipliers: Array, limit: Rational, gone: Array, left: Array) -> None:
+        def narrow(
+            lines: Array, multipliers: Array, limit: Rational, gone: Array, left: Array
+        ) -> None:
             kept = step.positions[left]
-            some = gone[step.most[gone].nonzero()[0]]
-            limit -= weights[some].astype(object) @ step.most[some]
+            some = gone[step.bound_ends[gone].nonzero()[0]]
+            limit -= weights[some].astype(object) @ step.bound_ends[some]
             terms = np.append(lines, bound_lines[gone]), np.append(multipliers, factors[gone])
             line = self._line(self._head(Row(columns[kept], weights[kept], limit)), "lin", *terms)
             this = np.array([line])
@@ -181,7 +206,9 @@ class _Writer:
             sign = 1 if weight > 0 else -1
             head = self._head(Row(columns[kept], np.array([sign]), sign * step.ends[k]))
             share = np.array([ratio(sign, weight)], object)
-            self._lines[number + k] = self._line(head, "rnd" if step.is_integer[k] else "lin", this, share)
+            self._lines[number + k] = self._line(
+                head, "rnd" if step.is_integer[k] else "lin", this, share
+            )
 
         premises, others = step.total.premises, np.ones(len(columns), np.bool_)
         others[step.positions[numbers]] = False
@@ -210,7 +237,11 @@ class _Writer:
         line, reason = self._next_line(), kind
         if lines is not None:
             self.last_uses[lines] = line
-            terms = " ".join(map(str, lines.tolist())) if multipliers is None else _pairs(lines, multipliers)
+            terms = (
+                " ".join(map(str, lines.tolist()))
+                if multipliers is None
+                else _pairs(lines, multipliers)
+            )
             reason = f"{kind} {terms}"
         self._file.write(f"d{line} {head} {{ {reason} }}\n")
         return line

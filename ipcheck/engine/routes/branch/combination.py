@@ -90,7 +90,10 @@ class Combination:
         wanted = wanted[is_wanted[self.columns[wanted]]]
         found = []
         for i, j, weight in zip(
-            wanted.tolist(), self.columns[wanted].tolist(), self.weights[wanted].tolist(), strict=True
+            wanted.tolist(),
+            self.columns[wanted].tolist(),
+            self.weights[wanted].tolist(),
+            strict=True,
         ):
             place, other = (j, n + j) if weight > 0 else (n + j, j)
             end = _outwards(bounds.ends[other], self._room, weight, sub.is_integer[j])
@@ -108,9 +111,11 @@ class Combination:
         claim = sub.as_claim(Row(self.columns, self.weights, self._limit))
         premises = self._rows.premises(self._which, self._multipliers)
         total = Sum(claim, premises, abs(self._multipliers))
-        known = sub.bounds.steps[places], sub.bounds.ends[places]
-        implied = positions, ends, sub.is_integer[self.columns[positions]]
-        return sub.log.add(ImpliedBounds(total, *known, *implied), len(ends))
+        steps, best = sub.bounds.steps[places], sub.bounds.ends[places]
+        is_integer = sub.is_integer[self.columns[positions]]
+        return sub.log.add(
+            ImpliedBounds(total, steps, best, positions, ends, is_integer), len(ends)
+        )
 
 
 def _outwards(best: Rational, room: Rational, weight: int, is_integer: bool) -> Rational:

@@ -77,7 +77,7 @@ def _vertex(sub: Subproblem, x: Array) -> Vertex:
         distances=distances,
         ranges=upper - lower,
         bound_entries=bound_entries,
-        bound_rows=np.where(bound_entries < 0, -1, row_of[bound_entries]),
+        bound_rows=np.append(row_of, -1)[bound_entries],
         leeways=leeways,
         penalties=penalties,
     )
@@ -92,7 +92,9 @@ def _from_model_rows(lp: Vertex, rows: Rows) -> list[tuple[float, Array, Array, 
     return best_roundings(lp, firsts[:most].copy(), every, every, np.ones(len(every)), _ADDED_ROWS)
 
 
-def _from_tableau(lp: Vertex, adviser: Adviser, x: Array) -> list[tuple[float, Array, Array, Array]]:
+def _from_tableau(
+    lp: Vertex, adviser: Adviser, x: Array
+) -> list[tuple[float, Array, Array, Array]]:
     fractions = abs(x - x.round()) * lp.is_integer
     chosen = np.argsort(-fractions, kind="stable")[:_TABLEAU_ROWS]
     if not (tableau := adviser.tableau(chosen[fractions[chosen] > 0.01])):
@@ -107,11 +109,13 @@ def _whole_multipliers(rows: Rows, which: Array, factors: Array) -> tuple[Array,
     """For the whole rows, with their divisor. Simple fractions are kept, so that terms cancel."""
     numbers = factors * np.exp2(-rows.exponents[which])
     tops, bottoms = as_ratios(numbers)
-    size = max(abs(numbers) @ rows.largest[which], 1)
+    size = max(float(abs(numbers) @ rows.largest[which]), 1)
     if 0 < (divisor := math.lcm(*set(bottoms.tolist()))) < 2**100:
         return whole_array(tops.astype(object) * (divisor // bottoms.astype(object))), divisor
     bits = max(60 - math.ceil(math.log2(size)), int(rows.most_bits[which].max()) + 30)
-    return whole_array(list(map(round, np.ldexp(numbers, min(bits, 500)).tolist()))), 2 ** min(bits, 500)
+    return whole_array(list(map(round, np.ldexp(numbers, min(bits, 500)).tolist()))), 2 ** min(
+        bits, 500
+    )
 
 
 def _best(cuts: list[Cut], x: Array) -> list[Cut]:
@@ -122,7 +126,7 @@ def _best(cuts: list[Cut], x: Array) -> list[Cut]:
     dense[rows.row_of_each, rows.columns] = rows.floats
     norms = np.linalg.norm(dense, axis=1)
     depths, dense = (rows.float_limits - dense @ x) / norms, dense / norms[:, None]
-    is_open, taken = (depths > _LEAST_DEPTH) & (rows.lengths <= 100 + n // 4), []
+    is_open, taken = (depths > _LEAST_DEPTH) & (rows.lengths <= 100 + n // 4), list[Cut]()
     for i in np.argsort(-depths, kind="stable").tolist():
         if is_open[i] and len(taken) < _TAKEN:
             taken.append(cuts[i])

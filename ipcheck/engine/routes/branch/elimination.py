@@ -69,7 +69,12 @@ def solved(
 
 
 def _subtract(
-    equation: Equation, i: int, factor: Rational, pivot: Equation, j: int, users: dict[int, set[int]]
+    equation: Equation,
+    i: int,
+    factor: Rational,
+    pivot: Equation,
+    j: int,
+    users: dict[int, set[int]],
 ) -> None:
     for k, weight in pivot.items():
         if k == j:

@@ -89,7 +89,9 @@ def _widths(
     return widths, rays
 
 
-def _reduced_basis(is_integer: Array, measured: list[tuple[Row, Rational]], meter: Meter) -> fmpz_mat:
+def _reduced_basis(
+    is_integer: Array, measured: list[tuple[Row, Rational]], meter: Meter
+) -> fmpz_mat:
     """A row for each new integer variable. What continuous ones can make up for does not count."""
     count, size = int(is_integer.sum()), len(measured)
     meter.spend(costs.REDUCTION_STEP * len(is_integer) ** 2 * size)

@@ -1,13 +1,14 @@
 """A model at one right-hand side as the search takes it, and the best solution known."""
 
-from ipcheck.engine import costs
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from ipcheck.engine import costs
 from ipcheck.engine.routes.branch.rationals import (
     Rational,
     from_exact,
@@ -54,7 +55,11 @@ class Problem:
         for i, (relation, limit) in enumerate(zip(inst.relations, beta.tolist(), strict=True)):
             part, sign = slice(*matrix.starts[i : i + 2]), -1 if relation == "<=" else 1
             terms, step = (matrix.columns[part], sign * matrix.weights[part]), 2 * n + i
-            rows.append(Row(*terms, sign * from_exact(limit), step, step + inst.m if relation == "=" else -1))
+            rows.append(
+                Row(
+                    *terms, sign * from_exact(limit), step, step + inst.m if relation == "=" else -1
+                )
+            )
         ends = [end and from_exact(end) for end in (*inst.lower, *upper_bounds(inst))]
         gains, denominator = in_whole_numbers(inst.gains.tolist())
         common = math.gcd(*gains.tolist()) or 1
@@ -71,7 +76,7 @@ class Problem:
 
     @cached_property
     def _integer_ranges(self) -> list[int | None]:
-        ends = zip(self.ends[: self.n], self.ends[self.n :], self.is_integer, strict=True)
+        ends: Any = zip(self.ends[: self.n], self.ends[self.n :], self.is_integer, strict=True)
         return [None if None in (low, high) else high - low for low, high, whole in ends if whole]
 
     @property
@@ -79,11 +84,13 @@ class Problem:
         return None in self._integer_ranges
 
     @property
+    def has_wide_integers(self) -> bool:
+        return any(width is None or width > costs.NARROW_RANGE for width in self._integer_ranges)
+
+    @property
     def suits_a_lattice(self) -> bool:
-        if self.n > costs.LATTICE_VARIABLES or not self.is_integer.any():
-            return False
-        is_wide = (width is None or width > costs.NARROW_RANGE for width in self._integer_ranges)
-        return any(is_wide) or bool(self.rows.is_equality.any())
+        is_small = self.n <= costs.LATTICE_VARIABLES and self.is_integer.any()
+        return bool(is_small and (self.has_wide_integers or self.rows.is_equality.any()))
 
     def without_objective(self) -> "Problem":
         return replace(self, gains=np.zeros(self.n, np.int64))

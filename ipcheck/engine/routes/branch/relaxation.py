@@ -62,7 +62,9 @@ class Relaxation:
             size = abs(advised) @ np.exp2(most_bits - exponents)
             bits, needed = 61 - math.ceil(math.log2(size)), int(most_bits.max())
             if bits >= needed + _SPARE_BITS:
-                yield self._combined(which, np.ldexp(advised, bits - exponents).round().astype(np.int64))
+                yield self._combined(
+                    which, np.ldexp(advised, bits - exponents).round().astype(np.int64)
+                )
             scaled = np.ldexp(advised, _ALL_BITS).tolist()
             shifts = (needed - exponents).tolist()
             whole = [round(y) << shift for y, shift in zip(scaled, shifts, strict=True)]

@@ -1,7 +1,7 @@
 """The tree, depth first. It ends with a fact about the root, or with a ray."""
 
-from contextlib import suppress
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +12,11 @@ from ipcheck.engine.routes.branch.branching import Losses, Split
 from ipcheck.engine.routes.branch.combination import Combination
 from ipcheck.engine.routes.branch.meter import Meter, Stopped
 from ipcheck.engine.routes.branch.problem import Incumbent, Problem, Unbounded
-from ipcheck.engine.routes.branch.rationals import floor, objects
+from ipcheck.engine.routes.branch.rationals import floor
 from ipcheck.engine.routes.branch.relaxation import Relaxation
 from ipcheck.engine.routes.branch.rows import Row
 from ipcheck.engine.routes.branch.steps import Assumption, StepLog
 from ipcheck.engine.routes.branch.subproblem import Fact, Subproblem
-from ipcheck.support.arrays import Array
 
 _NEARLY_WHOLE = 1e-6
 
@@ -39,7 +38,7 @@ class _Fork:
 
 
 class Search:
-    """With `last_first` it branches on the last variable that it can, as a reduced lattice wants."""
+    """With `last_first` it branches on the last variable that it can, for a reduced lattice."""
 
     def __init__(
         self,
@@ -157,7 +156,11 @@ class Search:
             whole = np.zeros(sub.problem.n, object)
             whole[sub.variables] = ray
             raise Unbounded(whole)
-        fractional = [] if x is None else [j for j in sub.is_integer.nonzero()[0].tolist() if x[j].denominator > 1]
+        fractional = (
+            []
+            if x is None
+            else [j for j in sub.is_integer.nonzero()[0].tolist() if x[j].denominator > 1]
+        )
         if x is not None and not fractional:
             self._incumbent.offer(sub.solution(x))
             self._take_cutoff()
@@ -166,4 +169,6 @@ class Search:
         assert x is not None
         parts = {j: x[j] - floor(x[j]) for j in fractional}
         j = max(parts, key=lambda j: j if self._last_first else parts[j] * (1 - parts[j]))
-        return _Fork(Split(j, floor(x[j]), int(2 * parts[j] < 1)), math.nan, math.nan, len(sub.bounds.trail))
+        return _Fork(
+            Split(j, floor(x[j]), int(2 * parts[j] < 1)), math.nan, math.nan, len(sub.bounds.trail)
+        )

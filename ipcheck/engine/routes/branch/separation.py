@@ -125,7 +125,9 @@ def _with_bound_rows(lp: Vertex, total: Array, used: Array, factors: Array) -> t
 
 
 @kernel
-def _best_rounding(lp: Vertex, total: Array, rows: Array, factors: Array) -> tuple[float, float, Array]:
+def _best_rounding(
+    lp: Vertex, total: Array, rows: Array, factors: Array
+) -> tuple[float, float, Array]:
     columns = total.nonzero()[0]
     count = len(columns)
     # Each term has a weight a, a value t, its weight in the norm, and whether it is whole.
@@ -140,8 +142,8 @@ def _best_rounding(lp: Vertex, total: Array, rows: Array, factors: Array) -> tup
             if inside_count < _MOST_FLIPS:
                 inside[inside_count], inside_count = k, inside_count + 1
             is_new = divisor_count < _MOST_DIVISORS
-            for size in divisors:
-                is_new &= abs(size - abs(total[j])) > 1e-9 * size
+            for other in divisors:
+                is_new &= abs(other - abs(total[j])) > 1e-9 * other
             if is_new:
                 divisors[divisor_count], divisor_count = abs(total[j]), divisor_count + 1
     for k in range(len(rows)):
@@ -150,10 +152,10 @@ def _best_rounding(lp: Vertex, total: Array, rows: Array, factors: Array) -> tup
         terms[count + k, 0], terms[count + k, 1] = -factors[k] * step, lp.slacks[row] / step
         terms[count + k, 2], terms[count + k, 3] = lp.norms[row] / step, lp.slack_steps[row] > 0
     best, divisor, flipped = 0.0, 1.0, np.zeros(len(inside), np.int64)
-    for size in divisors[:divisor_count]:
-        depth = _depth(terms, size)
+    for k in range(divisor_count):
+        depth = _depth(terms, divisors[k])
         if depth > best:
-            best, divisor = depth, size
+            best, divisor = depth, divisors[k]
     if not best:
         return best, divisor, flipped[:0]
     size = divisor

@@ -1,6 +1,6 @@
 """The primal simplex method in exact numbers, for when the adviser's floats are of no use.
 
-It starts from any basis. While that breaks some rows or bounds, the objective is to break them less.
+It starts from any basis. While that breaks rows or bounds, the objective is to break them less.
 """
 
 from typing import NamedTuple
@@ -97,9 +97,13 @@ class Simplex:
         entries = rows.entries(tight)
         entries = entries[self._is_basic[rows.columns[entries]]]
         pair = rows.row_of_each[entries].tolist(), rows.columns[entries].tolist()
-        equations: dict[int, Equation] = {k: {} for k in (basic if is_transposed else tight).tolist()}
+        equations: dict[int, Equation] = {
+            k: {} for k in (basic if is_transposed else tight).tolist()
+        }
         lines, unknowns = pair[::-1] if is_transposed else pair
-        for line, unknown, weight in zip(lines, unknowns, rows.weights[entries].tolist(), strict=True):
+        for line, unknown, weight in zip(
+            lines, unknowns, rows.weights[entries].tolist(), strict=True
+        ):
             equations[line][unknown] = weight
         self._meter.spend(costs.EXACT_SOLVE + costs.EXACT_NONZERO * (len(rows.columns) + rows.n))
         return list(equations.values())

@@ -1,8 +1,9 @@
-"""One problem, from the solver's solution to a proof: which searches are tried, and in what order."""
+"""Which searches are tried on a problem, and in what order."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass, replace
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from ipcheck.engine.routes.branch.subproblem import Fact, Subproblem
 from ipcheck.model.status import Status
 from ipcheck.support.arrays import Array
 
+_Result = TypeVar("_Result")
+
 
 @dataclass
 class Outcome:
@@ -31,18 +34,23 @@ class Outcome:
     """If it is unbounded, a whole step that gains and that x can take for ever."""
 
 
-class Prover:
-    """Use it in a thread of our own. Its incumbent lasts from one call to the next."""
+_Course: TypeAlias = Generator[None, None, _Result]
+"""Work that pauses after each slice."""
 
-    def __init__(self, problem: Problem, keeps_steps: bool) -> None:
-        self.problem, self._keeps_steps = problem, keeps_steps
+
+class Prover:
+    """Use it in a thread of our own."""
+
+    def __init__(self, problem: Problem, meter: Meter, keeps_steps: bool) -> None:
+        self.problem, self._meter, self._keeps_steps = problem, meter, keeps_steps
         self.incumbent = Incumbent(problem)
         self._main: Search | None = None
+        self._course: _Course[Outcome] | None = None
 
     def take_hint(self, near: Array, meter: Meter) -> None:
         """A solver's x: its integers are rounded, and the best rest is worked out exactly."""
         problem, n = self.problem, self.problem.n
-        x = objects(map(round, near.tolist()))
+        x, self._course = objects(map(round, near.tolist())), None  # a cutoff changes the root
         if problem.is_integer.all():
             self.incumbent.offer(x)
             return
@@ -54,13 +62,28 @@ class Prover:
         if (found := lp.exact_optimum().x) is not None:
             self.incumbent.offer(found)
 
-    def solve(self, meter: Meter) -> Outcome:
-        """Raises Stopped. `so_far` then has what is known."""
+    def advance(self, work: float) -> Outcome | None:
+        """Go on for about that long. After Stopped it would start again, with its incumbent."""
+        course, self._course = self._course or self._solving(), None
+        until = self._meter.work + work
         try:
-            log, fact = self._settled(self.problem, self.incumbent, meter)
+            while self._meter.work < until:
+                next(course)
+        except StopIteration as end:
+            outcome: Outcome = end.value
+            return outcome
+        self._course = course
+        return None
+
+    def _solving(self) -> _Course[Outcome]:
+        try:
+            log, fact = yield from self._settled(self.problem, self.incumbent)
         except Unbounded as unbounded:
             if self.incumbent.x is None:
-                log, fact = self._any_solution(meter)
+                flat = self.problem.without_objective()
+                log, fact = yield from self._settled(flat, found := Incumbent(flat))
+                if found.x is not None:
+                    self.incumbent.offer(found.x)
             if self.incumbent.x is not None:
                 ray = in_whole_numbers(unbounded.ray)[0]
                 return Outcome("unbounded", self.incumbent.x, self._log(), ray=ray)
@@ -81,30 +104,25 @@ class Prover:
     def _log(self) -> StepLog:
         return StepLog(2 * (self.problem.n + self.problem.rows.m), self._keeps_steps)
 
-    def _any_solution(self, meter: Meter) -> tuple[StepLog, Fact]:
-        flat = self.problem.without_objective()
-        found = Incumbent(flat)
-        settled = self._settled(flat, found, meter)
-        if found.x is not None:
-            self.incumbent.offer(found.x)
-        return settled
-
-    def _settled(self, problem: Problem, best: Incumbent, meter: Meter) -> tuple[StepLog, Fact]:
+    def _settled(self, problem: Problem, best: Incumbent) -> _Course[tuple[StepLog, Fact]]:
+        meter = self._meter
         if problem.n <= costs.TINY_MODEL:
             plain = Search(problem, best, self._log(), with_cuts=False)
             if fact := plain.advance(meter, costs.PLAIN_SEARCH):
                 return plain.sub.log, fact
         main = Search(problem, best, self._log())
-        if problem is self.problem:
-            self._main = main
-        for main_work, lattice_work in _turns(problem):
-            if fact := main.advance(meter, main_work):
-                return main.sub.log, fact
-            try:
-                return self._in_a_reduced_lattice(problem, best, meter.part(lattice_work))
-            except Stopped:
-                meter.spend(0)
-        raise AssertionError("the turns have no end")
+        self._main = main if problem is self.problem else None
+        lattice_work = float(costs.FIRST_LATTICE_TURN) if problem.suits_a_lattice else math.inf
+        main_turns, began = 1 if problem.has_endless_integers else costs.MAIN_TURNS, meter.work
+        while not (fact := main.advance(meter, min(costs.SLICE, lattice_work))):
+            if meter.work - began >= main_turns * lattice_work:
+                try:
+                    return self._in_a_reduced_lattice(problem, best, meter.part(lattice_work))
+                except Stopped:
+                    meter.spend(0)  # which raises again, unless only that part was spent
+                began, lattice_work = meter.work, lattice_work * costs.RETRY
+            yield
+        return main.sub.log, fact
 
     def _in_a_reduced_lattice(
         self, problem: Problem, best: Incumbent, meter: Meter
@@ -120,13 +138,3 @@ class Prover:
         fact = Search(changed, best, log, with_cuts=False, last_first=True).advance(meter, math.inf)
         assert fact
         return log, fact
-
-
-def _turns(problem: Problem) -> Iterator[tuple[float, float]]:
-    """The work of the main search and of one in a reduced lattice, which starts afresh each time."""
-    if not problem.suits_a_lattice:
-        yield math.inf, 0
-    work = float(costs.FIRST_LATTICE_TURN)
-    while True:
-        yield work * (1 if problem.has_endless_integers else costs.MAIN_TURNS), work
-        work *= costs.RETRY

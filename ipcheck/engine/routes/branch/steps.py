@@ -63,8 +63,7 @@ class ImpliedBounds(NamedTuple):
     total: Sum
     bound_steps: Array
     """For each term, the bound at which it gives most. It is −1 if there is none."""
-    most: Array
-    """What it gives there."""
+    bound_ends: Array
     positions: Array
     ends: list[Rational]
     is_integer: Array

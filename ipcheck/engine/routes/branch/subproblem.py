@@ -72,7 +72,9 @@ class Subproblem:
         is_rounded, limit = bool(self.is_integer[row.columns].all()), ratio(row.limit, divisor)
         weights = whole_array(row.weights // divisor)
         result = Row(row.columns, weights, ceil(limit) if is_rounded else limit, is_cut=row.is_cut)
-        return result._replace(step=self._scaled(self.as_claim(result), row.step, divisor, is_rounded))
+        return result._replace(
+            step=self._scaled(self.as_claim(result), row.step, divisor, is_rounded)
+        )
 
     def _scaled(self, claim: Row | GainAtMost, step: int, divisor: int, is_rounded: bool) -> int:
         return self.log.add(Sum(claim, np.array([step]), np.array([1]), divisor, is_rounded))
@@ -155,5 +157,7 @@ class Subproblem:
         every, gains = self._objective[:2]
         is_gone = ~np.isin(every, self.variables[is_kept])
         claim = Row(every[is_gone], -gains[is_gone], -self.fixed_gain)
-        self.fixed_gain_step = self.log.add(Sum(claim, np.array(premises[:count]), multipliers[:count]))
+        self.fixed_gain_step = self.log.add(
+            Sum(claim, np.array(premises[:count]), multipliers[:count])
+        )
         return Row(row.columns[stays], row.weights[stays], 0)

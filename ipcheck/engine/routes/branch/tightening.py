@@ -8,7 +8,7 @@ import numpy as np
 from ipcheck.engine import costs
 from ipcheck.engine.routes.branch.combination import Combination
 from ipcheck.engine.routes.branch.meter import Meter
-from ipcheck.engine.routes.branch.rationals import as_float, ceil
+from ipcheck.engine.routes.branch.rationals import ceil
 from ipcheck.engine.routes.branch.rounding import RoundedSum, rounding_cut
 from ipcheck.engine.routes.branch.rows import ABSURD, Row
 from ipcheck.engine.routes.branch.subproblem import Fact, Subproblem
@@ -82,7 +82,9 @@ def _crossed_bounds(sub: Subproblem) -> Fact | None:
     bounds, n = sub.bounds, sub.n
     for j in np.flatnonzero(bounds.floats[:n] >= bounds.floats[n:]).tolist():
         if bounds.ends[j] > bounds.ends[n + j]:
-            return Fact(sub.derived(ABSURD, bounds.steps[[j, n + j]], np.ones(2, int)).step, None, 0)
+            return Fact(
+                sub.derived(ABSURD, bounds.steps[[j, n + j]], np.ones(2, int)).step, None, 0
+            )
     return None
 
 

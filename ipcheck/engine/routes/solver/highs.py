@@ -54,9 +54,10 @@ class Highs:
         if not integer:  # the simplex method would start more threads, and then not use them
             self._options["threads"] = 1
 
-        rows = zip(inst.matrix.largest_in_each_row(), inst.scales, strict=True)
+        rows = zip(inst.matrix.largest_in_each_row(), inst.scales, inst.has_steps, strict=True)
         self.divisors = [
-            min(most, scale) if most >= _LARGE_WHOLE_WEIGHT else 1 for most, scale in rows
+            (min(most, scale) if most >= _LARGE_WHOLE_WEIGHT else 1) if has_steps else scale
+            for most, scale, has_steps in rows
         ]
         """By which each whole row is divided for HiGHS."""
         most = int(abs(gains).max())
@@ -88,22 +89,15 @@ class Highs:
             [math.inf if bound is None else bound for bound in upper_bounds(inst)],
             *([-math.inf] * inst.m, [math.inf] * inst.m),  # each run sets the rows' limits
             *(matrix.starts, matrix.columns, weights),
-            np.full(inst.n, self._integer, np.int32),
+            np.array(inst.integer, np.int32) * self._integer,
         )
         return None if _failed(status) else model
 
-    def relax(self, beta: Array, bounds: tuple[Array, Array] | None = None) -> str:
-        """Solve the LP, going on from the last basis. New `bounds` stay for later runs.
-
-        Returns the status, such as "kOptimal".
-        """
+    def relax(self, beta: Array) -> str:
+        """Solve the LP, going on from the last basis. Returns the status, such as "kOptimal"."""
         if not self._takes(beta):
             return "kModelError"
-        model, n = self.model, self._inst.n
-        if bounds:
-            ends = (end.astype(np.float64) for end in bounds)
-            if _failed(model.changeColsBounds(n, np.arange(n, dtype=np.int32), *ends)):
-                return "kModelError"
+        model = self.model
         return self._call(lambda: _run(model))
 
     def solve(
@@ -111,24 +105,29 @@ class Highs:
         beta: Array,
         seconds: float,
         nodes: float,
+        target: float,
         while_waiting: Callable[[], None],
-        **options: Any,
+        is_cancelled: Callable[[], bool],
     ) -> str:
         """Solve the integer program afresh. Returns the status, which past the limit on `nodes` is
-        "kSolutionLimit".
+        "kSolutionLimit", and with a gain of `target` "kObjectiveTarget".
         """
         if not self._takes(beta):
             return "kModelError"
         model, cancelled = self.model, threading.Event()
         model.clearSolver()
         most_nodes = int(min(nodes, _NO_NODE_LIMIT))
-        _set(model, {"time_limit": seconds, "mip_max_nodes": most_nodes, **options})
+        _set(model, {"time_limit": seconds, "mip_max_nodes": most_nodes})
+        _set(
+            model,
+            {"objective_target": target / self.gain_divisor if target < math.inf else -math.inf},
+        )
         deadline, silent_looks = time.monotonic() + 1.5 * seconds + _SECONDS_OF_GRACE, 0
 
         def stop_if_cancelled(event: Any) -> None:
             nonlocal silent_looks
             silent_looks = 0
-            if cancelled.is_set():
+            if cancelled.is_set() or is_cancelled():
                 event.interrupt()
 
         def run() -> str:
@@ -138,8 +137,10 @@ class Highs:
             return status
 
         def watch() -> None:
-            nonlocal silent_looks
+            nonlocal silent_looks, deadline
             while_waiting()
+            if is_cancelled():
+                deadline = min(deadline, time.monotonic() + 1)
             silent_looks += 1
             if time.monotonic() > deadline:
                 raise _Stuck("kTimeLimit")
@@ -160,6 +161,16 @@ class Highs:
             return 0, 0
         return max(0, info.simplex_iteration_count), max(0, info.mip_node_count)
 
+    def bound(self) -> float | None:
+        """On the gain, after `solve`."""
+        info = self.model.getInfo()
+        if any(self._inst.integer):
+            bound = info.mip_dual_bound
+        else:
+            is_solved = self.model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+            bound = info.objective_function_value if is_solved else math.inf
+        return bound * self.gain_divisor if info.valid and math.isfinite(bound) else None
+
     def places(self) -> Places | None:
         """The last basis, if there is one."""
         found = self.model and self.model.getBasis()
@@ -167,17 +178,10 @@ class Highs:
             return None
         return Places(*([p.name for p in part] for part in (found.col_status, found.row_status)))
 
-    def dual_ray(self) -> Array | None:
-        """After an infeasible LP. HiGHS may run again to find it."""
-        _, has_ray, ray = self._call(self.model.getDualRay)
-        return self._for_whole_rows(ray) if has_ray else None
-
     def prices(self) -> Array:
         """After an optimal LP: the gain for one more of each row, in its whole numbers."""
-        return self._for_whole_rows(self.model.getSolution().row_dual) * float(self.gain_divisor)
-
-    def _for_whole_rows(self, duals: Any) -> Array:
-        return np.array(duals) * [1 / divisor for divisor in self.divisors]
+        duals = np.array(self.model.getSolution().row_dual) * float(self.gain_divisor)
+        return duals * [1 / divisor for divisor in self.divisors]
 
     def _takes(self, beta: Array) -> bool:
         if self.model is None:

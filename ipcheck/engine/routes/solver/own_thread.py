@@ -6,13 +6,11 @@ for another number of `threads`. So a run in the user's thread could break the u
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 from typing import TypeVar
 
 import highspy
 
 from ipcheck.support.background import in_background
-from ipcheck.support.progress import Progress
 
 _Result = TypeVar("_Result")
 
@@ -34,19 +32,3 @@ def in_own_thread(
             highspy.Highs.resetGlobalScheduler(False)
 
     return in_background(run, while_waiting)
-
-
-def in_one_thread(work: Callable[[Progress], _Result], progress: Progress) -> _Result:
-    """For thousands of small LPs, which would each take less time than starting a thread."""
-    done, is_wanted = 0.0, True
-
-    def report(share: float) -> None:
-        nonlocal done
-        done = share
-        if not is_wanted:
-            raise CancelledError
-
-    try:
-        return in_own_thread(lambda: work(report), lambda: progress(done))
-    finally:
-        is_wanted = False

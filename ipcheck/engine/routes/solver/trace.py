@@ -15,7 +15,6 @@ import numpy as np
 
 from ipcheck.engine.answers import Answer
 from ipcheck.engine.listings import Steps
-from ipcheck.engine.routes.solver.recheck import usage
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array, Point, as_point
@@ -42,10 +41,16 @@ def trace(box: Box, solve: _Solve, progress: Progress) -> Steps:
     cheaper = "vary fewer rows or a shorter range, or ask about single values with `query`"
     progress = with_an_estimate(progress, "tracing z with the solver", cheaper)
     steps: list[tuple[Array, int, Array | None]] = []
+    routes = set[str]()
+
+    def noting_the_route(beta: Array, watch: Progress) -> Answer:
+        routes.add((answer := solve(beta, watch)).route)
+        return answer
+
     for done, top in enumerate(_lazy_product(ranges)):
         part = stage(progress, done / count, (done + 1) / count)
-        steps += _Trace(box, solve, part).steps_below(top)
-    return Steps.of(box, steps, "solver")
+        steps += _Trace(box, noting_the_route, part).steps_below(top)
+    return Steps.of(box, steps, "solver" if "solver" in routes else "branch")
 
 
 def _lazy_product(ranges: list[range]) -> Iterator[Point]:
@@ -113,7 +118,7 @@ class _Trace:
         if answer.value == INFEASIBLE or answer.x is None:
             self._infeasible.append(corner)
             return None
-        used = usage(box.instance, answer.x)
+        used = box.instance.matrix.times(answer.x)
         in_box = [min(max(used[row], low), high) for row, low, high in _axes(box)]
         self._known.append((box.cells_of(np.array(as_point(in_box))), answer))
         return self._known[-1]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
+from ipcheck.oracle.branch_proof import Advice, nothing_beats
 
 import ipcheck
 from ipcheck import Instance
@@ -13,7 +14,6 @@ from ipcheck.engine.answers import Answers
 from ipcheck.engine.store import Store
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
-from ipcheck.oracle.branch_proof import Advice, nothing_beats
 from ipcheck.oracle.evidence import Discrepancy
 from ipcheck.oracle.ranges import finite_ranges
 from ipcheck.oracle.sampling import nearest_to_b

@@ -1,0 +1,117 @@
+"""`ipcheck.audit`, which tells what kind of candidate it has been given."""
+
+import re
+from contextlib import suppress
+from decimal import Decimal
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ipcheck.auditing.answers import judge_solution, judge_status, judge_value
+from ipcheck.auditing.certificate import judge_certificate, opened
+from ipcheck.auditing.report import AuditReport
+from ipcheck.engine.build import effort_of
+from ipcheck.engine.routes.branch.meter import Meter
+from ipcheck.formats.linear.pulp_problem import solution_in_pulp
+from ipcheck.formats.solutions import looks_like_a_solution, read_solution
+from ipcheck.formats.source import plain_name
+from ipcheck.model.exact import Exact, exact
+from ipcheck.model.instance import Instance, as_instance, is_pulp_problem
+from ipcheck.proving.single import ProvedAnswer, proved_answer
+from ipcheck.support.errors import InputError
+from ipcheck.support.progress import Progress, unwatched
+
+STATUSES = ("infeasible", "unbounded")
+_KINDS = {
+    **dict.fromkeys((".csv", ".tsv", ".npy"), "table"),
+    **dict.fromkeys((".sol", ".soln", ".mst"), "solution"),
+    ".vipr": "certificate",
+}
+_BYTES_TO_TELL = 10**4
+
+
+def audit(
+    inst: Instance | None,
+    candidate: Any,
+    *,
+    vary: Any = None,
+    complete: bool = False,
+    solver: str = "cbc",
+    encoding: str | None = None,
+    max_memory: int | str | None = None,
+    progress: Progress | None = None,
+    time_limit: float | None = None,
+) -> AuditReport:
+    """Compare somebody's answer, or their whole value function, with the proved one.
+
+    Args:
+        inst: the model, or a `pulp.LpProblem`. A certificate may be checked with None.
+        candidate: an answer at b, which is a number, "infeasible" or "unbounded", a solved
+            `pulp.LpProblem`, a solver's solution file or a VIPR certificate. Or else a value
+            function, which is an array of shape b + 1; a CSV or `.npy` file, whole or partial; a
+            DataFrame laid out like that CSV; or a function of one tuple β. In a box of more than
+            two million cells a function is called at a sample of 10,000.
+        vary: the rows that the candidate varies, as for `build`.
+        complete: demand every cell of the box. A table that lacks one is then not `ok`, and a
+            function is called at all of them.
+        solver: asked to confirm that a value in a table which is too high cannot be reached.
+        encoding: of a file that does not mark its own.
+        max_memory, progress: as for `build`.
+        time_limit: as for `prove`. For a value function, as for `build`.
+
+    Returns:
+        An `AuditReport`, which is true if the candidate is right.
+
+    >>> print(audit(Instance([[2]], [3], [4]), [0, 0, 3, 3, 3]))
+    1 wrong in 5 cells checked (the whole box).
+    Smallest: β = (4) is given as 3, but is 6.
+    Evidence: x1 = 2 is feasible and worth 6.
+    Breaks superadditivity: z(2) = 3 and z(2) = 3, but only z(4) = 3.
+    Breaks recursion: z(4) = 3, but the best of z(β − a_j) + c_j is 6.
+    >>> audit(Instance([[2]], [3], [4]), 3).verdict
+    'wrong'
+    """
+    effort, watch = effort_of(max_memory, time_limit), progress or unwatched
+    model = None if inst is None else as_instance(inst, "audit")
+    kind = kind_of(candidate, model)
+    if kind != "table" and (vary or complete):
+        raise InputError(f"--vary and --complete are for a table, but this is a {kind}")
+    if kind == "certificate":
+        return judge_certificate(model, candidate, watch)
+    if model is None:
+        raise InputError(f"only a certificate can be checked without a model, and this is a {kind}")
+    if kind == "table":
+        from ipcheck.auditing.compare import compare_tables  # which brings in pandas
+
+        return compare_tables(model, candidate, vary, complete, solver, encoding, effort, watch)
+
+    def prove(enough: Exact | None, start: list[Exact] | None) -> ProvedAnswer:
+        return proved_answer(model, None, Meter(seconds=effort.time_limit), watch, enough, start)
+
+    if kind == "status":
+        return judge_status(model, candidate, prove)
+    if kind == "value":
+        return judge_value(model, exact(candidate, "the claimed value"), prove)
+    if is_pulp_problem(candidate):
+        return judge_solution(model, solution_in_pulp(candidate, model), prove)
+    return judge_solution(model, read_solution(candidate, model, encoding), prove)
+
+
+def kind_of(candidate: Any, inst: Instance | None) -> str:
+    """ "value", "status", "solution", "certificate" or "table"."""
+    if isinstance(candidate, Real | Decimal):
+        return "value"
+    if isinstance(candidate, str) and candidate in STATUSES:
+        return "status"
+    if not isinstance(candidate, str | PathLike):
+        return "solution" if is_pulp_problem(candidate) else "table"
+    if kind := _KINDS.get(plain_name(candidate).suffix.lower()):
+        return kind
+    start = ""
+    if Path(candidate).is_file():
+        with suppress(InputError, OSError, EOFError), opened(candidate) as file:
+            start = file.read(_BYTES_TO_TELL).decode("utf-8-sig", "replace")
+    if re.match(r"(\s*%.*\n)*+\s*VER\s", start):
+        return "certificate"
+    return "solution" if inst and looks_like_a_solution(start, inst) else "table"

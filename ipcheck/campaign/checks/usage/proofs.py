@@ -1,0 +1,37 @@
+"""`prove`, whose certificate the oracle checks, against values that were found without it."""
+
+from fractions import Fraction
+
+from ipcheck.campaign.checks.usage.examiner import CERTIFIED, Examiner, at
+from ipcheck.engine.build import build
+from ipcheck.model.instance import Instance
+from ipcheck.oracle.stated_model import Value
+from ipcheck.oracle.stated_relaxation import mixed_value
+from ipcheck.proving.single import prove
+
+
+def ask_for_proofs(examiner: Examiner) -> None:
+    """At b. Where every variable has bounds, also with two of them continuous."""
+    model, inst = examiner.model, examiner.instance
+    with examiner.asking("prove", must_answer=True):
+        _compare(examiner, inst, model.value(model.b))
+    if None not in (*model.lower, *model.upper):
+        integer = [j >= 2 for j in range(inst.n)]
+        given = {name: entry for name, entry in vars(model).items() if not name.startswith("_")}
+        value = mixed_value(model, integer)
+        with examiner.asking("prove, with x1 and x2 continuous", must_answer=True):
+            right = -model.sense * float("inf") if value is None else value
+            _compare(examiner, Instance(**given, integer=integer), right)
+
+
+def ask_for_a_long_proof(examiner: Examiner) -> None:
+    with examiner.asking("prove", must_answer=True):
+        _compare(examiner, examiner.instance, Fraction(build(examiner.instance)(examiner.model.b)))
+
+
+def _compare(examiner: Examiner, inst: Instance, right: Value) -> None:
+    model, answer = examiner.model, prove(inst)
+    far = model.sense * float("inf")
+    found = {"infeasible": -far, "unbounded": far}.get(answer.status, answer.value)
+    examiner.agree(found == right, f"{at(model.b)} it gives {found}, but should give {right}")
+    examiner.counts[CERTIFIED] += answer.has_certificate

@@ -1,0 +1,142 @@
+import json
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ipcheck.cli import options as shared
+from ipcheck.cli.console import BAD_INPUT, progress_bar, tell
+from ipcheck.cli.options import option, switch
+from ipcheck.formats.options import ReadOptions
+from ipcheck.support.errors import InputError
+from ipcheck.support.files import require_replaceable
+from ipcheck.support.progress import unwatched
+from ipcheck.support.text import printable
+
+if TYPE_CHECKING:
+    from ipcheck.model.instance import Instance
+    from ipcheck.proving.single import ProvedAnswer
+
+
+def prove(
+    file: shared.File,
+    rhs: Annotated[
+        str | None, option("3,4", "A right-hand side, or some rows by name. By default b.")
+    ] = None,
+    out: shared.CertificateOut = None,
+    time_limit: Annotated[
+        float | None, option("SECONDS", "For the search. By default there is no limit.")
+    ] = None,
+    as_json: Annotated[
+        bool, switch("--json", "Print {status, proved, value, exact, bound, solution}.")
+    ] = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Solve a model exactly, and check a certificate of the answer."""
+    from ipcheck.cli.rhs_option import rhs_entries
+    from ipcheck.engine.build import effort_of
+    from ipcheck.engine.routes.branch.meter import Meter
+    from ipcheck.model.box import Box
+    from ipcheck.proving.single import proved_answer
+
+    seconds = effort_of(None, time_limit).time_limit
+    if out:
+        require_replaceable(out, [file])
+    inst, saved = shared.open_source(
+        file, replace(reading, fallback_capacity=(rhs,) if rhs else ()), None
+    )
+    if saved and saved.k != inst.n:
+        raise InputError(f"{file} holds z_{saved.k}, but `prove` is about z; give it the model")
+    beta = None if rhs is None else rhs_entries(rhs, Box.of(inst, is_open=True))
+    meter = Meter(seconds=seconds)
+    with progress_bar("Proving", in_lines=True) as progress, _stopping_gently(meter.cancel):
+        answer = proved_answer(inst, beta, meter, progress or unwatched)
+    if as_json:
+        print(json.dumps(_record(inst, answer)))
+    else:
+        print(*map(printable, _lines(inst, answer)), sep="\n")
+    if out:
+        save_certificate(answer, out)
+    if not answer.proved:
+        raise typer.Exit(BAD_INPUT)
+
+
+def save_certificate(answer: "ProvedAnswer | None", out: Path) -> None:
+    print(end="", flush=True)
+    if answer and answer.has_certificate:
+        answer.save(out)
+        tell(f"certificate written to {out}")
+    else:
+        tell(f"note: there is no certificate file for this answer, so {out} was not written")
+
+
+@contextmanager
+def _stopping_gently(stop: Callable[[], None]) -> Iterator[None]:
+    """The first Ctrl-C only ends the search, so that what it found is still checked and shown."""
+    is_main = threading.current_thread() is threading.main_thread()
+    handlers = {kind: signal.getsignal(kind) for kind in (signal.SIGINT, signal.SIGTERM) if is_main}
+
+    def restore() -> None:
+        for kind, handler in handlers.items():
+            signal.signal(kind, handler)
+
+    def on_signal(*_: object) -> None:
+        restore()
+        stop()
+        tell("interrupted; checking what was found, unless you interrupt again")
+
+    for kind, handler in handlers.items():
+        if handler is not signal.SIG_IGN:
+            signal.signal(kind, on_signal)
+    try:
+        yield
+    finally:
+        restore()
+
+
+def _lines(inst: "Instance", answer: "ProvedAnswer") -> Iterator[str]:
+    from ipcheck.model.exact import readable_text
+    from ipcheck.oracle.evidence import solution_text
+
+    value, bound = ("none" if k is None else readable_text(k) for k in (answer.value, answer.bound))
+    if not answer.proved:
+        yield "Not proved: the search was stopped."
+        yield f"Best value found: {value}"
+        yield f"Proved bound: {bound}"
+    else:
+        yield f"Proved {answer.status}{f': {value}' if answer.status == 'optimal' else '.'}"
+    if answer.x:
+        yield f"Solution: {solution_text(inst, answer.x)}"
+    if answer.ray:
+        yield f"Ray: {solution_text(inst, answer.ray)}"
+    yield f"Evidence: {answer.evidence}."
+    if answer.note:
+        yield f"Note: {answer.note}."
+
+
+def _record(inst: "Instance", answer: "ProvedAnswer") -> dict[str, Any]:
+    from ipcheck.model.exact import plain_number, ratio_text
+
+    def shown(numbers: tuple[Fraction, ...] | None) -> list[int | float] | None:
+        return None if numbers is None else list(map(plain_number, numbers))
+
+    value, bound = answer.value, answer.bound
+    return {
+        "status": answer.status,
+        "proved": answer.proved,
+        "value": None if value is None else plain_number(value),
+        "exact": None if value is None else ratio_text(value),
+        "bound": None if bound is None else plain_number(bound),
+        "solution": shown(answer.x),
+        "ray": shown(answer.ray),
+        "variables": inst.variables,
+        "evidence": answer.evidence,
+        "note": answer.note,
+    }

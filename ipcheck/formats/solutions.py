@@ -1,0 +1,149 @@
+"""Solution files, as HiGHS, CBC, SCIP, Gurobi and MIPLIB write them."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ipcheck.formats.numerals import is_numeral, parse_number
+from ipcheck.formats.source import (
+    MAX_MODEL_BYTES,
+    FilePath,
+    blame,
+    decode,
+    listed,
+    load_bytes,
+    quoted,
+)
+from ipcheck.model.exact import Exact
+from ipcheck.model.instance import Instance
+from ipcheck.support.errors import InputError
+
+_Lines = list[tuple[int, str]]
+_Entries = Iterator[tuple[int, str, str]]
+"""The number of a line, a variable's name and its value."""
+
+_CBC_HEADER = re.compile(r"(.*) - objective value\b", re.IGNORECASE)
+_STATUS = re.compile(
+    r"^(?:solution status:|model status:?)\s*(.*)|^(=infeas=)|^(.*) - objective value\b",
+    re.IGNORECASE | re.MULTILINE,
+)
+_REMARK = re.compile(
+    r"[#%*\\]|=\w+=|solution status:|objective value:|no solution available", re.IGNORECASE
+)
+# Writers add these for a constant or a range, and the readers of models take them out.
+_HELPERS = ("Constant", "ONE_VAR_CONSTANT", "__dummy", "Rg", "~r_")
+USUAL_DIGITS = 8
+"""CBC prints no more."""
+
+
+class StatedSolution(NamedTuple):
+    status: str
+    """ "infeasible" or "unbounded" if the solver says so, and else empty."""
+    x: list[Exact] | None = None
+    digits: int = USUAL_DIGITS
+    """How many of each number's can be relied on."""
+
+
+def looks_like_a_solution(start: str, inst: Instance) -> bool:
+    """By the `start` of a file whose name does not tell."""
+    words = next((line for line in start.splitlines() if line.strip()[:1] not in "#"), "").split()
+    is_entry = len(words) == 2 and words[0] in inst.variables and is_numeral(words[1])
+    return is_entry or bool(
+        _STATUS.search(start) or re.match(r"\s*(=obj=|objective value:|Columns\n)", start)
+    )
+
+
+def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> StatedSolution:
+    """Variables that it does not name are 0."""
+    with blame(path):
+        source = decode(load_bytes(path, MAX_MODEL_BYTES), path, encoding)
+        said = (
+            " ".join(filter(None, match.groups())).lower()
+            if (match := _STATUS.search(source.text))
+            else ""
+        )
+        if "infeas" in said and "unbounded" in said:
+            raise InputError(
+                "it says only that the model is infeasible or unbounded; say which with --claimed"
+            )
+        if "infeas" in said or "unbounded" in said:
+            return StatedSolution("infeasible" if "infeas" in said else "unbounded")
+        lines = [(number, line.strip()) for number, line in source.lines()]
+        if "no integer solution" in said or any(
+            line.lower() in ("none", "no solution available") for _, line in lines[:4]
+        ):
+            raise InputError("the solver stopped with no solution, so there is nothing to judge")
+        if lines[0][1] == "Columns":
+            return StatedSolution("", _in_order(_highs_table(lines), inst), digits=6)
+        if lines[0][1] == "Model status":
+            return StatedSolution("", _in_order(_highs_list(lines), inst))
+        entries = _cbc(lines) if _CBC_HEADER.match(lines[0][1]) else _pairs(lines)
+        return StatedSolution("", _in_order(entries, inst))
+
+
+def _pairs(lines: _Lines) -> _Entries:
+    for number, line in lines:
+        if not _REMARK.match(line):
+            name, *value = re.sub(r"\s*\(obj:[^)]*\)$", "", line).rsplit(None, 1)
+            if not value:
+                raise InputError(f"line {number}: {quoted(line)} is not a name and a value")
+            yield number, name, value[0]
+
+
+def _highs_list(lines: _Lines) -> _Entries:
+    """A negative count marks the sparse form, in which each line ends with an index."""
+    for place, (number, line) in enumerate(lines):
+        if match := re.fullmatch(r"# Columns (-?)([0-9]{1,9})", line):
+            entries = lines[place + 1 : place + 1 + int(match[2])]
+            if len(entries) < int(match[2]):
+                raise InputError(
+                    f"line {number}: fewer columns follow, so the file may be cut short"
+                )
+            return _pairs(
+                [(k, text.rsplit(None, 1)[0] if match[1] else text) for k, text in entries]
+            )
+    raise InputError("it has no line '# Columns', so the file may be cut short")
+
+
+def _highs_table(lines: _Lines) -> _Entries:
+    """The value follows the index and the two bounds, and the name comes last."""
+    for number, line in lines[2:]:
+        if line == "Rows":
+            return
+        *cells, name = line.split()
+        numbers = [cell for cell in cells if is_numeral(cell) or cell.lstrip("-") == "inf"]
+        if len(numbers) < 4:
+            raise InputError(f"line {number}: {quoted(line)} has no value")
+        yield number, name, numbers[3]
+    raise InputError("it has no line 'Rows', so the file may be cut short")
+
+
+def _cbc(lines: _Lines) -> _Entries:
+    """Each line has an index, a name, a value and a price. Rows may come first, also from 0."""
+    entries: list[tuple[int, str, str]] = []
+    last = -1
+    for number, line in lines[1:]:
+        cells = line.removeprefix("**").split()
+        if len(cells) < 3 or not cells[0].isascii() or not cells[0].isdigit():
+            raise InputError(f"line {number}: {quoted(line)} is not an index, a name and a value")
+        if int(cells[0][:18]) <= last:
+            entries.clear()
+        last = int(cells[0][:18])
+        entries.append((number, cells[1], cells[2]))
+    return iter(entries)
+
+
+def _in_order(entries: _Entries, inst: Instance) -> list[Exact]:
+    values: dict[str, Exact] = {}
+    for number, name, text in entries:
+        if name in values:
+            raise InputError(f"line {number}: {quoted(name)} has a value already; keep one")
+        values[name] = parse_number(text, f"line {number}: the value of {quoted(name)}")
+    x = [values.pop(name, None) for name in inst.variables]
+    strangers = [name for name, value in values.items() if value and not name.startswith(_HELPERS)]
+    if strangers or (values and x.count(None) == inst.n):
+        raise InputError(
+            f"the model has no variable {listed(strangers or list(values))}; its own are "
+            f"{listed(inst.variables)}"
+        )
+    return [entry or 0 for entry in x]
