@@ -93,7 +93,7 @@ def _pairs(lines: _Lines) -> _Entries:
 def _highs_list(lines: _Lines) -> _Entries:
     """A negative count marks the sparse form, in which each line ends with an index."""
     for place, (number, line) in enumerate(lines):
-        if match := re.fullmatch(r"# Columns (-?)([0-9]{1,9})", line):
+        if match := re.fullmatch(r"# Columns (-?)([0-9]{1,9})( sparse)?", line):
             entries = lines[place + 1 : place + 1 + int(match[2])]
             if len(entries) < int(match[2]):
                 raise InputError(

@@ -13,10 +13,9 @@ import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import findings
-from ipcheck.engine.answers import Answer
 from ipcheck.engine.build import effort_of
-from ipcheck.engine.routes.solver.single import SingleSolver
-from ipcheck.model.status import INFEASIBLE
+from ipcheck.engine.routes.branch.attempt import Attempt
+from ipcheck.engine.routes.solver.single import SingleSolver, Word
 from tests.general_support import HOLDS, BruteForce, general_instances
 
 INF = math.inf
@@ -195,7 +194,8 @@ def test_the_lp_price_is_the_change_in_value_for_one_more_unit(inst, price):
 
 def test_a_solver_that_contradicts_itself_gives_unknown_and_not_none(monkeypatch, caplog):
     base = BaseCase(Instance([[2]], [3], [7]), None, effort_of(None, None), "solver")
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Answer(INFEASIBLE, "solver"))
+    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("infeasible"))
+    monkeypatch.setattr(Attempt, "search", lambda *_: False)
     (finding,) = findings(base, None)
     assert finding.unknown == ["keeps_until"]
     assert "contradict" in caplog.text

@@ -25,8 +25,8 @@ def test_build_then_query(cli, model):
     )
     found = {"status": "optimal", "route": "table"}
     assert answers == [
-        {"rhs": [1, 1], "value": 3, "solution": [0, 0, 0, 1, 0, 0], **found},
-        {"rhs": [1, 2], "value": 4, "solution": [0, 0, 1, 0, 0, 0], **found},
+        {"rhs": [1, 1], "value": 3, "exact": "3", "solution": [0, 0, 0, 1, 0, 0], **found},
+        {"rhs": [1, 2], "value": 4, "exact": "4", "solution": [0, 0, 1, 0, 0, 0], **found},
     ]
     assert json.loads(cli("query", "z.npz", "--k", 1, "--json").stdout)[0]["value"] == 6
 

@@ -22,7 +22,7 @@ BATCHES = {
     "searches and solves": (family(5, 40, 1, 100, 4000, upper=1), 40_000, 6),
     "a frontier on trial": (family(5, 14, 1, 100, 4000, upper=1), 20_000, 50),
     "lookups and searches": (family(4, 20, 1, 0, 9), 10**5, 300),
-    "infeasible ones, each run twice": (BOTH_SIGNS.replace(relations="="), 600, 10),
+    "infeasible ones": (BOTH_SIGNS.replace(relations="="), 600, 10),
 }
 
 
@@ -52,7 +52,7 @@ def test_the_clock_decides_nothing(name, factor, monkeypatch):
 @pytest.mark.slow
 def test_those_batches_reach_every_route():
     routes = {route for batch in BATCHES.values() for route in answers_to(*batch)[0]}
-    assert routes == {"table", "frontier", "group", "solver"}
+    assert routes == {"table", "frontier", "group", "branch"}
 
 
 def test_highs_gets_no_time_limit_but_the_users(monkeypatch):
@@ -60,7 +60,7 @@ def test_highs_gets_no_time_limit_but_the_users(monkeypatch):
     monkeypatch.setattr(highs, "_run", lambda m: limits.append(m.getOptions().time_limit) or run(m))
     inst = Instance([[2 * 10**7, 4]], [1, 0], [1], 50, relations="=", lower=-50)
     found = ipcheck.build(inst, method="solver", unbounded=True).status([[1], [4]])
-    assert (found.tolist(), limits) == (["infeasible", "optimal"], [math.inf] * 4)
+    assert (found.tolist(), limits) == (["infeasible", "optimal"], [math.inf] * 2)
 
 
 class OnlyAtZero(Route):
@@ -79,10 +79,10 @@ class OnlyAtZero(Route):
 
 
 def test_a_new_route_needs_only_its_place_in_the_list(monkeypatch):
-    monkeypatch.setattr(planner, "ROUTE_TYPES", (OnlyAtZero, planner.SolverRoute))
+    monkeypatch.setattr(planner, "ROUTE_TYPES", (OnlyAtZero, planner.BranchRoute))
     vf, betas = ipcheck.build(THREE_PRODUCTS, unbounded=True), [[0] * 3, [20, 100, 20], [0] * 3]
     assert vf(betas).tolist() == [0, 150, 0]
-    assert vf.route(betas).tolist() == ["group", "solver", "group"]
+    assert vf.route(betas).tolist() == ["group", "branch", "group"]
 
 
 @pytest.mark.parametrize(("hard", "notices"), [({0}, 0), (range(50), 1)])

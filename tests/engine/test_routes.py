@@ -12,10 +12,7 @@ import pytest
 import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.engine import costs
-from ipcheck.engine.answers import Answer, Doubt
-from ipcheck.engine.routes.solver import single
 from ipcheck.engine.routes.table import route as table_route
-from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from tests.support import HARD, THREE_PRODUCTS, family, numpy_table
 
 FROBENIUS = {
@@ -161,53 +158,37 @@ def test_a_time_limit_gives_unknown_with_what_is_known():
         ipcheck.build(HARD, method="solver", vary=["b1"], time_limit=0.3)
 
 
-def test_numbers_beyond_floats_are_unknown_to_the_solver():
+def test_numbers_beyond_floats_are_not_left_to_the_solver():
     inst = Instance([[10**15, -(10**15 - 1)]], [1, -1], [1], 9)
-    assert ipcheck.build(inst, method="solver", unbounded=True).status(1) == "unknown"
+    vf = ipcheck.build(inst, method="solver", unbounded=True)
+    assert (vf(1), vf.route(1)) == (0, "branch")
 
 
 @pytest.mark.parametrize("entries", [[3.0, 0.0], [0.0, 0.0], [math.nan, 0.0], [1.0, -1.0]])
 def test_a_solution_that_fails_the_recheck_is_never_passed_on(entries, monkeypatch):
     class Wrong:
-        value_valid, col_value = True, entries
+        value_valid, col_value, col_dual, row_dual = True, entries, entries, []
 
     monkeypatch.setattr(highspy.Highs, "getSolution", lambda _: Wrong)
     vf = ipcheck.build(Instance([[2, -1]], [1, -1], [4]), method="solver", unbounded=True)
-    assert vf.status(4) == "unknown"
+    assert (vf(4), vf.solution(4).tolist()) == (2, [2, 0])
 
 
 @pytest.mark.parametrize("digits", [6, 7, 8, 9, 11])
 def test_large_weights_never_make_the_solver_lose_a_solution(digits):
     rng, every = np.random.default_rng(digits), np.indices([2] * 8).reshape(8, -1).T
-    answered = 0
     for _ in range(12):
         A, c = rng.integers(10 ** (digits - 1), 10**digits, (2, 8)), rng.integers(1, 9000, 8)
         b = A @ every[rng.integers(256)]
         inst = Instance(A, c, b, 1, relations="=")
         value = ipcheck.build(inst, method="solver", unbounded=True)(b)
-        assert math.isnan(value) or value == (every @ c)[(every @ A.T == b).all(axis=1)].max()
-        answered += not math.isnan(value)
-    assert answered >= (12 if digits <= 9 else 8)
+        assert value == (every @ c)[(every @ A.T == b).all(axis=1)].max()
 
 
 def test_a_tight_tolerance_does_not_cost_the_optimum():
     A = [[4820135, 828212, 2014, -3006342]]
     inst = Instance(A, [1, 18, 530, 5039], [18609522], 6, relations=">=", minimize=True)
     assert ipcheck.build(inst, method="solver", unbounded=True)(inst.b) == 4
-
-
-@pytest.mark.parametrize(
-    ("second", "value"),
-    [
-        (None, 5),
-        (Answer(INFEASIBLE, "solver"), 5),
-        (Answer(7, "solver"), 7),
-        (Answer(UNKNOWN, "solver", doubt=Doubt(single.TIME_IS_UP, 5)), 5),
-        (Answer(UNKNOWN, "solver", doubt=Doubt(single.TIME_IS_UP, 6)), UNKNOWN),
-    ],
-)
-def test_only_a_better_solution_overrules_an_optimum(second, value):
-    assert single._unless_beaten(Answer(5, "solver"), second).value == value
 
 
 @pytest.mark.parametrize("method", ["group", "solver"])

@@ -10,11 +10,12 @@ from hypothesis import given, settings
 
 import ipcheck
 from ipcheck import Instance
+from ipcheck.engine import costs
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.routes.solver import highs
-from ipcheck.engine.routes.solver.recheck import has_ray
+from ipcheck.engine.routes.solver.single import SingleSolver, Word
+from tests.branch_support import fixed_charge
 from tests.general_support import BruteForce, general_instances
-from tests.proving.test_planted_faults import wrap
 
 FAULTS = Path(__file__).parents[1] / "faults"
 RIGHT_VALUES = {
@@ -52,7 +53,8 @@ def test_exact_routes_go_on_where_highs_takes_nothing(monkeypatch):
     assert (vf(inst.b), vf.route(inst.b)) == (12, "frontier")
     assert ipcheck.sensitivity(inst).value.tolist() == [12]
     assert ipcheck.verify(inst, solves=0, jobs=1).coverage.proved[0]
-    assert ipcheck.build(inst, method="solver", unbounded=True).status(inst.b) == "unknown"
+    vf = ipcheck.build(inst, method="solver", unbounded=True)
+    assert (vf(inst.b), vf.route(inst.b)) == (12, "branch")
 
 
 def test_a_small_box_is_proved_although_the_solver_cannot_take_it():
@@ -69,54 +71,66 @@ def test_a_trace_goes_on_by_exact_routes_where_the_solver_cannot(monkeypatch):
     assert vf.table().tolist() == right
 
 
-def by_solver(inst):
-    return ipcheck.build(inst, method="solver", unbounded=True).status(inst.b)
+def saying(patch, word):
+    patch.setattr(SingleSolver, "solve", lambda *_: word)
 
 
-def saying(patch, status, when):
-    def solve(original, self, *given, **options):
-        return status if when(self, options) else original(self, *given, **options)
-
-    wrap(patch, highs.Highs, "solve", solve)
+KNAPSACK = Instance([[2, 3]], [5, 8], [7], 4)
 
 
-@pytest.mark.parametrize("upper", [4, None])
-def test_unbounded_is_not_believed_without_a_ray(upper, monkeypatch):
-    saying(monkeypatch, "kUnbounded", lambda self, _: self._gains.any())
-    assert by_solver(Instance([[2, 3]], [5, 8], [7], upper)) == "unknown"
+@pytest.mark.parametrize("method", ["solver", "branch"])
+@pytest.mark.parametrize(
+    ("word", "said"),
+    [
+        (Word("infeasible"), "HiGHS wrongly calls the model infeasible"),
+        (Word("unbounded", np.zeros(2)), "HiGHS wrongly calls the model unbounded"),
+        (Word("optimal", np.array([0.0, 2.0]), 16.0), "HiGHS wrongly gives 16 as the optimum"),
+        (Word("optimal", np.array([0.0, 3.0]), 24.0), "misses row 'b1' by 2"),
+    ],
+)
+def test_a_wrong_answer_is_put_right_and_named(word, said, method, monkeypatch, caplog):
+    saying(monkeypatch, word)
+    vf = ipcheck.build(KNAPSACK, method=method, unbounded=True)
+    assert (vf(7), vf.route(7)) == (18, "branch")
+    assert said in caplog.text
+    assert said in ipcheck.prove(KNAPSACK).note
 
 
-def test_nor_without_a_solution(monkeypatch):
-    saying(monkeypatch, "kUnbounded", lambda self, _: self._gains.any())
-    assert by_solver(Instance([[0, 2]], [1, 0], [1], relations="=")) == "infeasible"
+def test_a_right_answer_earns_no_note(caplog):
+    assert ipcheck.build(KNAPSACK, method="solver", unbounded=True).route(7) == "solver"
+    assert ipcheck.prove(KNAPSACK).note == caplog.text == ""
+
+
+def test_what_the_search_cannot_finish_stays_the_solvers_word(monkeypatch):
+    monkeypatch.setattr(costs, "PROOF", costs.Allowance(1000, 0))
+    inst = fixed_charge(0)
+    vf = ipcheck.build(inst, unbounded=True)
+    assert (vf.route(inst.b), vf(inst.b)) == ("solver", float(ipcheck.prove(inst).value))
+
+
+def test_a_word_that_was_refuted_is_not_passed_on_for_want_of_a_proof(monkeypatch):
+    saying(monkeypatch, Word("optimal", np.array([0.0, 3.0]), 24.0))
+    monkeypatch.setattr(costs, "RESCUE", costs.Allowance(1, 0))
+    assert ipcheck.build(KNAPSACK, method="solver", unbounded=True).status(7) == "unknown"
 
 
 @settings(max_examples=150)
 @given(general_instances())
-def test_a_ray_is_found_just_where_brute_force_finds_no_best(inst):
-    value = BruteForce(inst, range(inst.m)).at(inst.b.tolist())[0] * (-1 if inst.minimize else 1)
-    assert value == -math.inf or has_ray(inst) == (value == math.inf)
+def test_every_status_is_that_of_brute_force(inst):
+    right, answer = BruteForce(inst, range(inst.m)).at(inst.b.tolist())[0], ipcheck.prove(inst)
+    best = -math.inf if inst.minimize else math.inf
+    assert {"unbounded": best, "infeasible": -best}.get(answer.status, answer.value) == right
 
 
 def test_a_ray_with_long_whole_steps():
     rng = np.random.default_rng(0)
     A = np.hstack([rng.integers(1, 10**6, (12, 12)), -rng.integers(1, 10**6, (12, 1))])
-    inst = Instance(A, [0] * 12 + [1], [0] * 12, relations="=", lower=None)
-    assert has_ray(inst)
-    assert not has_ray(inst.replace(upper=[None] * 12 + [10**9]))
+    answer = ipcheck.prove(Instance(A, [0] * 12 + [1], [0] * 12, relations="=", lower=None))
+    assert (answer.status, answer.ray[-1] > 10**20) == ("unbounded", True)
+    assert not (A.astype(object) @ answer.ray).any()
 
 
-def test_presolve_alone_never_makes_a_model_infeasible(monkeypatch):
-    saying(monkeypatch, "kInfeasible", lambda _, options: options["presolve"] != "off")
-    assert by_solver(Instance([[2, 3]], [5, 8], [7])) == "optimal"
-
-
-@pytest.mark.parametrize(("weight", "status"), [(2, "infeasible"), (2 * 10**5, "unknown")])
-def test_a_confirmation_that_never_ends_is_given_up(weight, status, monkeypatch):
-    saying(monkeypatch, "kInfeasible", lambda _, options: options["presolve"] != "off")
-    saying(monkeypatch, "kTimeLimit", lambda _, options: options["presolve"] == "off")
-    assert by_solver(Instance([[weight, 4]], [0, 0], [1], relations="=", lower=None)) == status
-
-
-def test_what_only_presolve_can_see_is_still_answered():
-    assert by_solver(Instance([[2, 4]], [0, 0], [1], relations="=", lower=None)) == "infeasible"
+@pytest.mark.parametrize("weight", [2, 2 * 10**5])
+def test_what_only_presolve_can_see_is_still_answered(weight):
+    inst = Instance([[weight, 4]], [0, 0], [1], relations="=", lower=None)
+    assert ipcheck.build(inst, unbounded=True).status(1) == "infeasible"

@@ -261,7 +261,7 @@ def test_a_verdict_on_a_rounded_copy_says_so(cli, model):
 def test_one_run_of_the_solver_does_not_make_a_fine_equality_infeasible():
     weights = [Fraction("1.0000000001"), Fraction("2.0000000003")]
     inst = Instance([weights], [1, 2], [sum(weights)], 3, relations="=")
-    assert ipcheck.build(inst, unbounded=True).status(sum(weights)) in ("optimal", "unknown")
+    assert ipcheck.build(inst, unbounded=True)(sum(weights)) == 3
 
 
 @pytest.mark.parametrize("kind", [list, pd.Index, iter])

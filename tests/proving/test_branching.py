@@ -1,25 +1,15 @@
-"""The proof at one β: it proves right values, and no advice makes it prove a wrong one."""
-
-import math
+"""What `verify` proves at b, where it cannot prove the whole box."""
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
-from ipcheck.oracle.branch_proof import Advice, nothing_beats
 
 import ipcheck
 from ipcheck import Instance
 from ipcheck.campaign.checks import crosscheck
 from ipcheck.engine.answers import Answers
 from ipcheck.engine.store import Store
-from ipcheck.model.box import Box
-from ipcheck.model.status import INFEASIBLE
 from ipcheck.oracle.evidence import Discrepancy
-from ipcheck.oracle.ranges import finite_ranges
-from ipcheck.oracle.sampling import nearest_to_b
 from ipcheck.proving import branching
-from ipcheck.support.progress import unwatched
-from tests.general_support import BruteForce, general_instances
 from tests.support import family
 
 FLEET = Instance(
@@ -36,29 +26,6 @@ FLEET = Instance(
     relations=[">=", ">=", ">=", "<=", "<="],
     minimize=True,
 )
-
-
-@settings(max_examples=100)
-@given(general_instances())
-def test_random_advice_proves_the_right_value_and_no_lower_one(inst):
-    box, rng = Box.of(inst), np.random.default_rng(0)
-    ranges = finite_ranges(Box(inst, box.rows, nearest_to_b(box), nearest_to_b(box)))
-    assume(ranges and not ranges.has_ray)
-    assume(math.prod(u - low + 1 for low, u in zip(*ranges[:2], strict=True)) <= 1000)
-
-    def advise(*_):
-        x = rng.normal(0, 3, inst.n) if rng.random() < 0.5 else None
-        return Advice(rng.choice([-2, -0.5, 0, 0.5, 1, 3, math.nan], inst.m), x)
-
-    def outcome(value):
-        return nothing_beats(box, nearest_to_b(box), value, advise, 2000, unwatched)
-
-    right = BruteForce(inst, box.rows).at(inst.b.tolist())[0]
-    value = int(inst.units.computed(right)) if math.isfinite(right) else INFEASIBLE
-    assert outcome(value) is True
-    if value != INFEASIBLE:
-        assert isinstance(outcome(value - 1), Discrepancy)
-        assert isinstance(outcome(INFEASIBLE), Discrepancy)
 
 
 @pytest.mark.slow
@@ -90,7 +57,7 @@ def test_the_proof_at_b_stops_at_the_limit_and_leaves_the_rest_standing(monkeypa
         while True:
             arguments[-1](0)
 
-    monkeypatch.setattr(branching, "nothing_beats", endless)
+    monkeypatch.setattr(branching, "confirmed_at_once", endless)
     ipcheck.build(FLEET, method="group", unbounded=True)(FLEET.b)  # compiling is not to count
     [row] = ipcheck.verify(FLEET, solves=0, proof_limit=8).coverage.to_dict("records")
     assert (row["value"], row["proved"]) == ("72112", False)

@@ -107,7 +107,6 @@ def test_doubtful_declarations_are_warned_of(edited, old, new, upper, warning):
         ("8 cake", "8 cake * tart", "line 3: quadratic terms"),
         ("4.5 loaf", "4,5 loaf", "line 3: found 'loaf'"),
         ("cake <= 2", "cake <= -2", "('cake') is -2, and its lower bound 0"),
-        (" loaf cake tart", " loaf tart", "line 3: variable 'cake' is continuous"),
         ("Bounds", "/* a note\nBounds", "line 7: this comment is never closed"),
         ("End", "SOS\n s: S1:: loaf:1 cake:2\nEnd", "line 12: special ordered sets"),
         ("End", "Semis\n cake\nEnd", "line 12: semi continuous variables"),

@@ -67,7 +67,6 @@ def test_an_objective_with_no_sense_is_maximised_with_a_warning(edited):
         ("<= 22;", "<= 22", "line 4: found ':'"),
         ("cake, tart;", "cake, tart", "line 6: the last ';' is missing"),
         ("cake, tart;", "cake\nbin tart;", "line 7: found 'bin' in a list"),
-        ("cake, tart;", "cake;", "variable 'tart' is continuous"),
         ("cake <= 2;", "stove: >= 2;", "line 5: no earlier row 'stove'"),
         ("cake <= 2;", "sec cake;", "line 5: semi-continuous variables"),
         ("cake <= 2;", "sos2\ns: loaf:1, cake:2;", "line 5: special ordered sets"),

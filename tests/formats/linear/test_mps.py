@@ -105,7 +105,6 @@ def test_the_sense_comment_of_pulp(saved, first, second, c, is_guess):
         ("cake      oven", "cake      stove", "line 13: the row 'stove' is not in ROWS"),
         ("BND       cake", "BND       coke", "line 21: the column 'coke' is not in COLUMNS"),
         (" UP ", " SC ", "line 21: the bound makes a variable semi-continuous"),
-        ("INTORG", "INTEND", "line 10: variable 'loaf' is continuous"),
         (" N  takings", " L  takings", "no objective"),
     ],
 )

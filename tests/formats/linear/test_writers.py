@@ -83,17 +83,10 @@ def test_a_pulp_problem_keeps_its_names():
     assert (inst.name, inst.rows) == ("bakery", ("flour", "oven", "_C1"))
 
 
-@pytest.mark.parametrize(
-    ("declaration", "reason"),
-    [
-        (("y", 0, 1, "Continuous"), "'y' is continuous"),
-        (("cake", 0, 1, "Integer"), "two variables are named 'cake'"),
-    ],
-)
-def test_pulp_variables_outside_the_class(declaration, reason):
+def test_pulp_variables_with_one_name():
     problem = pulp_problem(BAKERY)
-    problem += 2 * problem.add_variable(*declaration) <= 3
-    with pytest.raises(InputError, match=f"^PuLP problem 'bakery': .*{reason}"):
+    problem += 2 * problem.add_variable("cake", 0, 1, "Integer") <= 3
+    with pytest.raises(InputError, match=r"^PuLP problem 'bakery': two variables are named 'cake'"):
         Instance.from_pulp(problem)
 
 
