@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from fractions import Fraction
 from typing import IO, NamedTuple
 
 from ipcheck.model.exact import Exact
@@ -129,18 +130,19 @@ class _Checker:
 
     def _sum(self, claim: Constraint) -> Constraint:
         total: Vector = defaultdict(int)
-        limit: Exact = 0
+        limits: Vector = defaultdict(int)  # by denominator, as adding fractions is slow
         directions, assumptions = set[int](), set[int]()
         for index, multiplier in self._tokens.vector(2**31).items():
-            weights, sense, own_limit, assumed = self._earlier(index)
+            weights, sense, limit, assumed = self._earlier(index)
             for j, weight in weights.items():
                 total[j] += multiplier * weight
-            limit += multiplier * own_limit
+            limits[limit.denominator] += multiplier * limit.numerator
             directions.add(sense if multiplier > 0 else -sense)
             assumptions |= assumed
         if {AT_LEAST, AT_MOST} <= directions:
             raise _Flaw("its multipliers add inequalities that point opposite ways")
         nonzeros = {j: weight for j, weight in total.items() if weight}
+        limit = sum(top if bottom == 1 else Fraction(top, bottom) for bottom, top in limits.items())
         return Constraint(nonzeros, sum(directions), limit, frozenset(assumptions))
 
     def _rounded_sum(self, claim: Constraint) -> Constraint:

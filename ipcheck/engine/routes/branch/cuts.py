@@ -1,20 +1,21 @@
-"""One round of cuts: proposed in floats, made exactly, and the best of them chosen."""
+"""One round of cuts: proposed and chosen in floats, and then made exactly."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ipcheck.engine import costs
 from ipcheck.engine.routes.branch.adviser import Adviser
 from ipcheck.engine.routes.branch.meter import Meter
-from ipcheck.engine.routes.branch.rounding import Cut, RoundedSum, rounding_cut, shortened
+from ipcheck.engine.routes.branch.rounding import RoundedSum, rounding_cut, shortened
 from ipcheck.engine.routes.branch.rows import Row, Rows
-from ipcheck.engine.routes.branch.separation import Vertex, as_ratios, best_roundings
+from ipcheck.engine.routes.branch.separation import Proposal, Vertex, as_ratios, best_roundings
 from ipcheck.engine.routes.branch.subproblem import Subproblem
 from ipcheck.model.exact import whole_array
 from ipcheck.support.arrays import Array
 
-_TABLEAU_ROWS, _MADE, _TAKEN = 50, 200, 100
+_TABLEAU_ROWS, _TAKEN = 50, 100
 _ADDED_ROWS = 5
 # Each first row costs a pass over all variables and rows.
 _MOST_PASSED = 4 * 10**6
@@ -29,17 +30,16 @@ def new_cuts(sub: Subproblem, adviser: Adviser, meter: Meter) -> list[Row]:
     lp = _vertex(sub, x)
     meter.spend(costs.CUT_ROUND + costs.CUT_ROUND_NONZERO * len(rows.columns))
     proposals = _from_model_rows(lp, rows) + _from_tableau(lp, adviser, x)
-    distinct = {f"{found[0]:.9e}{found[1][0]}": found for found in proposals}.values()
     cuts = []
-    for _, which, factors, flipped in sorted(distinct, key=lambda found: -found[0])[:_MADE]:
+    for _, which, factors, flipped, _, _ in _best(proposals, sub.n):
         is_at_upper = lp.signs < 0
         is_at_upper[flipped] ^= True
         meter.spend(costs.CUT + costs.CUT_NONZERO * rows.lengths[which].sum())
         whole = _whole_multipliers(rows, which, factors)
         cut = rounding_cut(sub, RoundedSum(which, *whole, is_at_upper, lp.slack_steps[which] > 0))
         if cut := cut and shortened(sub, cut, is_at_upper):
-            cuts.append(cut)
-    return [cut.proved()._replace(is_cut=True) for cut in _best(cuts, x)]
+            cuts.append(cut._replace(is_cut=True))
+    return cuts
 
 
 def _vertex(sub: Subproblem, x: Array) -> Vertex:
@@ -83,7 +83,7 @@ def _vertex(sub: Subproblem, x: Array) -> Vertex:
     )
 
 
-def _from_model_rows(lp: Vertex, rows: Rows) -> list[tuple[float, Array, Array, Array]]:
+def _from_model_rows(lp: Vertex, rows: Rows) -> list[Any]:
     has_hope = rows.count((lp.distances > 1e-6)[rows.columns]) > 0
     firsts = np.flatnonzero(has_hope & (lp.penalties < math.inf))
     firsts = firsts[np.argsort(lp.penalties[firsts], kind="stable")]
@@ -92,9 +92,7 @@ def _from_model_rows(lp: Vertex, rows: Rows) -> list[tuple[float, Array, Array, 
     return best_roundings(lp, firsts[:most].copy(), every, every, np.ones(len(every)), _ADDED_ROWS)
 
 
-def _from_tableau(
-    lp: Vertex, adviser: Adviser, x: Array
-) -> list[tuple[float, Array, Array, Array]]:
+def _from_tableau(lp: Vertex, adviser: Adviser, x: Array) -> list[Any]:
     fractions = abs(x - x.round()) * lp.is_integer
     chosen = np.argsort(-fractions, kind="stable")[:_TABLEAU_ROWS]
     if not (tableau := adviser.tableau(chosen[fractions[chosen] > 0.01])):
@@ -118,18 +116,15 @@ def _whole_multipliers(rows: Rows, which: Array, factors: Array) -> tuple[Array,
     )
 
 
-def _best(cuts: list[Cut], x: Array) -> list[Cut]:
-    """The deepest, of which no two are nearly parallel."""
-    n = len(x)
-    rows = Rows([cut.row for cut in cuts], n)
-    dense = np.zeros((rows.m, n))
-    dense[rows.row_of_each, rows.columns] = rows.floats
-    norms = np.linalg.norm(dense, axis=1)
-    depths, dense = (rows.float_limits - dense @ x) / norms, dense / norms[:, None]
-    is_open, taken = (depths > _LEAST_DEPTH) & (rows.lengths <= 100 + n // 4), list[Cut]()
-    for i in np.argsort(-depths, kind="stable").tolist():
-        if is_open[i] and len(taken) < _TAKEN:
-            taken.append(cuts[i])
-            columns = cuts[i].row.columns
-            is_open &= dense[:, columns] @ dense[i, columns] < _MOST_PARALLEL
+def _best(found: list[Any], n: int) -> list[Proposal]:
+    """The deepest that are sparse enough, of which no two are nearly parallel."""
+    proposals = (Proposal(*fields) for fields in found)
+    usable = [p for p in proposals if p.depth > _LEAST_DEPTH and len(p.columns) <= 100 + n // 4]
+    taken, directions = list[Proposal](), np.zeros((min(_TAKEN, len(usable)), n))
+    for proposal in sorted(usable, key=lambda p: -p.depth):
+        if (directions[: len(taken), proposal.columns] @ proposal.weights < _MOST_PARALLEL).all():
+            directions[len(taken), proposal.columns] = proposal.weights
+            taken.append(proposal)
+        if len(taken) == _TAKEN:
+            break
     return taken

@@ -9,7 +9,6 @@ Then Σ π·t is whole, and on either side of β / D,
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +21,8 @@ from ipcheck.model.exact import whole_array
 from ipcheck.support.arrays import Array
 
 # The weights of a cut are rounded to so many bits: more where some that matter are small.
-_FEWEST_BITS, _MOST_BITS, _BITS_OF_THE_SMALLEST = 16, 30, 12
+_FEWEST_BITS, _MOST_BITS, _BITS_OF_THE_SMALLEST = 20, 30, 12
 _WIDEST_RANGE, _NEGLIGIBLE = 1e6, 1e-6
-_STEPS_OF_A_LIMIT = 2**10
 
 
 class RoundedSum(NamedTuple):
@@ -39,14 +37,7 @@ class RoundedSum(NamedTuple):
     """For each of the rows, whether its slack is to be taken as whole, which it must then be."""
 
 
-class Cut(NamedTuple):
-    row: Row
-    """With no step yet."""
-    proved: Callable[[], Row]
-    """Records the steps, for a cut that is taken."""
-
-
-def rounding_cut(sub: Subproblem, given: RoundedSum) -> Cut | None:
+def rounding_cut(sub: Subproblem, given: RoundedSum) -> Row | None:
     """None if the sum has no remainder, or needs a bound that is missing."""
     rows, bounds, which = sub.rows, sub.bounds, given.which
     weights, limit = rows.weighted_sum(which, given.multipliers)
@@ -87,19 +78,16 @@ def rounding_cut(sub: Subproblem, given: RoundedSum) -> Cut | None:
         multipliers = np.concatenate([abs(factors), np.array([weight], object)])
         return [sub.derived(cut, premises, multipliers).step, assumed]
 
-    def proved() -> Row:
-        split = in_x(pi, upper_side)
-        lower_side = Row(split.columns, -split.weights, 1 - split.limit)
-        sides = side(split, False, f, above) + side(lower_side, True, divisor - f, above - rest)
-        step = sub.log.add(Join(sub.as_claim(cut), np.array(sides)))
-        return cut._replace(weights=whole_array(cut.weights), step=step)
-
-    return Cut(cut, proved)
+    split = in_x(pi, upper_side)
+    lower_side = Row(split.columns, -split.weights, 1 - split.limit)
+    sides = side(split, False, f, above) + side(lower_side, True, divisor - f, above - rest)
+    step = sub.log.add(Join(sub.as_claim(cut), np.array(sides)))
+    return cut._replace(weights=whole_array(cut.weights), step=step)
 
 
-def shortened(sub: Subproblem, cut: Cut, is_at_upper: Array) -> Cut | None:
+def shortened(sub: Subproblem, cut: Row, is_at_upper: Array) -> Row | None:
     """With weights of few bits. The bounds make up the difference, those in use where possible."""
-    bounds, (columns, weights, limit, *_) = sub.bounds, cut.row
+    bounds, columns, weights = sub.bounds, cut.columns, cut.weights.astype(object)
     largest, unit = int(abs(weights).max()), math.gcd(*weights)
     sizes = (abs(weights) / largest).astype(np.float64)
     ranges = bounds.floats[sub.n + columns] - bounds.floats[columns]
@@ -116,16 +104,11 @@ def shortened(sub: Subproblem, cut: Cut, is_at_upper: Array) -> Cut | None:
     places = bounds.best_places(columns[changed], -added[changed])
     if (bounds.steps[places] < 0).any() or not len(kept := short.nonzero()[0]):
         return None
-    limit = ratio(limit + bounds.total(places, added[changed]), unit)
-    if len(changed) and not sub.is_integer[columns[kept]].all():
-        limit = ratio(floor(limit * _STEPS_OF_A_LIMIT), _STEPS_OF_A_LIMIT)
-    premises, multipliers = bounds.steps[places], abs(added[changed])
-
-    def proved() -> Row:
-        step = cut.proved().step
-        row = Row(columns[kept], short[kept] * unit, ratio(limit * unit), step)
-        if len(changed):
-            row = sub.derived(row, np.append(premises, step), np.append(multipliers, 1))
-        return sub.divided(row, unit * math.gcd(*short[kept]))
-
-    return Cut(Row(columns[kept], whole_array(short[kept]), limit), proved)
+    limit = ratio(cut.limit + bounds.total(places, added[changed]))
+    row = Row(columns[kept], short[kept] * unit, limit, cut.step)
+    if len(changed):
+        if not sub.is_integer[row.columns].all():
+            row = row._replace(limit=floor(limit) // unit * unit)
+        premises, multipliers = bounds.steps[places], abs(added[changed])
+        row = sub.derived(row, np.append(premises, cut.step), np.append(multipliers, 1))
+    return sub.divided(row, unit * math.gcd(*short[kept]))

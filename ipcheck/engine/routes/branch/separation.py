@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipcheck.support.arrays import Array
-from ipcheck.support.compiling import kernel
+from ipcheck.support.compiling import inlined, kernel
 
 _ZERO, _INSIDE = 1e-11, 1e-6
 _LEAST_REMAINDER, _LEAST_DEPTH = 0.01, 1e-5
@@ -46,14 +46,26 @@ class Vertex(NamedTuple):
     """For each row, how bad it is for cancelling a variable. It is never taken at infinity."""
 
 
+class Proposal(NamedTuple):
+    depth: float
+    """How far the optimum is from the cut."""
+    which: Array
+    factors: Array
+    """The multipliers of those rows, over the divisor."""
+    flipped: Array
+    """The variables that are to be counted from their other bound."""
+    columns: Array
+    weights: Array
+    """Of the cut, with the norm 1."""
+
+
 @kernel
 def best_roundings(
     lp: Vertex, firsts: Array, starts: Array, rows: Array, multipliers: Array, most_added: int
-) -> list[tuple[float, Array, Array, Array]]:
+) -> list[tuple[float, Array, Array, Array, Array, Array]]:
     """For each sum of rows given, its best cut, with up to `most_added` more rows in the sum.
 
-    A cut comes as its depth, its rows, their multipliers over the divisor, and the variables that
-    are to be counted from their other bound.
+    A cut comes as the fields of a `Proposal`.
     """
     found = []
     for first in firsts:
@@ -66,10 +78,13 @@ def best_roundings(
             j = _freest_variable(lp, total)
             weight = total[j]
             all_rows, all_factors = _with_bound_rows(lp, total, used, factors)
-            depth, divisor, flipped = _best_rounding(lp, total, all_rows, all_factors)
+            columns = total.nonzero()[0]
+            terms = _terms(lp, total, columns, all_rows, all_factors)
+            depth, divisor, flipped = _best_rounding(lp, terms, columns)
             if depth > best:
                 best = 1.01 * depth
-                found.append((depth, all_rows, all_factors / divisor, flipped))
+                depth, columns, weights = _cut(lp, terms, divisor, columns, all_rows, flipped)
+                found.append((depth, all_rows, all_factors / divisor, flipped, columns, weights))
             entry = _cancelling_entry(lp, j, used) if j >= 0 and added < most_added else -1
             if entry < 0:
                 break
@@ -125,33 +140,38 @@ def _with_bound_rows(lp: Vertex, total: Array, used: Array, factors: Array) -> t
 
 
 @kernel
-def _best_rounding(
-    lp: Vertex, total: Array, rows: Array, factors: Array
-) -> tuple[float, float, Array]:
-    columns = total.nonzero()[0]
+def _terms(lp: Vertex, total: Array, columns: Array, rows: Array, factors: Array) -> Array:
+    """For the variables and then the slacks: a, t, the weight in the norm, and 1 if t is whole."""
     count = len(columns)
-    # Each term has a weight a, a value t, its weight in the norm, and whether it is whole.
     terms = np.zeros((count + len(rows), 4))
-    divisors, inside = np.zeros(_MOST_DIVISORS), np.zeros(_MOST_FLIPS, np.int64)
-    divisor_count = inside_count = 0
     for k in range(count):
         j = columns[k]
         terms[k, 0], terms[k, 1] = total[j] * lp.signs[j], lp.distances[j]
         terms[k, 2], terms[k, 3] = 1, lp.is_integer[j]
-        if lp.is_integer[j] and lp.distances[j] > _INSIDE and abs(total[j]) > 1e-7:
-            if inside_count < _MOST_FLIPS:
-                inside[inside_count], inside_count = k, inside_count + 1
-            is_new = divisor_count < _MOST_DIVISORS
-            for other in divisors:
-                is_new &= abs(other - abs(total[j])) > 1e-9 * other
-            if is_new:
-                divisors[divisor_count], divisor_count = abs(total[j]), divisor_count + 1
     for k in range(len(rows)):
         row = rows[k]
         step = lp.slack_steps[row] if lp.slack_steps[row] else 1.0
         terms[count + k, 0], terms[count + k, 1] = -factors[k] * step, lp.slacks[row] / step
         terms[count + k, 2], terms[count + k, 3] = lp.norms[row] / step, lp.slack_steps[row] > 0
-    best, divisor, flipped = 0.0, 1.0, np.zeros(len(inside), np.int64)
+    return terms
+
+
+@kernel
+def _best_rounding(lp: Vertex, terms: Array, columns: Array) -> tuple[float, float, Array]:
+    """Its depth, its divisor and its flipped variables, whose `terms` are changed."""
+    divisors, inside = np.zeros(_MOST_DIVISORS), np.zeros(_MOST_FLIPS, np.int64)
+    divisor_count = inside_count = 0
+    for k in range(len(columns)):
+        size = abs(terms[k, 0])
+        if terms[k, 3] and terms[k, 1] > _INSIDE and size > 1e-7:
+            if inside_count < _MOST_FLIPS:
+                inside[inside_count], inside_count = k, inside_count + 1
+            is_new = divisor_count < _MOST_DIVISORS
+            for other in divisors:
+                is_new &= abs(other - size) > 1e-9 * size
+            if is_new:
+                divisors[divisor_count], divisor_count = size, divisor_count + 1
+    best, divisor, flipped = 0.0, 1.0, np.zeros(_MOST_FLIPS, np.int64)
     for k in range(divisor_count):
         depth = _depth(terms, divisors[k])
         if depth > best:
@@ -176,12 +196,53 @@ def _best_rounding(
     return best, divisor, flipped[:flips]
 
 
+@inlined
+def _sum(terms: Array) -> float:
+    total = 0.0
+    for k in range(len(terms)):
+        total += terms[k, 0] * terms[k, 1]
+    return total
+
+
+@inlined
+def _rounded(a: float, is_whole: float, f: float) -> float:
+    pi: float = np.floor(a + 1 - f) * is_whole
+    return f * pi + max(a - pi, 0.0)
+
+
+@kernel
+def _cut(
+    lp: Vertex, terms: Array, divisor: float, columns: Array, rows: Array, flipped: Array
+) -> tuple[float, Array, Array]:
+    """In the variables alone, as its depth, columns and weights."""
+    beta, cut = _sum(terms) / divisor, np.zeros(len(lp.signs))
+    f = beta % 1
+    breach, count = f * (beta - f + 1), len(columns)
+    for k in range(count):
+        weight = _rounded(terms[k, 0] / divisor, terms[k, 3], f)
+        breach, cut[columns[k]] = breach - weight * terms[k, 1], weight * lp.signs[columns[k]]
+    for j in flipped:
+        cut[j] = -cut[j]
+    for k in range(len(rows)):
+        a, value, size, is_whole = terms[count + k]
+        if size:
+            weight = _rounded(a / divisor, is_whole, f)
+            breach -= weight * value
+            _add_row(lp, cut, rows[k], weight * size / lp.norms[rows[k]])
+    square = 1e-20
+    for weight in cut:
+        square += weight**2
+    norm = math.sqrt(square)
+    for j in range(len(cut)):
+        cut[j] = cut[j] / norm if abs(cut[j]) > _ZERO * norm else 0
+    used = cut.nonzero()[0]
+    return breach / norm, used, cut[used]
+
+
 @kernel
 def _depth(terms: Array, divisor: float) -> float:
     """About how far the optimum is from the cut."""
-    beta = 0.0
-    for k in range(len(terms)):
-        beta += terms[k, 0] * terms[k, 1] / divisor
+    beta = _sum(terms) / divisor
     f = beta % 1
     if not (abs(beta) < 1e9 and _LEAST_REMAINDER < f < 1 - _LEAST_REMAINDER):
         return 0.0
@@ -189,8 +250,7 @@ def _depth(terms: Array, divisor: float) -> float:
     breach, square, other_square = f * (beta - f + 1), 0.0, 0.0
     for k in range(len(terms)):
         a = terms[k, 0] / divisor
-        pi = np.floor(a + 1 - f) * terms[k, 3]
-        weight = f * pi + max(a - pi, 0.0)
+        weight = _rounded(a, terms[k, 3], f)
         breach -= weight * terms[k, 1]
         square += (weight * terms[k, 2]) ** 2
         other_square += ((weight - a) * terms[k, 2]) ** 2

@@ -1,11 +1,13 @@
-"""The steps of a proof, kept on disk as they are made. Each is known by its number."""
+"""The steps of a proof, which go to disk if there are many. Each is known by its number."""
 
+import os
 import pickle
 import tempfile
 import weakref
 from array import array
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from functools import cached_property
+from typing import IO, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,7 +15,9 @@ from ipcheck.engine.routes.branch.rationals import Rational
 from ipcheck.engine.routes.branch.rows import Row
 from ipcheck.support.arrays import Array
 
-_BYTES_IN_MEMORY = 2**22
+# The first steps stay in memory, until they have about so many terms. Each counts for some more.
+_TERMS_IN_MEMORY, _TERMS_OF_A_STEP = 2 * 10**6, 30
+_NONE = np.zeros(0, np.int64)
 
 
 class GainAtMost(NamedTuple):
@@ -25,12 +29,14 @@ class Assumption(NamedTuple):
 
     claim: Row
     is_lower_side: bool
+    premises: Array = _NONE
 
 
 class NoWorse(NamedTuple):
     """Only solutions that gain as much as the incumbent matter."""
 
     claim: Row
+    premises: Array = _NONE
 
 
 class Sum(NamedTuple):
@@ -84,16 +90,27 @@ class StepLog:
         self.to_model: Array | None = None
         """If the steps have other variables, the matrix that takes their weights to the model's."""
         self._numbers, self._offsets = array("q"), array("q")
-        if is_kept:
-            self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
-            weakref.finalize(self, self._file.close)
+        self._first_steps: list[Step] = []
+        self._room = _TERMS_IN_MEMORY
+
+    @cached_property
+    def _file(self) -> IO[bytes]:
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, file.close)
+        return file
 
     def add(self, step: Step, count: int = 1) -> int:
         """Returns its number, or the first of them."""
         if self.is_kept:
             self._numbers.append(self.count)
-            self._offsets.append(self._file.tell())
-            self._file.write(pickle.dumps(step, pickle.HIGHEST_PROTOCOL))
+            if self._room > 0:
+                self._first_steps.append(step)
+                self._room -= (
+                    _TERMS_OF_A_STEP + len(step.premises) + len(getattr(step[0], "columns", ()))
+                )
+            else:
+                self._offsets.append(self._file.seek(0, os.SEEK_END))
+                pickle.dump(step, self._file, pickle.HIGHEST_PROTOCOL)
         self.count += count
         return self.count - count
 
@@ -101,11 +118,11 @@ class StepLog:
         """For each number, whether the step `last` rests on it."""
         is_needed, end = np.zeros(self.count, np.bool_), self.count
         is_needed[last] = True
-        for number, offset in zip(reversed(self._numbers), reversed(self._offsets), strict=True):
+        for i, number in zip(
+            reversed(range(len(self._numbers))), reversed(self._numbers), strict=True
+        ):
             if is_needed[number] or (end > number + 1 and is_needed[number:end].any()):
-                step = self._read(offset)
-                if not isinstance(step, Assumption | NoWorse):
-                    is_needed[step.premises] = True
+                is_needed[self._read(i).premises] = True
             end = number
         return is_needed
 
@@ -113,9 +130,11 @@ class StepLog:
         """In order, with their numbers."""
         if self._numbers:
             for i in np.flatnonzero(np.logical_or.reduceat(is_wanted, self._numbers)).tolist():
-                yield self._numbers[i], self._read(self._offsets[i])
+                yield self._numbers[i], self._read(i)
 
-    def _read(self, offset: int) -> Step:
-        self._file.seek(offset)
+    def _read(self, i: int) -> Step:
+        if i < len(self._first_steps):
+            return self._first_steps[i]
+        self._file.seek(self._offsets[i - len(self._first_steps)])
         step: Step = pickle.load(self._file)
         return step

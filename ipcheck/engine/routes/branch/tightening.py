@@ -115,7 +115,7 @@ def _with_enough(sub: Subproblem, i: int, meter: Meter) -> Row | None:
     divisor = max(int(abs(row.weights).max(initial=0)), ceil(need)) + 1
     given = RoundedSum(np.array([i]), np.array([1]), divisor, is_at_upper, np.array([False]))
     cut = rounding_cut(sub, given)
-    return cut.proved()._replace(is_cut=row.is_cut) if cut else row
+    return cut._replace(is_cut=row.is_cut) if cut else row
 
 
 def _divided(sub: Subproblem, row: Row) -> list[Row]:
