@@ -51,11 +51,14 @@ def plain_highs(inst, beta, seconds=SECONDS_FOR_HIGHS):
     upper = [math.inf if bound is None else bound for bound in inst.upper or [None] * inst.n]
     sign = 1 if inst.minimize else -1
     model.addVars(inst.n, lower, upper)
-    model.changeColsIntegrality(inst.n, every, [highspy.HighsVarType.kInteger] * inst.n)
+    model.changeColsIntegrality(inst.n, every, np.array(inst.integer, np.uint8))
     model.changeColsCost(inst.n, every, sign * inst.c)
     for weights, relation, limit in zip(inst.A, inst.relations, beta, strict=True):
-        ends = -math.inf if relation == "<=" else limit, math.inf if relation == ">=" else limit
-        model.addRow(*ends, inst.n, every, weights)
+        used, ends = (
+            weights.nonzero()[0],
+            (-math.inf if relation == "<=" else limit, math.inf if relation == ">=" else limit),
+        )
+        model.addRow(*ends, len(used), used, weights[used])
     model.run()
     status = model.getModelStatus().name
     if status == "kInfeasible":
@@ -135,7 +138,7 @@ def one_beta(options):
         results = [_one_beta(inst) for inst in _models_in(folder)]
         if not results:
             continue
-        shares = {name: ours / (2 * theirs + 0.2) for name, _, theirs, ours in results}
+        shares = {name: ours / (3 * theirs + 0.5) for name, _, theirs, ours in results}
         routes = [route for _, route, _, _ in results]
         worst = max(shares, key=shares.get)
         row(

@@ -18,6 +18,7 @@ import baselines
 import numpy as np
 import routes
 from measuring import HERE, duration, family, heading, peak_bytes, race, require, row, times
+from proofs import miplib
 from reading import reading
 
 import ipcheck
@@ -206,6 +207,7 @@ SECTIONS = {
     for f in (
         *(step_off, numpy, sparse, solvers, lookups, memory, scaling, labels, columns, campaign),
         *routes.SECTIONS,
+        miplib,
         reading,
     )
 }
@@ -215,6 +217,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
     parser.add_argument("--data", "--ukp", type=Path, help="a folder of published models")
+    parser.add_argument("--miplib", type=Path, help="a folder of gzipped MPS files to prove")
+    parser.add_argument(
+        "--viprchk", type=Path, help="VIPR's own checker, to run on each certificate"
+    )
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section is called {unknown.pop()}")

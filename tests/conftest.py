@@ -36,3 +36,9 @@ def model(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    """The branch route settles nothing, as on a model that is too hard for it."""
+    monkeypatch.setattr("ipcheck.engine.routes.branch.attempt.Attempt.search", lambda *_: False)

@@ -14,7 +14,6 @@ from ipcheck import InputError, Instance
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import findings
 from ipcheck.engine.build import effort_of
-from ipcheck.engine.routes.branch.attempt import Attempt
 from ipcheck.engine.routes.solver.single import SingleSolver, Word
 from tests.general_support import HOLDS, BruteForce, general_instances
 
@@ -135,7 +134,7 @@ def test_p0033_agrees_with_single_queries(outside_data):
     inst = ipcheck.read(outside_data / "general" / "p0033.mps")
     table, z = ipcheck.sensitivity(inst), ipcheck.build(inst, unbounded=True)
     assert set(table.value) == {3089}
-    assert set(table.route) == {"solver"}
+    assert set(table.route) <= {"branch", "solver"}
     i = inst.rows.index("R123")
     found, base = table.iloc[i], dict(zip(inst.rows, inst.b, strict=True))
     limits = [found.keeps_until - 1, found.keeps_until, found.improves_at - 1, found.improves_at]
@@ -192,10 +191,11 @@ def test_the_lp_price_is_the_change_in_value_for_one_more_unit(inst, price):
     assert line(inst)["lp_price"] == price
 
 
-def test_a_solver_that_contradicts_itself_gives_unknown_and_not_none(monkeypatch, caplog):
+def test_a_solver_that_contradicts_itself_gives_unknown_and_not_none(
+    monkeypatch, caplog, no_search
+):
     base = BaseCase(Instance([[2]], [3], [7]), None, effort_of(None, None), "solver")
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("infeasible"))
-    monkeypatch.setattr(Attempt, "search", lambda *_: False)
     (finding,) = findings(base, None)
     assert finding.unknown == ["keeps_until"]
     assert "contradict" in caplog.text

@@ -99,8 +99,8 @@ def test_a_file_that_is_no_program(tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ((), "either FILE and TABLE, or --command"),
-        (("model.json", "--command", "true"), "either FILE and TABLE, or --command"),
+        ((), "or --command, which makes its own"),
+        (("model.json", "--command", "true"), "or --command, which makes its own"),
         (("model.json", "table.csv", "--seed", 1), "--seed needs --command"),
         (("--command", "./absent"), "no program that can be run"),
         (("--command", ""), "is empty"),

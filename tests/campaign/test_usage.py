@@ -22,9 +22,13 @@ from ipcheck.engine import storage, value_function
 from ipcheck.engine.answers import Answer, Answers, Doubt
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Reduction, Tabulation
+from ipcheck.engine.routes.branch import combination, rounding
+from ipcheck.engine.routes.branch.problem import Problem
+from ipcheck.engine.routes.branch.route import BranchRoute
+from ipcheck.engine.routes.branch.search import Search
 from ipcheck.engine.routes.group import kernels, period, round_robin
 from ipcheck.engine.routes.route import Question
-from ipcheck.engine.routes.solver.single import TIME_IS_UP, SingleSolver
+from ipcheck.engine.routes.solver.single import TIME_IS_UP, SingleSolver, Word
 from ipcheck.model import objective, queries, validation
 from ipcheck.model.box import Box
 from ipcheck.model.status import UNKNOWN
@@ -40,7 +44,7 @@ FAULTS = {
     "so is an exact one": (Box, "rounded", "math.ceil", "math.floor"),
     "rows vary out of order": (Box, "with_other_rows", "[:, self.rows]", "[:, sorted(self.rows)]"),
     "the constant's sign": (objective, "_whole", "scaled[-1],", "sign * scaled[-1],"),
-    "a bound is rounded outwards": (validation, "bounds", "math.ceil", "math.floor"),
+    "a bound is rounded outwards": (validation, "_bound", "math.ceil", "math.floor"),
     "a level's constant": (Units, "computed", "- self.offset", "+ self.offset"),
     "a gap in an equality": (value_function, "_with_gaps", "INFEASIBLE", "values[position]"),
     "a stale table": (Tabulation, "covers", "(self.reduction.low <= ends).all()", "True"),
@@ -54,8 +58,16 @@ FAULTS = {
     "one lap": (round_robin, "_add_moves", "laps < 2", "laps < 1"),
     "losses without a cap": (round_robin, "_add_moves", "offer[0] < LOSS_CAP", "True"),
     "the search stops one short": (kernels, "search", "[0][0] > best", "[0][0] > best + 1"),
-    "presolve is believed": (SingleSolver, "solve", "first.value == INFEASIBLE", "False"),
-    "unbounded is believed": (SingleSolver, "_judged", "self._has_ray", "True"),
+    "presolve is believed": (BranchRoute, "_work_on", "attempt.search_within(hope", "(hope"),
+    "a cut is one too deep": (rounding, "rounding_cut", "f * upper_side)", "f * upper_side + 1)"),
+    "a bound is implied too soon": (
+        combination,
+        "_outwards",
+        "floor(room) //",
+        "floor(room / 2) //",
+    ),
+    "a branch is forgotten": (Search, "_climb", "fact.mask & bit and not", "False and not"),
+    "a continuous variable is whole": (Problem, "of", "np.array(inst.integer)", "np.ones(n, bool)"),
     "a saved trace is exact": (storage, "_listing", "ROUTES[int(routes)]", "'table'"),
     "a period starts late": (period, "_from_group_table", "+ 1", "+ 2"),
     "a cost's period": (period, "period_of", "units.sign * rate", "rate"),
@@ -80,11 +92,13 @@ FAULTS = {
 def plant(patch, owner, name, right, wrong):
     """Change the function's own code, so that it does not matter who has imported it."""
     function = getattr(owner, name)
-    function = getattr(function, "fget", function)
+    function = getattr(function, "fget", getattr(function, "__func__", function))
     plain = getattr(function, "py_func", function)
     source = textwrap.dedent(inspect.getsource(plain))
     assert source.count(right) == 1
-    names = vars(sys.modules[plain.__module__]) | dict.fromkeys(("kernel", "property"), lambda f: f)
+    names = vars(sys.modules[plain.__module__]) | dict.fromkeys(
+        ("kernel", "property", "classmethod"), lambda f: f
+    )
     exec(source.replace(right, wrong), names)
     if plain is function:
         patch.setattr(function, "__code__", names[name].__code__)
@@ -109,7 +123,7 @@ def test_a_fault_fails_the_command_and_leaves_its_model(cli, monkeypatch):
 
 
 def test_an_engine_that_knows_nothing_does_not_pass(monkeypatch):
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
+    monkeypatch.setattr(BranchRoute, "_answer_from", lambda *_: NO_ANSWER)
     assert batches.Usage(1).run(DEFAULT_RUN, unwatched).wrong == 3
 
 
@@ -120,7 +134,7 @@ HOSTILE = (*models.HOSTILE, models.free_variables, models.dependent_rows, models
 @pytest.mark.parametrize("part", range(4))
 def test_no_exact_value_is_wrong_on_5000_hostile_models(part, monkeypatch, tmp_path):
     """The solver is kept out, and a model counts only if some exact value of it was compared."""
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
+    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("it was not asked"))
 
     def is_compared(index):
         sample = replace(models.sample_at(100 + part, index, HOSTILE), is_hostile=True)
@@ -148,17 +162,17 @@ def test_verify_checks_the_route_that_query_takes(monkeypatch):
 COVER = Instance([[3, 5], [4, 2]], [4, 5], [150, 140], relations=">=", minimize=True)
 
 
-def test_unknown_cells_are_not_counted_as_proved(monkeypatch):
+def test_unknown_cells_are_not_counted_as_proved(monkeypatch, no_search):
     solve = SingleSolver.solve
 
     def only_at_b(self, beta, *rest):
-        return solve(self, beta, *rest) if (beta == COVER.rhs).all() else NO_ANSWER
+        return solve(self, beta, *rest) if (beta == COVER.rhs).all() else Word(TIME_IS_UP)
 
     monkeypatch.setattr(SingleSolver, "solve", only_at_b)
     coverage = ipcheck.verify(COVER, method="solver", solves=0, jobs=1).coverage
     assert coverage.proof[0].startswith("proved 1 sampled cell of the box")
 
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: NO_ANSWER)
+    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word(TIME_IS_UP))
     coverage = ipcheck.verify(COVER, method="solver", solves=0, jobs=1).coverage
     assert coverage.proof[0].startswith("not proved: z(b) is unknown")
 

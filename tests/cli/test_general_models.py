@@ -95,7 +95,7 @@ def test_an_audit_says_when_its_own_values_are_not_proved(monkeypatch):
     inst = Instance(A, A.sum(axis=0), [200] * 14, 3)
     vf = ipcheck.build(inst, vary={"b1": (190, 200)})
     assert ipcheck.audit(inst, vf).proved, "by branching, as verify proves z(b)"
-    monkeypatch.setattr(branching, "_MAX_WORK", 0)
+    monkeypatch.setattr(branching, "_WORK_FOR_A_POINT", 0)
     report = ipcheck.audit(inst, vf)
     assert (report.ok, report.checked, report.proved) == (True, 11, False)
     assert "rest on solvers" in str(report)

@@ -54,7 +54,7 @@ def mixed_signs():
 
 
 @pytest.mark.slow
-def test_what_rests_on_the_solver_says_so_everywhere(cli, model):
+def test_what_rests_on_the_solver_says_so_everywhere(cli, model, no_search):
     file = model(mixed_signs())
     assert "not proved" in cli("sensitivity", file, "--out", "page.html").stdout
     page = Path("page.html").read_text()

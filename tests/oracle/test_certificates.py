@@ -150,7 +150,7 @@ def test_a_spoiled_certificate_never_proves_a_false_claim(seed, tmp_path):
     if seed % 3 == 0:  # infeasible, but only just
         inst = inst.replace(A=[[2, 2, 4, 2], [1, 2, 1, 1]], b=[3, 1], relations=["=", ">="])
     text, false_claims, accepted = certificate_of(inst, tmp_path / "p.vipr"), 0, 0
-    for _ in range(250):
+    for _ in range(250 if seed % 3 else 1500):
         try:
             statement, _, flaw = checked(spoiled(text, rng))
         except InputError:

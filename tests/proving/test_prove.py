@@ -19,7 +19,7 @@ from ipcheck.engine.routes.branch.meter import Stopped
 from ipcheck.proving import single
 from tests.branch_support import fixed_charge, knapsacks, market_split
 from tests.formats.support import quietly, sample
-from tests.support import start
+from tests.support import ROOT, start
 
 MIXED = Instance(
     [[3, 2], [1, 0]],
@@ -146,10 +146,10 @@ def test_so_there_is_after_ctrl_c(model, tmp_path):
         (knapsacks(0, 14, 14), ipcheck.prove, "a table"),
     ],
 )
-def test_where_branching_fails_a_table_still_proves(inst, value, evidence, monkeypatch):
+def test_where_branching_fails_a_table_still_proves(inst, value, evidence, monkeypatch, request):
     value = value(inst).value if callable(value) else value
     monkeypatch.setattr(single, "_WORK_BEFORE_TABLES", -1)
-    monkeypatch.setattr(Attempt, "search", lambda *_: False)
+    request.getfixturevalue("no_search")
     answer = ipcheck.prove(inst)
     assert (answer.proved, answer.value, answer.has_certificate) == (True, value, False)
     assert f"confirmed {evidence}," in answer.evidence
@@ -194,11 +194,20 @@ def test_a_mixed_model_survives_every_kind_of_copy(cli, model, tmp_path):
     assert ipcheck.read(model(inst)) == pickle.loads(pickle.dumps(inst)) == inst
     assert inst != inst.replace(integer=False)
     ipcheck.build(inst, unbounded=True).save(tmp_path / "z.npz")
-    assert ipcheck.load(tmp_path / "z.npz")([7, 2]) == float(ipcheck.prove(inst, [7, 2]).value)
+    for stored in (tmp_path / "z.npz", ROOT / "tests/engine/version-4-mixed.npz"):
+        assert ipcheck.load(stored)([7, 2]) == float(Fraction(1, 21) + Fraction(8, 10))
     assert np.load(tmp_path / "z.npz")["version"] == 4
     shown = cli("show", model(inst)).stdout
     assert "1 integer variable, 1 continuous variable" in shown
     assert "1/3 or more, continuous: flour" in shown
+
+
+def test_a_trace_that_was_proved_is_stored_as_such(tmp_path):
+    inst = Instance([[3, -2], [1, 1]], [5, -1], [0, 4], relations=["<=", "="])
+    ipcheck.build(inst, method="branch", vary={"b1": (-9, 14)}).save(tmp_path / "z.npz")
+    for stored in (tmp_path / "z.npz", ROOT / "tests/engine/version-4-steps.npz"):
+        vf = ipcheck.load(stored)
+        assert (np.load(stored)["version"], vf(2), vf.route(2)) == (4, 8, "branch")
 
 
 @pytest.mark.parametrize("integer", ["yes", [1, 2], [True], None])

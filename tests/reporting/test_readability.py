@@ -73,8 +73,7 @@ def test_a_users_model_leads_and_fills_one_screen(cli):
 
 
 @slow
-def test_a_value_that_rests_on_solvers_is_not_called_proved(cli, model):
-    # No single row holds a variable down, so the oracle has no ranges to branch on.
+def test_a_value_that_rests_on_solvers_is_not_called_proved(cli, model, no_search):
     inst = Instance([[3, -2, 5], [-1, 4, -1]], [2, 3, 4], [10**7, 10**7], name="huge")
     result = cli("verify", model(inst), "--method", "solver", *QUICK)
     page = Path("reports/report.html").read_text()

@@ -10,11 +10,18 @@ import pytest
 import ipcheck
 from ipcheck import Instance
 from ipcheck.engine import costs
-from ipcheck.engine.routes.branch import elimination
+from ipcheck.engine.routes.branch import elimination, steps
 from ipcheck.engine.routes.branch.adviser import Adviser, Basis
 from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.engine.routes.solver.single import SingleSolver, Word
-from tests.branch_support import fixed_charge, instance_of, knapsacks, optimum_of, tiny_model
+from tests.branch_support import (
+    certificate_of,
+    fixed_charge,
+    instance_of,
+    knapsacks,
+    optimum_of,
+    tiny_model,
+)
 from tests.engine.test_routes import FROBENIUS
 
 
@@ -104,6 +111,12 @@ def test_lies_cost_work(inst, no_solver, monkeypatch):
     lie(monkeypatch, Random(0), 0.5)
     assert ipcheck.prove(inst).value == right
     assert sum(spent) > 2 * honest
+
+
+def test_a_proof_is_the_same_from_disk_as_from_memory(monkeypatch, tmp_path):
+    in_memory = certificate_of(knapsacks(1), tmp_path / "p.vipr")
+    monkeypatch.setattr(steps, "_TERMS_IN_MEMORY", 500)
+    assert certificate_of(knapsacks(1), tmp_path / "p.vipr") == in_memory
 
 
 @pytest.mark.parametrize("seed", range(6))
