@@ -65,9 +65,8 @@ def miplib(options):
             for file in files
         }
     proved = [ratio for ratio in ratios.values() if ratio]
-    print(
-        f"\n{len(proved)} of {len(ratios)} are proved, at a median of {times(median(proved))} HiGHS's time."
-    )
+    print(f"\n{len(proved)} of {len(ratios)} are proved.", end=" ")
+    print(f"The median time is {times(median(proved))} that of HiGHS.")
     print(
         f"Not proved: {', '.join(name for name, ratio in ratios.items() if not ratio) or 'none'}."
     )

@@ -135,7 +135,8 @@ def one_beta(options):
         ),
     )
     for folder in sorted(options.data.glob("*/")) if options.data else ():
-        results = [_one_beta(inst) for inst in _models_in(folder)]
+        # On the faults HiGHS is wrong, or never ends.
+        results = [_one_beta(inst) for inst in _models_in(folder) if folder.name != "faults"]
         if not results:
             continue
         shares = {name: ours / (3 * theirs + 0.5) for name, _, theirs, ours in results}
@@ -232,7 +233,13 @@ def _forced(inst, method, points, right):
 def far(_):
     heading(
         "A million right-hand sides up to 10^7",
-        *("model", "ipcheck, build included", "by the solver", "HiGHS, one β", "ratio to its loop"),
+        *(
+            "model",
+            "ipcheck, build included",
+            "left to branching",
+            "HiGHS, one β",
+            "ratio to its loop",
+        ),
     )
     shapes = [(2, 200, 1, 5, 200), (3, 200, 1, 1, 40), (6, 20, 1, 0, 9)]
     for inst in [THREE_PRODUCTS, PLANT, *(family(*shape) for shape in shapes)]:
@@ -241,7 +248,7 @@ def far(_):
         points = np.random.default_rng(2).integers(0, 10**7 + 1, (count, inst.m))
         vf = ipcheck.build(inst, unbounded=True)
         ours, values = timed(lambda z=vf, p=points: z(p))
-        solved, ours = (vf.route(points) == "solver").sum(), ours * 10**6 / count
+        solved, ours = np.isin(vf.route(points), ["branch", "solver"]).sum(), ours * 10**6 / count
         text, each = highs_loop(inst, points[:200], values)
         shown = "~" * (count < 10**6) + duration(ours)
         row(inst.name, shown, f"{solved} of {count:,}", text, times(each * 10**6 / ours))
@@ -283,6 +290,7 @@ def checkpoints(_):
 
 def warm_up():
     """Load every kernel, so that compiling is not timed."""
+    ipcheck.prove(family(2, 30, 500, 20, 90, seed=2).replace(upper=1))
     small = family(2, 8, 90, 2, 14)
     for scale in (1, 10**4, 10**9):
         for upper in (None, 2):

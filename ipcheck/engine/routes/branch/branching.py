@@ -9,7 +9,7 @@ from ipcheck.engine.routes.branch.adviser import Adviser
 from ipcheck.support.arrays import Array
 
 # A variable's losses are trusted once seen this often on each side. Until then both are tried.
-_RELIABLE = 4
+_RELIABLE = 3
 # Trying ends after so many variables in a row that were no better.
 _LOOK_AHEAD = 8
 
@@ -22,6 +22,11 @@ class Split(NamedTuple):
     first_side: int = 0
 
 
+def loss(gain: float, left: float, cutoff: float) -> float:
+    """From a node's `gain` to what is `left` on one side. If nothing is, to the cutoff."""
+    return gain - (left if left > -math.inf else cutoff)
+
+
 class Losses:
     """For each side and variable, how much the LP's gain has fallen for a unit of movement."""
 
@@ -29,9 +34,9 @@ class Losses:
         self._sums, self._counts = np.zeros((2, n)), np.zeros((2, n))
         self._sum, self._count = 1e-6, 1
 
-    def learn(self, side: int, j: int, loss: float, distance: float) -> None:
-        if distance > 1e-6 and math.isfinite(loss):
-            rate = max(loss, 0) / distance
+    def learn(self, side: int, j: int, fall: float, distance: float) -> None:
+        if distance > 1e-6 and math.isfinite(fall):
+            rate = max(fall, 0) / distance
             self._sums[side, j] += rate
             self._counts[side, j] += 1
             self._sum, self._count = self._sum + rate, self._count + 1
@@ -61,7 +66,7 @@ class Losses:
                     narrower = bounds.copy()
                     narrower[j + side * len(x)] = last + 1 - side
                     left = adviser.solve(narrower)
-                    self.learn(side, j, gain - max(left, cutoff), distances[side, i])
+                    self.learn(side, j, loss(gain, left, cutoff), distances[side, i])
                     if not left > cutoff:
                         return Split(j, last, side)
                     scores[i] *= max(gain - left, least)

@@ -19,7 +19,7 @@ _TABLEAU_ROWS, _TAKEN = 50, 100
 _ADDED_ROWS = 5
 # Each first row costs a pass over all variables and rows.
 _MOST_PASSED = 4 * 10**6
-_MOST_PARALLEL, _LEAST_DEPTH = 0.9, 1e-5
+_MOST_PARALLEL, _LEAST_DEPTH = 0.6, 1e-5
 # A row with larger weights has a slack that is whole only in name.
 _BITS_OF_A_WHOLE_ROW = 14
 

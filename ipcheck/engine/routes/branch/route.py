@@ -77,7 +77,7 @@ class BranchRoute(Route):
         return answer if position == question.open[0] else None
 
     def _work_on(self, attempt: Attempt, budget: float) -> None:
-        limits, before = Limits(math.inf, lambda: False, budget), self.solver.work
+        limits, before = Limits(math.inf, lambda: False, budget), self.solver.modest_work
         if self.is_insisted and self.name == "branch":
             attempt.open(self.solver, limits._replace(nodes=costs.NODES_FOR_A_HINT))
             attempt.search(math.inf)
@@ -88,7 +88,7 @@ class BranchRoute(Route):
         attempt.open(self.solver, limits, hope, trusts_solver=self.is_insisted)
         if attempt.word and attempt.word.status in (OUT_OF_BUDGET, TIME_IS_UP):
             return
-        solving = self.solver.work - before
+        solving = self.solver.modest_work - before
         if attempt.word_stands:
             attempt.search_within(hope * terms.head_start + terms.share_of_solver * solving)
         if not attempt.word_stands:

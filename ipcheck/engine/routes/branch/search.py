@@ -8,7 +8,7 @@ import numpy as np
 
 from ipcheck.engine import costs
 from ipcheck.engine.routes.branch import root
-from ipcheck.engine.routes.branch.branching import Losses, Split
+from ipcheck.engine.routes.branch.branching import Losses, Split, loss
 from ipcheck.engine.routes.branch.combination import Combination
 from ipcheck.engine.routes.branch.meter import Meter, Stopped
 from ipcheck.engine.routes.branch.problem import Incumbent, Problem, Unbounded
@@ -126,7 +126,7 @@ class Search:
         gain = lp.solve()
         if self._path and (fork := self._path[-1]):
             distance = abs(fork.split.last + 1 - fork.side - fork.entry)
-            self._losses.learn(fork.side, fork.split.j, fork.gain - max(gain, lp.cutoff), distance)
+            self._losses.learn(fork.side, fork.split.j, loss(fork.gain, gain, lp.cutoff), distance)
         if fact := lp.closed():
             return fact
         if not math.isfinite(gain):

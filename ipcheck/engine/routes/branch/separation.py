@@ -77,14 +77,20 @@ def best_roundings(
                 _add_row(lp, total, used[k], factors[k])
             j = _freest_variable(lp, total)
             weight = total[j]
-            all_rows, all_factors = _with_bound_rows(lp, total, used, factors)
-            columns = total.nonzero()[0]
-            terms = _terms(lp, total, columns, all_rows, all_factors)
-            depth, divisor, flipped = _best_rounding(lp, terms, columns)
-            if depth > best:
-                best = 1.01 * depth
-                depth, columns, weights = _cut(lp, terms, divisor, columns, all_rows, flipped)
-                found.append((depth, all_rows, all_factors / divisor, flipped, columns, weights))
+            for side in range(-1, 2):
+                summed = total.copy()
+                all_rows, all_factors, has_ties = _with_bound_rows(lp, summed, used, factors, side)
+                columns = summed.nonzero()[0]
+                terms = _terms(lp, summed, columns, all_rows, all_factors)
+                depth, divisor, flipped = _best_rounding(lp, terms, columns)
+                if depth > best:
+                    best = 1.01 * depth
+                    depth, columns, weights = _cut(lp, terms, divisor, columns, all_rows, flipped)
+                    found.append(
+                        (depth, all_rows, all_factors / divisor, flipped, columns, weights)
+                    )
+                if not has_ties:
+                    break
             entry = _cancelling_entry(lp, j, used) if j >= 0 and added < most_added else -1
             if entry < 0:
                 break
@@ -125,18 +131,27 @@ def _cancelling_entry(lp: Vertex, j: int, used: Array) -> int:
 
 
 @kernel
-def _with_bound_rows(lp: Vertex, total: Array, used: Array, factors: Array) -> tuple[Array, Array]:
-    """A continuous variable that is nearest to a row such as x ≤ u·y gives way to that row."""
-    dense = np.zeros(len(lp.slacks))
+def _with_bound_rows(
+    lp: Vertex, total: Array, used: Array, factors: Array, side: int
+) -> tuple[Array, Array, bool]:
+    """A continuous variable that is nearest to a row such as x ≤ u·y gives way to that row.
+
+    One that is as near to its own bound stays if its term has the sign `side`. The last result
+    says whether there was any such tie.
+    """
+    dense, has_ties = np.zeros(len(lp.slacks)), False
     for k in range(len(used)):
         dense[used[k]] = factors[k]
     for j in range(len(total)):
         if total[j] and lp.bound_rows[j] >= 0:
-            factor = -total[j] / lp.weights[lp.bound_entries[j]]
-            dense[lp.bound_rows[j]] += factor
-            _add_row(lp, total, lp.bound_rows[j], factor)
+            is_tie = lp.distances[j] <= lp.leeways[j] + 1e-9
+            has_ties |= is_tie
+            if not is_tie or total[j] * lp.signs[j] * side <= 0:
+                factor = -total[j] / lp.weights[lp.bound_entries[j]]
+                dense[lp.bound_rows[j]] += factor
+                _add_row(lp, total, lp.bound_rows[j], factor)
     rows = dense.nonzero()[0]
-    return rows, dense[rows]
+    return rows, dense[rows], has_ties
 
 
 @kernel

@@ -52,6 +52,8 @@ class SingleSolver:
         self._a_run = costs.SOLVE + costs.SOLVE_NONZERO * len(inst.matrix.weights)
         self._an_iteration = costs.ITERATION + costs.ITERATION_AND_COLUMN * inst.n
         self.solves, self.work = 0, 0.0
+        self.modest_work = 0.0
+        """The same by a count that seldom overrates it, as the measure for a proof."""
 
     @property
     def least_work(self) -> float:
@@ -83,6 +85,8 @@ class SingleSolver:
             status = highs.solve(beta, left, nodes, target, while_waiting, limits.is_cancelled)
             iterations, searched = highs.counts()
             self.work += self._a_run + iterations * self._an_iteration + searched * costs.NODE
+            an_iteration = min(self._an_iteration, costs.SPARSE_ITERATION)
+            self.modest_work += self._a_run + iterations * an_iteration + searched * costs.NODE
             return status
 
         status = run(self._optimising, limits.target)
