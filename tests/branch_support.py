@@ -37,8 +37,7 @@ def tiny_model(seed, continuous=0):
 
 
 def instance_of(model, integer=True):
-    given = {name: value for name, value in vars(model).items() if not name.startswith("_")}
-    return Instance(**given, integer=integer)
+    return Instance(**model.arguments, integer=integer)
 
 
 def optimum_of(model, integer):

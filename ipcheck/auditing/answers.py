@@ -8,7 +8,7 @@ from ipcheck.auditing.report import AnswerReport, Verdict
 from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.arguments import exact_objective
 from ipcheck.model.breaches import TOLERANCE, Breach, breaches, rounded_where_near
-from ipcheck.model.exact import Exact, brief_text, magnitude, readable_text
+from ipcheck.model.exact import Exact, brief_text, magnitude, plain_number, readable_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import LEAST_VALUE
 from ipcheck.oracle.evidence import solution_text
@@ -18,6 +18,7 @@ Prove: TypeAlias = Callable[[Exact | None, list[Exact] | None], ProvedAnswer]
 """From a gain past which any solution is enough, and a solution to start from."""
 
 _BREACHES_NAMED = 10
+_ROUGHLY = Fraction(1, 10**4)
 
 
 def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
@@ -64,6 +65,8 @@ def judge_solution(inst: Instance, stated: StatedSolution, prove: Prove) -> Answ
     remarks = [f"Noise, within a solver's tolerance: it misses {_listed(noise)}."] if noise else []
     if x != stated.x:
         remarks.append("Integer variables within 1e-06 of a whole number were rounded to it.")
+    if stated.value is not None and not _may_stand_for(stated.value, worth, constant):
+        remarks.append(f"The file says that it is worth {brief_text(stated.value)}, but it is not.")
     if broken:
         lines = [f"Infeasible: the solution breaks {_listed(broken)}.", *remarks]
         return _report("infeasible", worth, None, lines)
@@ -81,6 +84,12 @@ def judge_solution(inst: Instance, stated: StatedSolution, prove: Prove) -> Answ
     return _report(
         verdict, worth, truth, [headline, *remarks, *_known(inst, truth, verdict == "right")]
     )
+
+
+def _may_stand_for(stated: Exact, worth: Exact, constant: Exact) -> bool:
+    """A solver may print few digits, negate a maximum, or leave out the constant."""
+    forms = (sign * (worth - part) for sign in (1, -1) for part in (0, constant))
+    return any(magnitude(stated - form) <= _ROUGHLY * magnitude(form, 1) for form in forms)
 
 
 def _margin(value: Exact) -> Exact:
@@ -139,5 +148,5 @@ def _report(
     verdict: Verdict, claimed: Any, truth: ProvedAnswer | None, lines: list[str]
 ) -> AnswerReport:
     optimum = truth.value if truth and truth.proved else None
-    correct = optimum and (int(optimum) if optimum.denominator == 1 else float(optimum))
+    correct = None if optimum is None else plain_number(optimum)
     return AnswerReport.of(verdict, lines, claimed=claimed, correct=correct, proof=truth)

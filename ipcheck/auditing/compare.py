@@ -20,7 +20,7 @@ from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
-from ipcheck.model.exact import Exact
+from ipcheck.model.exact import Exact, plain_number
 from ipcheck.model.instance import Instance, require_integer, require_rows
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.model.status import UNBOUNDED, UNKNOWN
@@ -98,7 +98,7 @@ def compare_tables(
 
 
 def _shown(box: Box, point: Array) -> tuple[int | float, ...]:
-    return tuple(int(x) if x.denominator == 1 else float(x) for x in box.entries(point))
+    return tuple(map(plain_number, box.entries(point)))
 
 
 def _evidence(

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ipcheck.formats.numerals import is_numeral, parse_number
+from ipcheck.formats.linear.conversion import HELPER_NAMES
+from ipcheck.formats.numerals import UNSIGNED, is_numeral, parse_number
 from ipcheck.formats.source import (
     MAX_MODEL_BYTES,
     FilePath,
@@ -22,7 +23,9 @@ _Lines = list[tuple[int, str]]
 _Entries = Iterator[tuple[int, str, str]]
 """The number of a line, a variable's name and its value."""
 
-_CBC_HEADER = re.compile(r"(.*) - objective value\b", re.IGNORECASE)
+_OBJECTIVE = re.compile(
+    rf"(?:=obj=|\bobjective(?: value[ :=]|(?= )))[ :=]*([+-]?{UNSIGNED})$", re.I | re.M
+)
 _STATUS = re.compile(
     r"^(?:solution status:|model status:?)\s*(.*)|^(=infeas=)|^(.*) - objective value\b",
     re.IGNORECASE | re.MULTILINE,
@@ -30,8 +33,6 @@ _STATUS = re.compile(
 _REMARK = re.compile(
     r"[#%*\\]|=\w+=|solution status:|objective value:|no solution available", re.IGNORECASE
 )
-# Writers add these for a constant or a range, and the readers of models take them out.
-_HELPERS = ("Constant", "ONE_VAR_CONSTANT", "__dummy", "Rg", "~r_")
 USUAL_DIGITS = 8
 """CBC prints no more."""
 
@@ -40,6 +41,8 @@ class StatedSolution(NamedTuple):
     status: str
     """ "infeasible" or "unbounded" if the solver says so, and else empty."""
     x: list[Exact] | None = None
+    value: Exact | None = None
+    """What the file says that x is worth."""
     digits: int = USUAL_DIGITS
     """How many of each number's can be relied on."""
 
@@ -57,11 +60,8 @@ def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> State
     """Variables that it does not name are 0."""
     with blame(path):
         source = decode(load_bytes(path, MAX_MODEL_BYTES), path, encoding)
-        said = (
-            " ".join(filter(None, match.groups())).lower()
-            if (match := _STATUS.search(source.text))
-            else ""
-        )
+        match = _STATUS.search(source.text)
+        said = match[match.lastindex or 0].lower() if match else ""
         if "infeas" in said and "unbounded" in said:
             raise InputError(
                 "it says only that the model is infeasible or unbounded; say which with --claimed"
@@ -69,16 +69,14 @@ def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> State
         if "infeas" in said or "unbounded" in said:
             return StatedSolution("infeasible" if "infeas" in said else "unbounded")
         lines = [(number, line.strip()) for number, line in source.lines()]
-        if "no integer solution" in said or any(
-            line.lower() in ("none", "no solution available") for _, line in lines[:4]
-        ):
+        top = [line.lower() for _, line in lines[:4]]
+        if "no integer solution" in said or "none" in top or "no solution available" in top:
             raise InputError("the solver stopped with no solution, so there is nothing to judge")
-        if lines[0][1] == "Columns":
-            return StatedSolution("", _in_order(_highs_table(lines), inst), digits=6)
-        if lines[0][1] == "Model status":
-            return StatedSolution("", _in_order(_highs_list(lines), inst))
-        entries = _cbc(lines) if _CBC_HEADER.match(lines[0][1]) else _pairs(lines)
-        return StatedSolution("", _in_order(entries, inst))
+        reader = {"columns": _highs_table, "model status": _highs_list}.get(top[0], _pairs)
+        x = _in_order((_cbc if " - objective value" in top[0] else reader)(lines), inst)
+        match = _OBJECTIVE.search(source.text)
+        value = parse_number(match[1], "its objective value") if match else None
+        return StatedSolution("", x, value, 6 if reader is _highs_table else USUAL_DIGITS)
 
 
 def _pairs(lines: _Lines) -> _Entries:
@@ -140,7 +138,9 @@ def _in_order(entries: _Entries, inst: Instance) -> list[Exact]:
             raise InputError(f"line {number}: {quoted(name)} has a value already; keep one")
         values[name] = parse_number(text, f"line {number}: the value of {quoted(name)}")
     x = [values.pop(name, None) for name in inst.variables]
-    strangers = [name for name, value in values.items() if value and not name.startswith(_HELPERS)]
+    strangers = [
+        name for name, value in values.items() if value and not name.startswith(HELPER_NAMES)
+    ]
     if strangers or (values and x.count(None) == inst.n):
         raise InputError(
             f"the model has no variable {listed(strangers or list(values))}; its own are "

@@ -5,11 +5,11 @@ It does not go through `Instance`, so it also shows faults in scaling, rounding 
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ipcheck.oracle.evidence import COMPARISONS
 
@@ -38,6 +38,10 @@ class StatedModel:
     minimize: bool
     constant: Fraction
     _known: dict[tuple[Use, ...], Value] = field(default_factory=dict, init=False, compare=False)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.init}
 
     @property
     def sense(self) -> int:

@@ -62,7 +62,7 @@ FILES = {
     "gurobi": "# Solution for model shop\n# Objective value = 2.0083e+01\n"
     "chairs 4\ntables -0\nscrap 1.6666666666666666e-01\n",
     "miplib": "=obj= 20.0833333\nchairs 4\nscrap 0.16666667\n",
-    "scip": "solution status: optimal solution found\nobjective value:    20.08\n"
+    "scip": "solution status: optimal solution found\nobjective value:    20.0833\n"
     "chairs      4 \t(obj:5)\nscrap   0.166666666666667 \t(obj:0.5)\n",
     "cbc": "Optimal - objective value 20.08333333\n      0 wood  8.5  -0\n      1 hours  4  0\n"
     "      0 chairs   4   5\n      1 tables  0  8\n**    2 scrap  0.16666667  0\n",
@@ -75,6 +75,7 @@ def test_solution_files(writer, name, shop, cli):
     Path(name).write_text(FILES[writer])
     result = cli("audit", "shop.lp", name)
     assert (result.exit_code, result.stdout[:31]) == (0, "Right: the solution is feasible")
+    assert "The file says" not in result.stdout
 
 
 @pytest.mark.parametrize("style", [0, 1, 4])
@@ -121,6 +122,7 @@ def test_what_cbc_leaves_in_a_file_and_in_a_pulp_problem(shop, cli):
         ("chairs 4\nscrap 0.1667", "infeasible", "breaks row 'wood' by 0.0001."),
         ("chairs 4\nscrap 0.1666669", "right", "Noise, within a solver's tolerance: it misses row"),
         ("chairs 3.9999999\nscrap 0.1666666", "right", "were rounded"),
+        ("=obj= 30\nchairs 3", "not optimal", "says that it is worth 30, but"),
         ("chairs 3.5", "infeasible", "the integrality of 'chairs' by 0.5"),
         ("scrap -1", "infeasible", "the lower bound of 'scrap' by 1"),
         ("=infeas=", "wrong", "not infeasible"),

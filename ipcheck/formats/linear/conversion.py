@@ -19,6 +19,8 @@ from ipcheck.support.errors import InputError
 _PLACEHOLDERS = ("Constant", "ONE_VAR_CONSTANT", "__dummy")
 # CPLEX and Gurobi write a range as an equality with a slack variable RgNAME, and GLPK with ~r_N.
 _RANGE_SLACKS = ("Rg", "~r_")
+HELPER_NAMES = _PLACEHOLDERS + _RANGE_SLACKS
+"""How the names begin of variables that a file may have, and its instance not."""
 
 
 def instances_in(source: Source, model: LinearModel) -> list[Instance]:

@@ -17,11 +17,10 @@ def ask_for_proofs(examiner: Examiner) -> None:
         _compare(examiner, inst, model.value(model.b))
     if None not in (*model.lower, *model.upper):
         integer = [j >= 2 for j in range(inst.n)]
-        given = {name: entry for name, entry in vars(model).items() if not name.startswith("_")}
         value = mixed_value(model, integer)
         with examiner.asking("prove, with x1 and x2 continuous", must_answer=True):
             right = -model.sense * float("inf") if value is None else value
-            _compare(examiner, Instance(**given, integer=integer), right)
+            _compare(examiner, Instance(**model.arguments, integer=integer), right)
 
 
 def ask_for_a_long_proof(examiner: Examiner) -> None:

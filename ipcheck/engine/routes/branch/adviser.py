@@ -50,7 +50,6 @@ class Adviser:
         part = slice(rows.starts[1])
         self._model.changeColsCost(rows.starts[1], rows.columns[part], -rows.floats[part])
         self._m, self._is_sound, self._solution = 1, True, None
-        self.iterations = 0
         self.add_rows(rows)
 
     def add_rows(self, rows: Rows) -> None:
@@ -89,7 +88,6 @@ class Adviser:
             self._model.run()
             status = self._model.getModelStatus()
             iterations = max(0, self._model.getInfoValue("simplex_iteration_count")[1])
-            self.iterations += iterations
             self._meter.spend(self._a_run + iterations * self._an_iteration)
             if status != _STATUS.kIterationLimit:
                 break

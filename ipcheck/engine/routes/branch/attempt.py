@@ -22,6 +22,7 @@ from ipcheck.support.progress import Progress, stage
 _Result = TypeVar("_Result")
 # When time is up, this is left for making a solution exact, and again for a last bound.
 _SECONDS_OF_GRACE = 3
+_ANSWERS = ("optimal", "infeasible", "unbounded")
 
 
 class Attempt:
@@ -38,13 +39,13 @@ class Attempt:
         self.outcome: Outcome | None = None
         """Once the search has settled the question."""
 
-    def in_gains(self, gain: Rational | None) -> Exact | None:
+    def _in_gains(self, gain: Rational | None) -> Exact | None:
         return None if gain is None else exact(as_fraction(gain * self.problem.unit), "a gain")
 
     @property
     def gain(self) -> Exact | None:
         """That of the best solution known."""
-        return self.in_gains(self._prover.incumbent.gain)
+        return self._in_gains(self._prover.incumbent.gain)
 
     @property
     def x(self) -> list[Exact] | None:
@@ -63,21 +64,16 @@ class Attempt:
         That is on a few variables, with vast weights or, unless one `trusts_solver`, wide ranges.
         """
         problem = self.problem
-        is_unresolved = problem.rows.most_bits.max(initial=0) > costs.BITS_THE_SOLVER_RESOLVES
-        if problem.n <= costs.LATTICE_VARIABLES and (
-            is_unresolved or (problem.has_wide_integers and not trusts_solver)
-        ):
+        is_vast = problem.rows.most_bits.max(initial=0) > costs.BITS_THE_SOLVER_RESOLVES
+        is_risky = is_vast or (problem.has_wide_integers and not trusts_solver)
+        if is_risky and problem.n <= costs.LATTICE_VARIABLES:
             if self.search(share * costs.FIRST_SEARCH):
                 self._ask_about_tolerance(solver, limits)
                 return
-            brief = limits._replace(work=min(limits.work, costs.FIRST_SOLVE))
-            status = self._ask(solver, brief).status
-            if (
-                status != OUT_OF_BUDGET
-                or brief == limits
-                or self.search(share * costs.SECOND_SEARCH)
-            ):
-                return
+            if limits.work > costs.FIRST_SOLVE:
+                word = self._ask(solver, limits._replace(work=costs.FIRST_SOLVE))
+                if word.status != OUT_OF_BUDGET or self.search(share * costs.SECOND_SEARCH):
+                    return
         self._ask(solver, limits)
 
     def _ask_about_tolerance(self, solver: SingleSolver, limits: Limits) -> None:
@@ -90,12 +86,9 @@ class Attempt:
         limits = limits._replace(seconds=min(limits.seconds, left))
         word = self.word = solver.solve(self.beta, limits, stage(self._progress, 0, 0))
         if (hint := word.x) is not None and not self.outcome:
-            own = self._meter_with_grace()
+            own = self.meter.with_grace(_SECONDS_OF_GRACE)
             self._watched(lambda: self._prover.take_hint(hint, own), own)
         return word
-
-    def _meter_with_grace(self) -> Meter:
-        return Meter(seconds=max(self.meter.deadline - time.monotonic(), _SECONDS_OF_GRACE))
 
     def search(self, work: float) -> bool:
         """Go on for about that long, unless the meter stops it. Returns whether it is settled."""
@@ -134,13 +127,13 @@ class Attempt:
     def word_stands(self) -> bool:
         """Whether the solver gave an answer, and nothing that is known speaks against it."""
         word, gain = self.word, self.gain
-        if not word or word.status != "optimal" or word.bound is None or gain is None:
-            is_infeasible = word and word.status == "infeasible" and gain is None
-            is_unbounded = (
-                word and self.outcome and word.status == self.outcome.status == "unbounded"
-            )
-            return bool(is_infeasible or is_unbounded)
-        if self.outcome and self.outcome.status != "optimal":
+        if not word or (self.outcome and self.outcome.status != word.status):
+            return False
+        if word.status == "infeasible":
+            return gain is None
+        if word.status == "unbounded":
+            return self.outcome is not None
+        if word.status != "optimal" or word.bound is None or gain is None:
             return False
         if self.instance.has_whole_gains:
             return abs(word.bound - gain) <= 0.5 + abs(word.bound) * 1e-9
@@ -150,11 +143,7 @@ class Attempt:
     def correction(self) -> str:
         """Where the solver's answer does not stand, what it said and what is wrong with that."""
         word, inst = self.word, self.instance
-        if (
-            not word
-            or self.word_stands
-            or word.status not in ("optimal", "infeasible", "unbounded")
-        ):
+        if not word or self.word_stands or word.status not in _ANSWERS:
             return ""
         if word.status != "optimal" or word.x is None or word.bound is None:
             is_refuted = self.outcome or (word.status == "infeasible" and self.x)

@@ -15,6 +15,7 @@ class Meter:
         self.work, self.budget = 0.0, budget
         self.deadline = time.monotonic() + seconds
         self._whole: Meter | None = None
+        self._graces: list[tuple[Meter, float]] = []
         self.share_done = 0.0
         """A guess from the shape of the tree, for another thread to show."""
 
@@ -23,6 +24,12 @@ class Meter:
         part = Meter(budget)
         part._whole = self
         return part
+
+    def with_grace(self, seconds: float) -> "Meter":
+        """A new one that goes on for at least that long, also after this one is cancelled."""
+        other = Meter(seconds=max(self.deadline - time.monotonic(), seconds))
+        self._graces.append((other, seconds))
+        return other
 
     def spend(self, work: float) -> None:
         if self._whole:
@@ -38,3 +45,5 @@ class Meter:
     def cancel(self) -> None:
         """From any thread."""
         self.deadline = -math.inf
+        for other, seconds in self._graces:
+            other.deadline = min(other.deadline, time.monotonic() + seconds)

@@ -110,7 +110,7 @@ class BranchRoute(Route):
         assert word
         reason = attempt.correction or word.status
         if reason == OUT_OF_BUDGET and self.is_insisted:
-            reason = TIME_IS_UP
+            reason = TIME_IS_UP  # the solver was asked only for a hint, and the search went on
         reason = _FAILED_RECHECK if reason in ("optimal", "unbounded") else reason
         bound = None if attempt.correction or word.bound is None else self._rounded(word.bound)
         return Answer(UNKNOWN, "solver", doubt=Doubt(reason, gain, x, bound))
@@ -124,13 +124,10 @@ class BranchRoute(Route):
     def _tell_of_a_correction(self, attempt: Attempt) -> None:
         if attempt.outcome and self._corrected < _CORRECTIONS_TOLD and (text := attempt.correction):
             self._corrected += 1
-            is_b = attempt.beta.tolist() == self.instance.rhs.tolist()
-            beta = (
-                "b"
-                if is_b
-                else f"β = {vector_text(Box.of(self.instance).texts(attempt.beta)):.200}"
-            )
-            LOGGER.warning("at %s %s; the answer given is exact", beta, text)
+            inst, beta = self.instance, "b"
+            if attempt.beta.tolist() != inst.rhs.tolist():
+                beta = f"β = {vector_text(Box.of(inst).texts(attempt.beta)):.200}"
+            LOGGER.warning("at %s, %s; the answer given is exact", beta, text)
 
 
 class SolverRoute(BranchRoute):

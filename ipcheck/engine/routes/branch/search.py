@@ -53,7 +53,6 @@ class Search:
         self._with_cuts, self._last_first = with_cuts, last_first
         self._lp: Relaxation | None = None
         self._path: list[_Fork] = []
-        self.nodes = 0
 
     def advance(self, meter: Meter, work: float) -> Fact | None:
         """Go on for about that long, always on the same `meter`. Raises Unbounded or Stopped."""
@@ -121,10 +120,9 @@ class Search:
 
     def _visit(self, lp: Relaxation) -> Fact | _Fork:
         sub, n = self.sub, self.sub.n
-        self.nodes += 1
         self._meter.spend(costs.TREE_NODE)
         gain = lp.solve()
-        if self._path and (fork := self._path[-1]):
+        for fork in self._path[-1:]:
             distance = abs(fork.split.last + 1 - fork.side - fork.entry)
             self._losses.learn(fork.side, fork.split.j, loss(fork.gain, gain, lp.cutoff), distance)
         if fact := lp.closed():
@@ -156,19 +154,14 @@ class Search:
             whole = np.zeros(sub.problem.n, object)
             whole[sub.variables] = ray
             raise Unbounded(whole)
-        fractional = (
-            []
-            if x is None
-            else [j for j in sub.is_integer.nonzero()[0].tolist() if x[j].denominator > 1]
-        )
-        if x is not None and not fractional:
+        entries = () if x is None else enumerate(x)
+        parts = {j: k - floor(k) for j, k in entries if sub.is_integer[j] and k.denominator > 1}
+        if x is not None and not parts:
             self._incumbent.offer(sub.solution(x))
             self._take_cutoff()
         if fact := Combination(sub, which, multipliers).closing_fact():
             return fact
         assert x is not None
-        parts = {j: x[j] - floor(x[j]) for j in fractional}
         j = max(parts, key=lambda j: j if self._last_first else parts[j] * (1 - parts[j]))
-        return _Fork(
-            Split(j, floor(x[j]), int(2 * parts[j] < 1)), math.nan, math.nan, len(sub.bounds.trail)
-        )
+        split = Split(j, floor(x[j]), int(2 * parts[j] < 1))
+        return _Fork(split, math.nan, math.nan, len(sub.bounds.trail))
