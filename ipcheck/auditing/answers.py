@@ -8,7 +8,14 @@ from ipcheck.auditing.report import AnswerReport, Verdict
 from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.arguments import exact_objective
 from ipcheck.model.breaches import TOLERANCE, Breach, breaches, rounded_where_near
-from ipcheck.model.exact import Exact, brief_text, magnitude, plain_number, readable_text
+from ipcheck.model.exact import (
+    Exact,
+    brief_text,
+    magnitude,
+    number_text,
+    plain_number,
+    readable_text,
+)
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import LEAST_VALUE
 from ipcheck.oracle.evidence import solution_text
@@ -36,19 +43,15 @@ def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
     if inst.is_negated and claimed < inst.constant:
         meant = -claimed
         remarks = [f"The file minimises, so the claim is read as {readable_text(meant)} here."]
-    truth = prove(_clearly_better(inst, meant), None)
+    truth = prove(_gain_past(inst, meant, _margin(meant)), None)
     verdict, shown = _verdict(inst, meant, truth), readable_text(meant)
     if verdict == "right":
         headline = f"Right: {_how_near(meant, truth)}."
     elif verdict == "undecided":
         headline = f"Could not tell whether {shown} is the optimum."
     else:
-        by = (
-            f", by {brief_text(abs(meant - truth.value))}"
-            if truth.status == "optimal" and truth.value is not None
-            else ""
-        )
-        headline = f"Wrong: {shown} is not the optimum{by}."
+        gap = abs(meant - truth.value) if truth.proved and truth.value is not None else 0
+        headline = f"Wrong: {shown} is not the optimum{f', by {float(gap):.12g}' if gap else ''}."
     lines = [headline, *remarks, *_known(inst, truth, verdict == "right")]
     return _report(verdict, claimed, truth, lines)
 
@@ -70,8 +73,18 @@ def judge_solution(inst: Instance, stated: StatedSolution, prove: Prove) -> Answ
     if broken:
         lines = [f"Infeasible: the solution breaks {_listed(broken)}.", *remarks]
         return _report("infeasible", worth, None, lines)
-    truth = prove(_clearly_better(inst, worth), None if noise else x)
-    verdict, shown = _verdict(inst, worth, truth), brief_text(worth)
+    # The value of a whole solution is exact, so its size earns it no tolerance.
+    is_exact = not (noise or inst.is_mixed)
+    margin = TOLERANCE if is_exact else _margin(worth)
+    truth = prove(_gain_past(inst, worth, margin), None if noise else x)
+    verdict, shown = (
+        _verdict(inst, worth, truth),
+        number_text(worth) if is_exact else brief_text(worth),
+    )
+    if is_exact and _beats(inst, truth.bound, worth, margin) and verdict == "right":
+        verdict = "undecided"
+    if _beats(inst, truth.value, worth, margin):
+        verdict = "wrong"
     if verdict == "right":
         headline = f"Right: the solution is feasible, and {_how_near(worth, truth)}."
     elif verdict == "undecided":
@@ -97,8 +110,8 @@ def _margin(value: Exact) -> Exact:
     return 2 * TOLERANCE * magnitude(value, 1)
 
 
-def _clearly_better(inst: Instance, value: Exact) -> Exact:
-    return inst.units.computed(value) + _margin(value) * inst.units.scale
+def _gain_past(inst: Instance, value: Exact, margin: Exact) -> Exact:
+    return inst.units.computed(value) + margin * inst.units.scale
 
 
 def _beats(inst: Instance, one: Exact | None, other: Exact | None, margin: Exact) -> bool:

@@ -145,6 +145,13 @@ def test_one_unit_over_a_large_limit_is_no_noise(tmp_path):
     )
 
 
+def test_a_whole_solution_that_is_short_by_one_in_a_billion_is_not_optimal(tmp_path):
+    inst = Instance([[1, 1]], [10**9, 10**9 + 1], [1])
+    (tmp_path / "a.sol").write_text("x1 1")
+    assert ipcheck.audit(inst, tmp_path / "a.sol").verdict == "not optimal"
+    assert "differs by 1." in str(ipcheck.audit(inst, 10**9))
+
+
 def test_noise_that_gains_is_told_from_an_optimum(tmp_path):
     (tmp_path / "a.sol").write_text("x1 3")
     report = ipcheck.audit(Instance([[1]], [1], [2.9999999]), tmp_path / "a.sol")
