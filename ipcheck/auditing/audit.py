@@ -114,4 +114,4 @@ def kind_of(candidate: Any, inst: Instance | None) -> str:
             start = file.read(_BYTES_TO_TELL).decode("utf-8-sig", "replace")
     if re.match(r"(\s*%.*\n)*+\s*VER\s", start):
         return "certificate"
-    return "solution" if inst and looks_like_a_solution(start, inst) else "table"
+    return "solution" if inst and (inst.is_mixed or looks_like_a_solution(start, inst)) else "table"

@@ -66,6 +66,7 @@ def _summary(vf: "ValueFunction") -> str:
         parts.append(f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}")
         by_solver |= ROUTES[answers.routes[0]] == "solver"
     extent = "any β" if box.is_open else f"{count_text(box.size)} cell{'s' * (box.size > 1)}"
+    extent = "any β in the box" if inst.is_mixed and not box.is_open else extent
     parts.append(f"{extent}, {store.method if store.is_listed else 'answered on demand'}")
     if by_solver or store.planner.rests_on_solver:
         solves = counted(store.planner.solves, "solve")

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from ipcheck.model.instance import Instance
 
 
+_NO_MODELS = {".vipr": "a certificate", ".sol": "a solution"}
+
+
 def option(metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help)
 
@@ -46,6 +49,8 @@ def open_source(
     """The instance in `file`, and its value function if that was saved with it."""
     from ipcheck.formats.reader import as_asked, read_all
 
+    if kind := _NO_MODELS.get(file.suffix.lower()):
+        raise InputError(f"{file} is {kind}, and no model; `audit MODEL {file}` judges it")
     if file.suffix.lower() != ".npz":
         return read_all(file, reading, only_one=True)[0], None
     saved = ipcheck.load(file, max_memory=max_memory)

@@ -183,6 +183,7 @@ def test_a_better_solution_needs_no_search(claimed, monkeypatch):
     monkeypatch.setattr(Attempt, "search", lambda *_: pytest.fail("it searched"))
     report = ipcheck.audit(knapsacks(0), claimed)
     assert (report.verdict, report.proved, report.proof.value > 100) == ("wrong", True, True)
+    assert report.proof.bound is None
 
 
 @pytest.mark.slow
@@ -200,6 +201,10 @@ def test_a_minimum_that_was_read_negated_may_be_claimed_as_the_solver_gave_it(cl
         inst = ipcheck.read("m.lp")
     assert [ipcheck.audit(inst, z).ok for z in (-9, 9, -6, -12)] == [True, True, False, False]
     assert not ipcheck.audit(Instance([[2]], [3], [7]), -9).ok
+
+
+def test_the_model_comes_first(shop, cli):
+    assert "p.vipr is a certificate, and no model" in cli("audit", "p.vipr", "shop.lp").stderr
 
 
 @pytest.mark.parametrize(

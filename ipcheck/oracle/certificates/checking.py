@@ -133,12 +133,13 @@ class _Checker:
         limits: Vector = defaultdict(int)  # by denominator, as adding fractions is slow
         directions, assumptions = set[int](), set[int]()
         for index, multiplier in self._tokens.vector(2**31).items():
-            weights, sense, limit, assumed = self._earlier(index)
+            weights, sense, limit, assumed = self._known.get(index) or self._earlier(index)
             for j, weight in weights.items():
                 total[j] += multiplier * weight
             limits[limit.denominator] += multiplier * limit.numerator
             directions.add(sense if multiplier > 0 else -sense)
-            assumptions |= assumed
+            if assumed:
+                assumptions |= assumed
         if {AT_LEAST, AT_MOST} <= directions:
             raise _Flaw("its multipliers add inequalities that point opposite ways")
         nonzeros = {j: weight for j, weight in total.items() if weight}

@@ -8,7 +8,7 @@ from typing import IO
 from ipcheck.model.exact import Exact
 from ipcheck.support.errors import InputError
 
-_PIECE, _LONGEST_WORD = 2**20, 200_000
+_PIECE, _SHORT, _LONGEST_WORD = 2**20, 1000, 200_000
 _NUMBER = re.compile(rb"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:/0*([1-9][0-9]*))?")
 
 
@@ -43,7 +43,10 @@ class Tokens:
         return self._words[self._next - count : self._next]
 
     def word(self) -> bytes:
-        return self.words(1)[0]
+        if self._next == len(self._words):
+            return self.words(1)[0]
+        self._next += 1
+        return self._words[self._next - 1]
 
     @property
     def is_at_end(self) -> bool:
@@ -51,7 +54,9 @@ class Tokens:
 
     def skips(self, word: bytes) -> bool:
         """Pass over `word`, if it comes next."""
-        is_next = self._has(1) and self._words[self._next] == word
+        is_next = (self._next < len(self._words) or self._has(1)) and self._words[
+            self._next
+        ] == word
         self._next += is_next
         return is_next
 
@@ -85,6 +90,8 @@ class Tokens:
 
 
 def number(word: bytes) -> Exact:
+    if len(word) < _SHORT and word.removeprefix(b"-").isdigit():
+        return int(word)
     if not (match := _NUMBER.fullmatch(word)):
         raise unexpected(word, "a decimal or a fraction")
     # Unlike `int`, Decimal takes more than a few thousand digits.

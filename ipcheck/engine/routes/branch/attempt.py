@@ -103,8 +103,8 @@ class Attempt:
 
     def so_far(self, with_a_bound: bool) -> Outcome:
         """What can be proved without going on."""
-        own = Meter(math.inf if with_a_bound else -1, _SECONDS_OF_GRACE)
-        outcome = self.outcome or self._watched(lambda: self._prover.so_far(own), own)
+        own = Meter(seconds=_SECONDS_OF_GRACE) if with_a_bound else None
+        outcome = self.outcome or self._watched(lambda: self._prover.so_far(own), own or self.meter)
         assert outcome
         return outcome
 

@@ -24,9 +24,7 @@ class Combination:
     def __init__(self, sub: Subproblem, which: Array, multipliers: Array) -> None:
         self._sub, self._which, self._multipliers = sub, which, multipliers
         self._rows, bounds = sub.rows, sub.bounds
-        weights, self._limit = sub.rows.weighted_sum(which, multipliers)
-        self.columns = weights.nonzero()[0]
-        self.weights = weights[self.columns]
+        self.columns, self.weights, self._limit = sub.rows.sparse_sum(which, multipliers)
         self._places = bounds.best_places(self.columns, self.weights)
         self._endless = np.flatnonzero(bounds.steps[self._places] < 0)
         self._room = bounds.total(self._places, self.weights) - self._limit

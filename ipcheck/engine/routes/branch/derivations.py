@@ -98,7 +98,10 @@ class Derivations:
             kept = step.positions[left]
             some = gone[step.bound_ends[gone].nonzero()[0]]
             limit -= weights[some].astype(object) @ step.bound_ends[some]
-            terms = np.append(lines, bound_lines[gone]), np.append(multipliers, factors[gone])
+            terms = (
+                np.concatenate([lines, bound_lines[gone]]),
+                np.concatenate([multipliers, factors[gone]]),
+            )
             line = self._line(self._head(Row(columns[kept], weights[kept], limit)), "lin", *terms)
             this = np.array([line])
             if len(left) > 1:

@@ -40,18 +40,17 @@ class RoundedSum(NamedTuple):
 def rounding_cut(sub: Subproblem, given: RoundedSum) -> Row | None:
     """None if the sum has no remainder, or needs a bound that is missing."""
     rows, bounds, which = sub.rows, sub.bounds, given.which
-    weights, limit = rows.weighted_sum(which, given.multipliers)
-    columns = weights.nonzero()[0]
+    columns, weights, limit = rows.sparse_sum(which, given.multipliers)
     is_at_upper = given.is_at_upper[columns]
     places, signs = columns + sub.n * is_at_upper, 1 - 2 * is_at_upper
-    beta = limit - bounds.total(places, weights[columns])
+    beta = limit - bounds.total(places, weights)
     times = int(beta.denominator)
     divisor, beta = given.divisor * times, int(beta * times)
     if not (f := beta % divisor) or (bounds.steps[places] < 0).any():
         return None
     # The slacks come first, and then the variables.
     count = len(which)
-    a = np.concatenate([-given.multipliers, weights[columns] * signs]).astype(object) * times
+    a = np.concatenate([-given.multipliers, weights * signs]).astype(object) * times
     is_whole = np.concatenate([given.is_whole, sub.is_integer[columns]])
     pi = np.where(is_whole, (a + (divisor - f)) // divisor, 0)
     rest = a - divisor * pi

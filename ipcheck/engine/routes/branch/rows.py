@@ -72,6 +72,16 @@ class Rows:
         np.add.at(weights, self.columns[entries], terms)
         return weights, limit
 
+    def sparse_sum(self, which: Array, multipliers: Array) -> tuple[Array, Array, Rational]:
+        """The same as columns, weights and the limit."""
+        if len(which) == 1 and multipliers[0] in (1, -1):
+            row = self.listed[which[0]]
+            row = row if multipliers[0] == 1 else row.turned()
+            return row.columns, row.weights, row.limit
+        weights, limit = self.weighted_sum(which, multipliers)
+        columns = weights.nonzero()[0]
+        return columns, weights[columns], limit
+
     def premises(self, which: Array, multipliers: Array) -> Array:
         """The steps that give the same sum with positive multipliers."""
         return np.where(multipliers > 0, self.steps[which], self.reverse_steps[which])

@@ -89,8 +89,10 @@ class Prover:
                 return Outcome("unbounded", self.incumbent.x, self._log(), ray=ray)
         return self._outcome(log, fact)
 
-    def so_far(self, meter: Meter) -> Outcome:
-        """With the bound of the open part of the tree, if the `meter` allows for its LP."""
+    def so_far(self, meter: Meter | None) -> Outcome:
+        """With a `meter` for one more LP, it has the bound of the open part of the tree."""
+        if meter is None:
+            return self._outcome(self._log(), None)
         search = self._main or Search(self.problem, self.incumbent, self._log())
         return self._outcome(search.sub.log, search.bound_so_far(meter))
 
