@@ -98,7 +98,7 @@ def test_what_cbc_leaves_in_a_file_and_in_a_pulp_problem(shop, cli):
 
     cbc = make_solver("cbc", 10)
     subprocess.run(
-        [cbc.path, "shop.lp", "solve", "solu", "answer.sol"], check=True, capture_output=True
+        [cbc.path, "shop.lp", "-solve", "-solution", "answer.sol"], check=True, capture_output=True
     )
     assert cli("audit", "shop.lp", "answer.sol").exit_code == 0
     problem = pulp.LpProblem("p", pulp.LpMaximize)
