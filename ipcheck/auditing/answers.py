@@ -30,8 +30,10 @@ _ROUGHLY = Fraction(1, 10**4)
 
 def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
     truth = prove(LEAST_VALUE if claimed == "infeasible" else None, None)
-    verdict: Verdict = "right" if truth.status == claimed else "wrong"
-    if not truth.proved and (truth.x if claimed == "infeasible" else truth.bound) is None:
+    verdict: Verdict = "right" if truth.status in claimed.split() else "wrong"
+    # A solution refutes the one, and a bound the other.
+    refuted = {"infeasible": truth.x is not None, "unbounded": truth.bound is not None}
+    if not (truth.proved or all(refuted.get(word, True) for word in claimed.split())):
         verdict = "undecided"
     words = {"right": "Right: the model is", "wrong": "Wrong: the model is not"}
     headline = f"{words.get(verdict, 'Could not tell whether the model is')} {claimed}."
@@ -51,7 +53,7 @@ def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
         headline = f"Could not tell whether {shown} is the optimum."
     else:
         gap = abs(meant - truth.value) if truth.proved and truth.value is not None else 0
-        headline = f"Wrong: {shown} is not the optimum{f', by {float(gap):.12g}' if gap else ''}."
+        headline = f"Wrong: {shown} is not the optimum{f', by {brief_text(gap)}' if gap else ''}."
     lines = [headline, *remarks, *_known(inst, truth, verdict == "right")]
     return _report(verdict, claimed, truth, lines)
 
@@ -62,10 +64,13 @@ def judge_solution(inst: Instance, stated: StatedSolution, prove: Prove) -> Answ
     x, (*c, constant) = rounded_where_near(inst, stated.x), exact_objective(inst)
     worth = sum((value * entry for value, entry in zip(c, x, strict=True) if entry), constant)
     broken, noise = list[Breach](), list[Breach]()
+    precision = Fraction(5, 10**stated.digits)
     for breach in breaches(inst, inst.rhs, x):
-        printing = breach.continuous_part * Fraction(5, 10**stated.digits)
+        printing = breach.continuous_part * precision
         (noise if breach.amount <= TOLERANCE + printing else broken).append(breach)
-    remarks = [f"Noise, within a solver's tolerance: it misses {_listed(noise)}."] if noise else []
+    remarks = [f"Noise, from tolerances or printed digits: it misses {_listed(noise)}."] * bool(
+        noise
+    )
     if x != stated.x:
         remarks.append("Integer variables within 1e-06 of a whole number were rounded to it.")
     if stated.value is not None and not _may_stand_for(stated.value, worth, constant):
@@ -75,10 +80,11 @@ def judge_solution(inst: Instance, stated: StatedSolution, prove: Prove) -> Answ
         return _report("infeasible", worth, None, lines)
     # The value of a whole solution is exact, so its size earns it no tolerance.
     is_exact = not (noise or inst.is_mixed)
-    margin = TOLERANCE if is_exact else _margin(worth)
+    blur = precision * sum(magnitude(c[j] * x[j]) for j in range(inst.n) if not inst.integer[j])
+    margin = TOLERANCE if is_exact else _margin(worth) + blur
     truth = prove(_gain_past(inst, worth, margin), None if noise else x)
     verdict, shown = (
-        _verdict(inst, worth, truth),
+        _verdict(inst, worth, truth, blur),
         number_text(worth) if is_exact else brief_text(worth),
     )
     if is_exact and _beats(inst, truth.bound, worth, margin) and verdict == "right":
@@ -118,11 +124,14 @@ def _beats(inst: Instance, one: Exact | None, other: Exact | None, margin: Exact
     return one is not None and other is not None and inst.units.sign * (one - other) > margin
 
 
-def _verdict(inst: Instance, value: Exact, truth: ProvedAnswer) -> Verdict:
+def _verdict(inst: Instance, value: Exact, truth: ProvedAnswer, blur: Exact = 0) -> Verdict:
+    """`blur` is how far printing a solution may have moved its value."""
     ends = truth.value, truth.bound
-    if all(end is not None and abs(value - end) <= TOLERANCE * (abs(end) or 1) for end in ends):
+    if all(
+        end is not None and abs(value - end) <= TOLERANCE * (abs(end) or 1) + blur for end in ends
+    ):
         return "right"
-    margin = _margin(value)
+    margin = _margin(value) + blur
     is_out = _beats(inst, truth.value, value, margin) or _beats(inst, value, truth.bound, margin)
     return "wrong" if truth.proved or is_out else "undecided"
 

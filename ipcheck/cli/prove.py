@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 def prove(
     file: shared.File,
     rhs: Annotated[
-        str | None, option("3,4", "A right-hand side, or some rows by name. By default b.")
+        list[str] | None, option("3,4", "A right-hand side, or some rows by name. By default b.")
     ] = None,
     out: shared.CertificateOut = None,
     time_limit: Annotated[
@@ -47,14 +47,14 @@ def prove(
     from ipcheck.proving.single import proved_answer
 
     seconds = effort_of(None, time_limit).time_limit
+    if len(given := tuple(rhs or ())) > 1:
+        raise InputError("`prove` takes one --rhs; name several rows as in wood=9,hours=7")
     if out:
         require_replaceable(out, [file])
-    inst, saved = shared.open_source(
-        file, replace(reading, fallback_capacity=(rhs,) if rhs else ()), None
-    )
+    inst, saved = shared.open_source(file, replace(reading, fallback_capacity=given), None)
     if saved and saved.k != inst.n:
         raise InputError(f"{file} holds z_{saved.k}, but `prove` is about z; give it the model")
-    beta = None if rhs is None else rhs_entries(rhs, Box.of(inst, is_open=True))
+    beta = rhs_entries(given[0], Box.of(inst, is_open=True)) if given else None
     meter = Meter(seconds=seconds)
     with progress_bar("Proving", in_lines=True) as progress, _stopping_gently(meter.cancel):
         answer = proved_answer(inst, beta, meter, progress or unwatched)

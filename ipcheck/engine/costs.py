@@ -39,7 +39,7 @@ SOLVE, SOLVE_NONZERO = 2 * MILLISECOND, 10
 NODE, ITERATION, ITERATION_AND_COLUMN = 20, 20, 1.5
 ITERATIONS_IN_A_NODE = 3
 # That is for dense rows. In a large sparse model an iteration may take no more than this.
-SPARSE_ITERATION = 200
+SPARSE_ITERATION = 150
 # The most that is feared of its work before the first node, until one run has shown it.
 SOLVER_ROOT = SECOND
 
@@ -132,7 +132,7 @@ class Allowance(NamedTuple):
 
 # Together with the trials of other routes, this keeps within three times the solver and half a
 # second.
-PROOF = Allowance(250 * MILLISECOND, 1)
+PROOF = Allowance(200 * MILLISECOND, 1)
 SECOND_LOOK = Allowance(30 * MILLISECOND, 0)
 # When the solver has failed or been found wrong, the search is the only hope.
 RESCUE = Allowance(10 * SECOND, 10)

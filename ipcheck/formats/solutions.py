@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ipcheck.formats.linear.conversion import HELPER_NAMES
 from ipcheck.formats.numerals import UNSIGNED, is_numeral, parse_number
 from ipcheck.formats.source import (
     MAX_MODEL_BYTES,
@@ -39,7 +38,7 @@ USUAL_DIGITS = 8
 
 class StatedSolution(NamedTuple):
     status: str
-    """ "infeasible" or "unbounded" if the solver says so, and else empty."""
+    """What the solver says: infeasible, unbounded, or "infeasible or unbounded". Else empty."""
     x: list[Exact] | None = None
     value: Exact | None = None
     """What the file says that x is worth."""
@@ -62,21 +61,21 @@ def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> State
         source = decode(load_bytes(path, MAX_MODEL_BYTES), path, encoding)
         match = _STATUS.search(source.text)
         said = match[match.lastindex or 0].lower() if match else ""
-        if "infeas" in said and "unbounded" in said:
-            raise InputError(
-                "it says only that the model is infeasible or unbounded; say which with --claimed"
-            )
-        if "infeas" in said or "unbounded" in said:
-            return StatedSolution("infeasible" if "infeas" in said else "unbounded")
+        if words := [word for word in ("infeasible", "unbounded") if word[:6] in said]:
+            return StatedSolution(" or ".join(words))
         lines = [(number, line.strip()) for number, line in source.lines()]
         top = [line.lower() for _, line in lines[:4]]
         if "no integer solution" in said or "none" in top or "no solution available" in top:
             raise InputError("the solver stopped with no solution, so there is nothing to judge")
         reader = {"columns": _highs_table, "model status": _highs_list}.get(top[0], _pairs)
-        x = _in_order((_cbc if " - objective value" in top[0] else reader)(lines), inst)
+        entries = list((_cbc if " - objective value" in top[0] else reader)(lines))
         match = _OBJECTIVE.search(source.text)
         value = parse_number(match[1], "its objective value") if match else None
-        return StatedSolution("", x, value, 6 if reader is _highs_table else USUAL_DIGITS)
+        if not entries and value not in (None, 0, inst.units.value(0), -inst.units.value(0)):
+            raise InputError("it states a value, but names no variable; judge that with --claimed")
+        return StatedSolution(
+            "", _in_order(iter(entries), inst), value, 6 if reader is _highs_table else USUAL_DIGITS
+        )
 
 
 def _pairs(lines: _Lines) -> _Entries:
@@ -138,10 +137,8 @@ def _in_order(entries: _Entries, inst: Instance) -> list[Exact]:
             raise InputError(f"line {number}: {quoted(name)} has a value already; keep one")
         values[name] = parse_number(text, f"line {number}: the value of {quoted(name)}")
     x = [values.pop(name, None) for name in inst.variables]
-    strangers = [
-        name for name, value in values.items() if value and not name.startswith(HELPER_NAMES)
-    ]
-    if strangers or (values and x.count(None) == inst.n):
+    strangers = [name for name, value in values.items() if value and name not in inst.left_out]
+    if strangers or (values.keys() - inst.left_out and x.count(None) == inst.n):
         raise InputError(
             f"the model has no variable {listed(strangers or list(values))}; its own are "
             f"{listed(inst.variables)}"

@@ -24,6 +24,7 @@ EXACT_FLOATS = 2**53
 
 # Beyond a double's range. Expanding 1e999999999 to an integer would take minutes.
 _MAX_EXPONENT = 400
+_LONG_RATIO = 24
 _FLOATS = 1e-300, 1e300
 _RATIO = re.compile(r"-?[0-9]{1,1000}/[1-9][0-9]{0,1000}")
 
@@ -106,8 +107,10 @@ def ratio_text(number: Exact) -> str:
 
 
 def readable_text(number: Exact) -> str:
-    """With all its digits. A ratio is followed by its size."""
+    """With all its digits. A ratio also gets its size, which comes first if the ratio is long."""
     text = number_text(number)
+    if "/" in text and len(text) > _LONG_RATIO:
+        return f"about {brief_text(number)} (exactly {text})"
     return f"{text} (about {brief_text(number)})" if "/" in text else text
 
 

@@ -88,6 +88,8 @@ class Instance:
     """By row, the entries of b that were given between two steps. A copy may forget them."""
     is_negated = False
     """Whether a reader made this from a file that minimises, by negating the objective."""
+    left_out: frozenset[str] = frozenset()
+    """The variables of its file that a reader did without."""
     gains: Array
     """c in multiples of `units`, to be maximised. All arithmetic is done on these."""
     units: Units
@@ -270,7 +272,9 @@ class Instance:
             names, _ = validation.names(changes["variables"], "x", self.n, "column")
             renamed = dict(zip(self.variables, names, strict=True))
             given["A"] = [{renamed[old]: row[old] for old in row} for row in given["A"]]
-        return Instance(**given)
+        changed = Instance(**given)
+        vars(changed)["left_out"] = self.left_out
+        return changed
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("an Instance cannot be changed; use replace()")

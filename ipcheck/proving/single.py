@@ -17,7 +17,7 @@ from ipcheck.engine.routes.branch.attempt import Attempt
 from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.engine.routes.solver.single import Limits, SingleSolver
 from ipcheck.model.box import Box
-from ipcheck.model.exact import Exact
+from ipcheck.model.exact import MAX_ENTRY, Exact
 from ipcheck.model.instance import Instance, as_instance
 from ipcheck.model.noise import beyond_doubt
 from ipcheck.model.queries import for_every_row, one_query_in
@@ -130,7 +130,7 @@ def proved_answer(
     if start:
         attempt.start_from(start)
     half = (meter.deadline - time.monotonic()) / 2
-    target = math.inf if enough is None else float(enough)
+    target = math.inf if enough is None else float(min(max(enough, -MAX_ENTRY), MAX_ENTRY))
     limits = Limits(half, lambda: meter.is_late, nodes=costs.NODES_FOR_A_HINT, target=target)
     attempt.open(SingleSolver(inst), limits)
     tables_at = meter.work + min(_WORK_BEFORE_TABLES, half / 2 * costs.SECOND)

@@ -39,6 +39,7 @@ def shop(cli):
         ("20.08333", 0, "from which 20.08333 differs by 3.33e-06"),
         ("20.0833", 1, "Wrong: 20.0833 is not the optimum"),
         ("21", 1, "The optimum is 241/12"),
+        ("1e400", 1, "The optimum is 241/12"),
         ("-3", 1, "with chairs = "),
         ("Infeasible", 1, "Wrong: the model is not infeasible."),
         ("unbounded", 1, "Wrong: the model is not unbounded."),
@@ -79,7 +80,16 @@ def test_solution_files(writer, name, shop, cli):
 
 
 @pytest.mark.parametrize("style", [0, 1, 4])
-@pytest.mark.parametrize("text", [LP, LP.replace("Generals\n chairs tables\n", "")])
+@pytest.mark.parametrize(
+    "text",
+    [
+        LP,
+        LP.replace("Generals\n chairs tables\n", ""),
+        *(f"Maximize\n obj: x\nSubject To\n r: 3 x <= {b}\nEnd\n" for b in (4, 5)),
+        "Maximize\n obj: x + u\nSubject To\n r: x + u <= 4\n"
+        "Bounds\n u = 0.5\n 2 <= v\nGenerals\n x\nEnd\n",
+    ],
+)
 def test_files_that_highs_writes(style, text, cli):
     Path("shop.lp").write_text(text)
     solver = highspy.Highs()
@@ -120,11 +130,12 @@ def test_what_cbc_leaves_in_a_file_and_in_a_pulp_problem(shop, cli):
         ("chairs 3", "not optimal", "it is worth 15.\nThe optimum is 241/12"),
         ("chairs 1\ntables 2", "infeasible", "breaks row 'hours' by 2.5."),
         ("chairs 4\nscrap 0.1667", "infeasible", "breaks row 'wood' by 0.0001."),
-        ("chairs 4\nscrap 0.1666669", "right", "Noise, within a solver's tolerance: it misses row"),
+        ("chairs 4\nscrap 0.1666669", "right", "or printed digits: it misses row"),
         ("chairs 3.9999999\nscrap 0.1666666", "right", "were rounded"),
         ("=obj= 30\nchairs 3", "not optimal", "says that it is worth 30, but"),
         ("chairs 3.5", "infeasible", "the integrality of 'chairs' by 0.5"),
         ("scrap -1", "infeasible", "the lower bound of 'scrap' by 1"),
+        ("solution status: infeasible or unbounded", "wrong", "not infeasible or unbounded"),
         ("=infeas=", "wrong", "not infeasible"),
         ("Integer infeasible - objective value 0", "wrong", "not infeasible"),
         ("Model status\nUnbounded\n\n# Primal solution values\nNone", "wrong", "not unbounded"),
@@ -169,7 +180,7 @@ def test_noise_that_gains_is_told_from_an_optimum(tmp_path):
         ("chairs", "is not a name and a value"),
         ("Model status\nOptimal\n# Columns 3\nchairs 4\n", "cut short"),
         ("Model status\nTime limit reached\n\n# Primal solution values\nNone", "no solution"),
-        ("solution status: infeasible or unbounded", "say which"),
+        ("=obj= 20", "names no variable"),
     ],
 )
 def test_a_bad_solution_file_is_an_error(text, error, shop):

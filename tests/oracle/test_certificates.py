@@ -170,8 +170,8 @@ def test_published_samples(folder, outside_data):
 @pytest.mark.parametrize(
     ("changes", "difference"),
     [
-        ({"b": [2, 5]}, "the model does not have the certificate's constraint 'b1'"),
-        ({"b": [1, 5]}, "the certificate does not have the model's row 'b1'"),
+        ({"b": [2, 5]}, "the certificate's constraint 'b1' is not the model's"),
+        ({"b": [1, 5]}, "the model's row 'b1' is not the certificate's"),
         ({"A": [[1, 2], [1, 1]]}, "constraint 'b1'"),
         ({"c": [1, 3]}, "objectives differ"),
         ({"minimize": True}, "objectives differ"),
@@ -204,6 +204,11 @@ def test_the_same_model_is_recognised_in_another_order_and_scale(tmp_path):
     (tmp_path / "packed").write_bytes(gzip.compress(text.encode()))
     assert "the optimum of this model is 11." in str(ipcheck.audit(inst, tmp_path / "packed"))
     assert "the optimum of this model is -4." in str(ipcheck.audit(other, tmp_path / "packed"))
+
+
+def test_an_empty_row_may_have_any_name_and_any_limit(tmp_path):
+    inst = Instance([[0]], [1], [2.5], relations="=", rows=["%fat"])
+    assert "\n_fat E 5/2 0\nRTP infeas" in certificate_of(inst, tmp_path / "p.vipr")
 
 
 def test_a_mixed_maximum_is_written_as_a_minimum(tmp_path):

@@ -4,6 +4,7 @@ import json
 import math
 import pickle
 import signal
+import threading
 from fractions import Fraction
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from ipcheck import InputError, Instance
 from ipcheck.engine.routes.branch import combination, search
 from ipcheck.engine.routes.branch.attempt import Attempt
 from ipcheck.engine.routes.branch.meter import Stopped
+from ipcheck.engine.routes.solver import highs
+from ipcheck.engine.routes.solver.single import TIME_IS_UP, Limits, SingleSolver
 from ipcheck.proving import single
 from tests.branch_support import fixed_charge, knapsacks, market_split
 from tests.formats.support import quietly, sample
@@ -70,6 +73,7 @@ def test_the_command_prints_and_saves(cli, model):
     assert cli("audit", "p.vipr").exit_code == 0
     assert cli("audit", model(MIXED), "p.vipr", "--capacity", "hours=1").exit_code == 0
     assert cli("audit", model(MIXED), "p.vipr").exit_code == 1
+    assert "one --rhs" in cli("prove", model(MIXED), "--rhs", "hours=1", "--rhs", "cap=1").stderr
     assert "overwrite the input" in cli("prove", model(MIXED), "--out", model(MIXED)).stderr
 
 
@@ -123,6 +127,16 @@ def test_at_the_time_limit_there_is_a_solution_and_a_bound(cli, model):
     assert (result.exit_code, record["status"], record["proved"]) == (2, "unknown", False)
     assert record["bound"] == 0 < record["value"]
     assert "no solution is better than 0" in cli("audit", model(market_split()), "p.vipr").stdout
+
+
+def test_a_run_of_highs_that_is_left_behind_leaves_its_best_solution(monkeypatch):
+    released, run = threading.Event(), highs._run
+    monkeypatch.setattr(highs, "_SECONDS_OF_GRACE", 0)
+    monkeypatch.setattr(highs, "_run", lambda model: (run(model), released.wait()))
+    inst = knapsacks(0, 2, 8)
+    word = SingleSolver(inst).solve(inst.rhs, Limits(1, lambda: False), lambda _: None)
+    released.set()
+    assert (word.status, word.x @ inst.c > 0) == (TIME_IS_UP, True)
 
 
 @pytest.mark.slow

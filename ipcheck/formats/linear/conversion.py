@@ -19,8 +19,6 @@ from ipcheck.support.errors import InputError
 _PLACEHOLDERS = ("Constant", "ONE_VAR_CONSTANT", "__dummy")
 # CPLEX and Gurobi write a range as an equality with a slack variable RgNAME, and GLPK with ~r_N.
 _RANGE_SLACKS = ("Rg", "~r_")
-HELPER_NAMES = _PLACEHOLDERS + _RANGE_SLACKS
-"""How the names begin of variables that a file may have, and its instance not."""
 
 
 def instances_in(source: Source, model: LinearModel) -> list[Instance]:
@@ -38,6 +36,7 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
     for row in model.rows:
         if not all(row.terms.values()):
             row.terms = {name: weight for name, weight in row.terms.items() if weight}
+    stated = set(model.variables)
     for name in _PLACEHOLDERS:
         _remove_placeholder(model, name)
     _restore_ranges(model)
@@ -69,7 +68,7 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
         constant=sign * model.constant,
         integer=is_integer or [variable.integer for variable in variables],
     )
-    vars(inst)["is_negated"] = sign < 0
+    vars(inst).update(is_negated=sign < 0, left_out=frozenset(stated - model.variables.keys()))
     return inst
 
 

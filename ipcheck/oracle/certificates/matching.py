@@ -66,9 +66,9 @@ def matched(statement: Statement, inst: Instance, beta: Array) -> Match:
     )
     theirs, ours = _inequalities(stated, inst), _inequalities(_constraints(inst, beta), inst)
     if name := _first_not_implied(theirs, ours):
-        raise AnotherModel(f"the model does not have the certificate's {name}")
+        raise AnotherModel(f"the certificate's {name} is not the model's, or is stricter")
     if name := _first_not_implied(ours, theirs):
-        raise AnotherModel(f"the certificate does not have the model's {name}")
+        raise AnotherModel(f"the model's {name} is not the certificate's, or is stricter")
     return Match(positions, sign, constant)
 
 
@@ -76,7 +76,7 @@ def _positions(stated: list[str], names: tuple[str, ...]) -> list[int]:
     """By name if the names agree, and else in order. SCIP puts t_ before each."""
     if len(stated) != len(names):
         raise AnotherModel(f"it has {len(stated):,} variables, and the model {len(names):,}")
-    known = {re.sub(r"[^!-~]", "_", name): j for j, name in enumerate(names)}
+    known = {re.sub(r"[^!-~]|%", "_", name): j for j, name in enumerate(names)}
     for spelled in (stated, [name.removeprefix("t_") for name in stated]):
         if len(known) == len(names) and known.keys() == set(spelled):
             return [known[name] for name in spelled]
@@ -102,7 +102,9 @@ def _inequalities(constraints: Iterable[tuple[str, Constraint]], inst: Instance)
         for sign in (sense,) if sense else (1, -1):
             terms = tuple((j, sign * weight // common) for j, weight in whole)
             least = sign * limit * scale if common == 1 else Fraction(sign * limit * scale, common)
-            if all(inst.integer[j] for j in weights):
+            if not terms:
+                least = int(least > 0)
+            elif all(inst.integer[j] for j in weights):
                 least = math.ceil(least)
             if terms not in found or least > found[terms][0]:
                 found[terms] = least, name

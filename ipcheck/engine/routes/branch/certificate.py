@@ -49,7 +49,8 @@ def write_certificate(
 
 
 def _word(name: str) -> str:
-    return re.sub(r"[^!-~]", "_", name)
+    """Spaces would split it, and % begin a comment."""
+    return re.sub(r"[^!-~]|%", "_", name)
 
 
 def _variables_and_objective(inst: Instance, problem: Problem, factor: Rational) -> Iterator[str]:

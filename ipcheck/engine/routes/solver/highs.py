@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -112,6 +113,7 @@ class Highs:
         """Solve the integer program afresh. Returns the status, which past the limit on `nodes` is
         "kSolutionLimit", and with a gain of `target` "kObjectiveTarget".
         """
+        found = self._found = deque[Array](maxlen=1)
         if not self._takes(beta):
             return "kModelError"
         model, cancelled = self.model, threading.Event()
@@ -130,9 +132,14 @@ class Highs:
             if cancelled.is_set() or is_cancelled():
                 event.interrupt()
 
+        def keep(event: Any) -> None:
+            found.append(np.array(event.data_out.mip_solution))
+
         def run() -> str:
             model.cbMipInterrupt.subscribe(stop_if_cancelled)
+            model.cbMipImprovingSolution.subscribe(keep)
             status = _run(model)
+            model.cbMipImprovingSolution.unsubscribe(keep)
             model.cbMipInterrupt.unsubscribe(stop_if_cancelled)
             return status
 
@@ -160,6 +167,12 @@ class Highs:
         if not (info and info.valid):
             return 0, 0
         return max(0, info.simplex_iteration_count), max(0, info.mip_node_count)
+
+    def solution(self) -> Array | None:
+        """After `solve`. Of a run that was left behind, the best that it had reported."""
+        last = self.model.getSolution()
+        x = np.array(last.col_value) if last.value_valid else next(iter(self._found.copy()), None)
+        return x if x is not None and x.shape == (self._inst.n,) and np.isfinite(x).all() else None
 
     def bound(self) -> float | None:
         """On the gain, after `solve`."""

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from ipcheck.engine import costs
 from ipcheck.engine.routes.solver.highs import Highs
 from ipcheck.model.instance import Instance
@@ -108,7 +106,4 @@ class SingleSolver:
 def _word(status: str, highs: Highs) -> Word:
     if status not in _WORDS or status == "kInfeasible":
         return Word(_WORDS.get(status, f"HiGHS ended with the status {status[1:]}"))
-    solution = highs.model.getSolution()
-    x = np.array(solution.col_value if solution.value_valid else [math.nan])
-    bound = highs.bound()
-    return Word(_WORDS[status], x if np.isfinite(x).all() else None, bound)
+    return Word(_WORDS[status], highs.solution(), highs.bound())
