@@ -102,6 +102,13 @@ def test_a_malformed_file_is_an_error(replacements, error):
         checked(edited(*replacements))
 
 
+def test_a_file_may_be_saved_in_other_ways():
+    assert checked("\ufeff" + SMALL.replace("\n", "\r")).flaw == ""
+    for content, error in ((b"", "is empty"), (SMALL.encode("utf-16"), "is in UTF-16")):
+        with pytest.raises(InputError, match=error):
+            check_certificate(io.BytesIO(content))
+
+
 def test_numbers_may_have_thousands_of_digits():
     long = "1" + "0" * 6000
     assert checked(edited("0 1 1 -1 }", f"0 {long} 1 -{long}/1 }}")).flaw == ""

@@ -1,5 +1,6 @@
 """The words and numbers of a certificate, read a piece at a time."""
 
+import codecs
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +10,7 @@ from ipcheck.model.exact import Exact
 from ipcheck.support.errors import InputError
 
 _PIECE, _SHORT, _LONGEST_WORD = 2**20, 1000, 200_000
+_COMMENTS = re.compile(rb"\A(?:\s*+%[^\r\n]*+)*+")
 _NUMBER = re.compile(rb"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:/0*([1-9][0-9]*))?")
 
 
@@ -17,10 +19,14 @@ class Tokens:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._words, self._next = file, list[bytes](), 0
-        line = file.readline(_PIECE).removeprefix(b"\xef\xbb\xbf")
-        while line.lstrip().startswith(b"%") or line.isspace():
+        line = file.readline(_PIECE).removeprefix(codecs.BOM_UTF8)
+        if not line or line.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise InputError(
+                "the file is in UTF-16; save it as UTF-8" if line else "the file is empty"
+            )
+        while line and not _COMMENTS.sub(b"", line).strip():
             line = file.readline(_PIECE)
-        self._unread = line
+        self._unread = _COMMENTS.sub(b"", line)
 
     def _has(self, count: int) -> bool:
         while len(self._words) < self._next + count:
