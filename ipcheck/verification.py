@@ -10,7 +10,7 @@ from dataclasses import fields, replace
 from functools import wraps
 from os import PathLike
 from pathlib import Path
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
 from ipcheck.campaign import settings as usual
 from ipcheck.campaign.instances import exhaustive
@@ -21,7 +21,7 @@ from ipcheck.campaign.running.run import run_campaign
 from ipcheck.campaign.settings import Settings, require_count
 from ipcheck.engine.methods import checked_method
 from ipcheck.formats.reader import as_asked, read_all
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, is_pulp_problem
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
 from ipcheck.reporting.baseline import read_baseline
@@ -66,8 +66,8 @@ def verify(options: VerifyOptions) -> Report:
     `claims` or `max_rows`.
 
     Args:
-        files: a path or an Instance, or several. By default the paper's example and generated
-            instances are checked.
+        files: a path, an Instance or a `pulp.LpProblem`, or several. By default the paper's example
+            and generated instances are checked.
         out: a folder for the reports. Unlike the command, this writes nothing without one.
         progress: called now and then with the share of the work done.
 
@@ -88,7 +88,9 @@ def verify(options: VerifyOptions) -> Report:
 def run_and_write(options: VerifyOptions) -> Results:
     began = time.time()
     files = options.files
-    sources = [files] if isinstance(files, str | PathLike | Instance) else list(files)
+    is_single = isinstance(files, str | PathLike | Instance) or is_pulp_problem(files)
+    sources: list[Any] = [files] if is_single else list(files)  # type: ignore[arg-type]
+    sources = [Instance.from_pulp(each) if is_pulp_problem(each) else each for each in sources]
     if options.claims is not None and not isinstance(options.claims, str):
         options = replace(options, claims=",".join(options.claims))
     options.refuse_conflicts(has_files=bool(sources))

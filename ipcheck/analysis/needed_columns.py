@@ -7,7 +7,7 @@ import numpy as np
 from ipcheck.engine.planner import table_or_frontier
 from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.routes.table.table import Table
-from ipcheck.model.instance import Instance, require_instance, require_packing
+from ipcheck.model.instance import Instance, as_instance, require_packing
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.model.units import Units
 from ipcheck.support.arrays import Array
@@ -32,7 +32,7 @@ def column_order(inst: Instance) -> Array:
     >>> column_order(Instance([[3, 1, 1], [3, 2, 1]], c=[9, 4, 3], b=[4, 4])).tolist()
     [2, 1, 0]
     """
-    require_instance(inst, "column_order")
+    inst = as_instance(inst, "column_order")
     require_packing(inst, "the order of Section 2.3")
     return np.lexsort([-inst.gains, *inst.columns.T[::-1]])
 
@@ -57,7 +57,7 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
     """
     import pandas as pd
 
-    require_instance(inst, "classify_columns")
+    inst = as_instance(inst, "classify_columns")
     require_packing(inst, "telling which columns are needed")
     inst = box_for_listing(inst).instance
     if not inst.fits_64_bits:

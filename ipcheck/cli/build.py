@@ -7,7 +7,7 @@ from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
 from ipcheck.support.errors import InputError
 from ipcheck.support.files import require_replaceable
-from ipcheck.support.text import count_text, counted, printable
+from ipcheck.support.text import counted, printable
 
 if TYPE_CHECKING:
     from ipcheck.engine.value_function import ValueFunction
@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 def build(
     file: shared.File,
-    out: Annotated[Path, option("FILE", "An .npz to query later, or a .csv of every cell.")],
+    out: Annotated[
+        Path, option("FILE", "An .npz to query later, or a .csv of every cell or piece.")
+    ],
     minimal: Annotated[
         bool, switch("--minimal", "Put only the minimal vectors in the CSV.")
     ] = False,
@@ -55,7 +57,7 @@ def build(
 def _summary(vf: "ValueFunction") -> str:
     from ipcheck.cli.answer_text import value_text
     from ipcheck.engine.methods import ROUTES
-    from ipcheck.engine.value_function import function_name
+    from ipcheck.engine.value_function import extent_text, function_name
 
     inst, box, store, parts = vf.instance, vf.box, vf.store, []
     b = inst.rhs[None, list(box.rows)]
@@ -65,9 +67,9 @@ def _summary(vf: "ValueFunction") -> str:
         value = answers.value_at_b(inst.units)
         parts.append(f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}")
         by_solver |= ROUTES[answers.routes[0]] == "solver"
-    extent = "any β" if box.is_open else f"{count_text(box.size)} cell{'s' * (box.size > 1)}"
-    extent = "any β in the box" if inst.is_mixed and not box.is_open else extent
-    parts.append(f"{extent}, {store.method if store.is_listed else 'answered on demand'}")
+    parts.append(
+        f"{extent_text(store)}, {store.method if store.is_listed else 'answered on demand'}"
+    )
     if by_solver or store.planner.rests_on_solver:
         solves = counted(store.planner.solves, "solve")
         parts.append(f"{solves}, and what HiGHS calls optimal is not proved")

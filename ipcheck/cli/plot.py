@@ -45,7 +45,7 @@ def plot(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Draw z: a staircase for one row, a map for two, a slice for more."""
+    """Draw z: steps or slopes for one row, a map for two, a slice for more."""
     kind = out.suffix.lower().lstrip(".")
     if kind not in _KINDS:
         raise InputError(f"--out {out} must end in .png, .svg or .pdf")

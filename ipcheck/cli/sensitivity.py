@@ -11,14 +11,15 @@ from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
 from ipcheck.support.errors import InputError
 from ipcheck.support.files import replacing, require_replaceable
-from ipcheck.support.progress import unwatched
+from ipcheck.support.progress import stage, unwatched
 from ipcheck.support.text import counted
 
 if TYPE_CHECKING:
     from ipcheck.analysis.sensitivity.base_case import BaseCase
     from ipcheck.model.exact import Exact
 
-_LIMITS_THAT_MAY_BE_ENDLESS = ("keeps_until", "target_at")
+_MOST_VARIABLES_NAMED = 12
+_LIMITS_THAT_MAY_BE_ENDLESS = ("keeps_until", "target_at", "slope_down_until", "slope_up_until")
 
 
 def sensitivity(
@@ -26,6 +27,10 @@ def sensitivity(
     rhs: Annotated[
         str | None,
         option("3,4", "Where to start, or some rows by name as in wood=9,hours=7. By default b."),
+    ] = None,
+    rows: Annotated[
+        list[str] | None,
+        option("NAMES", "Only these rows, as in 'hours_*,wood'. By default the best are shown."),
     ] = None,
     target: Annotated[
         str | None, option("VALUE", "Also find what each row alone must be to reach this value.")
@@ -46,6 +51,7 @@ def sensitivity(
         require_replaceable(out, [file])
     wanted = None if target is None else _target(target)
     from ipcheck.analysis.sensitivity.base_case import BaseCase
+    from ipcheck.analysis.sensitivity.choice import chosen_rows
     from ipcheck.analysis.sensitivity.findings import findings
     from ipcheck.analysis.sensitivity.frame import record
     from ipcheck.cli.rhs_option import rhs_entries
@@ -56,12 +62,12 @@ def sensitivity(
 
     inst, saved = shared.open_source(file, reading, max_memory)
     entries = None if rhs is None else rhs_entries(rhs, saved.box if saved else Box.of(inst))
-    effort = effort_of(max_memory, time_limit)
-    with progress_bar("Solving") as progress:
-        base = BaseCase(first_columns(inst, saved.k if saved else None), entries, effort)
-        watch = progress or unwatched
-        found = list(findings(base, wanted, with_surroundings=bool(out), progress=watch))
-    wording = Wording(found, inst.minimize, wanted)
+    effort, chosen = effort_of(max_memory, time_limit), chosen_rows(inst, rows) if rows else None
+    with progress_bar("Solving", in_lines=True) as progress:
+        own, watch = first_columns(inst, saved.k if saved else None), progress or unwatched
+        base = BaseCase(own, entries, effort, progress=stage(watch, 0, 0))
+        found = findings(base, wanted, chosen, with_surroundings=bool(out), progress=watch)
+    wording = Wording(inst, found, wanted, are_chosen=bool(chosen))
     if as_json:
         records = (json.dumps(_for_json(record(base, finding))) for finding in found)
         print("[", ",\n".join(records), "]", sep="\n")
@@ -91,13 +97,14 @@ def _target(text: str) -> "Exact":
 
 
 def _first_line(base: "BaseCase", k: int) -> str:
-    """As `query` gives it."""
+    """As `query` gives it, but a long plan is left to that and to the page."""
     from ipcheck.cli.answer_text import AnsweredQuery, answer_line
     from ipcheck.engine.value_function import function_name
     from ipcheck.model.box import Box
 
     inst, (value, route, x, doubt) = base.instance, base.answer
-    answered = AnsweredQuery(base.entries, value, route, None if x is None else x.tolist(), doubt)
+    plan = None if x is None or sum(map(bool, x)) > _MOST_VARIABLES_NAMED else x.tolist()
+    answered = AnsweredQuery(base.entries, value, route, plan, doubt)
     return answer_line(inst, function_name(inst, k), Box.of(inst).entries(inst.rhs), answered)
 
 

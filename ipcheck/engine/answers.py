@@ -50,9 +50,10 @@ class Answers:
         return cls(values, np.full(len(values), ROUTES.index(route), np.uint8), x)
 
     @classmethod
-    def unknown(cls, count: int, n: int, with_solutions: bool) -> "Answers":
-        x = np.zeros((count, n), np.int64) if with_solutions else None
-        return cls.by("group", np.full(count, UNKNOWN), x)
+    def unknown(cls, count: int, n: int, with_solutions: bool, kind: type = np.int64) -> "Answers":
+        """The `kind` is `object` for a mixed model."""
+        x: Array | None = np.zeros((count, n), kind) if with_solutions else None
+        return cls.by("group", np.full(count, UNKNOWN, kind), x)
 
     def at(self, row: int) -> "Answer":
         """An unbounded value comes with an x too, which is merely feasible."""

@@ -12,7 +12,7 @@ from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance, require_instance, require_packing
+from ipcheck.model.instance import Instance, as_instance, require_packing
 from ipcheck.model.rounding import in_64_bits, may_be_listed, warn_of
 from ipcheck.support.errors import InputError
 from ipcheck.support.memory import memory_limit
@@ -33,13 +33,14 @@ def build(
     """Solve `inst` for every right-hand side in a box. By default each row runs from 0 to b.
 
     Args:
-        inst: the model.
+        inst: the model, or a `pulp.LpProblem`.
         k: use only the first k columns of a packing model, which gives z_k.
         method: "table" stores every cell and "frontier" only the minimal vectors; "dense" and
             "sparse" mean the same two. "group" uses group tables, "branch" an exact branch and
             cut, and "solver" HiGHS. "auto" chooses, and prefers the first four, which are exact.
         vary: the rows that vary, while the others stand at b. Either a dict from a row's name to
-            its (low, high), or a list of names, each of which then runs from 0 to b.
+            its (low, high), or a list of names, each of which then runs from 0 to b. A mixed model
+            is traced along one such row, and with more it answers on demand.
         unbounded: answer any β, in the box or not. Each question is then answered when it is
             asked, by the cheapest route to it.
         time_limit: seconds for the solver and its proof at one β. By default there is no limit.
@@ -61,7 +62,7 @@ def build(
     >>> build(inst, unbounded=True)([10**12, 10**12])
     2800000000000
     """
-    require_instance(inst, "build")
+    inst = as_instance(inst, "build")
     how = checked_method(method), effort_of(max_memory, time_limit), progress or unwatched
     k = checked_k(k, inst)
     rounded, note = (inst, "") if unbounded else in_64_bits(inst)

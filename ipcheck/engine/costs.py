@@ -99,6 +99,8 @@ MOST_TRACED_AXES, CELLS_TRACED_ANYWAY = 4, 5000
 FEW_CELLS = 200
 # Sensitivity makes a few tables for each row. One for every row may take this in all.
 SENSITIVITY_TABLES, SENSITIVITY_BYTES = 2 * SECOND, 4 * 10**8
+# Rows are worked on side by side as far as each can have this much memory.
+WORKER_BYTES = 5 * 10**8
 
 # ---- The work of the branch route
 # The size of an LP is its rows and columns, and a quarter of its nonzeros.

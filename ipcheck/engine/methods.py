@@ -1,5 +1,6 @@
 """The names of the routes, which are also what `method=` and --method take."""
 
+from collections.abc import Iterable
 from typing import Literal, TypeAlias, get_args
 
 from ipcheck.support.errors import InputError
@@ -11,6 +12,11 @@ Method: TypeAlias = Literal["auto"] | RouteName
 METHODS: tuple[Method, ...] = ("auto", *ROUTES)
 OLDER_NAMES = {"table": "dense", "frontier": "sparse"}
 """These are accepted too. `ValueFunction.method` and saved files use them."""
+
+
+def least_trusted(routes: Iterable[RouteName]) -> RouteName:
+    """For a result that rests on them all: the solver if it is one, and else the last in ROUTES."""
+    return max(routes, key=lambda route: (route == "solver", ROUTES.index(route)))
 
 
 def checked_method(given: object) -> Method:

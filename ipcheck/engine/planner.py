@@ -80,6 +80,19 @@ class Planner:
     def _last_resorts(self) -> list[BranchRoute]:
         return [route for route in self.routes.values() if isinstance(route, BranchRoute)]
 
+    @property
+    def last_resort(self) -> BranchRoute:
+        """For a mixed model. Raises Declined if the method has none."""
+        if not self._last_resorts:
+            raise _refusal(self.method, Declined(self.instance.no_dense_form))
+        return self._last_resorts[0]
+
+    def fork(self, effort: Effort) -> "Planner":
+        """One for another thread, which starts from the table and the answers of this one."""
+        other = Planner(self.instance, self.method, effort)
+        other.last_table, other.answered = self.last_table, self.answered.copy()
+        return other
+
     def answer(
         self,
         betas: Array,

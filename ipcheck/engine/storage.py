@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import operator
 import zipfile
 import zlib
 from fractions import Fraction
@@ -10,6 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ipcheck.engine.curves.curve import Curve
 from ipcheck.engine.listings import Cells, Steps
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES, checked_method
 from ipcheck.engine.program import Program
@@ -22,13 +24,13 @@ from ipcheck.engine.routes.table.table import Table
 from ipcheck.engine.store import Store
 from ipcheck.model.arguments import arguments
 from ipcheck.model.box import Box
-from ipcheck.model.exact import decimal_places
+from ipcheck.model.exact import decimal_places, exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 
-VERSION = 4
+VERSION = 5
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 
 # What zipfile, NumPy and our own checks raise on a damaged archive.
@@ -65,9 +67,12 @@ def write(file: IO[bytes], store: Store) -> None:
 def _least_version(store: Store) -> int:
     """Version 1 has whole weights and values that are decimals, and 2 a dense matrix in 64 bits.
 
-    Only 4 knows of continuous variables and of the route "branch".
+    Continuous variables and the route "branch" need 4. Pieces need 5, as does a box whose ends are
+    fractions.
     """
     box, inst = store.box, store.box.instance
+    if isinstance(store.listing, Curve) or box.has_fractions:
+        return 5
     routes = store.listing.members()["routes"] if store.listing else np.zeros(1)
     if inst.is_mixed or store.asked_method == "branch" or routes.max() >= ROUTES.index("branch"):
         return 4
@@ -90,14 +95,17 @@ def _box_members(store: Store) -> dict[str, Array]:
     places = np.full((len(bases), inst.n + inst.m), _AT_LOWER, np.uint8)
     for row, (basic, at_upper) in zip(places, bases, strict=True):
         row[list(basic)], row[list(at_upper)] = _BASIC, _AT_UPPER
-    ends = [box.rows, box.low, box.high]
+    ends = [
+        box.rows,
+        *([k if k.denominator == 1 else str(k) for k in end] for end in (box.low, box.high)),
+    ]
     method = OLDER_NAMES.get(store.asked_method, store.asked_method)
     return {
         "box": _as_bytes(ends) if box.ends.dtype == object else np.array(ends, np.int64),
         "unbounded": np.array(box.is_open),
         "method": np.frombuffer(method.encode(), np.uint8),
         "bases": places,
-        **(store.listed().members() if store.is_listed else {}),
+        **((store.listing or store.listed()).members() if store.is_listed else {}),
     }
 
 
@@ -180,10 +188,11 @@ def _frontier(arrays: dict[str, Array], program: Program, memory: MemoryLimit) -
 
 def _box_store(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort) -> Store:
     ends = arrays["box"]
-    rows, low, high = map(as_point, json.loads(ends.tobytes()) if ends.ndim == 1 else ends)
-    box = Box(inst, rows, low, high, bool(arrays["unbounded"]))
+    rows, *corners = json.loads(ends.tobytes()) if ends.ndim == 1 else ends.tolist()
+    low, high = (tuple(exact(k, "an end") for k in corner) for corner in corners)
+    box = Box(inst, as_point(rows), low, high, bool(arrays["unbounded"]))
     _expect(len(set(rows) & set(range(inst.m))) == len(rows) >= min(inst.m, 1), "box")
-    _expect(min(box.shape, default=1) > 0 and (box.fits_64_bits or "routes" not in arrays), "box")
+    _expect(all(map(operator.le, low, high)) and (inst.is_mixed or not box.has_fractions), "box")
     store = Store(box, checked_method(arrays["method"].tobytes().decode()), effort, k)
     for places in arrays["bases"]:
         basic, at_upper = (as_point(np.flatnonzero(places == p)) for p in (_BASIC, _AT_UPPER))
@@ -194,11 +203,15 @@ def _box_store(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort)
     return store
 
 
-def _listing(arrays: dict[str, Array], box: Box) -> Cells | Steps | None:
+def _listing(arrays: dict[str, Array], box: Box) -> Cells | Steps | Curve | None:
     if "routes" not in arrays:
         return None
     routes = arrays["routes"].astype(np.uint8)
     _expect(routes.max() < len(ROUTES), "route")
+    if "pieces" in arrays:
+        _expect(box.instance.is_mixed and len(box.rows) == 1, "box")
+        return Curve.from_members(box, arrays["pieces"], routes)
+    _expect(box.fits_64_bits, "box")
     if "table" in arrays:
         _expect(arrays["table"].shape == routes.shape == box.shape, "table")
         return Cells(box, np.asarray(arrays["table"], np.int64), routes)

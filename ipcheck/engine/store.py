@@ -8,8 +8,9 @@ import numpy as np
 
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Answers
+from ipcheck.engine.curves.curve import Curve
 from ipcheck.engine.listings import Cells, Steps
-from ipcheck.engine.methods import Method
+from ipcheck.engine.methods import OLDER_NAMES, Method
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.reduction import Tabulation
@@ -18,7 +19,7 @@ from ipcheck.engine.routes.solver.trace import trace
 from ipcheck.model.box import Box
 from ipcheck.model.instance import first_columns, require_integer, require_rows
 from ipcheck.support.arrays import Array
-from ipcheck.support.errors import LimitError
+from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX
 from ipcheck.support.progress import Progress, stage, unwatched
 from ipcheck.support.text import count_text
@@ -38,7 +39,7 @@ class Store:
         self.box, self.effort, self.asked_method = box, effort, method
         self.k = box.instance.n if k is None else k
         self.tabulation: Tabulation | None = None
-        self.listing: Cells | Steps | None = None
+        self.listing: Cells | Steps | Curve | None = None
 
     @classmethod
     def built(
@@ -52,6 +53,10 @@ class Store:
         """With the whole box worked out, unless it is open or that would take too long."""
         store = cls(box, method, effort, k)
         if box.is_open or not box.rows:
+            return store
+        if box.instance.is_mixed and method not in OLDER_NAMES:
+            if box.was_chosen and len(box.rows) == 1:
+                store.curve(progress)
             return store
         store._tabulate(progress)
         # Nobody chose the box of all rows from 0 to b, so a large one is not traced unasked.
@@ -140,6 +145,23 @@ class Store:
             if not self.is_listed:
                 self.listing = self._list(progress)
 
+    def curve(self, progress: Progress = unwatched) -> Curve:
+        """z as pieces. Raises InputError unless the box has one row."""
+        box = self.box
+        require_rows(box.instance, "vary")
+        if len(box.rows) > 1:
+            raise InputError(
+                f"pieces are listed along one row, but {len(box.rows):,} rows vary here; pick one "
+                "with --vary (vary=)"
+            )
+        if not box.instance.is_mixed:
+            steps = self.minimal_vectors()
+            return Curve.of_steps(box, steps, lambda points: self.answer(points, False))
+        with self.planner.lock:
+            if not isinstance(self.listing, Curve):
+                self.listing = Curve.traced(box, self.planner.last_resort, progress)
+            return self.listing
+
     def listed(self) -> Cells | Steps:
         """The box in a form that needs no reduction to be read."""
         self.work_out()
@@ -149,6 +171,7 @@ class Store:
             self.listing = (
                 self._cells(unwatched) if is_small else Steps.among(self.box, self.tabulation)
             )
+        assert not isinstance(self.listing, Curve)
         return self.listing
 
     @property

@@ -1,7 +1,7 @@
 """The public face of a value function, whichever route built it."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,19 +10,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ipcheck.engine import export, storage
-from ipcheck.engine.level_set_methods import LevelSetMethods, on_the_whole_box
+from ipcheck.engine.curves.curve import Curve
+from ipcheck.engine.curves.float_lookup import Found, looked_up
+from ipcheck.engine.curves.table import pieces_frame, shown_pieces, write_pieces
+from ipcheck.engine.level_set_methods import LevelSetMethods, listable, on_the_whole_box
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES
 from ipcheck.engine.optima import all_optima
 from ipcheck.engine.optima_by_splitting import optima_by_splitting
 from ipcheck.engine.routes.group.period import Period, period_of
 from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.store import Store
 from ipcheck.model.instance import Instance, first_columns, require_integer
-from ipcheck.model.queries import Queries, one_query_in, queries_in
+from ipcheck.model.queries import Queries, many_floats, one_query_in, queries_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN, status_of
 from ipcheck.support.arrays import Array, frozen
 from ipcheck.support.files import replacing
 from ipcheck.support.memory import MemoryLimit
-from ipcheck.support.text import count_text
+from ipcheck.support.text import count_text, counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,9 +37,9 @@ class ValueFunction(LevelSetMethods):
 
     β has an entry for each varied row, which by default is every row. It may be real, and is then
     rounded to what its row can tell apart: down for `<=`, and up for `>=`. A row with a continuous
-    variable is not rounded. A dict, Series or
-    DataFrame that is labelled with the names of the rows is read by name. A β outside the box
-    raises InputError, unless the function was built with `unbounded=True`.
+    variable is not rounded. A dict, Series or DataFrame that is labelled with the names of the rows
+    is read by name. A β outside the box raises InputError, unless the function was built with
+    `unbounded=True`.
 
     Attributes:
         instance: the model.
@@ -66,8 +70,7 @@ class ValueFunction(LevelSetMethods):
         return tuple(frozen(box.axis_values(axis)) for axis in range(len(box.rows)))
 
     def __repr__(self) -> str:
-        extent = "any β" if self.box.is_open else f"{count_text(self.box.size)} cells"
-        return f"<ValueFunction z_{self.k} on {extent}, {self.store.method}>"
+        return f"<ValueFunction z_{self.k} on {extent_text(self.store)}, {self.store.method}>"
 
     def __call__(self, beta: Any) -> Any:
         """Compute z.
@@ -84,6 +87,30 @@ class ValueFunction(LevelSetMethods):
         >>> z(7), z([[1], [5]]).tolist()
         (18, [-inf, 13.0])
         """
+        if found := self._on_a_curve(beta):
+            betas, (_, values, is_doubtful) = found
+            rest, places = np.unique(betas[is_doubtful], return_inverse=True)
+            values[is_doubtful] = self._values(rest[:, None])[places]
+            return values
+        return self._values(beta)
+
+    def _on_a_curve(self, beta: Any) -> tuple[Array, Found] | None:
+        """For many floats on the pieces of a mixed model, where fractions would be slow."""
+        curve = self.store.listing
+        if not isinstance(curve, Curve) or (betas := many_floats(self.box, beta)) is None:
+            return None
+        return betas, looked_up(curve, betas)
+
+    def _for_each_piece(self, beta: Any, words: Callable[[Any], Any]) -> Any:
+        """`words(beta)`, which is asked about only one β in each piece of a curve."""
+        if not (found := self._on_a_curve(beta)):
+            return words(beta)
+        betas, (places, _, is_doubtful) = found
+        keys = np.where(is_doubtful, -1 - np.unique(betas, return_inverse=True)[1], places)
+        _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+        return words(betas[firsts, None])[groups]
+
+    def _values(self, beta: Any) -> Any:
         queries, units = queries_in(self.box, beta), self.instance.units
         values = _with_gaps(self.store.values(queries.points), queries)
         return units.number(values[0]) if queries.single else units.array(values)
@@ -127,6 +154,9 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2]], c=[5], b=[7], relations="=")).status(3)
         'infeasible'
         """
+        return self._for_each_piece(beta, self._statuses)
+
+    def _statuses(self, beta: Any) -> Any:
         queries = queries_in(self.box, beta)
         words = list(map(status_of, _with_gaps(self.store.values(queries.points), queries)))
         return words[0] if queries.single else np.array(words)
@@ -144,6 +174,9 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2, 3]], c=[5, 8], b=[7]), unbounded=True).route(10**15)
         'group'
         """
+        return self._for_each_piece(beta, self._routes)
+
+    def _routes(self, beta: Any) -> Any:
         queries = queries_in(self.box, beta)
         routes = self.store.answer(queries.points, False).routes
         return ROUTES[routes[0]] if queries.single else np.array(ROUTES)[routes]
@@ -167,6 +200,26 @@ class ValueFunction(LevelSetMethods):
         if held := store.unreduced:
             return all_optima(self.instance, self.k, held, query.points[0], self._memory)
         return optima_by_splitting(store.planner, self.box.with_other_rows(query.points)[0])
+
+    def pieces(self) -> "pd.DataFrame":
+        """List z as straight pieces. This needs one varied row.
+
+        Returns:
+            A line for each piece, from the lowest β. Strictly between its `start` and its `end`,
+            z(β) = `intercept` + `slope`·β. z may jump at either end, so `value_at_start` and
+            `value_at_end` give it there. All these are Fractions, or ±inf as for z itself. `route`
+            is "solver" if the piece or one of its ends is not proved. An infeasible stretch has no
+            piece, and a feasible β that is the end of none has one with `start` equal to `end`.
+
+        >>> inst = Instance([[1, 4]], c=[1, 9], b=[6], upper=[2, 1], integer=[False, True])
+        >>> build(inst, vary={"b1": (0, 6)}).pieces().iloc[:, :6]
+          start end intercept slope value_at_start value_at_end
+        0     0   2         0     1              0            2
+        1     2   4         2     0              2            9
+        2     4   6         5     1              9           11
+        """
+        own = self if self.instance.is_mixed else listable(self)
+        return pieces_frame(own.store.curve().pieces, own.instance.units)
 
     @on_the_whole_box
     def table(self) -> Array:
@@ -215,7 +268,6 @@ class ValueFunction(LevelSetMethods):
         """
         return period_of(first_columns(self.instance, self.k), self._memory)
 
-    @on_the_whole_box
     def to_frame(self, *, minimal: bool = False) -> "pd.DataFrame":
         """List z as a DataFrame.
 
@@ -223,14 +275,18 @@ class ValueFunction(LevelSetMethods):
             minimal: list only the minimal vectors, and not every cell.
 
         Returns:
-            A column for each varied row, then `value`.
+            A column for each varied row, then `value`. A mixed model has no cells, so this is then
+            `pieces()`.
 
         >>> build(Instance([[2]], c=[5], b=[3])).to_frame(minimal=True).to_numpy().tolist()
         [[0, 0], [2, 5]]
         """
-        return export.as_frame(self.store, minimal)
+        return (
+            self.pieces()
+            if self._has_pieces(minimal)
+            else export.as_frame(listable(self).store, minimal)
+        )
 
-    @on_the_whole_box
     def to_csv(self, path: str | PathLike[str], *, minimal: bool = False) -> None:
         """Write what `to_frame` lists, atomically and without holding it all in memory.
 
@@ -243,7 +299,13 @@ class ValueFunction(LevelSetMethods):
 
         >>> build(Instance([[2]], c=[5], b=[3])).to_csv("z.csv")
         """
-        export.write_csv(Path(path), self.store, minimal)
+        if self._has_pieces(minimal):
+            write_pieces(Path(path), self.store.curve().pieces, self.instance.units)
+        else:
+            export.write_csv(Path(path), listable(self).store, minimal)
+
+    def _has_pieces(self, minimal: bool) -> bool:
+        return self.instance.is_mixed and len(self.rows) == 1 and not minimal
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the function and its instance, atomically, for `load` to open.
@@ -277,6 +339,17 @@ def _with_gaps(values: Array, queries: Queries) -> Array:
     for position, _ in queries.between:
         values[position] = INFEASIBLE
     return values
+
+
+def extent_text(store: Store) -> str:
+    box = store.box
+    if box.is_open:
+        return "any β"
+    if isinstance(store.listing, Curve):
+        return counted(len(list(shown_pieces(store.listing.pieces, box.instance.units))), "piece")
+    if box.instance.is_mixed:
+        return "any β in the box"
+    return f"{count_text(box.size)} cell{'s' * (box.size > 1)}"
 
 
 def function_name(inst: Instance, k: int) -> str:

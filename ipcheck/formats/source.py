@@ -20,7 +20,7 @@ from typing import IO, Any, TypeAlias
 
 from ipcheck.formats.options import ReadOptions
 from ipcheck.support.errors import InputError, InputWarning, LimitError
-from ipcheck.support.text import printable
+from ipcheck.support.text import folded, printable
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -115,7 +115,7 @@ def blame(place: FilePath) -> Iterator[None]:
 
 
 def warn(place: FilePath, notes: Iterable[str], *, stacklevel: int) -> None:
-    for note in dict.fromkeys(notes):
+    for note in folded(notes):
         message = printable(f"{_shown(place)}: {note}")
         warnings.warn(message, InputWarning, stacklevel=stacklevel + 1)
 

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from random import Random
 from typing import Any
 
 import numpy as np
 
-from ipcheck.model.exact import MAX_ENTRY, Exact, exact, number_text, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text, whole_array
 from ipcheck.model.instance import Instance, require_rows
 from ipcheck.model.validation import Relation, as_list
 from ipcheck.support.arrays import Array, Point, frozen
@@ -32,8 +32,9 @@ class Box:
     instance: Instance
     rows: Point
     """The row of each axis, counted from 0."""
-    low: Point
-    high: Point
+    low: tuple[Any, ...]
+    high: tuple[Any, ...]
+    """Integers, or on a row with a continuous variable perhaps Fractions."""
     is_open: bool = False
     """Whether β may also lie outside."""
     was_chosen: bool = field(default=False, compare=False)
@@ -82,7 +83,13 @@ class Box:
 
     @cached_property
     def shape(self) -> Point:
-        return tuple(high - low + 1 for low, high in zip(self.low, self.high, strict=True))
+        return tuple(
+            math.ceil(high - low) + 1 for low, high in zip(self.low, self.high, strict=True)
+        )
+
+    @property
+    def has_fractions(self) -> bool:
+        return any(end.denominator > 1 for end in (*self.low, *self.high))
 
     @property
     def size(self) -> int:
@@ -100,7 +107,7 @@ class Box:
     @cached_property
     def ends(self) -> Array:
         """The points `low` and `high`, as a (2, axes) array."""
-        return frozen(whole_array([self.low, self.high]))
+        return frozen(point_array([self.low, self.high]))
 
     @cached_property
     def allowed(self) -> Array:
@@ -133,7 +140,7 @@ class Box:
         """Uniform in the box, and the same in every run."""
         low, high = self.ends
         if low.dtype == object:
-            draw = np.frompyfunc(Random(0).randint, 2, 1)
+            draw = np.frompyfunc(partial(random_point, Random(0)), 2, 1)
             return np.asarray(draw(np.tile(low, (count, 1)), high))
         return np.random.default_rng(0).integers(low, high + 1, (count, len(low)))
 
@@ -209,6 +216,16 @@ class Box:
         return f"between {self.texts(self.low)[axis]} and {self.texts(self.high)[axis]}"
 
 
+def point_array(points: Sequence[Sequence[Exact]]) -> Array:
+    is_whole = all(entry.denominator == 1 for point in points for entry in point)
+    return whole_array(points) if is_whole else np.array(points, object)
+
+
+def random_point(rng: Random, low: Any, high: Any) -> Any:
+    """On one axis."""
+    return low + rng.randint(0, math.floor(high - low))
+
+
 def row_index(inst: Instance, row: Any) -> int:
     """From a row's name, or its index from 0."""
     if isinstance(row, str) and (position := position_of(row, inst.rows)) is not None:
@@ -231,7 +248,7 @@ def _name_and_range(inst: Instance, given: Any) -> tuple[Any, list[Decimal] | No
     return name.strip(), [low, high]
 
 
-def _range(inst: Instance, row: int, ends: Any) -> tuple[int, int]:
+def _range(inst: Instance, row: int, ends: Any) -> tuple[Exact, Exact]:
     if ends is None:
         return min(0, int(inst.rhs[row])), max(0, int(inst.rhs[row]))
     what = f"the range of {inst.rows[row]!r}"
@@ -240,12 +257,11 @@ def _range(inst: Instance, row: int, ends: Any) -> tuple[int, int]:
         raise InputError(f"{what} must be two numbers, the lower one first")
     low, high = (end * inst.scales[row] for end in given)
     relation = inst.relations[row]
-    if not inst.has_steps[row]:
-        low, high = math.floor(low), math.ceil(high)
-    low = math.floor(low) if relation == "<=" else math.ceil(low)
-    high = math.ceil(high) if relation == ">=" else math.floor(high)
+    if inst.has_steps[row]:
+        low = math.floor(low) if relation == "<=" else math.ceil(low)
+        high = math.ceil(high) if relation == ">=" else math.floor(high)
     if low > high:
         raise InputError(f"{what} holds no value that the row can equal")
-    if max(abs(low), abs(high), high - low) > MAX_ENTRY * inst.scales[row]:
+    if magnitude(low, high, high - low) > MAX_ENTRY * inst.scales[row]:
         raise InputError(f"{what} could overflow 64 bits: it must be below 2^62")
-    return low, high
+    return exact(low, what), exact(high, what)

@@ -85,7 +85,7 @@ class Instance:
     rhs: Array
     """b, likewise."""
     unrounded: dict[int, Exact]
-    """By row, the entries of b that were given between two steps. A copy may forget them."""
+    """By row, the entries of b that were given between two steps."""
     is_negated = False
     """Whether a reader made this from a file that minimises, by negating the objective."""
     left_out: frozenset[str] = frozenset()
@@ -273,7 +273,7 @@ class Instance:
             renamed = dict(zip(self.variables, names, strict=True))
             given["A"] = [{renamed[old]: row[old] for old in row} for row in given["A"]]
         changed = Instance(**given)
-        vars(changed)["left_out"] = self.left_out
+        vars(changed).update(_kept_from_reading(self, changed, changes))
         return changed
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -297,6 +297,16 @@ class Instance:
             return f"<Instance {self.name!r}: {self.m} × {self.n}>"
         given = (f"{key}={value!r}" for key, value in arguments(self).items())
         return f"Instance({', '.join(given)})"
+
+
+def _kept_from_reading(old: Instance, new: Instance, changes: dict[str, Any]) -> dict[str, Any]:
+    """What a reader knew of the file, as far as the `changes` leave it true."""
+    unrounded = new.unrounded
+    if not changes.keys() & {"A", "relations", "integer"}:
+        is_same = old.rhs == new.rhs
+        unrounded = {i: limit for i, limit in old.unrounded.items() if is_same[i]} | unrounded
+    is_negated = old.is_negated and not changes.keys() & {"c", "constant", "minimize"}
+    return {"left_out": old.left_out, "is_negated": is_negated, "unrounded": unrounded}
 
 
 def _in_user_units(whole: Array, scales: Sequence[int]) -> Array:
@@ -348,20 +358,20 @@ def _from_arguments(given: dict[str, Any]) -> Instance:
     return Instance(**given)
 
 
-def require_instance(given: object, taker: str) -> None:
-    if not isinstance(given, Instance):
-        raise InputError(f"{taker} takes an Instance, as made by ipcheck.read, not {given!r:.60}")
-
-
 def is_pulp_problem(given: object) -> bool:
     return isinstance(given, getattr(sys.modules.get("pulp"), "LpProblem", ()))
 
 
 def as_instance(given: Any, taker: str) -> Instance:
     """`given` itself, or the model of a PuLP problem."""
-    inst: Instance = Instance.from_pulp(given) if is_pulp_problem(given) else given
-    require_instance(inst, taker)
-    return inst
+    if is_pulp_problem(given):
+        return Instance.from_pulp(given)
+    if not isinstance(given, Instance):
+        raise InputError(
+            f"{taker} takes an Instance, as made by ipcheck.read, or a pulp.LpProblem, "
+            f"not {given!r:.60}"
+        )
+    return given
 
 
 def require_rows(inst: Instance, purpose: str) -> None:
@@ -373,7 +383,7 @@ def require_integer(inst: Instance, feature: str) -> None:
     if inst.is_mixed:
         raise InputError(
             f"{feature} needs a model whose variables are all integer, but {why_mixed(inst)}; "
-            "`query` and `prove` answer at single right-hand sides"
+            "--vary (vary=) traces z along one row, and `query` answers at any right-hand side"
         )
 
 

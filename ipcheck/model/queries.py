@@ -46,6 +46,19 @@ def queries_in(box: Box, beta: Any) -> Queries:
     return Queries(points, between, single)
 
 
+def many_floats(box: Box, beta: Any) -> Array | None:
+    """For a box with one row: N right-hand sides as floats, unless that would change them."""
+    given = _as_array(beta, box)
+    if given.shape[1:] != (1,) or not (given.dtype.kind in "iu" or given.dtype == np.float64):
+        return None
+    betas = given[:, 0].astype(np.float64)
+    if not len(betas) or abs(betas).max() >= EXACT_FLOATS:
+        return None
+    for position in (int(betas.argmin()), int(betas.argmax())):
+        queries_in(box, given[position])  # which refuses one that is outside, or no number
+    return betas
+
+
 def one_query_in(box: Box, beta: Any) -> Queries:
     query = queries_in(box, beta)
     if not query.single:

@@ -1,11 +1,15 @@
 """The right-hand sides at which a value function is likeliest to be wrong."""
 
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
 from random import Random
+from typing import Any
 
 import numpy as np
 
-from ipcheck.model.box import Box
-from ipcheck.model.exact import whole_array
+from ipcheck.model.box import Box, point_array, random_point
+from ipcheck.model.exact import Exact, decimal_places
 from ipcheck.support.arrays import Array, Point, as_point
 
 _KINDS = ("b", "minimal", "below minimal", "corner", "random", "minimal", "below minimal", "random")
@@ -25,13 +29,24 @@ def sample_points(rng: Random, box: Box, minimal: Array | None, count: int) -> l
     return list(points)
 
 
+def points_on_pieces(rng: Random, box: Box, ends: Sequence[Exact], count: int) -> list[Point]:
+    """For one row: the point nearest to b, then some where two pieces meet, and some between.
+
+    A solver is asked in decimals, so it cannot be asked about an end such as 1/3.
+    """
+    middles = [Fraction(start + end, 2) for start, end in pairwise(ends)]
+    betas = [*middles, *(end for end in ends if decimal_places(end) is not None)]
+    points: list[Any] = [(box.rounded(0, beta),) for beta in rng.sample(betas, len(betas))]
+    return list(dict.fromkeys([nearest_to_b(box), *points]))[:count]
+
+
 def nearest_to_b(box: Box) -> Point:
-    return as_point(box.instance.rhs[list(box.rows)].clip(*box.ends))
+    return tuple(box.instance.rhs[list(box.rows)].clip(*box.ends).tolist())
 
 
 def b_and_random_points(box: Box, count: int) -> Array:
     """The point nearest to b comes first."""
-    return np.vstack([whole_array([nearest_to_b(box)]), box.random_points(count - 1)])
+    return np.vstack([point_array([nearest_to_b(box)]), box.random_points(count - 1)])
 
 
 def point_of_b(box: Box) -> Array | None:
@@ -47,11 +62,12 @@ def _point(rng: Random, kind: str, box: Box, minimal: Array | None) -> Point:
     if kind == "corner":
         return tuple(rng.choice((low, high, high)) for low, high in ranges)
     if kind == "random" or (minimal is not None and len(minimal) < 2):
-        return tuple(rng.randint(low, high) for low, high in ranges)
+        return tuple(random_point(rng, low, high) for low, high in ranges)
     if minimal is None:
-        vector, axis = list(nearest_to_b(box)), rng.randrange(len(ranges))
-        vector[axis] = rng.randint(*ranges[axis])
-        return as_point(vector)
+        vector: list[Any] = list(nearest_to_b(box))
+        axis = rng.randrange(len(ranges))
+        vector[axis] = random_point(rng, *ranges[axis])
+        return tuple(vector)
     vector = minimal[rng.randrange(1, len(minimal))].tolist()
     can_tighten = [i for i, entry in enumerate(vector) if entry != box.tightest[i]]
     if kind == "below minimal" and can_tighten:

@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 
 from ipcheck.engine.build import build
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance, require_instance, require_packing
+from ipcheck.model.instance import Instance, as_instance, require_packing
 from ipcheck.plots import style
 from ipcheck.plots.level_map import draw_cells
 from ipcheck.plots.slices import Row, Slice, rows_shown, sample_cells
@@ -57,7 +57,7 @@ def plot_layers(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['$z_{2}$', '$z_{1}$']
     """
-    require_instance(inst, "plot_layers")
+    inst = as_instance(inst, "plot_layers")
     require_packing(inst, "a picture of the layers z_k")
     # From the last, whose values set the scale of colours for all.
     ks = sorted(ks or (sample_cells(inst.n - 1, _MAX_LAYERS) + 1).tolist(), reverse=True)

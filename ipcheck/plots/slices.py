@@ -11,8 +11,8 @@ from ipcheck.engine.level_set_methods import listable
 from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction, function_name
-from ipcheck.model.box import Box, row_index
-from ipcheck.model.exact import Exact, whole_array
+from ipcheck.model.box import Box, point_array, row_index
+from ipcheck.model.exact import Exact
 from ipcheck.model.instance import variant
 from ipcheck.model.queries import cells_only, one_query_in, real_point
 from ipcheck.model.status import INFEASIBLE
@@ -48,7 +48,7 @@ class Slice:
         needs_every_cell: bool = False,
         progress: Progress = unwatched,
     ) -> None:
-        vf = listable(vf)
+        vf = vf if vf.instance.is_mixed and count == 1 else listable(vf)
         box, self.instance, self.k = vf.box, vf.instance, vf.k
         fixed = {_axis_of(box, row): value for row, value in (at or {}).items()}
         free = [axis for axis in range(len(box.rows)) if axis not in fixed]
@@ -73,6 +73,9 @@ class Slice:
         """The whole right-hand side at one corner of the slice."""
 
         self.vf, self._progress = vf, progress
+        if self.instance.is_mixed:
+            self._trace()
+            return
         if not vf.store.is_listed and (needs_every_cell or not self._lookups_suffice()):
             self.vf = self._built()
         most = (_SAMPLES if self.vf.store.is_listed else _SAMPLES_ON_DEMAND)[count]
@@ -86,13 +89,23 @@ class Slice:
         self.z = self.values(grid.reshape(-1, count)).reshape(grid.shape[:-1])
         """Whole gains or status codes. A map's first index is its vertical axis."""
 
+    def _trace(self) -> None:
+        """For a mixed model, the grid has only the two ends, and `z` a value for each piece."""
+        self.vf = self.vf if len(self.vf.rows) == 1 else self._built()
+        curve = self.vf.store.curve(self._progress)
+        self.ticks, self.rests_on_solver = (
+            [self.box.ends[:, 0].astype(float)],
+            curve.route == "solver",
+        )
+        self.z = np.array([piece.line.at(piece.start) for piece in curve.pieces], object)
+
     @property
     def function_name(self) -> str:
         return function_name(self.instance, self.k)
 
     @property
     def is_sampled(self) -> bool:
-        return self.z.size < self.box.size
+        return self.z.size < self.box.size and not self.instance.is_mixed
 
     @property
     def is_monotone(self) -> bool:
@@ -146,7 +159,7 @@ class Slice:
         """The function of the shown rows alone, which keep the order that they had."""
         planner, box, beta = self.vf.store.planner, self.box, self.beta.copy()
         beta[list(box.rows)] = self.instance.rhs[list(box.rows)]
-        moved = variant(planner.instance, rhs=whole_array(beta))
+        moved = variant(planner.instance, rhs=point_array([beta.tolist()])[0])
         vary = box.ranges()
         own = Box.of(moved, {row: vary[row] for row in self.vf.rows if row in vary})
         return ValueFunction(Store.built(own, planner.method, planner.effort, self._progress))

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
 
 from ipcheck.analysis.relaxation import relaxations
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.instance import Instance, first_columns
 from ipcheck.model.status import UNKNOWN
 from ipcheck.plots import style
+from ipcheck.plots.pieces import draw_pieces
 from ipcheck.plots.slices import Row, Slice
 from ipcheck.support.arrays import Array
 
@@ -33,7 +33,8 @@ def plot_staircase(
     """Draw z along one row, as a staircase. An equality has no steps, and gets a dot a value.
 
     Where there is room, a dot marks each minimal vector: the tightest β of its step.
-    Infeasible stretches are hatched.
+    Infeasible stretches are hatched. A mixed model is drawn as straight pieces: where it jumps,
+    a full dot is the value and an open one is not, and a piece that is not proved is dashed.
 
     Args:
         vf: the value function.
@@ -57,12 +58,11 @@ def plot_staircase(
 
 def draw_staircase(ax: Axes, view: Slice, lp_bound: bool) -> Axes:
     inst, relation = view.instance, view.box.relations[0]
-    draw_steps(ax, inst, relation, view.edges(0), view.z, color=style.BLUE)
-    corners = view.minimal_points(_MAX_DOTS)
-    if corners is not None and (view.z > UNKNOWN).any():
-        x, y = view.box.shown(corners)[:, 0], style.heights(inst, view.values(corners))
-        if _have_room(x, y, view):
-            style.draw_dots(ax, view, x, y, style.ORANGE, 6)
+    if inst.is_mixed:
+        draw_pieces(ax, inst.units, view.vf.store.curve().pieces)
+    else:
+        draw_steps(ax, inst, relation, view.edges(0), view.z, color=style.BLUE)
+        _draw_corners(ax, view)
     if lp_bound:
         _draw_lp_bound(ax, view)
     finish_staircase(ax, view, view.rests_on_solver)
@@ -82,16 +82,10 @@ def draw_steps(
         # Both ends of each tread, so that the last one before a gap is drawn too.
         ax.plot(np.repeat(edges, 2)[1:-1], np.repeat(y, 2), **look)
     ax.yaxis.set_major_locator(style.round_ticks(inst.units.scale))
-    ax.ticklabel_format(axis="y", useOffset=False)
-    ax.grid(alpha=0.25)
-    for code, shade in style.SHADES.items():
+    for code in style.SHADES:
         ends = edges[np.flatnonzero(np.diff(z == code, prepend=False, append=False))]
-        if len(ends):
-            spans = [(start, stop - start) for start, stop in ends.reshape(-1, 2)]
-            across = ax.get_xaxis_transform()
-            bars = ax.broken_barh(spans, (0, 1), **shade, **style.SHADE_LINES, transform=across)
-            bars.set_in_layout(False)
-    _fit_view(ax, edges, y)
+        style.shade(ax, code, [(start, stop - start) for start, stop in ends.reshape(-1, 2)])
+    style.fit_view(ax, edges[0], edges[-1], has_values=not np.isnan(y).all())
 
 
 def finish_staircase(ax: Axes, view: Slice, rests_on_solver: bool) -> None:
@@ -103,14 +97,12 @@ def finish_staircase(ax: Axes, view: Slice, rests_on_solver: bool) -> None:
     style.add_legend(ax)
 
 
-def _fit_view(ax: Axes, edges: Array, y: Array) -> None:
-    """To the lines alone, since the shading has no height of its own."""
-    ax.relim()
-    ax.autoscale_view()
-    margin = (edges[-1] - edges[0]) / 50
-    ax.set_xlim(edges[0] - margin, edges[-1] + margin)
-    if np.isnan(y).all():
-        ax.yaxis.set_major_locator(NullLocator())
+def _draw_corners(ax: Axes, view: Slice) -> None:
+    corners = view.minimal_points(_MAX_DOTS)
+    if corners is not None and (view.z > UNKNOWN).any():
+        x, y = view.box.shown(corners)[:, 0], style.heights(view.instance, view.values(corners))
+        if _have_room(x, y, view):
+            style.draw_dots(ax, view, x, y, style.ORANGE, 6)
 
 
 def _have_room(x: Array, y: Array, view: Slice) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
@@ -46,18 +46,38 @@ def heights(inst: Instance, z: Array) -> Array:
 
 
 def round_ticks(scale: int, most: Any = "auto") -> MaxNLocator:
-    """Whole ones, unless the quantity has decimals."""
+    """Whole ones, unless the quantity has decimals. A continuous one has the scale 0."""
     return MaxNLocator(most, integer=scale == 1, steps=[1, 2, 5, 10], min_n_ticks=1)
+
+
+def shade(ax: Axes, code: int, spans: list[tuple[float, float]]) -> None:
+    """Where z along one row has no value. A span is a start and a width."""
+    if spans:
+        across = ax.get_xaxis_transform()
+        bars = ax.broken_barh(spans, (0, 1), **SHADES[code], **SHADE_LINES, transform=across)
+        bars.set_in_layout(False)
+
+
+def fit_view(ax: Axes, low: float, high: float, *, has_values: bool) -> None:
+    """To the lines alone, since the shading has no height of its own."""
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.grid(alpha=0.25)
+    ax.relim()
+    ax.autoscale_view()
+    margin = (high - low) / 50 or 1
+    ax.set_xlim(low - margin, high + margin)
+    if not has_values:
+        ax.yaxis.set_major_locator(NullLocator())
 
 
 def label_axes(ax: Axes, view: Slice) -> None:
     box = view.box
     axes: tuple[Axis, Axis] = (ax.xaxis, ax.yaxis)
-    for axis, name, relation, scale in zip(
-        axes, box.names, box.relations, box.scales, strict=False
+    for axis, name, relation, scale, has_steps in zip(
+        axes, box.names, box.relations, box.scales, box.has_steps, strict=False
     ):
         axis.set_label_text(_short(name) + _RELATION_NOTES[relation], parse_math=False)
-        axis.set_major_locator(round_ticks(scale))
+        axis.set_major_locator(round_ticks(scale * has_steps))
 
 
 def set_title(ax: Axes, view: Slice, rests_on_solver: bool) -> None:

@@ -1,29 +1,45 @@
-"""One row's staircase around today's right-hand side, as the sensitivity page shows it."""
+"""One row's z around today's right-hand side, as the sensitivity page shows it."""
+
+import math
 
 from matplotlib.axes import Axes
 
-from ipcheck.analysis.sensitivity.findings import Finding
+from ipcheck.analysis.sensitivity.finding import Finding
 from ipcheck.model.instance import Instance
-from ipcheck.model.status import UNKNOWN
 from ipcheck.plots import style
-from ipcheck.plots.staircase import draw_steps
+from ipcheck.plots.pieces import draw_pieces
 
 
 def draw_surroundings(ax: Axes, inst: Instance, finding: Finding) -> None:
     """It holds none of the user's text, which the page sets beside it."""
     assert finding.surroundings is not None
-    edges, z, _ = finding.surroundings
-    draw_steps(ax, inst, finding.relation, edges, z, color=style.BLUE, linewidth=2)
+    low, high = draw_pieces(ax, inst.units, finding.surroundings.pieces)
+    for line in ax.lines:  # the page explains the dots once
+        line.set_label("")
     figures = {name: float(x) for name, x in finding.figures.items() if x is not None}
     ax.axvline(figures["rhs"], color=style.VERMILION, linestyle=":", linewidth=2, label="today")
-    if (z > UNKNOWN).any():
-        for x, y, marker, colour, label in (
-            ("keeps_until", "value", "o", style.ORANGE, "no loss until"),
-            ("improves_at", "improves_to", "^", style.GREEN, "improves"),
+    for x, y, marker, colour, label in (
+        ("keeps_until", "value", "s", style.ORANGE, "no loss until"),
+        ("better_at", "better_to", "^", style.GREEN, "the gain"),
+    ):
+        if (
+            y in figures
+            and x in figures
+            and low <= figures[x] <= high
+            and math.isfinite(figures[y])
         ):
-            if y in figures and x in figures and edges[0] <= figures[x] <= edges[-1]:
-                ax.plot(figures[x], figures[y], marker, color=colour, mec="black", label=label)
-    ax.xaxis.set_major_locator(style.round_ticks(inst.scales[inst.rows.index(finding.row)], 5))
+            ax.plot(
+                figures[x],
+                figures[y],
+                marker,
+                color=colour,
+                mec="black",
+                ms=8,
+                zorder=4,
+                label=label,
+            )
+    row = inst.rows.index(finding.row)
+    ax.xaxis.set_major_locator(style.round_ticks(inst.scales[row] * inst.has_steps[row], 5))
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.set(xlabel="right-hand side", ylabel="value")
     style.add_legend(ax, drop=34)

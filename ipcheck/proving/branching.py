@@ -17,7 +17,7 @@ from ipcheck.support.errors import LimitError
 from ipcheck.support.progress import Progress, stage
 
 # Work is counted, so that runs are repeatable.
-_WORK_FOR_A_POINT, _MAX_POINTS = 10 * costs.SECOND, 200
+WORK_FOR_A_POINT, _MAX_POINTS = 10 * costs.SECOND, 200
 
 
 def by_branching(proof: Proof, progress: Progress) -> None:
@@ -27,7 +27,7 @@ def by_branching(proof: Proof, progress: Progress) -> None:
         _at_audited_points(proof, proof.tried, progress)
     elif not proof.includes_b and (point := point_of_b(proof.box)) is not None:
         answers = proof.store.answer(point, True, progress)
-        proof.includes_b = _is_proved(proof, point[0], answers, 0, progress)
+        proof.includes_b = is_proved(proof, point[0], answers, 0, progress)
         if proof.includes_b:
             others = REST_ON_SOLVERS if proof.how == NOTHING_PROVED else proof.how
             proof.how = "proved z(b) by branching with exact bounds"
@@ -41,12 +41,12 @@ def _at_audited_points(proof: Proof, tried: TriedPoints, progress: Progress) -> 
     points, answers, proved = tried
     rows = (~proved).nonzero()[0].tolist()
     for row in rows if len(rows) <= _MAX_POINTS else ():
-        proved[row] = _is_proved(proof, points[row], answers, row, progress)
+        proved[row] = is_proved(proof, points[row], answers, row, progress)
         if not proved[row]:
             return
 
 
-def _is_proved(proof: Proof, point: Array, answers: Answers, row: int, progress: Progress) -> bool:
+def is_proved(proof: Proof, point: Array, answers: Answers, row: int, progress: Progress) -> bool:
     """Whether the answer in this `row` is. If it is wrong, the proof gets its fault."""
     inst, beta = proof.box.instance, proof.box.with_other_rows(point[None])
     assert answers.x is not None
@@ -57,7 +57,7 @@ def _is_proved(proof: Proof, point: Array, answers: Answers, row: int, progress:
         if x is not None:
             attempt.start_from(x.tolist())
         with suppress(LimitError):  # out of time, what was proved before still stands
-            attempt.search_within(_WORK_FOR_A_POINT)
+            attempt.search_within(WORK_FOR_A_POINT)
             truth = confirmed_at_once(attempt, attempt.so_far(with_a_bound=False), progress)
             given = inst.units.value(value) if value > UNKNOWN else None
             if (truth.status, truth.value) == (status_of(value), given):

@@ -23,7 +23,7 @@ _BUDGET = 5 * costs.SECOND
 
 def by_group_tables(proof: Proof, progress: Progress) -> None:
     """At every cell, or else at a sample; or at the points of an audit."""
-    if proof.true_values:
+    if proof.true_values or proof.box.instance.is_mixed:
         return
     box, inst, store = proof.box, proof.box.instance, proof.store
     groups = store.planner.group_tables

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ipcheck.proving import branching, general, groups, packing
+from ipcheck.proving import branching, general, groups, packing, pieces
 from ipcheck.proving.proof import Proof
 from ipcheck.support.progress import Progress
 
@@ -11,6 +11,7 @@ ARGUMENTS: tuple[Callable[[Proof, Progress], None], ...] = (
     packing.by_recursion,
     general.by_recomputing,
     groups.by_group_tables,
+    pieces.by_pieces,
     branching.by_branching,
     packing.by_recursion_at_any_cost,
 )

@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from ipcheck.analysis.sensitivity.base_case import BaseCase
-from ipcheck.analysis.sensitivity.findings import Finding
+from ipcheck.analysis.sensitivity.finding import Finding
 from ipcheck.model.instance import Instance
-from ipcheck.model.status import status_of
+from ipcheck.model.status import UNKNOWN, status_of
 from ipcheck.plots.surroundings import draw_surroundings
 from ipcheck.reporting.pictures import png
 from ipcheck.reporting.sensitivity_text import SOLVER_NOTE, Wording
@@ -16,16 +16,17 @@ from ipcheck.support.version import VERSION
 def sensitivity_page(base: BaseCase, wording: Wording, title: str) -> str:
     inst, answer = base.instance, base.answer
     counts = [] if answer.x is None else zip(inst.variables, answer.x.tolist(), strict=True)
-    header, *table = wording.table
     rows = [
         {
-            "name": cells[0],
-            "rhs": cells[1],
+            "name": finding.row,
+            "rhs": wording.cells(finding)[1],
             "sentences": wording.sentences(finding),
+            "changes": wording.changes(finding),
+            "better_at": wording.number(finding.figures["better_at"]),
             "picture": finding.surroundings and _picture(inst, finding),
             "by_solver": finding.surroundings and finding.surroundings.rests_on_solver,
         }
-        for finding, cells in zip(wording.findings, table, strict=True)
+        for finding in wording.shown
     ]
     return (
         page_templates()
@@ -34,15 +35,13 @@ def sensitivity_page(base: BaseCase, wording: Wording, title: str) -> str:
             title=title,
             minimize=inst.minimize,
             status=status_of(answer.value),
-            value=inst.units.text(answer.value),
+            value=wording.number(inst.units.value(answer.value)) if answer.value > UNKNOWN else "",
             by_solver=answer.route == "solver",
             doubt=answer.doubt and answer.doubt.text(inst.units),
             has_plan=answer.x is not None,
-            plan=[(variable, count) for variable, count in counts if count],
-            header=header,
-            table=table,
+            plan=[(variable, wording.number(count)) for variable, count in counts if count],
+            wording=wording,
             solver_note=SOLVER_NOTE if wording.rests_on_solver else "",
-            target=wording.target,
             rows=rows,
             version=VERSION,
         )

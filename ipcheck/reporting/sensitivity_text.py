@@ -1,78 +1,147 @@
-"""The findings of `sensitivity` in words, for the terminal and for the page."""
+"""The findings of `sensitivity` as a table and in words, for the terminal and for the page."""
 
 import math
 from collections.abc import Iterator, Sequence
 
-from ipcheck.analysis.sensitivity.findings import Figure, Finding
+from ipcheck.analysis.sensitivity.choice import leading
+from ipcheck.analysis.sensitivity.finding import Figure, Finding
 from ipcheck.model.exact import number_text
-from ipcheck.support.text import printable
+from ipcheck.model.instance import Instance
+from ipcheck.support.text import counted, printable
 
 SOLVER_NOTE = (
     'Lines marked "solver" rest on the word of HiGHS, and are not proved. '
     "Its solutions were rechecked exactly."
 )
 _NOT_APPLICABLE = "-"
+_CHANGES_IN_A_LINE = 4
+_LONG_NUMBER = 12
 
 
 class Wording:
-    def __init__(self, findings: Sequence[Finding], minimize: bool, target: Figure) -> None:
-        self.findings, self._best = findings, -math.inf if minimize else math.inf
-        self.target = None if target is None else _limit(target)
+    """With no rows chosen, those that gain the most are `shown`, and the others `folded` away."""
+
+    def __init__(
+        self, inst: Instance, findings: Sequence[Finding], target: Figure, are_chosen: bool
+    ) -> None:
+        self._best, self.is_mixed = -math.inf if inst.minimize else math.inf, inst.is_mixed
+        self._leading = leading(findings)
+        self.shown = list(findings) if are_chosen else self._leading
+        names = {finding.row for finding in self.shown}
+        self.folded = [finding for finding in findings if finding.row not in names]
+        self.target = None if target is None else self.number(target)
         self.rests_on_solver = any(finding.route == "solver" for finding in findings)
+
+    def number(self, figure: Figure, if_none: str = "never") -> str:
+        if figure is None:
+            return if_none
+        if isinstance(figure, float):
+            return "unknown" if math.isnan(figure) else "any"
+        text = number_text(figure)
+        is_long = "/" in text or ("." in text and len(text) > _LONG_NUMBER)
+        digits = max(6, len(str(int(figure))) + 2)
+        return f"≈{float(figure):.{digits}g}" if self.is_mixed and is_long else text
 
     def value(self, value: Figure) -> str:
         if isinstance(value, float) and math.isinf(value):
             return "unbounded" if value == self._best else "infeasible"
-        return _limit(value)
+        return self.number(value)
 
     @property
-    def table(self) -> list[list[str]]:
-        """The header, and then a line for each row."""
-        header = ["row", "rhs", "used", "keeps until", "improves at", "improves to", "LP price"]
-        header += [f"reaches {self.target} at"] * (self.target is not None)
-        return [[*header, "route"], *map(self._cells, self.findings)]
+    def header(self) -> list[str]:
+        names = ["row", "rhs", "used", "keeps until", "improves at", "improves to", "10% gains"]
+        names += ["slope below", "slope above"] * self.is_mixed
+        return [
+            *names,
+            "LP price",
+            *[f"reaches {self.target} at"] * (self.target is not None),
+            "route",
+        ]
+
+    def cells(self, finding: Finding) -> list[str]:
+        figures, price, gain = finding.figures, finding.lp_price, finding.figures["looser_gain"]
+        better = (
+            _NOT_APPLICABLE
+            if figures["improves_at"] is None
+            else self._worth(finding, "improves_to")
+        )
+        return [
+            printable(finding.row),
+            f"{finding.relation} {self.number(figures['rhs'])}",
+            self.number(figures["used"], _NOT_APPLICABLE),
+            self.number(figures["keeps_until"], _NOT_APPLICABLE),
+            self._place(finding, "improves_at"),
+            "gradually" if _is_gradual(finding) else better,
+            "a plan" if gain == math.inf else self.number(gain, _NOT_APPLICABLE),
+            *(self._slope(finding, name) for name in ("slope_down", "slope_up") if self.is_mixed),
+            _NOT_APPLICABLE if price is None else f"{price:.6g}",
+            *[self.number(figures["target_at"])] * (self.target is not None),
+            finding.route,
+        ]
 
     def lines(self) -> Iterator[str]:
         """For the terminal."""
-        table = self.table
+        table = [self.header, *map(self.cells, self.shown)]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         for name, *figures, route in table:
             padded = map(str.rjust, figures, widths[1:])
             yield "  ".join([name.ljust(widths[0]), *padded, route])
-        for finding in self.findings:
-            if finding.relation == "=":
-                yield f"{printable(finding.row)}: {self._neighbours(finding)}"
+        for finding in self._leading:
+            if remarks := " ".join(filter(None, [self._neighbours(finding), self._buys(finding)])):
+                yield printable(f"{finding.row}: {remarks}")
+        if self.folded:
+            yield f"{self.fold_text} --rows '*' shows them too."
         if self.rests_on_solver:
             yield SOLVER_NOTE
 
+    @property
+    def fold_text(self) -> str:
+        equalities = sum(finding.relation == "=" for finding in self.folded)
+        others = counted(len(self.folded), "other row")
+        among = f", {equalities:,} with =," * (0 < equalities)
+        return f"{others}{among} would gain no more by loosening 10%."
+
     def sentences(self, finding: Finding) -> str:
         """What one line of the table says, for a reader who has not seen such a table."""
-        figures = finding.figures
         if "value" in finding.unknown:
             return "Nothing is known, since today's value is not."
-        parts = [self._neighbours(finding) if finding.relation == "=" else _keeping(finding)]
-        parts.append(self._improving(finding))
-        if self.target is not None:
-            parts.append(_reaching(figures["target_at"], self.target))
+        parts = [self._keeping(finding), self._neighbours(finding), self._losing(finding)]
+        parts += [self._improving(finding), self._reaching(finding.figures["target_at"])]
         return " ".join(filter(None, parts))
 
-    def _cells(self, finding: Finding) -> list[str]:
-        figures, price = finding.figures, finding.lp_price
-        improves = figures["improves_at"] is not None
-        cells = [
-            printable(finding.row),
-            f"{finding.relation} {_limit(figures['rhs'])}",
-            _limit(figures["used"], _NOT_APPLICABLE),
-            _limit(figures["keeps_until"], _NOT_APPLICABLE),
-            _limit(figures["improves_at"]) + _change(figures["rhs"], figures["improves_at"]),
-            self._better_value(finding) if improves else _NOT_APPLICABLE,
-            _NOT_APPLICABLE if price is None else f"{price:.6g}",
-        ]
-        return [*cells, *[_limit(figures["target_at"])] * (self.target is not None), finding.route]
+    def changes(self, finding: Finding) -> list[tuple[str, str, str]]:
+        pairs = (finding.changes or {}).items()
+        return [(name, self.number(old), self.number(new)) for name, (old, new) in pairs]
 
-    def _better_value(self, finding: Finding) -> str:
-        better = finding.figures["improves_to"]
-        return self.value(better) + _change(finding.figures["value"], better)
+    def _place(self, finding: Finding, name: str) -> str:
+        limit = finding.figures[name]
+        return self.number(limit) + self._change(finding.figures["rhs"], limit)
+
+    def _worth(self, finding: Finding, name: str) -> str:
+        value = finding.figures[name]
+        return self.value(value) + self._change(finding.figures["value"], value)
+
+    def _change(self, old: Figure, new: Figure) -> str:
+        if old is None or new is None or isinstance(old, float) or isinstance(new, float):
+            return ""
+        return f" ({'+' * (new > old)}{self.number(new - old).lstrip('≈')})" if new != old else ""
+
+    def _slope(self, finding: Finding, name: str) -> str:
+        slope, until = finding.figures[name], finding.figures[f"{name}_until"]
+        if slope is None or isinstance(slope, float):
+            return self.number(slope, _NOT_APPLICABLE)
+        return f"{self.number(slope)} {'always' if isinstance(until, float) else f'to {self.number(until)}'}"
+
+    def _buys(self, finding: Finding) -> str:
+        if not (changes := self.changes(finding)):
+            return ""
+        listed = ", ".join(
+            f"{name} {old} → {new}" for name, old, new in changes[:_CHANGES_IN_A_LINE]
+        )
+        more = len(changes) - _CHANGES_IN_A_LINE
+        listed += f" and {more:,} more" * (more > 0)
+        at, worth = self.number(finding.figures["better_at"]), self._worth(finding, "better_to")
+        return f"At {at} the value is {worth}, with {listed}."
 
     def _improving(self, finding: Finding) -> str:
         figures = finding.figures
@@ -83,50 +152,63 @@ class Wording:
                 return "No change to this row alone gives a solution."
             is_unbounded = figures["value"] == self._best
             return "" if is_unbounded else "No change to this row alone improves the value."
-        where = _limit(figures["improves_at"]) + _change(figures["rhs"], figures["improves_at"])
-        return f"The nearest gain is at {where}, where the value is {self._better_value(finding)}."
+        where, worth = self._place(finding, "better_at"), self._worth(finding, "better_to")
+        if not _is_gradual(finding):
+            return f"The nearest gain is at {where}, where the value is {worth}."
+        start = self._place(finding, "improves_at")
+        start = "at once" if figures["improves_at"] == figures["rhs"] else f"from {start} on"
+        return f"The value improves steadily {start}, and at {where} it is {worth}."
+
+    def _losing(self, finding: Finding) -> str:
+        """For each side on which a slope makes the value worse."""
+        parts = []
+        for name, side, word in (("slope_down", -1, "less"), ("slope_up", 1, "more")):
+            slope, until = finding.figures[name], finding.figures[f"{name}_until"]
+            if slope and not isinstance(slope, float) and side * slope * self._best < 0:
+                reach = "" if isinstance(until, float) else f", as far as {self.number(until)}"
+                parts.append(f"Each unit {word} costs {self.number(max(slope, -slope))}{reach}.")
+        return " ".join(parts)
 
     def _neighbours(self, finding: Finding) -> str:
+        """For an equality that cannot move freely."""
+        limits = [finding.figures[f"feasible_{side}"] for side in ("below", "above")]
+        if finding.relation != "=" or limits == [finding.figures["rhs"]] * 2:
+            return ""
         parts = []
-        for side in ("below", "above"):
-            limit, value = finding.figures[f"feasible_{side}"], finding.figures[f"value_{side}"]
+        for side, limit in zip(("below", "above"), limits, strict=True):
+            value = finding.figures[f"value_{side}"]
             worth = "" if limit is None or limit != limit else f" (value {self.value(value)})"
-            parts.append(f"{side}, {_limit(limit, 'none')}{worth}")
+            is_beside = limit == finding.figures["rhs"]
+            parts.append(
+                f"{side}, {'any close by' if is_beside else self.number(limit, 'none') + worth}"
+            )
         return f"Nearest right-hand sides with a solution: {'; '.join(parts)}."
 
+    def _keeping(self, finding: Finding) -> str:
+        limit = finding.figures["keeps_until"]
+        if limit is None:
+            return ""
+        if "keeps_until" in finding.unknown:
+            return "How far it can tighten is unknown."
+        if isinstance(limit, float):
+            return "It can tighten without end, with no loss."
+        if limit == finding.figures["rhs"]:
+            return "" if self._losing(finding) else "Any tightening loses value."
+        verb = "fall" if finding.relation == "<=" else "rise"
+        return f"It can {verb} to {self.number(limit)} with no loss."
 
-def _keeping(finding: Finding) -> str:
-    limit = finding.figures["keeps_until"]
-    if limit is None:
-        return ""
-    if "keeps_until" in finding.unknown:
-        return "How far it can tighten is unknown."
-    if isinstance(limit, float):
-        return "It can tighten without end, with no loss."
-    if limit == finding.figures["rhs"]:
-        return "Any tightening loses value."
-    verb = "fall" if finding.relation == "<=" else "rise"
-    return f"It can {verb} to {_limit(limit)} with no loss."
-
-
-def _reaching(limit: Figure, target: str) -> str:
-    if limit is None:
-        return f"This row alone cannot reach {target}."
-    if isinstance(limit, float):
-        unknown = f"Whether it can reach {target} is unknown."
-        return unknown if math.isnan(limit) else f"The target {target} is met wherever it stands."
-    return f"The target {target} is met at {_limit(limit)}."
-
-
-def _limit(figure: Figure, if_none: str = "never") -> str:
-    if figure is None:
-        return if_none
-    if isinstance(figure, float):
-        return "unknown" if math.isnan(figure) else "any"
-    return number_text(figure)
+    def _reaching(self, limit: Figure) -> str:
+        if (target := self.target) is None:
+            return ""
+        if limit is None:
+            return f"This row alone cannot reach {target}."
+        if isinstance(limit, float):
+            unknown = f"Whether it can reach {target} is unknown."
+            return (
+                unknown if math.isnan(limit) else f"The target {target} is met wherever it stands."
+            )
+        return f"The target {target} is met at {self.number(limit)}."
 
 
-def _change(old: Figure, new: Figure) -> str:
-    if old is None or new is None or isinstance(old, float) or isinstance(new, float):
-        return ""
-    return f" ({'+' * (new > old)}{number_text(new - old)})"
+def _is_gradual(finding: Finding) -> bool:
+    return finding.figures["improves_to"] == finding.figures["value"]

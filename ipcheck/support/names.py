@@ -44,3 +44,9 @@ def position_of(name: str, names: Sequence[str]) -> int | None:
             units = {unit_of(name), unit_of(names[found[0]])} - {""}
             return found[0] if len(found) == 1 and len(units) < 2 else None
     return None
+
+
+def unused_name(wanted: str, names: Sequence[str]) -> str:
+    while wanted in names:
+        wanted += "'"
+    return wanted

@@ -1,9 +1,12 @@
 """Users' text made harmless for where it is going, and small wording helpers."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
+_PARTICULARS = re.compile(r"""(?<!\w)'(?:[^'\\]|\\.)*'|"[^"]*"|-?[A-Z]{0,3}[0-9][0-9.,/]*""")
+_ALIKE_SHOWN = 3
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 _UNPRINTABLE = frozenset({"Cc", "Cs", "Zl", "Zp"})
@@ -42,3 +45,20 @@ def counted(count: int, noun: str) -> str:
 def count_text(count: int) -> str:
     """As in "1,200" and "3.6e+13"."""
     return f"{count:,}" if count < 10**12 else f"{Decimal(count):.1e}"
+
+
+def folded(messages: Iterable[str]) -> list[str]:
+    """Without repeats. Of many that differ only in numbers and quoted names, the first few.
+
+    >>> folded(f"row 'r{i}' is a range" for i in range(9))[-1]
+    "row 'r2' is a range (and 6 more like this)"
+    """
+    kinds: dict[str, list[str]] = {}
+    for message in (distinct := dict.fromkeys(messages)):
+        kinds.setdefault(_PARTICULARS.sub("", message), []).append(message)
+    shown = {message: message for message in distinct}
+    for alike in kinds.values():
+        if len(rest := alike[_ALIKE_SHOWN:]) > 1:
+            shown[alike[_ALIKE_SHOWN - 1]] += f" (and {len(rest):,} more like this)"
+            shown.update(dict.fromkeys(rest, ""))
+    return list(filter(None, shown.values()))

@@ -1,13 +1,16 @@
 """The right-hand side from which the rows move, and the answer there."""
 
+import os
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer
+from ipcheck.engine.curves.parametric import improving_ray
 from ipcheck.engine.methods import Method
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
@@ -15,18 +18,25 @@ from ipcheck.engine.routes.route import Effort
 from ipcheck.model.arguments import named_row
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance, require_integer, require_rows
+from ipcheck.model.instance import Instance, require_rows
 from ipcheck.model.queries import for_every_row, one_query_in
-from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
+from ipcheck.support.progress import Progress, unwatched
 
 
 class BaseCase:
-    def __init__(self, inst: Instance, rhs: Any, effort: Effort, method: Method = "auto") -> None:
+    def __init__(
+        self,
+        inst: Instance,
+        rhs: Any,
+        effort: Effort,
+        method: Method = "auto",
+        progress: Progress = unwatched,
+    ) -> None:
         require_rows(inst, "move")
-        require_integer(inst, "sensitivity")
         self.instance = inst
         box = Box.of(inst, is_open=True)
         query = one_query_in(box, for_every_row(box, rhs))
@@ -38,24 +48,41 @@ class BaseCase:
         """The equalities whose right-hand side no whole x can meet, by its decimals alone."""
         self.named_rows = [named_row(inst, i) for i in range(inst.m)]
         self.planner = Planner(inst, method, effort)
+        self.workers = max(1, min(os.cpu_count() or 1, effort.memory.size // costs.WORKER_BYTES))
+        """How many rows are worked on at once. They share the memory."""
+        self.effort_for_a_row = replace(
+            effort, memory=MemoryLimit(effort.memory.size // self.workers)
+        )
         if method == "auto":
             size = min(effort.memory.size, costs.SENSITIVITY_BYTES // inst.m)
             effort = replace(effort, memory=MemoryLimit(size))
-        self._table_maker = Planner(inst, method, effort)
-        table = self.cheap_table(np.array([self.beta, self.beta]))
+        self._table_effort = effort
+        table = (
+            None if inst.is_mixed else self.cheap_table(np.array([self.beta, self.beta]), progress)
+        )
         self.has_cheap_table = table is not None
-        self.answer = self._solved(table)
+        self.answer = self._solved(table, progress)
+        self.used = None if self.answer.x is None else inst.matrix.times(self.answer.x)
 
-    def cheap_table(self, ends: Array) -> Tabulation | None:
+    @cached_property
+    def is_unbounded(self) -> bool:
+        """Whether z is so wherever it is feasible."""
+        z = self.answer.value
+        return z == UNBOUNDED or (z == INFEASIBLE and improving_ray(self.instance) is not None)
+
+    def cheap_table(self, ends: Array, progress: Progress) -> Tabulation | None:
         """z for the right-hand sides between two `ends`, by dynamic programming."""
-        return self._table_maker.tabulate_range(ends, costs.SENSITIVITY_TABLES / self.instance.m)
+        maker = Planner(self.instance, self.planner.method, self._table_effort)
+        return maker.tabulate_range(ends, costs.SENSITIVITY_TABLES / self.instance.m, progress)
 
-    def _solved(self, table: Tabulation | None) -> Answer:
+    def _solved(self, table: Tabulation | None, progress: Progress) -> Answer:
         if self.between:
-            return Answer(INFEASIBLE, "table")
-        for source, with_solution in ((table, True), (self.planner, True), (table, False)):
+            return Answer(INFEASIBLE, "branch" if self.instance.is_mixed else "table")
+        by_table = table.answer if table else None
+        by_planner = partial(self.planner.answer, progress=progress)
+        for source, with_solution in ((by_table, True), (by_planner, True), (by_table, False)):
             if source:
                 with suppress(LimitError):  # finding x can take more memory than the value
-                    answer = source.answer(self.beta[None], with_solution).at(0)
+                    answer = source(self.beta[None], with_solution).at(0)
                     return answer if answer.value > UNKNOWN else answer._replace(x=None)
-        return self.planner.answer(self.beta[None], False).at(0)
+        return by_planner(self.beta[None], False).at(0)

@@ -1,79 +1,84 @@
-"""The findings for each row, as exact numbers in the user's units."""
+"""The findings for the rows of a model, which are worked on side by side."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ipcheck.analysis.relaxation import relaxations
 from ipcheck.analysis.sensitivity.base_case import BaseCase
-from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, is_unknown, reaches
-from ipcheck.analysis.sensitivity.surroundings import Surroundings, surroundings
-from ipcheck.engine.methods import RouteName
+from ipcheck.analysis.sensitivity.choice import MOST_LEADING, leading
+from ipcheck.analysis.sensitivity.finding import FIGURES, VALUES, Figure, Finding
+from ipcheck.analysis.sensitivity.stepped_row import SteppedRow
+from ipcheck.analysis.sensitivity.traced_row import TracedRow
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.errors import InputError
 from ipcheck.support.notices import LOGGER, with_an_estimate
-from ipcheck.support.progress import Progress, unwatched
-from ipcheck.support.text import counted
+from ipcheck.support.progress import Progress, stage, unwatched
+from ipcheck.support.text import counted, folded
+from ipcheck.support.threads import side_by_side
 
-Figure: TypeAlias = Exact | float | None
-"""A number; None if there is none; ±inf as for `Limit` and for z; NaN if unknown."""
-
-_SIDES = {"below": -1, "above": 1}
-_VALUES = ("value", "improves_to", "value_below", "value_above")
-FIGURES = (
-    *("rhs", "used", "value", "keeps_until", "improves_at", "improves_to", "target_at"),
-    *("feasible_below", "value_below", "feasible_above", "value_above"),
-)
-
-
-@dataclass(frozen=True)
-class Finding:
-    row: str
-    relation: str
-    figures: dict[str, Figure]
-    """For each of FIGURES."""
-    lp_price: float | None
-    route: RouteName
-    surroundings: Surroundings | None
-
-    @property
-    def unknown(self) -> list[str]:
-        return [name for name, figure in self.figures.items() if figure != figure]
+_Row: TypeAlias = SteppedRow | TracedRow
 
 
 def findings(
-    base: BaseCase, target: Any, *, with_surroundings: bool = False, progress: Progress = unwatched
-) -> Iterator[Finding]:
-    """One for each row. The reason for whatever stays unknown goes to the log."""
+    base: BaseCase,
+    target: Any,
+    rows: Sequence[int] | None = None,
+    *,
+    with_surroundings: bool = False,
+    progress: Progress = unwatched,
+) -> list[Finding]:
+    """One for each of the `rows`, or of all; of which then only the leading get surroundings.
+
+    The reason for whatever stays unknown goes to the log.
+    """
     inst, answer = base.instance, base.answer
-    goal = goal_of(inst, target)
+    goal, wanted = goal_of(inst, target), range(inst.m) if rows is None else rows
     real_beta = [entry * scale for entry, scale in zip(base.entries, inst.scales, strict=True)]
     prices = next(relaxations(inst, [real_beta])).prices.tolist()
-    used = [None] * inst.m if answer.x is None else inst.matrix.times(answer.x)
     if answer.doubt:
         LOGGER.warning("the value is unknown: %s", answer.doubt.text(inst.units))
-    cheaper = "`query --rhs` asks about single changes, and --time-limit bounds each solve"
-    progress = with_an_estimate(progress, f"going through {counted(inst.m, 'row')}", cheaper)
-    for i, (name, relation) in enumerate(zip(inst.rows, inst.relations, strict=True)):
-        row = MovingRow(base, i)
-        whole = {"used": used[i], "value": answer.value} | _moves(row, goal)
-        figures = {key: _in_user_units(inst, i, key, whole.get(key)) for key in FIGURES}
-        figures["rhs"] = base.entries[i]
-        route, doubts = row.route, "; ".join(dict.fromkeys(row.doubts))
-        # Twelve digits leave out the noise of floats.
-        price = None if math.isnan(prices[i]) else float(f"{prices[i]:.12g}")
-        drawn = with_surroundings and not answer.doubt
-        finding = Finding(
-            name, relation, figures, price, route, surroundings(row) if drawn else None
-        )
-        if finding.unknown and doubts:
-            LOGGER.warning("unknown for row %r: %s (%s)", name, ", ".join(finding.unknown), doubts)
-        progress((i + 1) / inst.m)
-        yield finding
+    cheaper = "--rows (rows=) picks some, and --time-limit bounds each solve"
+    progress = with_an_estimate(progress, f"going through {counted(len(wanted), 'row')}", cheaper)
+    is_drawn = with_surroundings and not answer.doubt
+    found: dict[str, Finding] = {}
+    kept: dict[str, _Row] = {}
+
+    def analysed(i: int, watch: Progress) -> tuple[Finding, _Row]:
+        row = (TracedRow if inst.is_mixed else SteppedRow)(base, i, watch)
+        return _finding(row, i, goal, prices[i]), row
+
+    def take(result: tuple[Finding, _Row]) -> None:
+        """What a row has found out is kept while it may yet get a picture."""
+        finding, kept[result[0].row] = result
+        found[finding.row] = finding
+        if rows is None or not is_drawn:
+            ahead = leading([found[name] for name in kept]) if is_drawn else []
+            for name in kept.keys() - {other.row for other in ahead}:
+                del kept[name]
+
+    def drawn(name: str, watch: Progress) -> Finding:
+        row = kept.pop(name, None) or analysed(inst.rows.index(name), watch)[1]
+        row.progress = watch
+        return replace(found[name], surroundings=row.surroundings())
+
+    share = len(wanted) / (len(wanted) + is_drawn * len(rows or range(min(inst.m, MOST_LEADING))))
+    side_by_side(analysed, wanted, take, base.workers, stage(progress, 0, share))
+    if is_drawn:
+        names = list(found) if rows else [each.row for each in leading(list(found.values()))]
+        rest = stage(progress, share, 1)
+        side_by_side(drawn, names, lambda new: found.update({new.row: new}), base.workers, rest)
+    for note in folded(
+        f"unknown for row {each.row!r}: {', '.join(each.unknown)} ({each.doubts})"
+        for each in found.values()
+        if each.unknown and each.doubts
+    ):
+        LOGGER.warning("%s", note)
+    return list(found.values())
 
 
 def goal_of(inst: Instance, target: Any) -> Exact | None:
@@ -87,70 +92,54 @@ def goal_of(inst: Instance, target: Any) -> Exact | None:
     return goal
 
 
-def _moves(row: MovingRow, target: Exact | None) -> dict[str, Figure]:
-    z = row.base.answer.value
-    if z == UNKNOWN:
-        return _all_unknown(row.is_equality, target is not None)
-    better = None if z == UNBOUNDED else FEASIBLE if z == INFEASIBLE else z + 1
-    return (_equality if row.is_equality else _inequality)(row, better, target)
+def _finding(row: _Row, i: int, goal: Exact | None, price: float) -> Finding:
+    base, inst = row.base, row.base.instance
+    z, today = base.answer.value, None if base.answer.x is None else base.answer.x.tolist()
+    own = _all_unknown(inst, i, goal is not None) if z == UNKNOWN else row.figures(goal)
+    own |= {"rhs": base.entries[i], "value": z}
+    if base.used:
+        own["used"] = Fraction(base.used[i], inst.scales[i])
+    if inst.relations[i] != "=" and z not in (UNKNOWN, UNBOUNDED):
+        own["looser_gain"] = _looser_gain(row, i, own.get("improves_at"))
+    changes, better_at = None, own.get("better_at")
+    if today and isinstance(better_at, int | Fraction) and (x := row.solution_at(better_at)):
+        triples = zip(inst.variables, today, x, strict=True)
+        changes = {name: (old, new) for name, old, new in triples if old != new}
+    return Finding(
+        inst.rows[i],
+        inst.relations[i],
+        {name: _in_user_units(inst, name, own.get(name)) for name in FIGURES},
+        None if math.isnan(price) else float(f"{price:.12g}"),  # without the noise of floats
+        row.route,
+        changes,
+        "; ".join(dict.fromkeys(row.doubts)),
+    )
 
 
-def _all_unknown(is_equality: bool, has_target: bool) -> dict[str, Figure]:
-    names = ["used", "improves_at", "improves_to", *["target_at"] * has_target]
-    names += FIGURES[-4:] if is_equality else ["keeps_until"]
-    return {name: UNKNOWN if name in _VALUES else math.nan for name in names}
+def _all_unknown(inst: Instance, i: int, has_target: bool) -> dict[str, Figure]:
+    starts = ["used", "improves", "better", *["target"] * has_target, *["slope"] * inst.is_mixed]
+    starts += ["feasible", "value_"] if inst.relations[i] == "=" else ["keeps", "looser"]
+    return {name: math.nan for name in FIGURES if name.startswith(tuple(starts))}
 
 
-def _inequality(row: MovingRow, better: Exact | None, target: Exact | None) -> dict[str, Figure]:
-    z, found = row.base.answer.value, dict[str, Figure]()
-    if z != INFEASIBLE:
-        found["keeps_until"] = row.tightest(max(z, FEASIBLE))
-    if better is not None:
-        found["improves_at"] = limit = row.tightest(better)
-        found["improves_to"] = row.value_reached(limit, better)
-    if target is not None:
-        is_ruled_out = not reaches(z, target) and found["improves_at"] is None
-        found["target_at"] = None if is_ruled_out else row.tightest(target)
-    return found
-
-
-def _equality(row: MovingRow, better: Exact | None, target: Exact | None) -> dict[str, Figure]:
-    found, starts = dict[str, Figure](), dict[int, Limit]()
-    for word, side in _SIDES.items():
-        limit = starts[side] = row.nearest(FEASIBLE, side, row.next_to_base(side))
-        found[f"feasible_{word}"] = limit
-        found[f"value_{word}"] = row.value_reached(limit, FEASIBLE)
-
-    def on_either_side(goal: Exact) -> Limit:
-        ends = [row.nearest(goal, s, at) if isinstance(at, int) else at for s, at in starts.items()]
-        return _nearer(row, ends)
-
-    if better is not None:
-        found["improves_at"] = limit = on_either_side(better)
-        found["improves_to"] = row.value_reached(limit, better)
-    if target is not None:
-        is_reached = reaches(row.base.answer.value, target)
-        found["target_at"] = row.rhs if is_reached else on_either_side(target)
-    return found
-
-
-def _nearer(row: MovingRow, limits: list[Limit]) -> Limit:
-    """Of two that are equally near, the one with the better value, and else the first."""
-    if any(map(is_unknown, limits)):
+def _looser_gain(row: _Row, i: int, improves_at: Figure) -> Figure:
+    """What an inequality gains by a tenth of its right-hand side."""
+    inst, z, rhs = row.base.instance, row.base.answer.value, row.base.entries[i]
+    tenth = abs(Fraction(rhs, 10))
+    if improves_at is None or not tenth or improves_at < rhs - tenth or improves_at > rhs + tenth:
+        return 0
+    if improves_at != improves_at:
         return math.nan
-    base = Fraction(row.base.entries[row.row]) * row.base.instance.scales[row.row]
-    known = [limit for limit in limits if isinstance(limit, int)]
-    if len(known) < 2 or abs(known[0] - base) != abs(known[1] - base):
-        return min(known, key=lambda limit: abs(limit - base), default=None)
-    return math.nan if UNKNOWN in map(row.value_at, known) else max(known, key=row.value_at)
+    if z == INFEASIBLE:
+        return math.inf
+    there = row.known_value_at(rhs + (tenth if inst.relations[i] == "<=" else -tenth))
+    return math.nan if there <= UNKNOWN else Fraction(there - z, inst.units.scale)
 
 
-def _in_user_units(inst: Instance, row: int, name: str, whole: Figure) -> Figure:
-    if whole is None or isinstance(whole, float):
-        return whole
-    if name not in _VALUES:
-        return Fraction(whole, inst.scales[row])
-    units = inst.units
-    if whole <= UNKNOWN:
-        return units.number(whole)
-    return units.sign * Fraction(whole + units.offset, units.scale)
+def _in_user_units(inst: Instance, name: str, figure: Figure) -> Figure:
+    """Values come as gains, and slopes as gains for a unit."""
+    if figure is None or isinstance(figure, float):
+        return figure
+    if name in VALUES:
+        return inst.units.number(figure) if figure <= UNKNOWN else inst.units.value(figure)
+    return inst.units.sign * figure if name in ("slope_down", "slope_up") else figure

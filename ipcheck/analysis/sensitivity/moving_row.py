@@ -19,7 +19,7 @@ import numpy as np
 
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.engine.answers import Answer, Doubt
-from ipcheck.engine.methods import ROUTES, RouteName
+from ipcheck.engine.methods import RouteName, least_trusted
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.solver.single import TIME_IS_UP
@@ -29,6 +29,7 @@ from ipcheck.model.instance import Instance, variant
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
+from ipcheck.support.progress import Progress
 
 Limit: TypeAlias = int | float | None
 """A right-hand side; None if there is none; ±inf if any will do, however tight; NaN if unknown."""
@@ -52,8 +53,10 @@ def is_unknown(limit: Limit) -> bool:
 
 
 class MovingRow:
-    def __init__(self, base: BaseCase, row: int) -> None:
+    def __init__(self, base: BaseCase, row: int, progress: Progress) -> None:
         inst = base.instance
+        self.progress, self.scale = progress, inst.scales[row]
+        self._planner = base.planner.fork(base.effort_for_a_row)
         self.base, self.row, self.rhs = base, row, int(base.beta[row])
         self.is_equality = inst.relations[row] == "="
         self.loosening = -1 if inst.relations[row] == ">=" else 1
@@ -70,15 +73,21 @@ class MovingRow:
         self._limits: dict[Exact, Limit] = {}
         self._table: Tabulation | None = None
         self._covered = (self.rhs, self.rhs)
-        self._axis = Box(inst, (row,), (self.rhs,), (self.rhs,), is_open=True)
+        self.axis = Box(inst, (row,), (self.rhs,), (self.rhs,), is_open=True)
 
     def value_at(self, limit: int) -> Exact:
         if self._is_hopeless:
             return INFEASIBLE
         if limit not in self._values:
-            source = self._table_to(limit) or self.base.planner
-            self._values[limit] = self._relied_on(_asked(source, self._betas([limit])))
+            source = self._table_to(limit) or self._planner
+            self._values[limit] = self._relied_on(self._asked(source, self._betas([limit])))
         return self._values[limit]
+
+    def optimum_at(self, limit: int) -> list[Exact] | None:
+        """Where its value has been asked for. None if finding it would pass a limit."""
+        answer = self._asked(self._table_to(limit) or self._planner, self._betas([limit]), True)
+        is_optimal = answer.value == self.value_at(limit) > UNKNOWN
+        return answer.x.tolist() if is_optimal and answer.x is not None else None
 
     def tightest(self, goal: Exact) -> Limit:
         """The tightest right-hand side of an inequality at which z reaches `goal`."""
@@ -152,7 +161,7 @@ class MovingRow:
         # From past 0 to one more column costs little more, and mostly spares a second table.
         low, high = min(0, self.rhs) - self._weight, max(0, self.rhs) + self._weight
         for wider in ((min(ends[0], low), max(ends[1], high)), ends):
-            if table := self.base.cheap_table(self._betas(wider)):
+            if table := self.base.cheap_table(self._betas(wider), self._watch):
                 self._table, self._covered = table, wider
                 return table
         return None
@@ -227,8 +236,8 @@ class MovingRow:
             rows = Instance(A, [0] * inst.n, b, inst.upper, relations=relations, **kept)
         except InputError:
             return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
-        planner = Planner(variant(rows, gains=gains), base.planner.method, base.planner.effort)
-        return _asked(planner, rows.rhs[None])
+        planner = Planner(variant(rows, gains=gains), base.planner.method, base.effort_for_a_row)
+        return self._asked(planner, rows.rhs[None])
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
         z = self._relied_on(least_use)
@@ -237,8 +246,7 @@ class MovingRow:
         return -side * (math.inf if z == UNBOUNDED else int(z * self.resolution))
 
     def _relied_on(self, answer: Answer) -> Exact:
-        both = self.route, answer.route
-        self.route = "solver" if "solver" in both else max(both, key=ROUTES.index)
+        self.route = least_trusted([self.route, answer.route])
         if answer.doubt:
             self.doubts.append(answer.doubt.reason)
         return answer.value
@@ -247,17 +255,21 @@ class MovingRow:
         self.doubts.append("two answers contradict each other")
         return math.nan
 
+    def _watch(self, _: float) -> None:
+        self.progress(0)
+
+    def _asked(self, source: Tabulation | Planner, betas: Array, with_x: bool = False) -> Answer:
+        """An overflow or a lack of memory leaves one answer unknown, and not the whole analysis."""
+        try:
+            if isinstance(source, Tabulation):
+                return source.answer(betas, with_x).at(0)
+            return source.answer(betas, with_x, self._watch).at(0)
+        except InputError as error:
+            return Answer(UNKNOWN, "table", doubt=Doubt(str(error)))
+
     def _betas(self, limits: "Array | list[int] | tuple[int, int]") -> Array:
-        return self._axis.with_other_rows(whole_array(limits)[:, None], self.base.beta)
+        return self.axis.with_other_rows(whole_array(limits)[:, None], self.base.beta)
 
 
 class _Unknown(Exception):
     """A search met a value that is unknown."""
-
-
-def _asked(source: Tabulation | Planner, betas: Array) -> Answer:
-    """An overflow or a lack of memory leaves one answer unknown, and not the whole analysis."""
-    try:
-        return source.answer(betas, False).at(0)
-    except InputError as error:
-        return Answer(UNKNOWN, "table", doubt=Doubt(str(error)))

@@ -1,104 +1,76 @@
-"""The few steps of z on each side of today's right-hand side, for a picture of one row."""
+"""The few steps of an integer model's z on each side of today's right-hand side."""
 
 import math
 from collections.abc import Iterator
-from itertools import islice
-from typing import NamedTuple
+from fractions import Fraction
+from itertools import islice, pairwise
 
-import numpy as np
-
-from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, Limit, MovingRow, is_unknown
+from ipcheck.analysis.sensitivity.finding import Surroundings
+from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, MovingRow, is_unknown
+from ipcheck.engine.curves.piece import NO_SOLUTION, End, Line, Piece, is_endless
 from ipcheck.model.exact import Exact
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
-from ipcheck.support.arrays import Array
 
 # On each side. Without a table, a step costs two solves.
 _STEPS_BY_TABLE, _STEPS_BY_SOLVES = 6, 3
 
-
-class Surroundings(NamedTuple):
-    edges: Array
-    """Ascending, in the user's units. They reach only as far as z is known."""
-    z: Array
-    """A gain or a status code for each stretch between two edges."""
-    rests_on_solver: bool
+_Step = tuple[End, Exact]
+"""A right-hand side in whole numbers, and z there. That is UNKNOWN at an end of what is known."""
 
 
 def surroundings(row: MovingRow) -> Surroundings:
     count = _STEPS_BY_TABLE if row.base.has_cheap_table else _STEPS_BY_SOLVES
-    edges, z = (_around_equality if row.is_equality else _around_inequality)(row, count)
-    # A stretch with no end is shown for a fifth of the width of the others.
-    finite = [row.rhs, *(edge for edge in edges if math.isfinite(edge))]
-    margin = max(2, (max(finite) - min(finite)) / 5)
-    clipped = np.clip(np.array(edges, np.float64), min(finite) - margin, max(finite) + margin)
-    order = slice(None, None, row.loosening)
-    scale = row.base.instance.scales[row.row]
-    return Surroundings(
-        clipped[order] / scale,
-        np.array(z, row.base.instance.gains.dtype)[order],
-        row.route == "solver",
-    )
+    z = row.base.answer.value
+    if row.is_equality:
+        below, above = (list(islice(_feasible_points(row, side), count)) for side in (-1, 1))
+        steps = [*below[::-1], (row.base.entries[row.row] * row.scale, z), *above]
+    else:
+        tighter, looser = (list(islice(walk(row), count + 1)) for walk in (_tighter, _looser))
+        steps = [*tighter[::-1], *looser]
+    in_user_units = [(at if is_endless(at) else Fraction(at, row.scale), z) for at, z in steps]
+    pieces = [
+        Piece(at, at, Line(z)) for at, z in in_user_units if not is_endless(at) and z != UNKNOWN
+    ]
+    for (start, z), (end, _) in pairwise(in_user_units):
+        if start != end:
+            pieces.append(
+                Piece(min(start, end), max(start, end), NO_SOLUTION if row.is_equality else Line(z))
+            )
+    return Surroundings(sorted(pieces, key=lambda piece: piece[:2]), row.route == "solver")
 
 
-def _around_inequality(row: MovingRow, count: int) -> tuple[list[float], list[Exact]]:
-    """From the tight side to the loose one."""
-    tighter = list(islice(_tighter_steps(row), count + 1))[::-1]
-    looser = list(islice(_looser_steps(row), count + 1))
-    return [edge for edge, _ in tighter + looser], [z for _, z in tighter + looser[1:]]
-
-
-def _tighter_steps(row: MovingRow) -> Iterator[tuple[float, Exact]]:
+def _tighter(row: MovingRow) -> Iterator[_Step]:
     """The tight end and the value of today's step, and then of each one before it."""
     z, known_until = row.base.answer.value, row.rhs
     while z != UNKNOWN:
         end = -row.loosening * math.inf if z == INFEASIBLE else row.tightest(max(z, FEASIBLE))
-        yield _or_else(end, known_until), z
+        yield known_until if end is None or is_unknown(end) else end, z
         if not isinstance(end, int):
             return
         known_until = end - row.loosening * row.resolution
         z = row.value_at(known_until)
 
 
-def _looser_steps(row: MovingRow) -> Iterator[tuple[float, Exact]]:
-    """The loose end and the value of today's step, and then of each one after it."""
+def _looser(row: MovingRow) -> Iterator[_Step]:
+    """The same for each step after today's."""
     z, known_until = row.base.answer.value, row.rhs
     while z != UNKNOWN:
         end = None if z == UNBOUNDED else row.tightest(max(z + 1, FEASIBLE))
-        end = row.loosening * math.inf if end is None else end
-        yield _or_else(end, known_until + row.loosening), z
         if not isinstance(end, int):
+            yield (
+                known_until + row.loosening if is_unknown(end) else row.loosening * math.inf,
+                UNKNOWN,
+            )
             return
         known_until, z = end, row.value_at(end)
+        yield end, z
 
 
-def _or_else(limit: Limit, known: int) -> float:
-    return known if limit is None or is_unknown(limit) else limit
-
-
-def _around_equality(row: MovingRow, count: int) -> tuple[list[float], list[Exact]]:
-    """Each feasible point gets a stretch of width 1 around it."""
-    (below, low), (above, high) = (_feasible_points(row, side, count) for side in (-1, 1))
-    base = [row.rhs] * (row.base.answer.value != INFEASIBLE)
-    edges, z = [low], list[Exact]()
-    for point in [*below[::-1], *base, *above]:
-        if edges[-1] < point - 0.5:
-            edges.append(point - 0.5)
-            z.append(INFEASIBLE)
-        edges.append(point + 0.5)
-        z.append(row.value_at(point))
-    return ([*edges, high], [*z, INFEASIBLE]) if edges[-1] < high else (edges, z)
-
-
-def _feasible_points(row: MovingRow, side: int, count: int) -> tuple[list[int], float]:
-    """The nearest on one side, and the edge up to which there are no others."""
-    points: list[int] = []
+def _feasible_points(row: MovingRow, side: int) -> Iterator[_Step]:
+    """Of an equality, the nearest first."""
     start = row.next_to_base(side)
-    while len(points) < count:
-        point = row.nearest(FEASIBLE, side, start)
-        if point is None:
-            return points, side * math.inf
-        if not isinstance(point, int) or row.value_at(point) == UNKNOWN:
-            break
-        points.append(point)
+    while isinstance(point := row.nearest(FEASIBLE, side, start), int):
+        yield point, row.value_at(point)
         start = point + side
-    return points, start - side / 2
+    if point is None:
+        yield side * math.inf, UNKNOWN

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from ipcheck.campaign.checks.process_pool import borrowed
 from ipcheck.campaign.settings import Settings
 from ipcheck.engine.store import Store
-from ipcheck.model.box import Box
-from ipcheck.model.exact import Exact, whole_array
+from ipcheck.model.box import Box, point_array
+from ipcheck.model.exact import Exact
 from ipcheck.model.status import UNKNOWN
 from ipcheck.oracle.judgement import judge
-from ipcheck.oracle.sampling import sample_points
+from ipcheck.oracle.sampling import points_on_pieces, sample_points
 from ipcheck.oracle.solver import Reply, Solver
 from ipcheck.support.arrays import Point
 from ipcheck.support.progress import Progress, unwatched
@@ -37,6 +37,9 @@ def plan_solves(
 ) -> list[tuple[int, Point]]:
     """Half of the points for k = n and half for any k. After the first, the easiest come first."""
     n = box.instance.n
+    if box.instance.is_mixed and n in stores and stores[n].is_listed:
+        ends = [piece.start for piece in stores[n].curve().pieces if piece.is_point]
+        return [(n, point) for point in points_on_pieces(rng, box, ends, count)]
     ks = [n if (turn + count) % 2 == 0 else rng.choice(sorted(stores)) for turn in range(count)]
     plan = []
     for k in sorted(set(ks) & stores.keys(), reverse=True):
@@ -59,7 +62,7 @@ def cross_check(
     with borrowed(Solver, settings.solver) as solver:
         for k, point in plan:
             began, seconds = time.monotonic(), min(settings.time_limit, seconds_left)
-            beta = box.with_other_rows(whole_array([point]))[0].tolist()
+            beta = box.with_other_rows(point_array([point]))[0].tolist()
             answer = solver.solve(inst, k, beta, seconds) if seconds > 0 else _NOT_TRIED
             # A value that is worked out on demand may cost as much as the solver's.
             is_asked = seconds > 0 or stores[k].is_listed
@@ -75,5 +78,5 @@ def cross_check(
 
 
 def _own_answer(store: Store, point: Point) -> tuple[Exact, list[int] | None, str]:
-    value, route, x, _ = store.answer_in_full(whole_array([point])).at(0)
+    value, route, x, _ = store.answer_in_full(point_array([point])).at(0)
     return value, None if x is None else x.tolist(), route

@@ -24,12 +24,12 @@ class Section(NamedTuple):
 
 def sections_of(proof: Proof) -> list[Section]:
     """Only values that are already worked out are looked up. So a box that was too large to
-    list has no sections.
+    list has no sections, and nor has a mixed model, which has no cells.
     """
     box, inst = proof.box, proof.box.instance
     store, sections = proof.store, []
     axes = [axis for axis, length in enumerate(box.shape) if length > 1]
-    for axis in axes[:_MAX_ROWS] if store.is_listed else ():
+    for axis in axes[:_MAX_ROWS] if store.is_listed and not inst.is_mixed else ():
         span, count = box.shape[axis] - 1, min(box.shape[axis], _MAX_POINTS)
         along = [box.low[axis] + span * step // (count - 1) for step in range(count)]
         points = np.tile(np.array(nearest_to_b(box), np.int64), (count, 1))

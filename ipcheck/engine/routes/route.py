@@ -49,10 +49,9 @@ class Question:
 
     @cached_property
     def answers(self) -> Answers:
-        answers = Answers.unknown(len(self.betas), self.instance.n, self.with_solutions)
+        kind = object if self.instance.is_mixed else np.int64
+        answers = Answers.unknown(len(self.betas), self.instance.n, self.with_solutions, kind)
         answers.values = answers.values.astype(self.instance.gains.dtype, copy=False)
-        if self.instance.is_mixed and answers.x is not None:
-            answers.x = answers.x.astype(object)
         return answers
 
     @cached_property

@@ -67,7 +67,9 @@ class Attempt:
         is_vast = problem.rows.most_bits.max(initial=0) > costs.BITS_THE_SOLVER_RESOLVES
         is_risky = is_vast or (problem.has_wide_integers and not trusts_solver)
         if is_risky and problem.n <= costs.LATTICE_VARIABLES:
-            if self.search(share * costs.FIRST_SEARCH):
+            # On more than a few variables the solver is mostly quicker, and has a budget.
+            is_first = is_vast or problem.n <= costs.TINY_MODEL
+            if is_first and self.search(share * costs.FIRST_SEARCH):
                 self._ask_about_tolerance(solver, limits)
                 return
             if limits.work > costs.FIRST_SOLVE:

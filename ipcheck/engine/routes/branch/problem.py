@@ -75,17 +75,10 @@ class Problem:
         return bool(self.is_integer[self.gains != 0].all())
 
     @cached_property
-    def _integer_ranges(self) -> list[int | None]:
-        ends: Any = zip(self.ends[: self.n], self.ends[self.n :], self.is_integer, strict=True)
-        return [None if None in (low, high) else high - low for low, high, whole in ends if whole]
-
-    @property
-    def has_endless_integers(self) -> bool:
-        return None in self._integer_ranges
-
-    @property
     def has_wide_integers(self) -> bool:
-        return any(width is None or width > costs.NARROW_RANGE for width in self._integer_ranges)
+        ends: Any = zip(self.ends[: self.n], self.ends[self.n :], self.is_integer, strict=True)
+        ranges = ((low, high) for low, high, is_integer in ends if is_integer)
+        return any(None in (low, high) or high - low > costs.NARROW_RANGE for low, high in ranges)
 
     @property
     def suits_a_lattice(self) -> bool:

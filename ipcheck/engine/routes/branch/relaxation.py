@@ -69,7 +69,7 @@ class Relaxation:
             shifts = (needed - exponents).tolist()
             whole = [round(y) << shift for y, shift in zip(scaled, shifts, strict=True)]
             yield self._combined(which, whole_array(whole))
-        if self.gain > -math.inf and (found := self._simplex().first_multipliers()):
+        if self.gain > -math.inf and (found := self.simplex().first_multipliers()):
             yield self._combined(*found)
 
     def _combined(self, which: Array, multipliers: Array) -> Combination:
@@ -78,11 +78,11 @@ class Relaxation:
         self._meter.spend(costs.COMBINATION + a_nonzero * (sub.n + sub.rows.lengths[which].sum()))
         return Combination(sub, which[some], multipliers[some])
 
-    def _simplex(self) -> Simplex:
+    def simplex(self) -> Simplex:
         return Simplex(self._sub.rows, self._sub.bounds, self.adviser.basis(), self._meter)
 
     def exact_optimum(self) -> Optimum:
-        return self._simplex().solve()
+        return self.simplex().solve()
 
     def fix_by_reduced_costs(self) -> int:
         """Narrow the integer variables that would lose too much. Returns how many."""

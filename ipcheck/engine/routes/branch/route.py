@@ -15,6 +15,7 @@ from ipcheck.engine.routes.route import Offer, Question, Route
 from ipcheck.engine.routes.solver.single import OUT_OF_BUDGET, TIME_IS_UP, Limits, SingleSolver
 from ipcheck.model.box import Box
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
+from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.notices import LOGGER
 from ipcheck.support.progress import Progress, stage
@@ -58,12 +59,11 @@ class BranchRoute(Route):
         meter, before = Meter(seconds=self.effort.time_limit), self.solver.work
         watch = stage(progress, 0, 0)
         attempt = Attempt(self.instance, question.next_beta, meter, watch, keeps_steps=False)
-        self._work_on(attempt, budget)
+        self._work_on(attempt, self.solver, budget)
         answer = self._answer_from(attempt)
         if not answer.doubt:
             question.settle_next(answer)
-            self._unproved += answer.route == "solver"
-            self._proved += answer.route == "branch"
+            self._count(answer)
         elif answer.doubt.reason != OUT_OF_BUDGET:
             question.notes[self.name] = question.open[0], answer
         self._tell_of_a_correction(attempt)
@@ -71,24 +71,67 @@ class BranchRoute(Route):
         self._work, self._turns = self._work + work, self._turns + 1
         return work
 
+    def answer_about(
+        self, other: Instance, known: list[Exact] | None, enough: Exact | float, progress: Progress
+    ) -> Answer:
+        """At b, for a model that was made from this one, and of which a solution may be `known`.
+
+        One that gains more than `enough` is given as the answer, though it need not be the best.
+        """
+        attempt = self._attempt_on(other, progress)
+        if known:
+            attempt.start_from(known)
+        self._work_on(attempt, SingleSolver(other), math.inf, enough)
+        if attempt.gain is not None and attempt.gain > enough:
+            return Answer(attempt.gain, "solver", np.array(attempt.x, object))
+        if not (answer := self._answer_from(attempt)).doubt:
+            self._count(answer)
+        return answer
+
+    def good_solution(self, other: Instance, progress: Progress) -> list[Exact] | None:
+        """Of such a model, if the solver soon finds one. It is exactly feasible."""
+        attempt = self._attempt_on(other, progress)
+        limits = Limits(math.inf, lambda: False, nodes=costs.NODES_FOR_A_HINT)
+        attempt.open(SingleSolver(other), limits, trusts_solver=True)
+        return attempt.x
+
+    def _attempt_on(self, other: Instance, progress: Progress) -> Attempt:
+        self.solver.solves += 1
+        meter = Meter(seconds=self.effort.time_limit)
+        return Attempt(other, other.rhs, meter, progress, keeps_steps=False)
+
+    def _count(self, answer: Answer) -> None:
+        self._unproved += answer.route == "solver"
+        self._proved += answer.route == "branch"
+
     def _doubtful(self, question: Question) -> Answer | None:
         """Its answer at the next β, if that has been tried and is unknown."""
         position, answer = question.notes.get(self.name, (None, None))
         return answer if position == question.open[0] else None
 
-    def _work_on(self, attempt: Attempt, budget: float) -> None:
-        limits, before = Limits(math.inf, lambda: False, budget), self.solver.modest_work
+    def _work_on(
+        self,
+        attempt: Attempt,
+        solver: SingleSolver,
+        budget: float,
+        enough: Exact | float = math.inf,
+    ) -> None:
+        def has_enough() -> bool:
+            return attempt.gain is not None and attempt.gain > enough
+
+        limits, before = Limits(math.inf, lambda: False, budget), solver.modest_work
         if self.is_insisted and self.name == "branch":
-            attempt.open(self.solver, limits._replace(nodes=costs.NODES_FOR_A_HINT))
-            attempt.search(math.inf)
+            attempt.open(solver, limits._replace(nodes=costs.NODES_FOR_A_HINT))
+            if not has_enough():
+                attempt.search(math.inf)
             return
         # Where proofs keep failing, each gets less of a head start.
         hope = (1 + self._proved) / (1 + self._proved + self._unproved)
         terms = costs.SECOND_LOOK if self.is_insisted else costs.PROOF
-        attempt.open(self.solver, limits, hope, trusts_solver=self.is_insisted)
-        if attempt.word and attempt.word.status in (OUT_OF_BUDGET, TIME_IS_UP):
+        attempt.open(solver, limits, hope, trusts_solver=self.is_insisted)
+        if has_enough() or (attempt.word and attempt.word.status in (OUT_OF_BUDGET, TIME_IS_UP)):
             return
-        solving = self.solver.modest_work - before
+        solving = solver.modest_work - before
         if attempt.word_stands:
             attempt.search_within(hope * terms.head_start + terms.share_of_solver * solving)
         if not attempt.word_stands:
@@ -99,7 +142,7 @@ class BranchRoute(Route):
         word, gain, entries = attempt.word, attempt.gain, attempt.x
         if entries is not None and magnitude(gain or 0, *entries) > MAX_ENTRY:
             return Answer(UNKNOWN, "solver", doubt=Doubt(_TOO_LARGE))
-        kind = object if self.instance.is_mixed else np.int64
+        kind = object if attempt.instance.is_mixed else np.int64
         x = None if entries is None else np.array(entries, kind)
         if attempt.outcome or attempt.word_stands:
             is_solvers = not attempt.outcome or (self.name == "solver" and attempt.word_stands)

@@ -66,6 +66,7 @@ class Simplex:
             self._is_basic = np.arange(len(self._is_basic)) >= n
             values = self._completed(self._at_bounds())
         assert values is not None
+        self._values = values
         while True:
             too_low = self._has_lower & (values < self._lower)
             too_high = self._has_upper & (values > self._upper)
@@ -87,6 +88,21 @@ class Simplex:
             if not (is_stalling := length == 0):
                 moved = direction.nonzero()[0]
                 values[moved] += direction[moved] * length
+
+    def ranging(self, j: int) -> tuple[Array, Rational | None, Rational | None] | None:
+        """After `solve`: how x moves with variable j, whatever its own bounds, and how far down
+        and up that can go with the basis still feasible. None if j is in the basis.
+        """
+        if self._is_basic[j]:
+            return None
+        push, nowhere = np.zeros(len(self._is_basic), object), np.zeros_like(self._is_basic)
+        push[j], self._has_lower[j], self._has_upper[j] = 1, False, False
+        direction = self._completed(push)
+        assert direction is not None
+        down, up = (
+            self._first_block(self._values, side * direction, nowhere, nowhere) for side in (-1, 1)
+        )
+        return direction[: self._rows.n], down and down[0], up and up[0]
 
     def _at_bounds(self) -> Array:
         return np.where(self._is_basic, 0, np.where(self._is_at_upper, self._upper, self._lower))

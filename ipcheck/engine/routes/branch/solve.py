@@ -115,8 +115,9 @@ class Prover:
         main = Search(problem, best, self._log())
         self._main = main if problem is self.problem else None
         lattice_work = float(costs.FIRST_LATTICE_TURN) if problem.suits_a_lattice else math.inf
-        main_turns, began = 1 if problem.has_endless_integers else costs.MAIN_TURNS, meter.work
+        began = meter.work
         while not (fact := main.advance(meter, min(costs.SLICE, lattice_work))):
+            main_turns = 1 if main.sub.has_endless_integers else costs.MAIN_TURNS
             if meter.work - began >= main_turns * lattice_work:
                 try:
                     return self._in_a_reduced_lattice(problem, best, meter.part(lattice_work))

@@ -47,6 +47,11 @@ class Subproblem:
     def n(self) -> int:
         return len(self.variables)
 
+    @property
+    def has_endless_integers(self) -> bool:
+        """At the root, and with the bounds that the rows imply."""
+        return bool((self.bounds.root_steps[np.tile(self.is_integer, 2)] < 0).any())
+
     def set_rows(self, listed: Sequence[Row]) -> None:
         self.rows = Rows(listed, self.n)
 

@@ -1,0 +1,62 @@
+"""Which rows are analysed, and which of them a report leads with."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from ipcheck.analysis.sensitivity.finding import Figure, Finding
+from ipcheck.model.box import row_index
+from ipcheck.model.instance import Instance
+from ipcheck.model.validation import as_list
+from ipcheck.support.errors import InputError
+
+MOST_LEADING = 8
+
+# A comma in brackets, as in x[0,1], is part of a name.
+_BETWEEN_NAMES = re.compile(r",(?![^\[(]*[\])])")
+
+
+def chosen_rows(inst: Instance, given: Any) -> list[int]:
+    """In the model's order. A text may list several names, in which * and ? are wildcards."""
+    entries = [given] if isinstance(given, str) else as_list(given, "rows")
+    if not entries:
+        raise InputError("--rows (rows=) must name at least one row")
+    return sorted({row for entry in entries for row in _matching(inst, entry)})
+
+
+def _matching(inst: Instance, entry: Any) -> list[int]:
+    if not isinstance(entry, str) or entry in inst.rows:
+        return [row_index(inst, entry)]
+    names = [name.strip() for name in _BETWEEN_NAMES.split(entry) if name.strip()]
+    if names not in ([], [entry]):
+        return [row for name in names for row in _matching(inst, name)]
+    pattern = re.sub(r"(\\\*)+", ".*", re.escape(entry)).replace(r"\?", ".")
+    for flags in (re.DOTALL, re.DOTALL | re.IGNORECASE) if {"*", "?"} & set(entry) else ():
+        if found := [i for i, name in enumerate(inst.rows) if re.fullmatch(pattern, name, flags)]:
+            return found
+    return [row_index(inst, entry)]
+
+
+def promise(finding: Finding) -> tuple[Any, ...]:
+    """Greater for a row that is more worth loosening.
+
+    Rows are in different units, so they are compared by what a tenth more gains. That also keeps
+    back the rows with 0 on the right, which mostly link variables and are no resource.
+    """
+    figures = finding.figures
+    at, rhs = _known(figures["improves_at"]), figures["rhs"]
+    is_resource = at is not None and finding.relation != "=" and bool(rhs)
+    nearness = -abs((at - rhs) / rhs) if is_resource else 0
+    return _known(figures["looser_gain"]) or 0, is_resource, nearness, at is not None
+
+
+def leading(findings: Sequence[Finding]) -> list[Finding]:
+    """The best first. If there are too many for all to lead, those that gain."""
+    ranked = sorted(findings, key=promise, reverse=True)
+    if len(ranked) > MOST_LEADING:
+        ranked = [finding for finding in ranked if any(promise(finding)[:2])] or ranked
+    return ranked[:MOST_LEADING]
+
+
+def _known(figure: Figure) -> Any:
+    return figure if figure == figure else None

@@ -1,0 +1,46 @@
+"""What is found out about one row, as exact numbers in the user's units."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from ipcheck.engine.curves.piece import Piece
+from ipcheck.engine.methods import RouteName
+from ipcheck.model.exact import Exact
+
+Figure: TypeAlias = Exact | float | None
+"""A number; None if there is none; ±inf if there is no end, and as for z; NaN if unknown."""
+
+SIDES = {"below": -1, "above": 1}
+VALUES = ("value", "improves_to", "value_below", "value_above", "better_to")
+FIGURES = (
+    *("rhs", "used", "value", "keeps_until", "improves_at", "improves_to", "target_at"),
+    *("feasible_below", "value_below", "feasible_above", "value_above"),
+    *("slope_down", "slope_down_until", "slope_up", "slope_up_until"),
+    *("looser_gain", "better_at", "better_to"),
+)
+
+
+class Surroundings(NamedTuple):
+    """The few pieces of z on each side of today's right-hand side, as far as they are known."""
+
+    pieces: list[Piece]
+    rests_on_solver: bool
+
+
+@dataclass(frozen=True)
+class Finding:
+    row: str
+    relation: str
+    figures: dict[str, Figure]
+    """For each of FIGURES."""
+    lp_price: float | None
+    route: RouteName
+    changes: dict[str, tuple[Exact, Exact]] | None
+    """From today's plan to one at `better_at`."""
+    doubts: str
+    """Why some figures are unknown."""
+    surroundings: Surroundings | None = None
+
+    @property
+    def unknown(self) -> list[str]:
+        return [name for name, figure in self.figures.items() if figure != figure]

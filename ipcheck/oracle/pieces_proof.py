@@ -1,0 +1,113 @@
+"""What has to be true for z to follow a line, strictly between two right-hand sides of one row.
+
+Some solutions must attain the line all the way, and a certificate must show that none beats it.
+Here β is in the user's units, and values are gains.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from ipcheck.model.arguments import exact_b, named_row
+from ipcheck.model.exact import Exact
+from ipcheck.model.instance import Instance, upper_bounds
+from ipcheck.oracle.evidence import gain_of
+
+Corner = Sequence[Exact]
+"""A solution, and then its β."""
+
+
+class Stretch(NamedTuple):
+    start: Exact
+    end: Exact
+    intercept: Exact | None
+    """None where only feasibility is in question."""
+    slope: Exact
+
+
+class Chain(NamedTuple):
+    """Pairs of solutions, each beginning at the β where the last ends; and more `copies` of them
+    all, each moved by another `step`.
+    """
+
+    links: Sequence[tuple[Corner, Corner]]
+    step: Corner = ()
+    copies: int = 0
+
+
+def is_attained(inst: Instance, row: int, stretch: Stretch, chains: Sequence[Chain]) -> bool:
+    """Whether the chains, one after the other, reach from end to end on the line.
+
+    Whatever lies between two solutions with the same integers is a solution. So is a solution plus
+    k whole steps, if it is one with none and with more.
+    """
+    reached = stretch.start
+    for links, step, copies in chains:
+        first, last = links[0][0][-1], links[-1][1][-1]
+        if first > reached or any(one[1][-1] != other[0][-1] for one, other in pairwise(links)):
+            return False
+        if not all(_has_whole_difference(inst, *link, may_differ=False) for link in links):
+            return False
+        corners = [corner for link in links for corner in link]
+        if copies:
+            is_whole = _has_whole_difference(inst, step, [0] * len(step), may_differ=True)
+            if not (is_whole and copies > 0 and 0 < step[-1] <= last - first):
+                return False
+            corners += [[k + copies * by for k, by in zip(x, step, strict=True)] for x in corners]
+            last += copies * step[-1]
+        if not all(_is_on_the_line(inst, row, stretch, corner) for corner in corners):
+            return False
+        reached = max(reached, last)
+    return reached >= stretch.end
+
+
+def _has_whole_difference(inst: Instance, x: Corner, y: Corner, *, may_differ: bool) -> bool:
+    differences = [
+        a - b for a, b, is_integer in zip(x, y, inst.integer, strict=False) if is_integer
+    ]
+    return all(k.denominator == 1 if may_differ else k == 0 for k in differences)
+
+
+def _is_on_the_line(inst: Instance, row: int, stretch: Stretch, corner: Corner) -> bool:
+    *x, beta = corner
+    limits = inst.rhs.tolist()
+    limits[row] = beta * inst.scales[row]
+    if (gain := gain_of(inst, inst.n, limits, x)) is None:
+        return False
+    return stretch.intercept is None or gain == stretch.intercept + stretch.slope * beta
+
+
+def beating_model(inst: Instance, row: int, stretch: Stretch) -> Instance | None:
+    """A model with a positive value if any solution beats the line strictly between the ends, or
+    with no intercept, if there is any. None if the row has no step there.
+
+    It maximises e ≤ 1, subject to e ≤ β − start, e ≤ end − β and e ≤ gain − line. On a row with
+    steps, β is one of those, which is the same as to keep away from the ends.
+    """
+    start, end, intercept, slope = stretch
+    names = {name: f"x{j}" for j, name in enumerate(inst.variables)}
+    A = [{names[name]: k for name, k in named_row(inst, i).items()} for i in range(inst.m)]
+    b, has_steps = exact_b(inst), inst.has_steps[row]
+    unit = Fraction(1, inst.scales[row] if has_steps else 1)
+    A[row]["t"], b[row] = -unit, 0
+    if has_steps:
+        start, end = math.floor(start / unit) + 1, math.ceil(end / unit) - 1
+        if start > end:
+            return None
+    else:
+        A, b = [*A, {"t": 1, "e": -1}, {"t": -1, "e": -1}], [*b, start, -end]
+    if intercept is not None:
+        gains = dict(zip(names.values(), inst.gains.tolist(), strict=True))
+        A, b = [*A, gains | {"t": -slope * unit, "e": -1}], [*b, intercept]
+    return Instance(
+        A,
+        [*[0] * inst.n, 0, 1],
+        b,
+        [*upper_bounds(inst), end, 1],
+        lower=[*inst.lower, start, 0],
+        relations=[*inst.relations, *[">="] * (len(A) - inst.m)],
+        variables=[*names.values(), "t", "e"],
+        integer=[*inst.integer, has_steps, False],
+    )

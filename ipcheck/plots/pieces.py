@@ -1,0 +1,61 @@
+"""z along one row as straight pieces, with open and closed ends where it jumps."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ipcheck.engine.curves.piece import End, Line, Piece, is_endless
+from ipcheck.model.status import status_of
+from ipcheck.model.units import Units
+from ipcheck.plots import style
+
+# With more jumps than this, the dots shrink so that they do not hide the line.
+_FEW_JUMPS = 25
+
+
+def draw_pieces(ax: Axes, units: Units, pieces: Sequence[Piece]) -> tuple[float, float]:
+    """Returns the ends of the picture. A piece with no end gets a fifth of the others' width."""
+    finite = [end for piece in pieces for end in piece[:2] if not is_endless(end)]
+    margin = (max(finite) - min(finite)) / 5 or abs(finite[0]) / 5 or 1
+    low, high = min(finite) - margin, max(finite) + margin
+    shown = [p._replace(start=_or(p.start, low), end=_or(p.end, high)) for p in pieces]
+    stretches = [piece for piece in shown if not piece.is_point]
+
+    def height(line: Line, beta: End) -> float:
+        return (
+            float(units.value(line.at(beta))) if status_of(line.at(beta)) == "optimal" else np.nan
+        )
+
+    for by_solver, look in ((False, {}), (True, {"linestyle": "--", "label": "not proved"})):
+        if own := [piece for piece in stretches if (piece.route == "solver") == by_solver]:
+            x = [float(end) for piece in own for end in (piece.start, piece.end, np.nan)]
+            y = [k for a, b, line, *_ in own for k in (height(line, a), height(line, b), np.nan)]
+            ax.plot(x, y, color=style.BLUE, linewidth=2, solid_capstyle="round", **look)  # type: ignore[arg-type]
+
+    values = {piece.start: piece.line.at(piece.start) for piece in shown if piece.is_point}
+    limits = [(end, piece.line) for piece in stretches for end in piece[:2] if end in values]
+    missed = [(end, line) for end, line in limits if line.at(end) != values[end]]
+    jumps = {end for end, _ in missed} | (values.keys() - {end for end, _ in limits})
+    size = 6 if len(jumps) <= _FEW_JUMPS else 3
+    open_ends = [(float(end), height(line, end)) for end, line in missed]
+    closed_ends = [(float(end), height(Line(values[end]), end)) for end in sorted(jumps)]
+    _dots(ax, open_ends, markerfacecolor="white", markersize=size, label="not attained")
+    _dots(ax, closed_ends, markersize=size, label="value at a jump" if stretches else "value")
+
+    for code in style.SHADES:
+        spans = [(float(p.start), float(p.end - p.start)) for p in stretches if p.line == (code, 0)]
+        style.shade(ax, code, spans)
+    ends = float(shown[0].start), float(shown[-1].end)
+    style.fit_view(ax, *ends, has_values=any(height(p.line, p.start) > -np.inf for p in shown))
+    return ends
+
+
+def _or(end: End, other: End) -> End:
+    return other if is_endless(end) else end
+
+
+def _dots(ax: Axes, points: list[tuple[float, float]], **look: Any) -> None:
+    if points := [(x, y) for x, y in points if not np.isnan(y)]:
+        ax.plot(*zip(*points, strict=True), "o", color=style.BLUE, zorder=3, **look)
