@@ -99,7 +99,7 @@ MOST_TRACED_AXES, CELLS_TRACED_ANYWAY = 4, 5000
 FEW_CELLS = 200
 # Sensitivity makes a few tables for each row. One for every row may take this in all.
 SENSITIVITY_TABLES, SENSITIVITY_BYTES = 2 * SECOND, 4 * 10**8
-# Rows are worked on side by side as far as each can have this much memory.
+# Rows are worked on side by side by as many processes as can each have this much memory.
 WORKER_BYTES = 5 * 10**8
 
 # ---- The work of the branch route
@@ -110,8 +110,7 @@ ROW_PASS, ROW_PASS_NONZERO, ROW = 100, 0.03, 3
 CUT_ROUND, CUT_ROUND_NONZERO, CUT, CUT_NONZERO = 1000, 1, 200, 0.3
 EXACT_SOLVE, EXACT_NONZERO, EXACT_ENTRY, EXACT_DENSE_ENTRY, EXACT_DENSE_STEP = 150, 0.15, 2, 2, 0.02
 REDUCTION_STEP = 0.3
-# With so few variables, a short search comes before any cuts.
-TINY_MODEL, PLAIN_SEARCH = 12, 10 * MILLISECOND
+TINY_MODEL, CUT_ROUNDS = 12, 50
 # A search in a reduced lattice takes turns with the main one, which gets so many times its work if
 # it is sure to end. It is tried on models with few variables, and an equality or a wide range.
 FIRST_LATTICE_TURN, MAIN_TURNS, LATTICE_VARIABLES = 30 * MILLISECOND, 5, 64
@@ -125,6 +124,19 @@ FIRST_SEARCH, FIRST_SOLVE, SECOND_SEARCH = 50 * MILLISECOND, SECOND, SECOND
 NODES_FOR_A_HINT = 1000
 
 
+class Trial(NamedTuple):
+    """A short search with few cuts or none, which comes before the main one on a small model."""
+
+    most_variables: int
+    cut_rounds: int
+    work: float
+
+
+TRIALS = (Trial(TINY_MODEL, 0, 10 * MILLISECOND),)
+# The questions about pieces are many, and a good solution is mostly known.
+TRIALS_FOR_A_PIECE = (*TRIALS, Trial(100, 6, 100 * MILLISECOND))
+
+
 class Allowance(NamedTuple):
     """For the search that follows the solver."""
 
@@ -135,6 +147,7 @@ class Allowance(NamedTuple):
 # Together with the trials of other routes, this keeps within three times the solver and half a
 # second.
 PROOF = Allowance(200 * MILLISECOND, 1)
+PROOF_OF_A_PIECE = Allowance(400 * MILLISECOND, 2)
 SECOND_LOOK = Allowance(30 * MILLISECOND, 0)
 # When the solver has failed or been found wrong, the search is the only hope.
 RESCUE = Allowance(10 * SECOND, 10)

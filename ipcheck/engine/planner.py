@@ -87,12 +87,6 @@ class Planner:
             raise _refusal(self.method, Declined(self.instance.no_dense_form))
         return self._last_resorts[0]
 
-    def fork(self, effort: Effort) -> "Planner":
-        """One for another thread, which starts from the table and the answers of this one."""
-        other = Planner(self.instance, self.method, effort)
-        other.last_table, other.answered = self.last_table, self.answered.copy()
-        return other
-
     def answer(
         self,
         betas: Array,

@@ -68,7 +68,7 @@ def by_pieces(proof: Proof, progress: Progress) -> None:
 
 
 def _is_looked_up(proof: Proof, piece: Piece, progress: Progress) -> bool:
-    """Whether the function gives the piece's value in its middle, and at a point, that is proved."""
+    """Whether the function gives the piece's value in its middle. At a point that is proved too."""
     box = proof.box
     point = point_array([[box.rounded(0, Fraction(piece.start + piece.end, 2))]])
     [beta] = box.entries(point[0].tolist())
@@ -82,7 +82,7 @@ def _is_looked_up(proof: Proof, piece: Piece, progress: Progress) -> bool:
 
 
 def _holds_between(proof: Proof, curve: Curve, place: int, progress: Progress) -> bool:
-    """For a stretch, given that its end points are right. If it is wrong, the proof gets a fault."""
+    """For a stretch whose end points are right. If it is wrong, the proof gets a fault."""
     inst, [row], piece = proof.box.instance, proof.box.rows, curve.pieces[place]
     has_value = piece.line not in (NO_SOLUTION, (UNBOUNDED, 0))
     stretch = Stretch(

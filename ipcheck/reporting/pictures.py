@@ -17,9 +17,16 @@ from ipcheck.plots.staircase import draw_steps
 from ipcheck.support.errors import InputError
 
 
-def png(figure: Figure, dpi: int = 130) -> str:
+def png(figure: Figure, dpi: int = 130, *, is_cropped: bool = True) -> str:
+    """Cropping draws it twice."""
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=dpi, bbox_inches="tight", metadata={"Software": None})
+    figure.savefig(
+        image,
+        format="png",
+        dpi=dpi,
+        bbox_inches="tight" if is_cropped else None,
+        metadata={"Software": None},
+    )
     return base64.b64encode(image.getvalue()).decode()
 
 

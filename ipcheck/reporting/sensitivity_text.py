@@ -98,7 +98,7 @@ class Wording:
     def fold_text(self) -> str:
         equalities = sum(finding.relation == "=" for finding in self.folded)
         others = counted(len(self.folded), "other row")
-        among = f", {equalities:,} with =," * (0 < equalities)
+        among = f", {equalities:,} with =," * bool(equalities)
         return f"{others}{among} would gain no more by loosening 10%."
 
     def sentences(self, finding: Finding) -> str:
@@ -130,7 +130,8 @@ class Wording:
         slope, until = finding.figures[name], finding.figures[f"{name}_until"]
         if slope is None or isinstance(slope, float):
             return self.number(slope, _NOT_APPLICABLE)
-        return f"{self.number(slope)} {'always' if isinstance(until, float) else f'to {self.number(until)}'}"
+        reach = "always" if isinstance(until, float) else f"until {self.number(until)}"
+        return f"{self.number(slope)} {reach}"
 
     def _buys(self, finding: Finding) -> str:
         if not (changes := self.changes(finding)):

@@ -1,17 +1,14 @@
 """Word that some work will take long. It goes to the logger "ipcheck", and so to stderr."""
 
 import logging
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 
 from ipcheck.support.progress import Progress
 
 LOGGER = logging.getLogger("ipcheck")
-_is_silenced = ContextVar("is_silenced", default=False)
-LOGGER.addFilter(lambda _: not _is_silenced.get())
-
 LONG_SECONDS = 5
 _SECONDS_BEFORE_AN_ESTIMATE = 2
 CHEAPER_THAN_A_BOX = (
@@ -35,12 +32,17 @@ def announce(work: str, seconds: float | None, cheaper: str) -> None:
 
 @contextmanager
 def no_notices() -> Iterator[None]:
-    """Within this, the calling thread logs nothing, and nor do those that work for it."""
-    token = _is_silenced.set(True)
+    """Within this, the calling thread logs nothing."""
+    silenced = threading.get_ident()
+
+    def is_from_another_thread(record: logging.LogRecord) -> bool:
+        return record.thread != silenced
+
+    LOGGER.addFilter(is_from_another_thread)
     try:
         yield
     finally:
-        _is_silenced.reset(token)
+        LOGGER.removeFilter(is_from_another_thread)
 
 
 def with_an_estimate(progress: Progress, work: str, cheaper: str) -> Progress:

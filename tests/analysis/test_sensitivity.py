@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,7 @@ class Scan:
             return min(good, key=lambda t: (abs(t - self.base), -self.worth(t)), default=None)
         return good[0] if good else None
 
-    def figures(self, target):
+    def figures(self, target, rhs):
         now = self.sign * self.z
         at = self.tightest(lambda z: z > now)
         found = {
@@ -57,7 +58,10 @@ class Scan:
             "improves_to": None if at is None else self.z_at(at),
             "target_at": self.tightest(lambda z: z >= self.sign * target),
         }
+        found |= {"better_at": at, "better_to": found["improves_to"]}
         if self.relation != "=":
+            looser = self.worth(rhs + abs(rhs) / (10 if self.relation == "<=" else -10))
+            found["looser_gain"] = 0 if looser == now else looser - now
             return found | {"keeps_until": self.tightest(lambda z: z == now > -INF)}
         feasible = [limit for limit in self.limits if self.worth(limit) > -INF]
         below = max((limit for limit in feasible if limit < self.base), default=None)
@@ -91,17 +95,20 @@ def test_figures_and_pictures_agree_with_a_scan(method, examples):
         for row, finding in enumerate(findings(base, target, with_surroundings=True)):
             scan, figures = Scan(inst, row, rhs), dict(finding.figures)
             used, limit = figures.pop("used"), figures.pop("rhs")
-            assert figures == dict.fromkeys(figures) | scan.figures(target)
+            assert figures == dict.fromkeys(figures) | scan.figures(target, float(limit))
             assert scan.z_at(float(limit)) == scan.z
             if math.isfinite(scan.z):
                 assert used == inst.A[row] @ base.answer.x
                 assert HOLDS[finding.relation](used, rhs[row])
-            edges, z, _ = finding.surroundings
-            assert edges[0] <= limit <= edges[-1]
-            for t in scan.limits:
-                place = np.searchsorted(edges, t, "left" if scan.relation == ">=" else "right") - 1
-                if 0 <= place < len(z):
-                    assert inst.units.number(z[place]) == scan.z_at(t)
+            pieces = finding.surroundings.pieces
+            assert pieces[0].start <= limit <= pieces[-1].end
+            for t, (start, end, line, *_) in product(scan.limits, pieces):
+                if start < t < end or start == t == end:
+                    assert inst.units.number(line.intercept) == scan.z_at(t)
+            if finding.changes:
+                x = dict(zip(inst.variables, base.answer.x.tolist(), strict=True))
+                x = [finding.changes.get(name, [old])[-1] for name, old in x.items()]
+                assert inst.c @ x + inst.constant == figures["better_to"]
             seen.add((finding.relation, inst.minimize, figures["improves_at"] is None))
 
     check()

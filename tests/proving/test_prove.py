@@ -238,7 +238,6 @@ def test_bad_flags_are_refused(integer):
         ["query", "--method", "table"],
         ["plot", "--out", "z.png"],
         ["columns"],
-        ["sensitivity"],
     ],
 )
 def test_what_needs_a_lattice_says_so(words, cli, model):

@@ -1,6 +1,5 @@
 """The right-hand side from which the rows move, and the answer there."""
 
-import os
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -48,11 +47,6 @@ class BaseCase:
         """The equalities whose right-hand side no whole x can meet, by its decimals alone."""
         self.named_rows = [named_row(inst, i) for i in range(inst.m)]
         self.planner = Planner(inst, method, effort)
-        self.workers = max(1, min(os.cpu_count() or 1, effort.memory.size // costs.WORKER_BYTES))
-        """How many rows are worked on at once. They share the memory."""
-        self.effort_for_a_row = replace(
-            effort, memory=MemoryLimit(effort.memory.size // self.workers)
-        )
         if method == "auto":
             size = min(effort.memory.size, costs.SENSITIVITY_BYTES // inst.m)
             effort = replace(effort, memory=MemoryLimit(size))
@@ -63,6 +57,24 @@ class BaseCase:
         self.has_cheap_table = table is not None
         self.answer = self._solved(table, progress)
         self.used = None if self.answer.x is None else inst.matrix.times(self.answer.x)
+
+    @cached_property
+    def helpers(self) -> int:
+        """How many more processes may work on rows. Tables are better shared than made again."""
+        from loky import cpu_count
+
+        if self.has_cheap_table or self.answer.route not in ("branch", "solver"):
+            return 0
+        by_memory = self.planner.effort.memory.size // costs.WORKER_BYTES
+        return max(0, min(int(cpu_count()), by_memory) - 1)
+
+    def planner_for_a_row(self) -> Planner:
+        """With helpers each row has its own, so that it does not matter who works on it."""
+        if not self.helpers:
+            return self.planner
+        effort = self.planner.effort
+        share = MemoryLimit(effort.memory.size // (1 + self.helpers))
+        return Planner(self.instance, self.planner.method, replace(effort, memory=share))
 
     @cached_property
     def is_unbounded(self) -> bool:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeAlias
 
 from ipcheck.analysis.relaxation import relaxations
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.choice import MOST_LEADING, leading
-from ipcheck.analysis.sensitivity.finding import FIGURES, VALUES, Figure, Finding
+from ipcheck.analysis.sensitivity.finding import FIGURES, VALUES, Figure, Finding, Surroundings
 from ipcheck.analysis.sensitivity.stepped_row import SteppedRow
 from ipcheck.analysis.sensitivity.traced_row import TracedRow
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
@@ -18,8 +19,8 @@ from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.errors import InputError
 from ipcheck.support.notices import LOGGER, with_an_estimate
 from ipcheck.support.progress import Progress, stage, unwatched
+from ipcheck.support.side_by_side import side_by_side
 from ipcheck.support.text import counted, folded
-from ipcheck.support.threads import side_by_side
 
 _Row: TypeAlias = SteppedRow | TracedRow
 
@@ -45,35 +46,24 @@ def findings(
     cheaper = "--rows (rows=) picks some, and --time-limit bounds each solve"
     progress = with_an_estimate(progress, f"going through {counted(len(wanted), 'row')}", cheaper)
     is_drawn = with_surroundings and not answer.doubt
-    found: dict[str, Finding] = {}
-    kept: dict[str, _Row] = {}
-
-    def analysed(i: int, watch: Progress) -> tuple[Finding, _Row]:
-        row = (TracedRow if inst.is_mixed else SteppedRow)(base, i, watch)
-        return _finding(row, i, goal, prices[i]), row
-
-    def take(result: tuple[Finding, _Row]) -> None:
-        """What a row has found out is kept while it may yet get a picture."""
-        finding, kept[result[0].row] = result
-        found[finding.row] = finding
-        if rows is None or not is_drawn:
-            ahead = leading([found[name] for name in kept]) if is_drawn else []
-            for name in kept.keys() - {other.row for other in ahead}:
-                del kept[name]
-
-    def drawn(name: str, watch: Progress) -> Finding:
-        row = kept.pop(name, None) or analysed(inst.rows.index(name), watch)[1]
-        row.progress = watch
-        return replace(found[name], surroundings=row.surroundings())
-
-    share = len(wanted) / (len(wanted) + is_drawn * len(rows or range(min(inst.m, MOST_LEADING))))
-    side_by_side(analysed, wanted, take, base.workers, stage(progress, 0, share))
-    if is_drawn:
-        names = list(found) if rows else [each.row for each in leading(list(found.values()))]
-        rest = stage(progress, share, 1)
-        side_by_side(drawn, names, lambda new: found.update({new.row: new}), base.workers, rest)
+    later = MOST_LEADING * (is_drawn and rows is None and inst.m > MOST_LEADING)
+    share, tasks = len(wanted) / (len(wanted) + later), [(i, prices[i]) for i in wanted]
+    analyse = partial(_analysed, base, goal, is_drawn and not later)
+    found = dict(
+        zip(
+            wanted,
+            side_by_side(analyse, tasks, base.helpers, stage(progress, 0, share)),
+            strict=True,
+        )
+    )
+    if later:
+        ahead = [inst.rows.index(finding.row) for finding in leading(list(found.values()))]
+        drawn = side_by_side(partial(_drawn, base), ahead, base.helpers, stage(progress, share, 1))
+        found |= {
+            i: replace(found[i], surroundings=new) for i, new in zip(ahead, drawn, strict=True)
+        }
     for note in folded(
-        f"unknown for row {each.row!r}: {', '.join(each.unknown)} ({each.doubts})"
+        f"some figures are unknown for row {each.row!r}: {each.doubts}"
         for each in found.values()
         if each.unknown and each.doubts
     ):
@@ -90,6 +80,24 @@ def goal_of(inst: Instance, target: Any) -> Exact | None:
     if magnitude(goal) > MAX_ENTRY:
         raise InputError("the target could overflow 64 bits: it must be below 2^62")
     return goal
+
+
+def _moving(base: BaseCase, i: int, progress: Progress) -> _Row:
+    return (TracedRow if base.instance.is_mixed else SteppedRow)(base, i, progress)
+
+
+def _drawn(base: BaseCase, i: int, progress: Progress) -> Surroundings:
+    return _moving(base, i, progress).surroundings()
+
+
+def _analysed(
+    base: BaseCase, goal: Exact | None, is_drawn: bool, task: tuple[int, float], progress: Progress
+) -> Finding:
+    """The `task` is a row and its LP price."""
+    i, price = task
+    row = _moving(base, i, progress)
+    finding = _finding(row, i, goal, price)
+    return replace(finding, surroundings=row.surroundings()) if is_drawn else finding
 
 
 def _finding(row: _Row, i: int, goal: Exact | None, price: float) -> Finding:

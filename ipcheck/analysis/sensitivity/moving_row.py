@@ -29,7 +29,7 @@ from ipcheck.model.instance import Instance, variant
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
-from ipcheck.support.progress import Progress
+from ipcheck.support.progress import Progress, stage
 
 Limit: TypeAlias = int | float | None
 """A right-hand side; None if there is none; ±inf if any will do, however tight; NaN if unknown."""
@@ -55,8 +55,8 @@ def is_unknown(limit: Limit) -> bool:
 class MovingRow:
     def __init__(self, base: BaseCase, row: int, progress: Progress) -> None:
         inst = base.instance
-        self.progress, self.scale = progress, inst.scales[row]
-        self._planner = base.planner.fork(base.effort_for_a_row)
+        self._watch, self.scale = stage(progress, 0, 0), inst.scales[row]
+        self._planner = base.planner_for_a_row()
         self.base, self.row, self.rhs = base, row, int(base.beta[row])
         self.is_equality = inst.relations[row] == "="
         self.loosening = -1 if inst.relations[row] == ">=" else 1
@@ -236,7 +236,7 @@ class MovingRow:
             rows = Instance(A, [0] * inst.n, b, inst.upper, relations=relations, **kept)
         except InputError:
             return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
-        planner = Planner(variant(rows, gains=gains), base.planner.method, base.effort_for_a_row)
+        planner = Planner(variant(rows, gains=gains), base.planner.method, self._planner.effort)
         return self._asked(planner, rows.rhs[None])
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
@@ -254,9 +254,6 @@ class MovingRow:
     def _contradiction(self) -> float:
         self.doubts.append("two answers contradict each other")
         return math.nan
-
-    def _watch(self, _: float) -> None:
-        self.progress(0)
 
     def _asked(self, source: Tabulation | Planner, betas: Array, with_x: bool = False) -> Answer:
         """An overflow or a lack of memory leaves one answer unknown, and not the whole analysis."""

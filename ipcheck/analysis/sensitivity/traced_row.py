@@ -20,32 +20,33 @@ from ipcheck.support.errors import InputError
 from ipcheck.support.progress import Progress
 
 _SLOPES = {"slope_down": -1, "slope_up": 1}
-_PIECES_ON_A_SIDE = 3
+# A picture goes on outwards until it has so many pieces on that side, or has cost so many solves.
+_MOST_PIECES, _MOST_SOLVES = 4, 2
 
 
 class TracedRow:
     def __init__(self, base: BaseCase, row: int, progress: Progress) -> None:
         inst, z = base.instance, base.answer.value
-        self.base, self._rhs, self.progress = base, base.entries[row], progress
+        self.base, self._rhs = base, base.entries[row]
         gains = [0] * inst.n if base.is_unbounded else inst.gains.tolist()
         self._model = MovingModel(inst, row, base.entries, gains)
         self._today = Line(0 if z == UNBOUNDED else z)
         self._found: dict[str, Figure] = {}
         self.doubts: list[str] = []
         self._failures: dict[tuple[Exact, int], InputError] = {}
-        last_resort = base.planner.fork(base.effort_for_a_row).last_resort
-        self._tracer = Tracer(
-            self._model, -math.inf, math.inf, last_resort, lambda _: self.progress(0)
-        )
+        last_resort = base.planner_for_a_row().last_resort
+        self._tracer = Tracer(self._model, -math.inf, math.inf, last_resort, progress)
+        if (x := base.answer.x) is not None or z == INFEASIBLE:
+            self._tracer.start_from(
+                self._rhs, None if x is None else x.tolist(), z, base.answer.route
+            )
 
     @property
     def route(self) -> RouteName:
         return least_trusted([self.base.answer.route, *self._tracer.routes])
 
     def figures(self, goal: Exact | None) -> dict[str, Figure]:
-        found, (z, route, x, _), loosening = self._found, self.base.answer, self._model.loosening
-        if x is not None or z == INFEASIBLE:
-            self._tracer.start_from(self._rhs, None if x is None else x.tolist(), z, route)
+        found, z, loosening = self._found, self.base.answer.value, self._model.loosening
         for name, side in _SLOPES.items() if not self.base.is_unbounded else ():
             with self._finding(name, f"{name}_until"):
                 if (piece := self._beside(self._rhs, side)).line != NO_SOLUTION:
@@ -65,7 +66,7 @@ class TracedRow:
         if goal is not None:
             with self._finding("target_at"):
                 found["target_at"] = self._reaching(goal)
-        if x is not None and self._tracer.value_at(self._rhs) != z:
+        if z != UNBOUNDED and self._tracer.known_at(self._rhs) != z:
             self.doubts.append("two answers contradict each other")
             return dict.fromkeys(found, math.nan)
         return found
@@ -93,15 +94,17 @@ class TracedRow:
         return Surroundings([*sides[-1][::-1], today, *sides[1]], self.route == "solver")
 
     def _outwards(self, side: int) -> Iterator[Piece]:
-        beta = self._rhs
+        beta, enough = self._rhs, math.inf
         with self._finding():
-            for _ in range(_PIECES_ON_A_SIDE):
+            for count in range(_MOST_PIECES):
+                if is_endless(beta) or self._tracer.solves >= enough:
+                    return
                 piece = self._beside(beta, side)
+                if count:
+                    yield Piece(beta, beta, Line(self.value_at(beta)))
                 is_unbounded = self.base.is_unbounded and piece.line != NO_SOLUTION
                 yield piece._replace(line=Line(UNBOUNDED)) if is_unbounded else piece
-                if is_endless(beta := piece.far_end(side)):
-                    return
-                yield Piece(beta, beta, Line(self.value_at(beta)))
+                beta, enough = piece.far_end(side), min(enough, self._tracer.solves + _MOST_SOLVES)
 
     def _as_value(self, gain: Exact) -> Exact:
         return UNBOUNDED if self.base.is_unbounded and gain != INFEASIBLE else gain

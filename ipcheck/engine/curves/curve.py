@@ -1,6 +1,7 @@
 """z on a box with one row, held as pieces."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -124,6 +125,6 @@ class Curve:
 
 def _ratio(text: str) -> Exact:
     """By way of Decimal, as Python refuses an integer of more than a few thousand digits."""
-    if not text.lstrip("-").replace("/", "").isdigit():
+    if not re.fullmatch("-?[0-9]+(/[0-9]+)?", text):
         raise ValueError("its pieces are no ratios")
     return exact(Fraction(*map(int, map(Decimal, text.split("/")))), "a number")

@@ -39,7 +39,7 @@ class MovingModel:
         return side * self.unit * (math.floor(steps) + 1 if is_left_out else math.ceil(steps))
 
     def with_any_beta(self) -> Instance:
-        return self._model(-math.inf, math.inf, [*self._gains, 0], unit=1)
+        return self._model(-math.inf, math.inf, [*self._gains, 0], unit=1, is_real=True)
 
     def best_excess(self, slope: Exact, start: Exact, end: Exact) -> Instance:
         """The most of the gain less slope·β, between those ends."""
@@ -57,7 +57,9 @@ class MovingModel:
                 rate = power_of_two(Fraction(jump, end - start)) if is_finite and is_feasible else 1
                 rows.append(({self._beta: side * rate, self._margin: -1}, side * rate * limit))
         gains = [*[0] * self.instance.n, 0, 1]
-        return self._model(start, end, gains, rows, None if is_finite else 1)
+        # Where the row may loosen without end its steps do not matter, and would slow the search.
+        is_free = bool(self.loosening) and is_endless((start, end)[self.loosening > 0])
+        return self._model(start, end, gains, rows, None if is_finite else 1, is_real=is_free)
 
     def furthest(self, line: Line, start: End, end: End, side: int) -> Instance:
         """The most of side·β between those ends, with a solution on the `line` or above it."""
@@ -78,10 +80,12 @@ class MovingModel:
         gains: Sequence[Exact],
         at_least: Sequence[tuple[dict[str, Exact], Exact]] = (),
         most_margin: int | None = None,
+        *,
         unit: Exact | None = None,
+        is_real: bool = False,
     ) -> Instance:
         """It has a margin if the `gains` have an entry for one."""
-        inst, count, is_whole = self.instance, len(gains), self.has_steps and unit is None
+        inst, count, is_whole = self.instance, len(gains), self.has_steps and not is_real
         unit = unit or self.unit
         A = [*self._rows, *(terms for terms, _ in at_least)]
         A[self._row] = A[self._row] | {self._beta: -unit}
@@ -98,6 +102,6 @@ class MovingModel:
         )
 
 
-def power_of_two(number: Fraction) -> Exact:
+def power_of_two(number: Exact) -> Exact:
     """One within a factor of two."""
     return Fraction(2) ** (number.numerator.bit_length() - number.denominator.bit_length())

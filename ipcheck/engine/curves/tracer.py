@@ -31,7 +31,7 @@ from ipcheck.engine.methods import RouteName
 from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.engine.routes.branch.route import BranchRoute
 from ipcheck.engine.routes.solver.own_thread import in_own_thread
-from ipcheck.model.exact import Exact, brief_text, exact
+from ipcheck.model.exact import Exact, brief_text, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.support.errors import LimitError
@@ -39,7 +39,8 @@ from ipcheck.support.progress import Progress
 
 # With no end to the range, an integer part is followed for so many bends on each side.
 _BENDS_NEARBY = 2
-_SLIGHT = Fraction(1, 4096)
+# The solver looks ahead from this share of the way, for a solution that is better by its square.
+_SLIGHT = Fraction(1, 2**11)
 _MOST_QUESTIONS_FOR_A_PIECE = 300
 
 
@@ -60,10 +61,16 @@ class Tracer:
     def __init__(
         self, model: MovingModel, low: End, high: End, last_resort: BranchRoute, progress: Progress
     ) -> None:
-        self._model, self._last_resort, self.progress = model, last_resort, progress
+        self._model, self._last_resort, self._progress = model, last_resort, progress
         self._envelope, self._meter, self._share = Envelope(low, high), Meter(), 0.0
         self.routes: set[RouteName] = set()
         """Of all the answers that it has relied on."""
+        self._suggested: list[Exact] = []
+        """The β at which the solver's best solution has been added."""
+
+    @property
+    def solves(self) -> int:
+        return self._last_resort.solver.solves
 
     def whole(self) -> list[Piece]:
         """Every piece of a range that has ends, from left to right."""
@@ -93,8 +100,12 @@ class Tracer:
     def value_at(self, beta: Exact) -> Exact:
         pieces = self._envelope.pieces
         while not (piece := pieces[place := self._envelope.split(beta)]).route:
-            self._ask_about(place)
+            self._ask_about(place, is_likely=beta in self._suggested)
         return piece.line.at(beta)
+
+    def known_at(self, beta: Exact) -> Exact:
+        """The best gain that is known."""
+        return self._piece_at(beta).line.at(beta)
 
     def solution_at(self, beta: Exact) -> list[Exact] | None:
         """The best that is known."""
@@ -103,7 +114,7 @@ class Tracer:
 
     def beside(self, beta: Exact, side: int) -> Piece:
         """The piece that goes on from β, upwards (1) or downwards (−1), to where it truly ends."""
-        envelope, pieces = self._envelope, self._envelope.pieces
+        envelope, pieces, tried = self._envelope, self._envelope.pieces, set[End]()
         for _ in range(_MOST_QUESTIONS_FOR_A_PIECE):
             first = envelope.split(beta) + side
             last = envelope.reach(first, side)
@@ -112,26 +123,35 @@ class Tracer:
             if not (waiting := [place for place in needed if not pieces[place].route]):
                 return joined([pieces[place] for place in own[::2][::side]])
             piece = pieces[place := min(waiting, key=lambda place: pieces[place].is_point)]
-            if (found := self._ask_about(place, side)) is not None:
-                self._look_nearer(piece, found, side)
+            near = piece.far_end(-side)
+            # No proof will find a step sooner than the solver does.
+            if self._model.has_steps and side == self._model.loosening and near not in tried:
+                tried.add(near)
+                self._look_ahead(piece, pieces[last].far_end(side), side)
+            elif (found := self._ask_about(place, side, is_likely=near in tried)) is not None:
+                tried.add(near)
+                self._look_ahead(piece, found, side)
         raise LimitError(f"no end was found to the piece at {brief_text(beta)}")
 
-    def _look_nearer(self, beaten: Piece, found: Exact, side: int) -> None:
-        """The solution `found` may be many pieces away. This saves going back through them all."""
-        model, near, line = self._model, beaten.far_end(-side), beaten.line
-        if abs(found - near) <= model.unit * model.has_steps:
+    def _look_ahead(self, piece: Piece, far: End, side: int) -> None:
+        """Add the solver's idea of the nearest solution that beats a piece, short of `far`.
+
+        A question may find one that is many pieces away, and this saves going back through them.
+        """
+        model, near, line = self._model, piece.far_end(-side), piece.line
+        gap = model.unit if model.has_steps else power_of_two(abs(far - near) * _SLIGHT)
+        if side * (far - near) <= gap:
             return
-        near += side * (
-            model.unit if model.has_steps else power_of_two(abs(found - near) * _SLIGHT)
-        )
         if line != NO_SOLUTION:
-            slightly = power_of_two(self._jump(found, line) * _SLIGHT)
+            slightly = power_of_two((1 + magnitude(line.at(near))) * _SLIGHT**2)
             line = line._replace(intercept=line.intercept + slightly)
-        nearest = model.furthest(line, min(near, found), max(near, found), -side)
+        start = model.step_from(near, side, True) if model.has_steps else near + side * gap
+        nearest = model.furthest(line, min(start, far), max(start, far), -side)
         if x := self._last_resort.good_solution(nearest, self._watch):
             beta = x[-1] * model.unit
-            better = self._last_resort.good_solution(model.best_excess(0, beta, beta), self._watch)
-            self.learn(better or x, beta)
+            best = self._last_resort.good_solution(model.best_excess(0, beta, beta), self._watch)
+            self.learn(best or x, beta)
+            self._suggested.append(beta)
 
     def _may_go_on(self, last: int, side: int) -> bool:
         """Whether the stretch after that point is below its line, and so could yet rise to it."""
@@ -157,8 +177,9 @@ class Tracer:
             return None if answer.value == INFEASIBLE else side * math.inf
         return side * answer.value * self._model.unit
 
-    def _ask_about(self, place: int, side: int = 0) -> Exact | None:
-        """About that piece and its neighbours on its line, or only those on one `side`.
+    def _ask_about(self, place: int, side: int = 0, *, is_likely: bool = False) -> Exact | None:
+        """About that piece and its neighbours on its line, or only those on one `side`. If it
+        `is_likely` to be right, the solver has been heard already.
 
         Returns the β of a better solution, which it has added; or None if they are settled.
         """
@@ -171,7 +192,7 @@ class Tracer:
             first = max(first, place - 1) if side > 0 else first
             last = min(last, place + 1) if side < 0 else last
         start, end = pieces[first].start, pieces[last].end
-        x, bound, route = self._best_above(line, start, end)
+        x, bound, route = self._best_above(line, start, end, is_likely)
         beta = None if x is None else x[self._model.instance.n] * self._model.unit
         if x is not None and beta is not None:
             self.learn(x, beta)
@@ -180,7 +201,7 @@ class Tracer:
             envelope.settle(start, end, bound, route)
         return beta
 
-    def _best_above(self, line: Line, start: End, end: End) -> _Finding:
+    def _best_above(self, line: Line, start: End, end: End, is_likely: bool) -> _Finding:
         model, jumps = self._model, [self._jump(start, line), self._jump(end, line)]
         if model.has_steps:
             start, end = model.step_from(start, 1, jumps[0]), model.step_from(end, -1, jumps[1])
@@ -204,7 +225,7 @@ class Tracer:
         is_wanted = is_closed and model.has_steps
         known = self._known_solution(start, end)
         known = known and [*known, 0][: question.n]
-        answer = self._answer(question, known, math.inf if is_wanted else threshold)
+        answer = self._answer(question, known, math.inf if is_wanted else threshold, is_likely)
         if answer.x is None or answer.value <= threshold:
             return _Finding(None, line, answer.route)
         return _Finding(answer.x.tolist(), Line(answer.value) if is_wanted else None, answer.route)
@@ -214,7 +235,7 @@ class Tracer:
 
     def _jump(self, beta: End, line: Line) -> Exact:
         """How far the envelope is above the line."""
-        return 0 if is_endless(beta) else self._piece_at(beta).line.at(beta) - line.at(beta)
+        return 0 if is_endless(beta) else self.known_at(beta) - line.at(beta)
 
     def _known_solution(self, start: End, end: End) -> list[Exact] | None:
         """One for the search to start from, with its β."""
@@ -223,15 +244,17 @@ class Tracer:
                 return [*x, exact(Fraction(beta, self._model.unit), "β")]
         return None
 
-    def _answer(self, question: Instance, known: list[Exact] | None, enough: End) -> Answer:
+    def _answer(
+        self, question: Instance, known: list[Exact] | None, enough: End, is_likely: bool = False
+    ) -> Answer:
         self._watch()
-        answer = self._last_resort.answer_about(question, known, enough, self._watch)
+        answer = self._last_resort.answer_about(question, known, enough, is_likely, self._watch)
         if answer.doubt:
             raise LimitError(answer.doubt.reason)
         return answer
 
     def _watch(self, _: float = 0) -> None:
-        self.progress(self._share)
+        self._progress(self._share)
 
     def learn(self, x: Sequence[Exact], beta: Exact) -> None:
         """Add the segments that have the integer part of a solution at β."""

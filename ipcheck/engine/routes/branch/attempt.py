@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
@@ -29,11 +29,18 @@ class Attempt:
     """Gains and solutions come out in the terms of the `Instance`."""
 
     def __init__(
-        self, inst: Instance, beta: Array, meter: Meter, progress: Progress, *, keeps_steps: bool
+        self,
+        inst: Instance,
+        beta: Array,
+        meter: Meter,
+        progress: Progress,
+        *,
+        keeps_steps: bool,
+        trials: Sequence[costs.Trial] = costs.TRIALS,
     ) -> None:
         self.instance, self.beta, self.meter, self._progress = inst, beta, meter, progress
         self.problem = Problem.of(inst, beta)
-        self._prover = Prover(self.problem, meter, keeps_steps)
+        self._prover = Prover(self.problem, meter, keeps_steps, trials)
         self.word: Word | None = None
         """The solver's, once it has been asked."""
         self.outcome: Outcome | None = None

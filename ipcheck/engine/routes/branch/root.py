@@ -10,20 +10,19 @@ from ipcheck.engine.routes.branch.relaxation import Relaxation
 from ipcheck.engine.routes.branch.subproblem import Fact, Subproblem
 from ipcheck.engine.routes.branch.tightening import tighten_bounds, tighten_rows
 
-_MOST_ROUNDS = 50
 # Cutting ends when so many rounds together have closed less than this share of the gap.
 _IDLE_ROUNDS, _WORTHWHILE = 3, 0.02
 # With this share of the variables fixed, it is worth starting again without them.
 _MANY_FIXED = 0.1
 
 
-def strengthened(sub: Subproblem, meter: Meter) -> Relaxation | Fact:
+def strengthened(sub: Subproblem, meter: Meter, cut_rounds: int) -> Relaxation | Fact:
     """The LP to branch from, unless the root closes."""
     while True:
         if fact := _tightened(sub, meter):
             return fact
         lp = Relaxation(sub, meter)
-        if fact := _cut(sub, lp, meter):
+        if fact := _cut(sub, lp, meter, cut_rounds):
             return fact
         if not _has_many_fixed(sub):
             return lp
@@ -43,9 +42,9 @@ def _tightened(sub: Subproblem, meter: Meter) -> Fact | None:
     return None
 
 
-def _cut(sub: Subproblem, lp: Relaxation, meter: Meter) -> Fact | None:
+def _cut(sub: Subproblem, lp: Relaxation, meter: Meter, rounds: int) -> Fact | None:
     gains = [lp.solve()]
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(rounds):
         if not lp.cutoff < lp.gain < math.inf:
             return lp.closed()
         if lp.fix_by_reduced_costs() and _has_many_fixed(sub):

@@ -72,16 +72,23 @@ class BranchRoute(Route):
         return work
 
     def answer_about(
-        self, other: Instance, known: list[Exact] | None, enough: Exact | float, progress: Progress
+        self,
+        other: Instance,
+        known: list[Exact] | None,
+        enough: Exact | float,
+        is_likely: bool,
+        progress: Progress,
     ) -> Answer:
         """At b, for a model that was made from this one, and of which a solution may be `known`.
 
         One that gains more than `enough` is given as the answer, though it need not be the best.
+        If it `is_likely` that none beats the known one, a search comes before the solver.
         """
         attempt = self._attempt_on(other, progress)
         if known:
             attempt.start_from(known)
-        self._work_on(attempt, SingleSolver(other), math.inf, enough)
+        if not (is_likely and self.name == "branch" and attempt.search(costs.PROOF.head_start)):
+            self._work_on(attempt, SingleSolver(other), math.inf, enough)
         if attempt.gain is not None and attempt.gain > enough:
             return Answer(attempt.gain, "solver", np.array(attempt.x, object))
         if not (answer := self._answer_from(attempt)).doubt:
@@ -98,7 +105,9 @@ class BranchRoute(Route):
     def _attempt_on(self, other: Instance, progress: Progress) -> Attempt:
         self.solver.solves += 1
         meter = Meter(seconds=self.effort.time_limit)
-        return Attempt(other, other.rhs, meter, progress, keeps_steps=False)
+        return Attempt(
+            other, other.rhs, meter, progress, keeps_steps=False, trials=costs.TRIALS_FOR_A_PIECE
+        )
 
     def _count(self, answer: Answer) -> None:
         self._unproved += answer.route == "solver"
@@ -127,7 +136,8 @@ class BranchRoute(Route):
             return
         # Where proofs keep failing, each gets less of a head start.
         hope = (1 + self._proved) / (1 + self._proved + self._unproved)
-        terms = costs.SECOND_LOOK if self.is_insisted else costs.PROOF
+        terms = costs.PROOF if attempt.instance is self.instance else costs.PROOF_OF_A_PIECE
+        terms = costs.SECOND_LOOK if self.is_insisted else terms
         attempt.open(solver, limits, hope, trusts_solver=self.is_insisted)
         if has_enough() or (attempt.word and attempt.word.status in (OUT_OF_BUDGET, TIME_IS_UP)):
             return

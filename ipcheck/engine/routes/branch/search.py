@@ -46,11 +46,11 @@ class Search:
         incumbent: Incumbent,
         log: StepLog,
         *,
-        with_cuts: bool = True,
+        cut_rounds: int = costs.CUT_ROUNDS,
         last_first: bool = False,
     ) -> None:
         self.sub, self._incumbent = Subproblem(problem, log), incumbent
-        self._with_cuts, self._last_first = with_cuts, last_first
+        self._cut_rounds, self._last_first = cut_rounds, last_first
         self._lp: Relaxation | None = None
         self._path: list[_Fork] = []
 
@@ -59,7 +59,8 @@ class Search:
         sub, self._meter, until = self.sub, meter, meter.work + work
         self._take_cutoff()
         if not self._lp:
-            found = root.strengthened(sub, meter) if self._with_cuts else Relaxation(sub, meter)
+            rounds = self._cut_rounds
+            found = root.strengthened(sub, meter, rounds) if rounds else Relaxation(sub, meter)
             if isinstance(found, Fact):
                 return sub.conclusion(found)
             self._lp, self._losses = found, Losses(sub.n)

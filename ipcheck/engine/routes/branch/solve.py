@@ -1,7 +1,7 @@
 """Which searches are tried on a problem, and in what order."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
@@ -41,9 +41,11 @@ _Course: TypeAlias = Generator[None, None, _Result]
 class Prover:
     """Use it in a thread of our own."""
 
-    def __init__(self, problem: Problem, meter: Meter, keeps_steps: bool) -> None:
+    def __init__(
+        self, problem: Problem, meter: Meter, keeps_steps: bool, trials: Sequence[costs.Trial]
+    ) -> None:
         self.problem, self._meter, self._keeps_steps = problem, meter, keeps_steps
-        self.incumbent = Incumbent(problem)
+        self._trials, self.incumbent = trials, Incumbent(problem)
         self._main: Search | None = None
         self._course: _Course[Outcome] | None = None
 
@@ -108,10 +110,10 @@ class Prover:
 
     def _settled(self, problem: Problem, best: Incumbent) -> _Course[tuple[StepLog, Fact]]:
         meter = self._meter
-        if problem.n <= costs.TINY_MODEL:
-            plain = Search(problem, best, self._log(), with_cuts=False)
-            if fact := plain.advance(meter, costs.PLAIN_SEARCH):
-                return plain.sub.log, fact
+        if trial := next((one for one in self._trials if problem.n <= one.most_variables), None):
+            brief = Search(problem, best, self._log(), cut_rounds=trial.cut_rounds)
+            if fact := brief.advance(meter, trial.work):
+                return brief.sub.log, fact
         main = Search(problem, best, self._log())
         self._main = main if problem is self.problem else None
         lattice_work = float(costs.FIRST_LATTICE_TURN) if problem.suits_a_lattice else math.inf
@@ -138,6 +140,6 @@ class Prover:
             best.offer(found.x)
         log = self._log()
         changed, log.to_model = reformulated(problem, best.gain, meter)
-        fact = Search(changed, best, log, with_cuts=False, last_first=True).advance(meter, math.inf)
+        fact = Search(changed, best, log, cut_rounds=0, last_first=True).advance(meter, math.inf)
         assert fact
         return log, fact
