@@ -46,9 +46,14 @@ class SmallModel:
         if is_endless:
             upper = [rng.choice([None, None, end]) for end in upper]
         c, minimize = [number(9) for _ in range(n)], rng.random() < 0.5
-        self.stated = StatedModel(A, c, b, lower, upper, relations, minimize, Fraction(seed % 3))
-        self.instance = Instance(**self.stated.arguments, integer=self.integer)
-        self.sense, self.relation, self.rhs = self.stated.sense, relations[0], b[0]
+        constant = Fraction(seed % 3)
+        self.of(StatedModel(A, c, b, lower, upper, relations, minimize, constant), self.integer)
+
+    def of(self, stated, integer):
+        self.stated, self.integer = stated, integer
+        self.instance = Instance(**stated.arguments, integer=integer)
+        self.sense, self.relation, self.rhs = stated.sense, stated.relations[0], stated.b[0]
+        return self
 
     def value(self, beta):
         """Exact, or infinite as a value function gives it."""

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from ipcheck.model.exact import Exact, decimal_places
+from ipcheck.model.exact import MAX_ENTRY, Exact, decimal_places, magnitude
 from ipcheck.model.noise import beyond_doubt, left_in_doubt
 from ipcheck.model.objective import MILLIONTHS
 
@@ -15,6 +15,14 @@ def named_row(inst: "Instance", i: int) -> dict[str, Exact]:
     """The nonzeros of a row as they were given."""
     scale, row = inst.scales[i], sorted(inst.matrix.row(i).items())
     return {inst.variables[j]: k if scale == 1 else Fraction(k, scale) for j, k in row}
+
+
+def scaled_into_range(terms: dict[str, Exact], limit: Exact) -> tuple[dict[str, Exact], Exact]:
+    """A row that was derived from others, divided so that an `Instance` takes its numbers."""
+    if (excess := int(magnitude(*terms.values(), limit)) // MAX_ENTRY) == 0:
+        return terms, limit
+    factor = Fraction(1, 2 ** excess.bit_length())
+    return {name: weight * factor for name, weight in terms.items()}, limit * factor
 
 
 def exact_b(inst: "Instance") -> list[Exact]:

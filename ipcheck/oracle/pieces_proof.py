@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from ipcheck.model.arguments import exact_b, named_row
+from ipcheck.model.arguments import exact_b, named_row, scaled_into_range
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.oracle.evidence import gain_of
@@ -100,7 +100,8 @@ def beating_model(inst: Instance, row: int, stretch: Stretch) -> Instance | None
         A, b = [*A, {"t": 1, "e": -1}, {"t": -1, "e": -1}], [*b, start, -end]
     if intercept is not None:
         gains = dict(zip(names.values(), inst.gains.tolist(), strict=True))
-        A, b = [*A, gains | {"t": -slope * unit, "e": -1}], [*b, intercept]
+        terms, limit = scaled_into_range(gains | {"t": -slope * unit, "e": -1}, intercept)
+        A, b = [*A, terms], [*b, limit]
     return Instance(
         A,
         [*[0] * inst.n, 0, 1],

@@ -54,9 +54,8 @@ class Definitions:
         self.check_target()
         (self.check_inequality if self.loosening else self.check_equality)()
         for piece in self.finding.surroundings.pieces:
-            start, end = (
-                k if is_number(k) else self.rhs + FAR * (1 if k > 0 else -1) for k in piece[:2]
-            )
+            start = piece.start if is_number(piece.start) else piece.end - FAR
+            end = piece.end if is_number(piece.end) else start + FAR
             beta = Fraction(2 * start + end, 3)
             shown = self.model.instance.units.number(piece.line.at(beta))
             assert shown == float(self.model.value(beta))
@@ -145,6 +144,12 @@ def test_both_shadow_prices_of_a_degenerate_lp():
     slopes = table[["slope_down_until", "slope_down", "slope_up", "slope_up_until"]]
     assert slopes.to_numpy().tolist() == [[0, 3, 1, 10], [0, 2, 0, INF], [4, 2, 0, INF]]
     assert table.changes.tolist() == [{"x": (4, 10), "y": (6, 0)}, None, None]
+
+
+def test_a_level_piece_of_an_equality_need_not_end_in_a_gain():
+    inst = Instance([[2, 0], [4, 2]], [0, -1], [6, 15], relations=["=", "<="], integer=[0, 1])
+    line = ipcheck.sensitivity(inst).iloc[0]
+    assert (line.slope_up_until, math.isnan(line.improves_at)) == (7.5, True)
 
 
 def test_an_integer_model_has_no_slopes():

@@ -15,6 +15,7 @@ from ipcheck import InputError, Instance
 from ipcheck.engine import storage
 from ipcheck.engine.routes.solver.single import SingleSolver, Word
 from ipcheck.oracle.evidence import gain_of
+from tests.branch_support import tiny_model
 from tests.mixed_support import NUDGE, SmallModel, known_model
 from tests.support import ROOT
 
@@ -63,6 +64,14 @@ def test_small_models_agree_with_elimination(first):
     for model in map(SmallModel, range(first, first + 60 + 2 * first)):
         seen |= check_against_single_answers(model, F(-25, 2), F(61, 3))
     assert len(seen) >= 12
+
+
+@pytest.mark.parametrize("seed", [*range(8), 34, 57])
+def test_so_do_models_with_numbers_of_very_different_sizes(seed):
+    """In the last two, a piece's intercept passes 64 bits."""
+    model = SmallModel(seed).of(*tiny_model(seed, 1 + seed % 2))
+    reach = sum(map(abs, model.stated.A[0])) + 1
+    check_against_single_answers(model, model.rhs - reach, model.rhs + reach)
 
 
 @pytest.mark.slow

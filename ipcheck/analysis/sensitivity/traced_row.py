@@ -136,7 +136,8 @@ class TracedRow:
         starts: dict[int, End] = {}
         for side in [self._model.loosening] if self._model.loosening else (-1, 1):
             line = self._beside(self._rhs, side).line
-            if (line.at(self._rhs), side * line.slope) >= (self._today.intercept, 0):
+            rises = line.at(self._rhs) == self._today.intercept and side * line.slope > 0
+            if rises or self._model.loosening or self._today == NO_SOLUTION:
                 starts[side] = self._level_until(side)
             else:  # along an equality, z may fall and then come back
                 floored = self._tracer.with_floor(self._today.intercept)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ipcheck.engine.curves.piece import NO_SOLUTION, End, Line, is_endless
-from ipcheck.model.arguments import named_row
+from ipcheck.model.arguments import named_row, scaled_into_range
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.names import unused_name
@@ -87,6 +87,7 @@ class MovingModel:
         """It has a margin if the `gains` have an entry for one."""
         inst, count, is_whole = self.instance, len(gains), self.has_steps and not is_real
         unit = unit or self.unit
+        at_least = [scaled_into_range(*row) for row in at_least]
         A = [*self._rows, *(terms for terms, _ in at_least)]
         A[self._row] = A[self._row] | {self._beta: -unit}
         low, high = (None if is_endless(k) else Fraction(k, unit) for k in (start, end))

@@ -31,7 +31,7 @@ from ipcheck.engine.methods import RouteName
 from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.engine.routes.branch.route import BranchRoute
 from ipcheck.engine.routes.solver.own_thread import in_own_thread
-from ipcheck.model.exact import Exact, brief_text, exact, magnitude
+from ipcheck.model.exact import MAX_ENTRY, Exact, brief_text, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.support.errors import LimitError
@@ -216,7 +216,9 @@ class Tracer:
             start, end, jumps = loosest, loosest, [0, 0]
             if route := self._piece_at(loosest).route:
                 return _Finding(None, line, route)
-        is_closed = not (any(jumps) or is_endless(start) or is_endless(end))
+        # The best excess is about the intercept, which must be a value that the route can give.
+        is_vast = bool(line.slope) and magnitude(*line) > MAX_ENTRY // 2
+        is_closed = not (any(jumps) or is_endless(start) or is_endless(end) or is_vast)
         if is_closed:
             question, threshold = model.best_excess(line.slope, start, end), line.intercept
         else:
