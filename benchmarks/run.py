@@ -18,6 +18,7 @@ import baselines
 import numpy as np
 import routes
 from measuring import HERE, duration, family, heading, peak_bytes, race, require, row, times
+from mixed import page, pieces
 from proofs import miplib
 from reading import reading
 
@@ -208,6 +209,8 @@ SECTIONS = {
         *(step_off, numpy, sparse, solvers, lookups, memory, scaling, labels, columns, campaign),
         *routes.SECTIONS,
         miplib,
+        pieces,
+        page,
         reading,
     )
 }

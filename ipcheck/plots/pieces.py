@@ -15,9 +15,11 @@ from ipcheck.plots import style
 _FEW_JUMPS = 25
 
 
-def draw_pieces(ax: Axes, units: Units, pieces: Sequence[Piece]) -> tuple[float, float]:
+def draw_pieces(
+    ax: Axes, units: Units, pieces: Sequence[Piece], *in_view: End
+) -> tuple[float, float]:
     """Returns the ends of the picture. A piece with no end gets a fifth of the others' width."""
-    finite = [end for piece in pieces for end in piece[:2] if not is_endless(end)]
+    finite = [*in_view, *(end for piece in pieces for end in piece[:2] if not is_endless(end))]
     margin = (max(finite) - min(finite)) / 5 or abs(finite[0]) / 5 or 1
     low, high = min(finite) - margin, max(finite) + margin
     shown = [p._replace(start=_or(p.start, low), end=_or(p.end, high)) for p in pieces]

@@ -13,7 +13,7 @@ from ipcheck.plots.pieces import draw_pieces
 def draw_surroundings(ax: Axes, inst: Instance, finding: Finding) -> None:
     """It holds none of the user's text, which the page sets beside it."""
     assert finding.surroundings is not None
-    low, high = draw_pieces(ax, inst.units, finding.surroundings.pieces)
+    low, high = draw_pieces(ax, inst.units, finding.surroundings.pieces, finding.figures["rhs"])
     for line in ax.lines:  # the page explains the dots once
         line.set_label("")
     figures = {name: float(x) for name, x in finding.figures.items() if x is not None}

@@ -20,6 +20,7 @@ from ipcheck.campaign.options import VerifyOptions
 from ipcheck.campaign.running import batches
 from ipcheck.engine import storage, value_function
 from ipcheck.engine.answers import Answer, Answers, Doubt
+from ipcheck.engine.curves import table
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Reduction, Tabulation
 from ipcheck.engine.routes.branch import combination, rounding
@@ -55,6 +56,8 @@ FAULTS = {
         "least + 1, most, is",
     ),
     "a careless cache": (Question, "next_key", "next_beta", "next_beta[:1]"),
+    "pieces slope the wrong way": (table, "shown_pieces", "units.sign * slope", "slope"),
+    "a tenth too tight": (findings, "_looser_gain", "Fraction(rhs, 10)", "Fraction(rhs, 20)"),
     "one lap": (round_robin, "_add_moves", "laps < 2", "laps < 1"),
     "losses without a cap": (round_robin, "_add_moves", "offer[0] < LOSS_CAP", "True"),
     "the search stops one short": (kernels, "search", "[0][0] > best", "[0][0] > best + 1"),

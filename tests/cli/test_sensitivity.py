@@ -58,7 +58,7 @@ def test_what_rests_on_the_solver_says_so_everywhere(cli, model, no_search):
     file = model(mixed_signs())
     assert "not proved" in cli("sensitivity", file, "--out", "page.html").stdout
     page = Path("page.html").read_text()
-    assert (page.count("not proved"), "This is exact" in page) == (2 + 14, False)
+    assert (page.count("not proved"), "This is exact" in page) == (2 + page.count("<img"), False)
     assert {line["route"] for line in records(cli("sensitivity", file, "--json"))} == {"solver"}
 
 
@@ -102,3 +102,34 @@ def test_the_page_fits_any_window_and_keeps_names_as_text(cli, model):
     assert set(re.findall(r'(?:src|href)="(.{5})', html)) == {"data:"}
     cell = 'page.querySelector("td").textContent'
     assert measured("page.html", cell) == [[True, [True, True], name]] * 2
+
+
+def many_rows():
+    """Loosening the row of product j gains j for each unit. The others are links and balances."""
+    names = [f"x{j}" for j in range(12)]
+    A = [{name: 2} for name in names] + [{"x0": 1, "x1": -1}, {"x2": 1, "x3": -1}]
+    rows = [*(f"limit_{j}" for j in range(12)), "link", "balance"]
+    relations = ["<="] * 13 + ["="]
+    b = [20] * 12 + [0, 0]
+    return Instance(A, range(12), b, relations=relations, rows=rows, variables=names, integer=False)
+
+
+def test_the_rows_that_gain_most_lead_and_the_rest_are_folded(cli, model):
+    lines = cli("sensitivity", model(many_rows()), "--out", "page.html").stdout.splitlines()
+    best = [f"limit_{j}" for j in range(11, 3, -1)]
+    assert [line.split()[0] for line in lines[2:10]] == best
+    assert "limit_11: At 22 the value is 671 (+11), with x11 10 → 11." in lines
+    assert lines[-1].startswith("6 other rows")
+    page = Path("page.html").read_text()
+    assert (re.findall(r"<h3>(\w+)", page), page.count("<img")) == (best, 8)
+    assert "<td>balance</td>" in page.split("<details>")[1]
+    every = records(cli("sensitivity", model(many_rows()), "--json"))
+    assert [line["row"] for line in every] == list(many_rows().rows)
+    assert (every[11]["changes"], every[11]["endless"]) == ({"x11": [10, 11]}, ["slope_up_until"])
+
+
+def test_chosen_rows_are_all_shown_with_few_sentences(cli, model):
+    words = ["--rows", "limit_*", "--rows", "link"]
+    lines = cli("sensitivity", model(many_rows()), *words).stdout.splitlines()
+    assert [line.split()[0] for line in lines[2:15]] == list(many_rows().rows[:13])
+    assert len(lines[15:]) == 8

@@ -90,3 +90,13 @@ def test_shown_json_is_ascii(cli, model):
     shown = cli("show", model(inst), "--json").stdout
     assert shown.isascii()
     assert ipcheck.Instance(**json.loads(shown)) == inst
+
+
+@pytest.mark.filterwarnings("ignore::ipcheck.InputWarning")
+def test_an_override_keeps_what_the_reader_knew(tmp_path):
+    text = "Minimize\n - 3 x - 2 y\nSubject To\n r: 2 x + 3 y <= 7.5\nGenerals\n x y\nEnd\n"
+    (tmp_path / "m.lp").write_text(text)
+    inst = ipcheck.read(tmp_path / "m.lp", upper=2)
+    assert ipcheck.audit(inst, -8).ok
+    (tmp_path / "m.sol").write_text("x 1\ny 2\n")
+    assert "by 0.5" in str(ipcheck.audit(inst, tmp_path / "m.sol"))

@@ -117,3 +117,11 @@ def test_the_models_in_the_manual_are_the_samples():
     manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
     shown = dict(re.findall(r"`examples/models/(\S+)`:\n\n```\w*\n(.*?)```", manual, re.DOTALL))
     assert shown == {path.name: sample(path.name) for path in SAMPLES.iterdir()}
+
+
+def test_many_like_warnings_are_counted(tmp_path):
+    rows = "".join(f" r{i}: 1 <= x + {i} y <= 900\n" for i in range(1, 80))
+    (tmp_path / "ranges.lp").write_text(f"Maximize\n x + y\nSubject To\n{rows}End\n")
+    with pytest.warns(ipcheck.InputWarning) as caught:
+        assert ipcheck.read(tmp_path / "ranges.lp").m == 2 * 79
+    assert ["76 more like this" in str(one.message) for one in caught] == [False, False, True]

@@ -209,3 +209,27 @@ def test_the_command_refuses_clearly(cli, model, words, cause):
     result = cli("plot", model(DIET), "--out", "z.png", *words.split())
     assert (result.exit_code, Path("z.png").exists()) == (2, False)
     assert cause in result.stderr
+
+
+def test_a_mixed_model_has_slopes_and_open_and_closed_ends(ax):
+    inst = Instance([[1, 4], [1, 0]], [1, 9], [6, 5], [None, 1], integer=[False, True])
+    plot_staircase(ipcheck.build(inst, vary={"b1": (-1, 6.5), "b2": (0, 5)}), ax, at={"b2": 1.5})
+    drawn = {line.get_label(): line.get_xydata().tolist() for line in ax.lines}
+    assert (drawn["not attained"], drawn["value at a jump"]) == ([[4, 1.5]], [[0, 0], [4, 9]])
+    ends = [point for point in ax.lines[0].get_xydata().tolist() if point[1] == point[1]]
+    assert ends == [
+        [0, 0],
+        [1.5, 1.5],
+        [1.5, 1.5],
+        [4, 1.5],
+        [4, 9],
+        [5.5, 10.5],
+        [5.5, 10.5],
+        [6.5, 10.5],
+    ]
+    assert [shade.get_label() for shade in ax.collections] == ["infeasible"]
+
+
+def test_a_piece_that_is_not_proved_is_dashed(ax, no_search):
+    plot_staircase(ipcheck.build(Instance([[1, 4]], [1, 9], [6], integer=[False, True])), ax)
+    assert (ax.lines[0].get_linestyle(), "not proved" in ax.get_title()) == ("--", True)

@@ -76,6 +76,10 @@ class _Line:
             self._tightest("keeps_until", lambda z: z >= today)
         self._check_value("improves_to", first("improves_at", lambda z: z > today))
         first("target_at", lambda z: z >= goal)
+        if self._relation != "=" and math.isfinite(today) and not examiner.sample.is_hostile:
+            side = 1 if self._relation == "<=" else -1
+            gain = self._merit(*(None, rhs + side * abs(rhs) / 10)[::side]) - today
+            self._agree("looser_gain", figures["looser_gain"] == float(gain))
         if not examiner.sample.is_hostile:
             self._check_price()
 

@@ -59,6 +59,8 @@ def _ask_everything(examiner: Examiner) -> None:
             single_answers.ask_far_away(examiner)
         if inst.m == 1:
             analyses.ask_for_the_period(examiner)
+    if None not in (*model.lower, *model.upper):
+        proofs.ask_for_pieces(examiner)
     if not inst.not_packing:
         single_answers.ask_with_fewer_columns(examiner)
         if not inst.upper:

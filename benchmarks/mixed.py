@@ -1,0 +1,71 @@
+"""The benchmarks of mixed models: z along a row, lookups in it, and the sensitivity page."""
+
+import math
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import highspy
+import numpy as np
+from measuring import HERE, duration, heading, race, require, row, times
+
+import ipcheck
+
+MODELS = HERE.parent / "tests" / "mixed"
+RANGES = [
+    ("one-row", "beta", -9, 9),
+    ("one-row-jumps", "beta", -9, 9),
+    ("eight-periods", "demand5", 0, 400),
+]
+SAMPLES = 100
+
+
+def sampled_by_highs(path, name, betas):
+    """The values of a model whose row of that `name` is an equality."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.readModel(str(path))
+    place, values = highs.getRowByName(name)[1], []
+    for beta in betas:
+        highs.changeRowBounds(place, beta, beta)
+        highs.run()
+        values.append(highs.getObjectiveValue())
+    return values
+
+
+def one_trace(name, varied, low, high):
+    path, rng = MODELS / f"{name}.lp", np.random.default_rng(0)
+    inst, betas = ipcheck.read(path), rng.uniform(low, high, (10**6, 1))
+    (ours, theirs), (vf, sampled) = race(
+        lambda: ipcheck.build(inst, vary={varied: (low, high)}),
+        lambda: sampled_by_highs(path, varied, betas[:SAMPLES, 0]),
+        seconds=6,
+    )
+    (lookups,), (values,) = race(lambda: vf(betas), seconds=1)
+    pairs = zip(values[:SAMPLES], sampled, strict=True)
+    require(all(math.isclose(a, b, abs_tol=1e-3) for a, b in pairs), name)
+    cells = duration(ours), duration(theirs), times(theirs / ours), duration(lookups)
+    row(name, len(vf.pieces()), *cells)
+
+
+def pieces(_):
+    columns = "trace", f"HiGHS at {SAMPLES} β", "ratio", "a million lookups"
+    heading("z along a row of a mixed model", "model", "pieces", *columns)
+    for case in RANGES:
+        one_trace(*case)
+
+
+def page(_):
+    heading("The sensitivity page of lots.lp", "rows", "whole command", "`query`", "relative")
+    with tempfile.TemporaryDirectory() as folder:
+
+        def run(command, *words):
+            start = [sys.executable, "-m", "ipcheck", command, MODELS / "lots.lp"]
+            return lambda: subprocess.run([*start, *words], capture_output=True, check=True)
+
+        for label, choice in (("the six `hours_*`", ["--rows", "hours_*"]), ("all 30", [])):
+            writing = run("sensitivity", *choice, "--out", Path(folder) / "page.html")
+            (ours, single), _ = race(writing, run("query"), seconds=20)
+            row(label, duration(ours), duration(single), times(ours / single))
