@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ipcheck.analysis.sensitivity.base_case import BaseCase
     from ipcheck.model.exact import Exact
 
-_MOST_VARIABLES_NAMED = 12
+_LONG_LINE = 200
 _LIMITS_THAT_MAY_BE_ENDLESS = ("keeps_until", "target_at", "slope_down_until", "slope_up_until")
 
 
@@ -103,9 +103,12 @@ def _first_line(base: "BaseCase", k: int) -> str:
     from ipcheck.model.box import Box
 
     inst, (value, route, x, doubt) = base.instance, base.answer
-    plan = None if x is None or sum(map(bool, x)) > _MOST_VARIABLES_NAMED else x.tolist()
-    answered = AnsweredQuery(base.entries, value, route, plan, doubt)
-    return answer_line(inst, function_name(inst, k), Box.of(inst).entries(inst.rhs), answered)
+    for plan in (None if x is None else x.tolist(), None):
+        answered = AnsweredQuery(base.entries, value, route, plan, doubt)
+        line = answer_line(inst, function_name(inst, k), Box.of(inst).entries(inst.rhs), answered)
+        if len(line) <= _LONG_LINE:
+            break
+    return line
 
 
 def _for_json(line: dict[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ SOLVER_NOTE = (
 )
 _NOT_APPLICABLE = "-"
 _CHANGES_IN_A_LINE = 4
-_LONG_NUMBER = 12
+_DIGITS = 5
 
 
 class Wording:
@@ -25,6 +25,8 @@ class Wording:
         self, inst: Instance, findings: Sequence[Finding], target: Figure, are_chosen: bool
     ) -> None:
         self._best, self.is_mixed = -math.inf if inst.minimize else math.inf, inst.is_mixed
+        self.has_rounded = False
+        """Whether a number that it has given so far was too long to give in full."""
         self._leading = leading(findings)
         self.shown = list(findings) if are_chosen else self._leading
         names = {finding.row for finding in self.shown}
@@ -38,9 +40,10 @@ class Wording:
         if isinstance(figure, float):
             return "unknown" if math.isnan(figure) else "any"
         text = number_text(figure)
-        is_long = "/" in text or ("." in text and len(text) > _LONG_NUMBER)
-        digits = max(6, len(str(int(figure))) + 2)
-        return f"≈{float(figure):.{digits}g}" if self.is_mixed and is_long else text
+        if not self.is_mixed or not ("/" in text or len(text.partition(".")[2]) > _DIGITS):
+            return text
+        self.has_rounded = True
+        return f"{float(figure):.{max(_DIGITS, len(str(int(figure))) + 2)}g}"
 
     def value(self, value: Figure) -> str:
         if isinstance(value, float) and math.isinf(value):
@@ -91,21 +94,21 @@ class Wording:
                 yield printable(f"{finding.row}: {remarks}")
         if self.folded:
             yield f"{self.fold_text} --rows '*' shows them too."
+        if self.has_rounded:
+            yield "Long fractions are shown rounded."
         if self.rests_on_solver:
             yield SOLVER_NOTE
 
     @property
     def fold_text(self) -> str:
-        equalities = sum(finding.relation == "=" for finding in self.folded)
         others = counted(len(self.folded), "other row")
-        among = f", {equalities:,} with =," * bool(equalities)
-        return f"{others}{among} would gain no more by loosening 10%."
+        return f"{others}: no better to loosen by 10%, or with no looser side."
 
     def sentences(self, finding: Finding) -> str:
         """What one line of the table says, for a reader who has not seen such a table."""
         if "value" in finding.unknown:
             return "Nothing is known, since today's value is not."
-        parts = [self._keeping(finding), self._neighbours(finding), self._losing(finding)]
+        parts = [self._keeping(finding), self._neighbours(finding), self._slopes(finding)]
         parts += [self._improving(finding), self._reaching(finding.figures["target_at"])]
         return " ".join(filter(None, parts))
 
@@ -124,7 +127,7 @@ class Wording:
     def _change(self, old: Figure, new: Figure) -> str:
         if old is None or new is None or isinstance(old, float) or isinstance(new, float):
             return ""
-        return f" ({'+' * (new > old)}{self.number(new - old).lstrip('≈')})" if new != old else ""
+        return f" ({'+' * (new > old)}{self.number(new - old)})" if new != old else ""
 
     def _slope(self, finding: Finding, name: str) -> str:
         slope, until = finding.figures[name], finding.figures[f"{name}_until"]
@@ -156,18 +159,19 @@ class Wording:
         where, worth = self._place(finding, "better_at"), self._worth(finding, "better_to")
         if not _is_gradual(finding):
             return f"The nearest gain is at {where}, where the value is {worth}."
-        start = self._place(finding, "improves_at")
-        start = "at once" if figures["improves_at"] == figures["rhs"] else f"from {start} on"
-        return f"The value improves steadily {start}, and at {where} it is {worth}."
+        start = f"Gains begin at {self._place(finding, 'improves_at')}. "
+        return (
+            f"{start * (figures['improves_at'] != figures['rhs'])}At {where} the value is {worth}."
+        )
 
-    def _losing(self, finding: Finding) -> str:
-        """For each side on which a slope makes the value worse."""
+    def _slopes(self, finding: Finding) -> str:
         parts = []
         for name, side, word in (("slope_down", -1, "less"), ("slope_up", 1, "more")):
             slope, until = finding.figures[name], finding.figures[f"{name}_until"]
-            if slope and not isinstance(slope, float) and side * slope * self._best < 0:
+            if slope and not isinstance(slope, float):
+                verb = "gains" if (side * slope > 0) == (self._best > 0) else "costs"
                 reach = "" if isinstance(until, float) else f", as far as {self.number(until)}"
-                parts.append(f"Each unit {word} costs {self.number(max(slope, -slope))}{reach}.")
+                parts.append(f"Each unit {word} {verb} {self.number(max(slope, -slope))}{reach}.")
         return " ".join(parts)
 
     def _neighbours(self, finding: Finding) -> str:
@@ -194,7 +198,8 @@ class Wording:
         if isinstance(limit, float):
             return "It can tighten without end, with no loss."
         if limit == finding.figures["rhs"]:
-            return "" if self._losing(finding) else "Any tightening loses value."
+            slope = finding.figures["slope_down" if finding.relation == "<=" else "slope_up"]
+            return "" if slope else "Any tightening loses value."
         verb = "fall" if finding.relation == "<=" else "rise"
         return f"It can {verb} to {self.number(limit)} with no loss."
 

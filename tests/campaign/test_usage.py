@@ -14,6 +14,7 @@ from ipcheck import Instance
 from ipcheck.analysis import needed_columns, relaxation
 from ipcheck.analysis.sensitivity import findings
 from ipcheck.analysis.sensitivity.moving_row import MovingRow
+from ipcheck.analysis.sensitivity.stepped_row import SteppedRow
 from ipcheck.campaign.checks.usage import models, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner
 from ipcheck.campaign.options import VerifyOptions
@@ -74,7 +75,7 @@ FAULTS = {
     "a saved trace is exact": (storage, "_listing", "ROUTES[int(routes)]", "'table'"),
     "a period starts late": (period, "_from_group_table", "+ 1", "+ 2"),
     "a cost's period": (period, "period_of", "units.sign * rate", "rate"),
-    "an improvement is off by one": (findings, "_moves", "z + 1", "z + 2"),
+    "an improvement is off by one": (SteppedRow, "figures", "z + 1", "z + 2"),
     "a target is rounded down": (findings, "goal_of", "math.ceil", "math.floor"),
     "a neighbour is skipped": (MovingRow, "next_to_base", "is_floored and", "False and"),
     "a price ignores decimals": (

@@ -13,6 +13,10 @@ import pytest
 import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.engine import storage
+from ipcheck.engine.build import effort_of
+from ipcheck.engine.curves.questions import MovingModel
+from ipcheck.engine.curves.tracer import Tracer
+from ipcheck.engine.routes.branch.route import BranchRoute
 from ipcheck.engine.routes.solver.single import SingleSolver, Word
 from ipcheck.oracle.evidence import gain_of
 from tests.branch_support import tiny_model
@@ -235,3 +239,13 @@ def test_the_commands(cli, model):
     assert [float(line["slope"]) for line in lines] == [1 / 3, 0, 1 / 3]
     assert first["exact"] == "z = 0 + 1/3 * rhs for 0 < rhs < 2"
     assert cli("plot", "z.npz", "--lp-bound", "--out", "z.svg").exit_code == 0
+
+
+def test_a_best_step_settles_nothing_beyond_the_range_that_was_asked_about():
+    """The poor plan that is known at 3 is worth just as much as the best one at 2."""
+    inst = Instance([[2, 3, 3, 0], [1, 1, 1, 1]], [5, 5, 8, 0], [3, 1], integer=[1, 1, 1, 0])
+    route = BranchRoute(inst, effort_of(None, None), False)
+    tracer = Tracer(MovingModel(inst, 0, [3, 1], [5, 5, 8, 0]), 0, 3, route, lambda _: None)
+    tracer.learn([0, 1, 0, 0], 3)
+    tracer.whole()
+    assert (tracer.known_at(2), tracer.known_at(3)) == (5, 8)

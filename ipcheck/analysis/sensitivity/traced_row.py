@@ -10,9 +10,9 @@ from fractions import Fraction
 
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.finding import SIDES, Figure, Surroundings
+from ipcheck.engine.curves.nearby import NearbyTracer
 from ipcheck.engine.curves.piece import NO_SOLUTION, End, Line, Piece, is_endless
 from ipcheck.engine.curves.questions import MovingModel
-from ipcheck.engine.curves.tracer import Tracer
 from ipcheck.engine.methods import RouteName, least_trusted
 from ipcheck.model.exact import Exact
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
@@ -35,7 +35,7 @@ class TracedRow:
         self.doubts: list[str] = []
         self._failures: dict[tuple[Exact, int], InputError] = {}
         last_resort = base.planner_for_a_row().last_resort
-        self._tracer = Tracer(self._model, -math.inf, math.inf, last_resort, progress)
+        self._tracer = NearbyTracer(self._model, last_resort, progress)
         if (x := base.answer.x) is not None or z == INFEASIBLE:
             self._tracer.start_from(
                 self._rhs, None if x is None else x.tolist(), z, base.answer.route

@@ -99,7 +99,7 @@ class BranchRoute(Route):
         """Of such a model, if the solver soon finds one. It is exactly feasible."""
         attempt = self._attempt_on(other, progress)
         limits = Limits(math.inf, lambda: False, nodes=costs.NODES_FOR_A_HINT)
-        attempt.open(SingleSolver(other), limits, trusts_solver=True)
+        attempt.open(SingleSolver(other), limits, share=0)
         return attempt.x
 
     def _attempt_on(self, other: Instance, progress: Progress) -> Attempt:
