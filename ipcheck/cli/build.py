@@ -72,7 +72,9 @@ def _summary(vf: "ValueFunction") -> str:
     )
     if by_solver or store.planner.rests_on_solver:
         solves = counted(store.planner.solves, "solve")
-        parts.append(f"{solves}, and what HiGHS calls optimal is not proved")
+        parts.append(
+            f"{solves}, and what HiGHS calls optimal is not proved (--method branch proves it)"
+        )
     return "; ".join(parts)
 
 

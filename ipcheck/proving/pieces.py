@@ -54,7 +54,7 @@ def by_pieces(proof: Proof, progress: Progress) -> None:
         proved[place % 2] += is_right
     points, stretches = (
         counted(len(pieces) // 2 + 1, "end point"),
-        counted(len(pieces) // 2, "piece"),
+        counted(len(pieces) // 2, "interval"),
     )
     if sum(proved) == len(pieces):
         proof.is_whole = True

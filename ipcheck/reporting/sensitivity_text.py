@@ -1,6 +1,7 @@
 """The findings of `sensitivity` as a table and in words, for the terminal and for the page."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ipcheck.analysis.sensitivity.choice import leading
@@ -76,7 +77,7 @@ class Wording:
             self._place(finding, "improves_at"),
             "gradually" if _is_gradual(finding) else better,
             "a plan" if gain == math.inf else self.number(gain, _NOT_APPLICABLE),
-            *(self._slope(finding, name) for name in ("slope_down", "slope_up") if self.is_mixed),
+            *(self._slope(finding, name) for name in ("down", "up") if self.is_mixed),
             _NOT_APPLICABLE if price is None else f"{price:.6g}",
             *[self.number(figures["target_at"])] * (self.target is not None),
             finding.route,
@@ -101,8 +102,9 @@ class Wording:
 
     @property
     def fold_text(self) -> str:
-        others = counted(len(self.folded), "other row")
-        return f"{others}: no better to loosen by 10%, or with no looser side."
+        kinds = Counter(map(_why_folded, self.folded))
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in kinds.most_common())
+        return f"{counted(len(self.folded), 'other row')}: {reasons}."
 
     def sentences(self, finding: Finding) -> str:
         """What one line of the table says, for a reader who has not seen such a table."""
@@ -129,12 +131,13 @@ class Wording:
             return ""
         return f" ({'+' * (new > old)}{self.number(new - old)})" if new != old else ""
 
-    def _slope(self, finding: Finding, name: str) -> str:
-        slope, until = finding.figures[name], finding.figures[f"{name}_until"]
+    def _slope(self, finding: Finding, way: str) -> str:
+        slope, until, jump = _beside(finding, way)
         if slope is None or isinstance(slope, float):
             return self.number(slope, _NOT_APPLICABLE)
         reach = "always" if isinstance(until, float) else f"until {self.number(until)}"
-        return f"{self.number(slope)} {reach}"
+        first = f"jumps {self._change(0, jump).strip(' ()')}, then " if jump else ""
+        return f"{first}{self.number(slope)} {reach}"
 
     def _buys(self, finding: Finding) -> str:
         if not (changes := self.changes(finding)):
@@ -166,12 +169,15 @@ class Wording:
 
     def _slopes(self, finding: Finding) -> str:
         parts = []
-        for name, side, word in (("slope_down", -1, "less"), ("slope_up", 1, "more")):
-            slope, until = finding.figures[name], finding.figures[f"{name}_until"]
+        for way, side, word in (("down", -1, "less"), ("up", 1, "more")):
+            slope, until, jump = _beside(finding, way)
+            if jump and not isinstance(jump, float):  # z never jumps to a better value
+                parts.append(f"Any {word} costs {self.number(max(jump, -jump))} at once.")
             if slope and not isinstance(slope, float):
                 verb = "gains" if (side * slope > 0) == (self._best > 0) else "costs"
                 reach = "" if isinstance(until, float) else f", as far as {self.number(until)}"
-                parts.append(f"Each unit {word} {verb} {self.number(max(slope, -slope))}{reach}.")
+                each = "From there each" if jump else "Each"
+                parts.append(f"{each} unit {word} {verb} {self.number(max(slope, -slope))}{reach}.")
         return " ".join(parts)
 
     def _neighbours(self, finding: Finding) -> str:
@@ -198,8 +204,8 @@ class Wording:
         if isinstance(limit, float):
             return "It can tighten without end, with no loss."
         if limit == finding.figures["rhs"]:
-            slope = finding.figures["slope_down" if finding.relation == "<=" else "slope_up"]
-            return "" if slope else "Any tightening loses value."
+            slope, _, jump = _beside(finding, "down" if finding.relation == "<=" else "up")
+            return "" if slope or jump else "Any tightening loses value."
         verb = "fall" if finding.relation == "<=" else "rise"
         return f"It can {verb} to {self.number(limit)} with no loss."
 
@@ -214,6 +220,21 @@ class Wording:
                 unknown if math.isnan(limit) else f"The target {target} is met wherever it stands."
             )
         return f"The target {target} is met at {self.number(limit)}."
+
+
+def _why_folded(finding: Finding) -> str:
+    if finding.relation == "=":
+        return "with ="
+    if finding.unknown:
+        return "with unknown figures"
+    if finding.figures["improves_at"] is None:
+        return "with nothing to gain"
+    return "with less to gain" if finding.figures["rhs"] else "with 0 on the right"
+
+
+def _beside(finding: Finding, way: str) -> tuple[Figure, Figure, Figure]:
+    figures = finding.figures
+    return figures[f"slope_{way}"], figures[f"slope_{way}_until"], figures[f"jump_{way}"]
 
 
 def _is_gradual(finding: Finding) -> bool:

@@ -45,7 +45,9 @@ def no_notices() -> Iterator[None]:
         LOGGER.removeFilter(is_from_another_thread)
 
 
-def with_an_estimate(progress: Progress, work: str, cheaper: str) -> Progress:
+def with_an_estimate(
+    progress: Progress, work: str, cheaper: str, after: float = _SECONDS_BEFORE_AN_ESTIMATE
+) -> Progress:
     """`progress`, which also announces the `work` once its pace shows that it will take long."""
     began, announced = time.monotonic(), False
 
@@ -53,7 +55,7 @@ def with_an_estimate(progress: Progress, work: str, cheaper: str) -> Progress:
         nonlocal announced
         progress(share)
         spent = time.monotonic() - began
-        if not announced and spent > _SECONDS_BEFORE_AN_ESTIMATE:
+        if not announced and spent > after:
             left = spent / share - spent if share else None
             if announced := left is None or left > LONG_SECONDS:
                 announce(work, left, cheaper)

@@ -66,6 +66,8 @@ class Definitions:
         value = self.model.value(near)
         assert (slope is None) == (until is None) == math.isinf(value)
         if slope is not None:
+            jump = self.figures[name.replace("slope", "jump")]
+            assert self.figures["value"] + jump + slope * side * NUDGE == value
 
             def is_on_it(beta):
                 return self.model.value(beta) == value + slope * (beta - near)

@@ -133,3 +133,10 @@ def test_chosen_rows_are_all_shown_with_few_sentences(cli, model):
     lines = cli("sensitivity", model(many_rows()), *words).stdout.splitlines()
     assert [line.split()[0] for line in lines[2:15]] == list(many_rows().rows[:13])
     assert len(lines[15:]) == 8
+
+
+def test_a_jump_at_todays_amount_is_told_before_the_slope(cli, model):
+    inst = Instance([[2, 5]], [4, 100], [10], integer=[False, True])
+    assert "jumps -90, then 2 until 5" in cli("sensitivity", model(inst), "--out", "p.html").stdout
+    words = "Any less costs 90 at once. From there each unit less costs 2, as far as 5."
+    assert words in Path("p.html").read_text()

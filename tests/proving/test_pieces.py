@@ -129,7 +129,7 @@ def test_verify_proves_the_range_and_asks_cbc():
     vary = {"demand5": (-0.5, 400)}
     report = ipcheck.verify(known_model("eight-periods"), vary=vary, solves=20, jobs=1)
     assert (report.ok, report.coverage.proved[0]) == (True, True)
-    assert "14 pieces" in report.coverage.proof[0]
+    assert "14 intervals" in report.coverage.proof[0]
     assert report.oracle.status.tolist() == ["agree"] * 20
 
 

@@ -15,7 +15,7 @@ VALUES = ("value", "improves_to", "value_below", "value_above", "better_to")
 FIGURES = (
     *("rhs", "used", "value", "keeps_until", "improves_at", "improves_to", "target_at"),
     *("feasible_below", "value_below", "feasible_above", "value_above"),
-    *("slope_down", "slope_down_until", "slope_up", "slope_up_until"),
+    *("slope_down", "slope_down_until", "slope_up", "slope_up_until", "jump_down", "jump_up"),
     *("looser_gain", "better_at", "better_to"),
 )
 

@@ -17,7 +17,7 @@ from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.errors import InputError
-from ipcheck.support.notices import LOGGER, with_an_estimate
+from ipcheck.support.notices import LOGGER, LONG_SECONDS, with_an_estimate
 from ipcheck.support.progress import Progress, stage, unwatched
 from ipcheck.support.side_by_side import side_by_side
 from ipcheck.support.text import counted, folded
@@ -44,7 +44,8 @@ def findings(
     if answer.doubt:
         LOGGER.warning("the value is unknown: %s", answer.doubt.text(inst.units))
     cheaper = "--rows (rows=) picks some, and --time-limit bounds each solve"
-    progress = with_an_estimate(progress, f"going through {counted(len(wanted), 'row')}", cheaper)
+    work = f"going through {counted(len(wanted), 'row')}"
+    progress = with_an_estimate(progress, work, cheaper, after=LONG_SECONDS)  # helpers need a while
     is_drawn = with_surroundings and not answer.doubt
     later = MOST_LEADING * (is_drawn and rows is None and inst.m > MOST_LEADING)
     share, tasks = len(wanted) / (len(wanted) + later), [(i, prices[i]) for i in wanted]
@@ -125,7 +126,13 @@ def _finding(row: _Row, i: int, goal: Exact | None, price: float) -> Finding:
 
 
 def _all_unknown(inst: Instance, i: int, has_target: bool) -> dict[str, Figure]:
-    starts = ["used", "improves", "better", *["target"] * has_target, *["slope"] * inst.is_mixed]
+    starts = [
+        "used",
+        "improves",
+        "better",
+        *["target"] * has_target,
+        *["slope", "jump"] * inst.is_mixed,
+    ]
     starts += ["feasible", "value_"] if inst.relations[i] == "=" else ["keeps", "looser"]
     return {name: math.nan for name in FIGURES if name.startswith(tuple(starts))}
 
@@ -145,9 +152,10 @@ def _looser_gain(row: _Row, i: int, improves_at: Figure) -> Figure:
 
 
 def _in_user_units(inst: Instance, name: str, figure: Figure) -> Figure:
-    """Values come as gains, and slopes as gains for a unit."""
+    """Values come as gains, and so do slopes and jumps."""
     if figure is None or isinstance(figure, float):
         return figure
     if name in VALUES:
         return inst.units.number(figure) if figure <= UNKNOWN else inst.units.value(figure)
-    return inst.units.sign * figure if name in ("slope_down", "slope_up") else figure
+    is_a_change = name in ("slope_down", "slope_up", "jump_down", "jump_up")
+    return inst.units.sign * figure if is_a_change else figure

@@ -63,7 +63,8 @@ def sensitivity(
         - `unknown`: the names of the figures that are null only because they were not found out.
         - `slope_down`, `slope_up`: for a mixed model or an LP, the change in the value for a unit
           of right-hand side, just below and just above `rhs`. `slope_down_until` and
-          `slope_up_until` are where those two pieces end.
+          `slope_up_until` are where those two pieces end. `jump_down` and `jump_up` are the
+          change that comes at once, with the least move that way; mostly 0.
         - `looser_gain`: how much better the value is with the row looser by a tenth of `rhs`.
         - `better_at`, `better_to`: the same as `improves_at` and `improves_to`, but at the top of
           a slope. `changes` is a dict from each variable that differs there to its (old, new).

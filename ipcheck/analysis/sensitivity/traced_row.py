@@ -19,7 +19,7 @@ from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.errors import InputError
 from ipcheck.support.progress import Progress
 
-_SLOPES = {"slope_down": -1, "slope_up": 1}
+_WAYS = {"down": -1, "up": 1}
 # A picture goes on outwards until it has so many pieces on that side, or has cost so many solves.
 _MOST_PIECES, _MOST_SOLVES = 4, 2
 
@@ -47,10 +47,12 @@ class TracedRow:
 
     def figures(self, goal: Exact | None) -> dict[str, Figure]:
         found, z, loosening = self._found, self.base.answer.value, self._model.loosening
-        for name, side in _SLOPES.items() if not self.base.is_unbounded else ():
-            with self._finding(name, f"{name}_until"):
+        for way, side in _WAYS.items() if not self.base.is_unbounded else ():
+            with self._finding(f"slope_{way}", f"slope_{way}_until", f"jump_{way}"):
                 if (piece := self._beside(self._rhs, side)).line != NO_SOLUTION:
-                    found[name], found[f"{name}_until"] = piece.line.slope, piece.far_end(side)
+                    found[f"slope_{way}"] = piece.line.slope
+                    found[f"slope_{way}_until"] = piece.far_end(side)
+                    found[f"jump_{way}"] = piece.line.at(self._rhs) - z
         if loosening and z != INFEASIBLE:
             with self._finding("keeps_until"):
                 found["keeps_until"] = self._level_until(-loosening)
