@@ -51,18 +51,20 @@ class Prover:
 
     def take_hint(self, near: Array, meter: Meter) -> None:
         """A solver's x: its integers are rounded, and the best rest is worked out exactly."""
+        x = self._completed(objects(map(round, near.tolist())), meter)
+        if x is not None and self.incumbent.offer(x):
+            self._course = None  # a better cutoff changes the root
+
+    def _completed(self, x: Array, meter: Meter) -> Array | None:
         problem, n = self.problem, self.problem.n
-        x, self._course = objects(map(round, near.tolist())), None  # a cutoff changes the root
         if problem.is_integer.all():
-            self.incumbent.offer(x)
-            return
+            return x
         ends = problem.ends.copy()
         for j in np.flatnonzero(problem.is_integer).tolist():
             ends[j] = ends[n + j] = x[j]
         lp = Relaxation(Subproblem(replace(problem, ends=ends), StepLog(0, False)), meter)
         lp.solve()
-        if (found := lp.exact_optimum().x) is not None:
-            self.incumbent.offer(found)
+        return lp.exact_optimum().x
 
     def advance(self, work: float) -> Outcome | None:
         """Go on for about that long. After Stopped it would start again, with its incumbent."""
