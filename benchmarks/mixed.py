@@ -19,6 +19,7 @@ RANGES = [
     ("eight-periods", "demand5", 0, 400),
 ]
 SAMPLES = 100
+CHOICES = {"the six `hours_*`": ["--rows", "hours_*"], "no choice": [], "all 30": ["--rows", "*"]}
 
 
 def sampled_by_highs(path, name, betas):
@@ -65,7 +66,7 @@ def page(_):
             start = [sys.executable, "-m", "ipcheck", command, MODELS / "lots.lp"]
             return lambda: subprocess.run([*start, *words], capture_output=True, check=True)
 
-        for label, choice in (("the six `hours_*`", ["--rows", "hours_*"]), ("all 30", [])):
+        for label, choice in CHOICES.items():
             writing = run("sensitivity", *choice, "--out", Path(folder) / "page.html")
             (ours, single), _ = race(writing, run("query"), seconds=20)
             row(label, duration(ours), duration(single), times(ours / single))

@@ -66,7 +66,14 @@ def sensitivity(
     with progress_bar("Solving", in_lines=True) as progress:
         own, watch = first_columns(inst, saved.k if saved else None), progress or unwatched
         base = BaseCase(own, entries, effort, progress=stage(watch, 0, 0))
-        found = findings(base, wanted, chosen, with_surroundings=bool(out), progress=watch)
+        found = findings(
+            base,
+            wanted,
+            chosen,
+            with_surroundings=bool(out),
+            is_for_a_report=not as_json,
+            progress=watch,
+        )
     wording = Wording(inst, found, wanted, are_chosen=bool(chosen))
     if as_json:
         records = (json.dumps(_for_json(record(base, finding))) for finding in found)

@@ -101,6 +101,8 @@ FEW_CELLS = 200
 SENSITIVITY_TABLES, SENSITIVITY_BYTES = 2 * SECOND, 4 * 10**8
 # Rows are worked on side by side by as many processes as can each have this much memory.
 WORKER_BYTES = 5 * 10**8
+# If one solve takes longer, a report leaves out the balances and links, which take a dozen each.
+SLOW_SOLVE = 10 * MILLISECOND
 
 # ---- The work of the branch route
 # The size of an LP is its rows and columns, and a quarter of its nonzeros.

@@ -72,6 +72,10 @@ class Planner:
         return sum(route.solver.solves for route in self._last_resorts)
 
     @property
+    def solver_work(self) -> float:
+        return sum(route.solver.work for route in self._last_resorts)
+
+    @property
     def rests_on_solver(self) -> bool:
         """Whether any answer so far is the solver's word."""
         return any(route.rests_on_solver for route in self._last_resorts)

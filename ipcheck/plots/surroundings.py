@@ -22,22 +22,9 @@ def draw_surroundings(ax: Axes, inst: Instance, finding: Finding) -> None:
         ("keeps_until", "value", "s", style.ORANGE, "no loss until"),
         ("better_at", "better_to", "^", style.GREEN, "the gain"),
     ):
-        if (
-            y in figures
-            and x in figures
-            and low <= figures[x] <= high
-            and math.isfinite(figures[y])
-        ):
-            ax.plot(
-                figures[x],
-                figures[y],
-                marker,
-                color=colour,
-                mec="black",
-                ms=8,
-                zorder=4,
-                label=label,
-            )
+        place = figures.get(x, math.nan), figures.get(y, math.nan)
+        if low <= place[0] <= high and math.isfinite(place[1]):
+            ax.plot(*place, marker, color=colour, mec="black", ms=8, zorder=4, label=label)
     row = inst.rows.index(finding.row)
     ax.xaxis.set_major_locator(style.round_ticks(inst.scales[row] * inst.has_steps[row], 5))
     ax.ticklabel_format(axis="x", useOffset=False)

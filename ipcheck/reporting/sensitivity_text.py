@@ -32,6 +32,8 @@ class Wording:
         self.shown = list(findings) if are_chosen else self._leading
         names = {finding.row for finding in self.shown}
         self.folded = [finding for finding in findings if finding.row not in names]
+        names |= {finding.row for finding in self.folded}
+        self.left_out = [] if are_chosen else [name for name in inst.rows if name not in names]
         self.target = None if target is None else self.number(target)
         self.rests_on_solver = any(finding.route == "solver" for finding in findings)
 
@@ -93,18 +95,19 @@ class Wording:
         for finding in self._leading:
             if remarks := " ".join(filter(None, [self._neighbours(finding), self._buys(finding)])):
                 yield printable(f"{finding.row}: {remarks}")
-        if self.folded:
+        if self.folded or self.left_out:
             yield f"{self.fold_text} --rows '*' shows them too."
         if self.has_rounded:
             yield "Long fractions are shown rounded."
-        if self.rests_on_solver:
+        if any(finding.route == "solver" for finding in self.shown):
             yield SOLVER_NOTE
 
     @property
     def fold_text(self) -> str:
         kinds = Counter(map(_why_folded, self.folded))
-        reasons = ", ".join(f"{count:,} {reason}" for reason, count in kinds.most_common())
-        return f"{counted(len(self.folded), 'other row')}: {reasons}."
+        kinds += Counter({"with = or with 0 on the right, not worked out": len(self.left_out)})
+        reasons = "; ".join(f"{count:,} {reason}" for reason, count in kinds.most_common())
+        return f"{counted(kinds.total(), 'other row')}: {reasons}."
 
     def sentences(self, finding: Finding) -> str:
         """What one line of the table says, for a reader who has not seen such a table."""

@@ -83,7 +83,7 @@ class _Crew(Generic[_Task, _Result]):
             "start_new_session": True,
         }
         with suppress(OSError):
-            for _ in range(count):
+            for _ in range(0 if hasattr(sys, "frozen") else count):  # a frozen program is no Python
                 self._helpers.append(ResidentProcess(command, **options))
                 threading.Thread(target=self._feed, args=self._helpers[-1:], daemon=True).start()
 

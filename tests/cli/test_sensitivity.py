@@ -140,3 +140,20 @@ def test_a_jump_at_todays_amount_is_told_before_the_slope(cli, model):
     assert "jumps -90, then 2 until 5" in cli("sensitivity", model(inst), "--out", "p.html").stdout
     words = "Any less costs 90 at once. From there each unit less costs 2, as far as 5."
     assert words in Path("p.html").read_text()
+
+
+@pytest.mark.parametrize(("c", "count"), [(range(12), 12), ([-1] * 12, 14)])
+def test_balances_and_links_of_a_slow_model_wait_unless_nothing_else_gains(
+    c, count, cli, model, monkeypatch
+):
+    monkeypatch.setattr("ipcheck.engine.costs.SLOW_SOLVE", 0)
+    file = model(many_rows().replace(c=c))
+    last = cli("sensitivity", file, "--out", "page.html").stdout.splitlines()[-1]
+    assert (last[:12], "not worked out" in last) == ("6 other rows", count < 14)
+    page = Path("page.html").read_text()
+    assert (page.count("<td>branch</td>"), page.count("<img"), "balance" in page) == (
+        count,
+        8,
+        True,
+    )
+    assert len(records(cli("sensitivity", file, "--json"))) == 14

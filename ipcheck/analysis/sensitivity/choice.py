@@ -4,9 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.finding import Figure, Finding
+from ipcheck.engine import costs
 from ipcheck.model.box import row_index
 from ipcheck.model.instance import Instance
+from ipcheck.model.status import UNKNOWN
 from ipcheck.model.validation import as_list
 from ipcheck.support.errors import InputError
 
@@ -50,11 +53,25 @@ def promise(finding: Finding) -> tuple[Any, ...]:
     return _known(figures["looser_gain"]) or 0, is_resource, nearness, at is not None
 
 
+def gains(finding: Finding) -> bool:
+    """Whether it is a resource that is worth loosening."""
+    return any(promise(finding)[:2])
+
+
+def resources(base: BaseCase) -> list[int] | None:
+    """The inequalities without 0 on the right, if the model has many rows and is slow."""
+    inst = base.instance
+    is_slow = base.planner.solver_work > costs.SLOW_SOLVE and not base.has_cheap_table
+    if inst.m <= MOST_LEADING or not is_slow or base.answer.value <= UNKNOWN:
+        return None
+    return [i for i in range(inst.m) if inst.relations[i] != "=" and base.entries[i]]
+
+
 def leading(findings: Sequence[Finding]) -> list[Finding]:
     """The best first. If there are too many for all to lead, those that gain."""
     ranked = sorted(findings, key=promise, reverse=True)
     if len(ranked) > MOST_LEADING:
-        ranked = [finding for finding in ranked if any(promise(finding)[:2])] or ranked
+        ranked = [finding for finding in ranked if gains(finding)] or ranked
     return ranked[:MOST_LEADING]
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from ipcheck.analysis.relaxation import relaxations
 from ipcheck.analysis.sensitivity.base_case import BaseCase
-from ipcheck.analysis.sensitivity.choice import MOST_LEADING, leading
+from ipcheck.analysis.sensitivity.choice import MOST_LEADING, gains, leading, resources
 from ipcheck.analysis.sensitivity.finding import FIGURES, VALUES, Figure, Finding, Surroundings
 from ipcheck.analysis.sensitivity.stepped_row import SteppedRow
 from ipcheck.analysis.sensitivity.traced_row import TracedRow
@@ -31,43 +31,44 @@ def findings(
     rows: Sequence[int] | None = None,
     *,
     with_surroundings: bool = False,
+    is_for_a_report: bool = False,
     progress: Progress = unwatched,
 ) -> list[Finding]:
-    """One for each of the `rows`, or of all; of which then only the leading get surroundings.
+    """One for each of the `rows`, in their order. The reason for what is unknown goes to the log.
 
-    The reason for whatever stays unknown goes to the log.
+    By default that is every row, and only the leading get surroundings. If it `is_for_a_report` of
+    a slow model, the rows that could lead only for want of others may be left out.
     """
-    inst, answer = base.instance, base.answer
-    goal, wanted = goal_of(inst, target), range(inst.m) if rows is None else rows
+    inst, answer, goal = base.instance, base.answer, goal_of(base.instance, target)
     real_beta = [entry * scale for entry, scale in zip(base.entries, inst.scales, strict=True)]
     prices = next(relaxations(inst, [real_beta])).prices.tolist()
     if answer.doubt:
         LOGGER.warning("the value is unknown: %s", answer.doubt.text(inst.units))
+    wanted = list(rows or (is_for_a_report and resources(base)) or range(inst.m))
     cheaper = "--rows (rows=) picks some, and --time-limit bounds each solve"
     work = f"going through {counted(len(wanted), 'row')}"
     progress = with_an_estimate(progress, work, cheaper, after=LONG_SECONDS)  # helpers need a while
     is_drawn = with_surroundings and not answer.doubt
-    later = MOST_LEADING * (is_drawn and rows is None and inst.m > MOST_LEADING)
-    share, tasks = len(wanted) / (len(wanted) + later), [(i, prices[i]) for i in wanted]
-    analyse = partial(_analysed, base, goal, is_drawn and not later)
-    found = dict(
-        zip(
-            wanted,
-            side_by_side(analyse, tasks, base.helpers, stage(progress, 0, share)),
-            strict=True,
+    is_drawn_at_once = is_drawn and (rows is not None or len(wanted) <= MOST_LEADING)
+    share = len(wanted) / (len(wanted) + MOST_LEADING * (is_drawn and not is_drawn_at_once))
+
+    def of_rows(some: list[int], are_drawn: bool, watch: Progress) -> dict[int, Finding]:
+        analyse, tasks = partial(_analysed, base, goal, are_drawn), [(i, prices[i]) for i in some]
+        return dict(zip(some, side_by_side(analyse, tasks, base.helpers, watch), strict=True))
+
+    found = of_rows(wanted, is_drawn_at_once, stage(progress, 0, share))
+    if rows is None and not any(map(gains, found.values())):
+        found |= of_rows(
+            [i for i in range(inst.m) if i not in found], False, stage(progress, share, share)
         )
-    )
-    if later:
-        ahead = [inst.rows.index(finding.row) for finding in leading(list(found.values()))]
-        drawn = side_by_side(partial(_drawn, base), ahead, base.helpers, stage(progress, share, 1))
-        found |= {
-            i: replace(found[i], surroundings=new) for i, new in zip(ahead, drawn, strict=True)
-        }
-    for note in folded(
-        f"some figures are unknown for row {each.row!r}: {each.doubts}"
-        for each in found.values()
-        if each.unknown and each.doubts
-    ):
+        found = dict(sorted(found.items()))
+    ahead = [inst.rows.index(finding.row) for finding in leading(list(found.values()))]
+    ahead = [i for i in ahead if is_drawn and not found[i].surroundings]
+    drawn = side_by_side(partial(_drawn, base), ahead, base.helpers, stage(progress, share, 1))
+    for i, surroundings in zip(ahead, drawn, strict=True):
+        found[i] = replace(found[i], surroundings=surroundings)
+    doubted = (finding for finding in found.values() if finding.unknown and finding.doubts)
+    for note in folded(f"some figures are unknown for row {f.row!r}: {f.doubts}" for f in doubted):
         LOGGER.warning("%s", note)
     return list(found.values())
 
@@ -126,13 +127,8 @@ def _finding(row: _Row, i: int, goal: Exact | None, price: float) -> Finding:
 
 
 def _all_unknown(inst: Instance, i: int, has_target: bool) -> dict[str, Figure]:
-    starts = [
-        "used",
-        "improves",
-        "better",
-        *["target"] * has_target,
-        *["slope", "jump"] * inst.is_mixed,
-    ]
+    starts = ["used", "improves", "better", *["target"] * has_target]
+    starts += ["slope", "jump"] * inst.is_mixed
     starts += ["feasible", "value_"] if inst.relations[i] == "=" else ["keeps", "looser"]
     return {name: math.nan for name in FIGURES if name.startswith(tuple(starts))}
 

@@ -87,7 +87,9 @@ class Adviser:
         for _ in range(_RUNS_FOR_A_SOLVE):
             self._model.run()
             status = self._model.getModelStatus()
-            iterations = max(0, self._model.getInfoValue("simplex_iteration_count")[1])
+            # After a run that failed, HiGHS gives whatever was in memory for the count.
+            report, count = self._model.getInfoValue("simplex_iteration_count")
+            iterations = max(0, count) if report == highspy.HighsStatus.kOk else 0
             self._meter.spend(self._a_run + iterations * self._an_iteration)
             if status != _STATUS.kIterationLimit:
                 break
