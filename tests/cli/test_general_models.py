@@ -95,7 +95,7 @@ def test_an_audit_says_when_its_own_values_are_not_proved(monkeypatch):
     inst = Instance(A, A.sum(axis=0), [200] * 14, 3)
     vf = ipcheck.build(inst, vary={"b1": (190, 200)})
     assert ipcheck.audit(inst, vf).proved, "by branching, as verify proves z(b)"
-    monkeypatch.setattr(branching, "_WORK_FOR_A_POINT", 0)
+    monkeypatch.setattr(branching, "WORK_FOR_A_POINT", 0)
     report = ipcheck.audit(inst, vf)
     assert (report.ok, report.checked, report.proved) == (True, 11, False)
     assert "rest on solvers" in str(report)
@@ -120,7 +120,13 @@ def test_the_period_of_one_row_is_reported(cli, model):
             True,
         ),
         (THREE_PRODUCTS, [], "for all β at once, and so the value at 1,000 of 1,000", False),
-        (SIGNS, ["--vary", "balance=-4000:500", "--method", "solver"], "rest on solvers", False),
+        (SIGNS, ["--vary", "balance=-4000:500", "--method", "solver"], "18 intervals", True),
+        (
+            SIGNS,
+            ["--vary", "balance=-4000:500", "--vary", "count=11:12", "--method", "solver"],
+            "rest on solvers",
+            False,
+        ),
     ],
 )
 def test_verify_says_what_it_proved(cli, model, inst, words, proof, is_whole):
