@@ -14,7 +14,7 @@ from ipcheck.auditing.report import AuditReport
 from ipcheck.engine.build import effort_of
 from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.formats.linear.pulp_problem import solution_in_pulp
-from ipcheck.formats.solutions import looks_like_a_solution, read_solution
+from ipcheck.formats.solutions import looks_like_a_solution, read_solution, saved_plan
 from ipcheck.formats.source import plain_name
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance, as_instance, is_pulp_problem
@@ -23,9 +23,10 @@ from ipcheck.support.errors import InputError
 from ipcheck.support.progress import Progress, unwatched
 
 STATUSES = ("infeasible", "unbounded")
+WORKBOOKS = (".xlsx", ".xlsm")
 _KINDS = {
     **dict.fromkeys((".csv", ".tsv", ".npy"), "table"),
-    **dict.fromkeys((".sol", ".soln", ".mst"), "solution"),
+    **dict.fromkeys((".sol", ".soln", ".mst", *WORKBOOKS), "solution"),
     ".vipr": "certificate",
 }
 _BYTES_TO_TELL = 10**4
@@ -33,7 +34,7 @@ _BYTES_TO_TELL = 10**4
 
 def audit(
     inst: Instance | None,
-    candidate: Any,
+    candidate: Any = None,
     *,
     vary: Any = None,
     complete: bool = False,
@@ -51,7 +52,8 @@ def audit(
             `pulp.LpProblem`, a solver's solution file or a VIPR certificate. Or else a value
             function, which is an array of shape b + 1; a CSV or `.npy` file, whole or partial; a
             DataFrame laid out like that CSV; or a function of one tuple β. In a box of more than
-            two million cells a function is called at a sample of 10,000.
+            two million cells a function is called at a sample of 10,000. A Solver workbook gives
+            the plan that is saved in it, and so does None if the model was read from one.
         vary: the rows that the candidate varies, as for `build`.
         complete: demand every cell of the box. A table that lacks one is then not `ok`, and a
             function is called at all of them.
@@ -95,6 +97,8 @@ def audit(
         return judge_value(model, exact(candidate, "the claimed value"), prove)
     if is_pulp_problem(candidate):
         return judge_solution(model, solution_in_pulp(candidate, model), prove)
+    if candidate is None or plain_name(candidate).suffix.lower() in WORKBOOKS:
+        return judge_solution(model, saved_plan(model, candidate), prove)
     return judge_solution(model, read_solution(candidate, model, encoding), prove)
 
 
@@ -105,7 +109,7 @@ def kind_of(candidate: Any, inst: Instance | None) -> str:
     if isinstance(candidate, str) and candidate in STATUSES:
         return "status"
     if not isinstance(candidate, str | PathLike):
-        return "solution" if is_pulp_problem(candidate) else "table"
+        return "solution" if candidate is None or is_pulp_problem(candidate) else "table"
     if kind := _KINDS.get(plain_name(candidate).suffix.lower()):
         return kind
     start = ""

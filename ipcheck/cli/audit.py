@@ -14,8 +14,8 @@ from ipcheck.support.files import require_replaceable
 
 _CANDIDATE_HELP = "A solver's solution file, a VIPR certificate, or a table as CSV or .npy."
 _CHOICES = (
-    "give FILE and a CANDIDATE or --claimed, or a certificate alone, or --command, which makes "
-    "its own instances"
+    "give FILE and a CANDIDATE or --claimed, or a certificate or a Solver workbook alone, or "
+    "--command, which makes its own instances"
 )
 
 
@@ -44,9 +44,10 @@ def audit(
     reading: ReadOptions,
     trying: CommandOptions,
 ) -> None:
-    """Judge a solver's answer, a certificate, a table or a program."""
-    from ipcheck.auditing.audit import kind_of
+    """Judge a solver's answer, a workbook's plan, a certificate, a table or a program."""
+    from ipcheck.auditing.audit import WORKBOOKS, kind_of
     from ipcheck.auditing.report import AnswerReport
+    from ipcheck.formats.source import plain_name
 
     if trying.command is not None:
         if file or vary or claimed or out or reading != ReadOptions():
@@ -60,7 +61,7 @@ def audit(
         require_replaceable(out, filter(None, [file, candidate]))
     given: Any = candidate if claimed is None else _claim(claimed)
     inst = saved = None
-    if given is not None:
+    if given is not None or plain_name(file).suffix.lower() in WORKBOOKS:
         inst, saved = shared.open_source(file, reading, max_memory)
     elif kind_of(given := file, None) != "certificate":
         raise InputError(f"Missing argument CANDIDATE: {_CHOICES}")

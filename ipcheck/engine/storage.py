@@ -59,6 +59,8 @@ def write(file: IO[bytes], store: Store) -> None:
         "k": np.array(store.k),
         **(held.members() if held else _box_members(store)),
     }
+    if inst.row_aliases:  # a release that does not know this member passes over it
+        arrays["row_aliases"] = _as_bytes(inst.row_aliases)
     # No member holds objects, so none is pickled. Before NumPy 2.2, savez cannot be told so.
     members: dict[str, Any] = {"sha256": _digest(arrays), **arrays}
     np.savez(file, **members)
@@ -131,6 +133,10 @@ def read(file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False)
             raise ValueError("its checksum does not match, so it was altered")
         inst, k = Instance(**json.loads(arrays["instance"].tobytes())), int(arrays["k"])
         _expect(0 <= k <= inst.n, "k")
+        if "row_aliases" in arrays:
+            aliases = json.loads(arrays["row_aliases"].tobytes())
+            _expect(len(aliases) == inst.m, "list of aliases")
+            vars(inst)["row_aliases"] = tuple(tuple(map(str, row)) for row in aliases)
         if "box" in arrays:
             return _box_store(arrays, inst, k, effort)
         _expect(not inst.not_packing and inst.fits_64_bits, "content")

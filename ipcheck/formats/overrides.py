@@ -10,6 +10,7 @@ from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.sheets.item_words import is_no_bound
 from ipcheck.formats.source import listed, quoted
 from ipcheck.model.arguments import exact_b
+from ipcheck.model.box import row_index
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.noise import beyond_doubt
 from ipcheck.model.validation import as_list
@@ -42,6 +43,8 @@ def as_asked(inst: Instance, options: ReadOptions) -> Instance:
         changes["upper"] = bounds
     if options.capacity is not None:
         given = entries_of(options.capacity, CAPACITY)
+        if isinstance(given, dict) and inst.row_aliases:
+            given = {inst.rows[row_index(inst, name)]: entry for name, entry in given.items()}
         b = list(map(beyond_doubt, exact_b(inst)))
         changes["b"] = overridden(b, given, inst.rows, CAPACITY, "row")
     if options.minimize not in (None, inst.minimize):

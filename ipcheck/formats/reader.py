@@ -17,7 +17,6 @@ from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.overrides import as_asked as as_asked
 from ipcheck.formats.sanity import flatness_notes
 from ipcheck.formats.sheets.item_sheet import parse_item_csv
-from ipcheck.formats.sheets.workbook import is_workbook, parse_workbook
 from ipcheck.formats.source import (
     MAX_MODEL_BYTES,
     FilePath,
@@ -109,7 +108,7 @@ def read_all(
 ) -> list[Instance]:
     """Every instance in a file, or just the one that the options name."""
     with blame(path):
-        source, parse = _opened(path, options)
+        source, parse = _opened(path, options, only_one)
         with reading_a_file(source.notes), _collecting_no_garbage():
             instances = _parsed(source, parse)
             if source.options.name is not None:
@@ -139,10 +138,12 @@ def _collecting_no_garbage() -> Iterator[None]:
             gc.enable()
 
 
-def _opened(path: FilePath, options: ReadOptions) -> tuple[Source, _Parser]:
+def _opened(path: FilePath, options: ReadOptions, only_one: bool) -> tuple[Source, _Parser]:
     content, name = load_bytes(path, MAX_MODEL_BYTES), plain_name(path)
-    if is_workbook(content):
-        return Source("", name.stem, options=options), partial(parse_workbook, content)
+    if content.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in content:
+        from ipcheck.formats.workbooks.problems import parse_workbook  # which brings in openpyxl
+
+        return Source("", name.stem, options=options), partial(parse_workbook, content, only_one)
     source = decode(content, path, options.encoding)
     source.options = options
     if is_pisinger_csv(source.text):

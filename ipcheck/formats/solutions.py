@@ -1,10 +1,11 @@
-"""Solution files, as HiGHS, CBC, SCIP, Gurobi and MIPLIB write them."""
+"""Solution files, as HiGHS, CBC, SCIP, Gurobi and MIPLIB write them, and plans in workbooks."""
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ipcheck.formats.numerals import UNSIGNED, is_numeral, parse_number
+from ipcheck.formats.reader import read_all
 from ipcheck.formats.source import (
     MAX_MODEL_BYTES,
     FilePath,
@@ -76,6 +77,21 @@ def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> State
         return StatedSolution(
             "", _in_order(iter(entries), inst), value, 6 if reader is _highs_table else USUAL_DIGITS
         )
+
+
+def saved_plan(inst: Instance, workbook: FilePath | None) -> StatedSolution:
+    """What stood in the variable cells of the model's own workbook, or of another."""
+    plan = inst.saved_plan
+    if workbook is not None:
+        alike = [other for other in read_all(workbook) if other.variables == inst.variables]
+        alike = [other for other in alike if other.name == inst.name] or alike
+        plan = alike[0].saved_plan if len(alike) == 1 else None
+    if plan is None:
+        raise InputError(
+            "there is no saved plan to judge: that takes a workbook with one Solver model in these "
+            "variables, and numbers in their cells; give a CANDIDATE or --claimed (candidate=)"
+        )
+    return StatedSolution("", list(plan))
 
 
 def _pairs(lines: _Lines) -> _Entries:

@@ -1,6 +1,7 @@
 """The right-hand sides that a value function covers: which rows vary, and how far."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
@@ -226,10 +227,25 @@ def random_point(rng: Random, low: Any, high: Any) -> Any:
     return low + rng.randint(0, math.floor(high - low))
 
 
+def rows_called(inst: Instance, name: str) -> list[int]:
+    """The row of this name, or else all that go by it, as rows that share a cell do."""
+    if (position := position_of(name, inst.rows)) is not None:
+        return [position]
+    spellings = name, re.sub("[$']", "", name)
+    return [
+        i
+        for i, aliases in enumerate(inst.row_aliases)
+        if any(position_of(spelled, [alias]) == 0 for alias in aliases for spelled in spellings)
+    ]
+
+
 def row_index(inst: Instance, row: Any) -> int:
     """From a row's name, or its index from 0."""
-    if isinstance(row, str) and (position := position_of(row, inst.rows)) is not None:
-        return position
+    if isinstance(row, str) and (found := rows_called(inst, row)):
+        if len(found) == 1:
+            return found[0]
+        shown = ", ".join(inst.rows[i] for i in found[:20]) + (", ..." if found[20:] else "")
+        raise InputError(f"{row!r:.60} stands for {len(found):,} rows; name one of them: {shown}")
     if isinstance(row, int | np.integer) and 0 <= row < inst.m:
         return int(row)
     shown = ", ".join(inst.rows[:20]) + (", ..." if inst.m > 20 else "")

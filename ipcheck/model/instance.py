@@ -90,6 +90,10 @@ class Instance:
     """Whether a reader made this from a file that minimises, by negating the objective."""
     left_out: frozenset[str] = frozenset()
     """The variables of its file that a reader did without."""
+    row_aliases: tuple[tuple[str, ...], ...] = ()
+    """For each row of a workbook's model, what else it may be called, such as its address."""
+    saved_plan: tuple[Exact, ...] | None = None
+    """The x that stood in the variable cells of a workbook."""
     gains: Array
     """c in multiples of `units`, to be maximised. All arithmetic is done on these."""
     units: Units
@@ -306,7 +310,13 @@ def _kept_from_reading(old: Instance, new: Instance, changes: dict[str, Any]) ->
         is_same = old.rhs == new.rhs
         unrounded = {i: limit for i, limit in old.unrounded.items() if is_same[i]} | unrounded
     is_negated = old.is_negated and not changes.keys() & {"c", "constant", "minimize"}
-    return {"left_out": old.left_out, "is_negated": is_negated, "unrounded": unrounded}
+    return {
+        "left_out": old.left_out,
+        "is_negated": is_negated,
+        "unrounded": unrounded,
+        "row_aliases": old.row_aliases if old.rows == new.rows else (),
+        "saved_plan": old.saved_plan if old.variables == new.variables else None,
+    }
 
 
 def _in_user_units(whole: Array, scales: Sequence[int]) -> Array:

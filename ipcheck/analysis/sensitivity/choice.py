@@ -7,7 +7,7 @@ from typing import Any
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.finding import Figure, Finding
 from ipcheck.engine import costs
-from ipcheck.model.box import row_index
+from ipcheck.model.box import row_index, rows_called
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNKNOWN
 from ipcheck.model.validation import as_list
@@ -37,7 +37,7 @@ def _matching(inst: Instance, entry: Any) -> list[int]:
     for flags in (re.DOTALL, re.DOTALL | re.IGNORECASE) if {"*", "?"} & set(entry) else ():
         if found := [i for i, name in enumerate(inst.rows) if re.fullmatch(pattern, name, flags)]:
             return found
-    return [row_index(inst, entry)]
+    return rows_called(inst, entry) or [row_index(inst, entry)]
 
 
 def promise(finding: Finding) -> tuple[Any, ...]:

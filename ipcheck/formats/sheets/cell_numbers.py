@@ -1,11 +1,13 @@
 """Numbers as spreadsheets spell them: decimal commas, thousands marks, currency signs."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
-from ipcheck.formats.numerals import UNSIGNED, parse_number
+from ipcheck.formats.numerals import RELATIONS, UNSIGNED, parse_number
 from ipcheck.formats.source import quoted
 from ipcheck.model.exact import Exact
+from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -25,6 +27,14 @@ _SPELLINGS = {
 
 class StoredNumber(str):
     """A workbook's number, whose spelling is beyond doubt. "=" is a formula with no saved value."""
+
+    formula_reads: tuple[tuple[range, range], ...] = ()
+    """If it is a formula: the lines and the columns, from 1, of each range of its own sheet."""
+
+
+def relation_in(cell: str) -> Relation | None:
+    """The sign that is all of `cell`, however it is spaced."""
+    return RELATIONS.get("".join(unicodedata.normalize("NFKC", cell[:20]).split()))
 
 
 def looks_numeric(cell: str) -> bool:

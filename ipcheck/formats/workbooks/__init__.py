@@ -1,0 +1,1 @@
+"""Workbooks: their cells, their formulas, and the models that Excel's Solver keeps in them."""

@@ -1,0 +1,258 @@
+"""The model that Solver keeps in a sheet, as an instance. It stays as written, so that a row's β
+is the number in its right-hand cell.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ipcheck.formats.linear.linear_model import FLIPPED, as_limit
+from ipcheck.formats.source import Source
+from ipcheck.formats.workbooks.book import Book
+from ipcheck.formats.workbooks.labels import Labels
+from ipcheck.formats.workbooks.places import Cell
+from ipcheck.formats.workbooks.solver_setup import Setup, Side
+from ipcheck.formats.workbooks.values import Amount, Linear, combination
+from ipcheck.model.breaches import TOLERANCE
+from ipcheck.model.exact import Exact
+from ipcheck.model.instance import Instance
+from ipcheck.model.validation import Relation
+from ipcheck.support.errors import InputError
+from ipcheck.support.names import unused_name
+
+_MINIMISE, _REACH = 2, 3
+_ENDINGS = {"<=": "max", ">=": "min", "=": ""}
+
+
+class _Row(NamedTuple):
+    left: Side
+    relation: Relation
+    right: Side
+
+    @property
+    def cell(self) -> Cell:
+        """The one that it is named after."""
+        cell = self.left.cell or self.right.cell
+        assert cell is not None
+        return cell
+
+
+class _Variables:
+    def __init__(self, cells: list[Cell]) -> None:
+        self.cells = cells
+        self.lower: dict[Cell, Exact | None] = dict.fromkeys(cells)
+        self.upper: dict[Cell, Exact | None] = dict.fromkeys(cells)
+        self.integers: set[Cell] = set()
+
+    def bound(self, cell: Cell, relation: Relation, limit: Exact) -> bool:
+        """Returns whether it did, which it does not if no value would be left."""
+        lower, upper = self.lower[cell], self.upper[cell]
+        if relation != "<=":
+            lower = limit if lower is None else max(lower, limit)
+        if relation != ">=":
+            upper = limit if upper is None else min(upper, limit)
+        if lower is not None and upper is not None:
+            if (math.ceil(lower) if cell in self.integers else lower) > upper:
+                return False
+        self.lower[cell], self.upper[cell] = lower, upper
+        return True
+
+
+def solver_instance(book: Book, sheet: str, source: Source) -> Instance:
+    notes = source.notes
+    setup = Setup(book, sheet, notes)
+    variables = _declared(setup, notes)
+    constraints = list(_constraints(setup))
+    objective = _objective(setup, notes)
+    rows = _rows(setup, constraints, variables, notes)
+    if setup.code("typ") == _REACH and objective.cell:
+        target = setup.sides("val", "the objective's target")[0] if setup.text("val") else None
+        rows.append(_Row(objective, "=", target or Side(0, None)))
+    if unchecked := setup.calculator.check.unchecked:
+        notes.append(
+            f"the reading of {unchecked:,} of the formulas is not checked, for want of saved "
+            "values; save the workbook from a spreadsheet program, with a plan in it"
+        )
+    rows = [row for row in rows if _limits_something(row, sheet, notes)]
+    inst = _instance(objective, rows, variables, setup, Labels(book, sheet), source)
+    check = setup.calculator.check
+    if not check.not_numbers:
+        vars(inst)["saved_plan"] = (*check.plan.values(), 1)[: inst.n]
+    return inst
+
+
+def _declared(setup: Setup, notes: list[str]) -> _Variables:
+    """With what the constraints of the kinds int and bin say of them."""
+    variables, binaries = _Variables(setup.variables), set[Cell]()
+    for k, kind in setup.constraints():
+        if kind in FLIPPED:
+            continue
+        subject = f"Solver's constraint {k}"
+        cells = setup.cells(f"lhs{k}", subject)
+        if kind == "all different":
+            raise InputError(f"{subject} ({setup.text(f'lhs{k}')} all different) is not linear")
+        if others := [cell for cell in cells if cell not in variables.lower]:
+            address = others[0].address(setup.calculator.home)
+            raise InputError(f"{subject} makes {address} {kind}, which is no variable cell")
+        variables.integers.update(cells)
+        binaries.update(cells if kind == "binary" else ())
+    # LibreOffice has a setting that makes all of them integer.
+    if setup.text("lo_eng") and setup.code("int") == 1:
+        variables.integers.update(variables.cells)
+    for cell in binaries:
+        variables.lower[cell], variables.upper[cell] = 0, 1
+    if setup.code("rlx") == 1 and variables.integers:
+        variables.integers.clear()
+        notes.append("Solver is set to ignore the integer constraints, so they are left out")
+    setup.calculator.binaries = binaries & variables.integers
+    return variables
+
+
+def _constraints(setup: Setup) -> Iterator[list[_Row]]:
+    for k, kind in setup.constraints():
+        for relation in filter(kind.__eq__, FLIPPED):
+            subject = f"Solver's constraint {k}"
+            setup.cells(f"lhs{k}", subject)
+            lefts = setup.sides(f"lhs{k}", subject)
+            rights = setup.sides(f"rhs{k}", f"the right side of {subject}")
+            if len(rights) not in (1, len(lefts)):
+                raise InputError(
+                    f"{subject} has {len(lefts):,} on its left ({setup.text(f'lhs{k}')}) and "
+                    f"{len(rights):,} on its right; give the ranges one size"
+                )
+            rights *= len(lefts) // len(rights)
+            yield [_Row(left, relation, right) for left, right in zip(lefts, rights, strict=True)]
+
+
+def _objective(setup: Setup, notes: list[str]) -> Side:
+    if not setup.text("opt"):
+        notes.append("Solver has no objective cell, so z is 0 wherever there is a plan")
+        return Side(0, None)
+    objective, *others = setup.sides("opt", "the objective")
+    if others or objective.cell is None:
+        raise InputError(f"the objective ({setup.text('opt')}) must be one cell")
+    if not isinstance(objective.value, Linear):
+        notes.append(
+            f"the objective {setup.calculator.described(objective.cell)} holds no variable; "
+            "was a number pasted over its formula?"
+        )
+    if setup.code("typ") not in (1, _MINIMISE, _REACH):
+        notes.append("Solver gives no sense, so the objective is maximised; else pass --minimize")
+    return objective
+
+
+def _rows(
+    setup: Setup, constraints: list[list[_Row]], variables: _Variables, notes: list[str]
+) -> list[_Row]:
+    """The constraints, less those that become bounds."""
+    on_one = {
+        id(row)
+        for rows in constraints
+        for row in rows
+        if row.left.cell in variables.lower and not isinstance(row.right.value, Linear)
+    }
+    floored = {
+        row.left.cell
+        for rows in constraints
+        for row in rows
+        if id(row) in on_one and row.relation == ">="
+    }
+    if setup.code("neg") in (1, None):
+        for cell in variables.cells:
+            if cell not in floored:
+                variables.bound(cell, ">=", 0)
+    if setup.code("neg") is None and not floored.issuperset(variables.cells):
+        notes.append("Solver does not say whether variables may be negative; they are taken not to")
+    kept = []
+    for rows in constraints:
+        # A limit with a cell to itself stays a row, so that its worth can be asked for.
+        has_cells = len({row.right.cell for row in rows} - {None}) == len(rows)
+        is_sign = all(row.relation == ">=" and row.right.value == 0 for row in rows)
+        for row in rows:
+            limit = _constant(row.right.value)
+            is_bound = id(row) in on_one and (is_sign or not has_cells) and as_limit(limit) == limit
+            if not (is_bound and variables.bound(row.cell, row.relation, limit)):
+                kept.append(_variables_on_the_left(row))
+    return kept
+
+
+def _variables_on_the_left(row: _Row) -> _Row:
+    """Available >= Used is turned round, so that β is what is available."""
+    if isinstance(row.right.value, Linear) and not isinstance(row.left.value, Linear):
+        return _Row(row.right, FLIPPED[row.relation], row.left)
+    return row
+
+
+def _limits_something(row: _Row, sheet: str, notes: list[str]) -> bool:
+    address, limit = row.cell.address(sheet), _constant(row.right.value)
+    if row.left.is_blank and (row.right.is_blank or row.right == (0, None, False)):
+        return False  # a gap in a range
+    if (row.relation, as_limit(limit)) in (("<=", math.inf), (">=", -math.inf)):
+        notes.append(f"the constraint on {address} is left out, as its limit stands for infinity")
+        return False
+    if row.right.is_blank and row.right.cell:
+        notes.append(f"{row.right.cell.address(sheet)}, the limit on {address}, is blank and is 0")
+    excess = combination([(row.left.value, 1), (row.right.value, -1)])
+    if isinstance(excess, Linear):
+        return True
+    is_broken = (excess > TOLERANCE and row.relation != ">=") or (
+        excess < -TOLERANCE and row.relation != "<="
+    )
+    outcome = "can never hold" if is_broken else "is left out"
+    notes.append(
+        f"the constraint on {address} holds no variable, and {outcome}; was a number pasted over "
+        "its formula?"
+    )
+    return is_broken
+
+
+def _constant(value: Amount) -> Exact:
+    return value.constant if isinstance(value, Linear) else value
+
+
+def _instance(
+    objective: Side,
+    rows: list[_Row],
+    variables: _Variables,
+    setup: Setup,
+    labels: Labels,
+    source: Source,
+) -> Instance:
+    cells = variables.cells
+    names = dict(zip(cells, labels.names(cells), strict=True))
+    one = unused_name("Constant", list(names.values()))
+
+    def terms(value: Amount) -> dict[str, Exact]:
+        return {names[x]: k for x, k in value.terms.items()} if isinstance(value, Linear) else {}
+
+    A = [terms(combination([(row.left.value, 1), (row.right.value, -1)])) for row in rows]
+    row_names = labels.names([row.cell for row in rows], [_ENDINGS[row.relation] for row in rows])
+    # A number on the left cannot move to the right, where it would change β.
+    offset = [i for i, row in enumerate(rows) if _constant(row.left.value)]
+    for i in offset:
+        A[i][one] = _constant(rows[i].left.value)
+    ones = [1] * bool(offset)
+    c = terms(objective.value)
+    inst = Instance(
+        A,
+        [c.get(name, 0) for name in names.values()] + [0] * len(ones),
+        [_constant(row.right.value) for row in rows],
+        [*variables.upper.values(), *ones],
+        lower=[*variables.lower.values(), *ones],
+        relations=[row.relation for row in rows],
+        minimize=setup.code("typ") in (_MINIMISE, _REACH),
+        name=source.stem,
+        rows=row_names,
+        variables=[*names.values(), *[one] * len(ones)],
+        constant=_constant(objective.value),
+        integer=[cell in variables.integers for cell in cells] + [True] * len(ones),
+    )
+    vars(inst)["row_aliases"] = tuple(_aliases(row, labels) for row in rows)
+    return inst
+
+
+def _aliases(row: _Row, labels: Labels) -> tuple[str, ...]:
+    """The addresses of both its cells, and each of its labels alone."""
+    cells = [side.cell for side in (row.left, row.right) if side.cell]
+    addresses = [cell.address(seen_from) for cell in cells for seen_from in (cell.sheet, "")]
+    return (*addresses, *labels.of(row.cell))

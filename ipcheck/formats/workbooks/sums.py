@@ -1,0 +1,221 @@
+"""The functions that add up ranges, and so may be linear in the variables there."""
+
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import lru_cache, reduce
+from itertools import product
+
+from ipcheck.formats.numerals import is_numeral
+from ipcheck.formats.workbooks.places import Area, Place
+from ipcheck.formats.workbooks.site import Result, Site
+from ipcheck.formats.workbooks.syntax import Node
+from ipcheck.formats.workbooks.values import (
+    COMPARISONS,
+    Amount,
+    CellError,
+    Grid,
+    Linear,
+    Scalar,
+    Unreadable,
+    amount,
+    as_grid,
+    combination,
+    each_cell,
+    fixed,
+    is_amount,
+    number,
+    over,
+    power,
+    require_small,
+    sort_key,
+    times,
+    usable,
+)
+
+_CRITERION = re.compile(f"({'|'.join(COMPARISONS)})?(.*)", re.DOTALL)
+
+
+def grids(site: Site, arguments: tuple[Node, ...]) -> Iterator[Grid]:
+    """What SUM and its like take: ranges, arrays, and single values, which count as numbers."""
+    for result in map(site.result, arguments):
+        if isinstance(result, Area | Grid | list):
+            yield from map(site.grid_of, result if isinstance(result, list) else [result])
+        else:
+            yield as_grid(each_cell(amount, result))
+
+
+def amounts(*given: Grid) -> Iterator[tuple[Amount, int]]:
+    """Each with how often it stands there. Text, blanks, TRUE and FALSE are passed over."""
+    for grid in given:
+        for value, count in grid.counted():
+            if is_amount(value) or isinstance(value, Exception):
+                yield amount(value), count
+
+
+def total(site: Site, *arguments: Node) -> Amount:
+    return combination(amounts(*grids(site, arguments)))
+
+
+def average(site: Site, *arguments: Node) -> Amount:
+    parts = list(amounts(*grids(site, arguments)))
+    return over(combination(parts), sum(count for _, count in parts))
+
+
+def multiplied(site: Site, *arguments: Node) -> Amount:
+    factors = [power(*part) for part in amounts(*grids(site, arguments))]
+    return reduce(times, factors) if factors else 0
+
+
+def subtotal(site: Site, kind: Node, *arguments: Node) -> Amount:
+    """As a table's row of totals has it. Hidden rows and other subtotals would be left out."""
+    areas = [area for argument in arguments for area in site.areas(argument)]
+    for area in areas:
+        sheet = site.cells.book.sheet(area.sheet)
+        inner = (
+            sheet.formulas.get((area.top + i, area.left + j)) for i, j in site.grid_of(area).cells
+        )
+        if any(row in area.rows for row in sheet.hidden_rows) or any(
+            formula and "SUBTOTAL(" in formula.text.upper() for formula in inner
+        ):
+            raise Unreadable("has a SUBTOTAL over hidden rows or other subtotals; use SUM")
+    if number(site.scalar(kind)) not in (9, 109):
+        raise Unreadable("has a SUBTOTAL that is no sum")
+    return total(site, *arguments)
+
+
+def present_value(site: Site, rate: Node, *arguments: Node) -> Amount:
+    growth = 1 + number(site.scalar(rate))
+    flows = [flow for grid in grids(site, arguments) for flow in _in_order(grid)]
+    return combination((over(flow, power(growth, k)), 1) for k, flow in enumerate(flows, 1))
+
+
+def _in_order(grid: Grid) -> Iterator[Amount]:
+    require_small(grid.size if grid.rest is not None else 0)
+    everywhere = product(range(grid.height), range(grid.width))
+    places = sorted(grid.cells) if grid.rest is None else everywhere
+    in_order = Grid(1, grid.size, {place: grid.at(*place) for place in places})
+    return (flow for flow, _ in amounts(in_order))
+
+
+def sum_of_products(site: Site, first: Node, *others: Node) -> Amount:
+    factors = _alike([site.grid(argument) for argument in (first, *others)])
+    return combination(amounts(as_grid(each_cell(_product, *factors))))
+
+
+def _product(*factors: Scalar) -> Scalar:
+    if all(map(is_amount, factors)):
+        return 0 if 0 in factors else reduce(times, factors)
+    usable(*factors)
+    return 0
+
+
+def _alike(given: list[Grid]) -> list[Grid]:
+    if len({(grid.height, grid.width) for grid in given}) > 1:
+        raise CellError("#VALUE!")
+    return given
+
+
+def matrix_product(site: Site, first: Node, second: Node) -> Grid:
+    left, right = site.grid(first), site.grid(second)
+    if left.width != right.height:
+        raise CellError("#VALUE!")
+    for value, _ in (*left.counted(), *right.counted()):
+        if not is_amount(value):
+            usable(value)
+            raise CellError("#VALUE!")
+    require_small(left.size * right.width)
+    cells: dict[Place, Scalar] = {
+        (i, j): combination((times(left.at(i, k), right.at(k, j)), 1) for k in range(left.width))
+        for i, j in product(range(left.height), range(right.width))
+    }
+    return Grid(left.height, right.width, cells)
+
+
+def transposed(site: Site, argument: Node) -> Grid:
+    grid = site.grid(argument)
+    cells = {(j, i): value for (i, j), value in grid.cells.items()}
+    return Grid(grid.width, grid.height, cells, grid.rest)
+
+
+def sum_if(site: Site, tested: Node, criterion: Node, added: Node | None = None) -> Result:
+    """Only the first cell of the range that is added counts, and the other gives its size."""
+    size, block = site.block(tested), site.block(added or tested)
+    grid = site.grid_of(block.part(0, 0, size.height, size.width))
+    return _sum_where(site, grid, (tested, criterion))
+
+
+def sum_ifs(site: Site, added: Node, *conditions: Node) -> Result:
+    return _sum_where(site, site.grid(added), conditions)
+
+
+def count_ifs(site: Site, tested: Node, *others: Node) -> Result:
+    size = site.block(tested)
+    return _sum_where(site, Grid(size.height, size.width, {}, 1), (tested, *others))
+
+
+def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
+    if len(conditions) % 2:
+        raise Unreadable("has a range without a criterion")
+    _, *tested = _alike([added, *map(site.grid, conditions[::2])])
+
+    def share(value: Scalar, holds: Callable[[Scalar], bool]) -> Amount:
+        """1 if it meets the criterion. On a binary variable, any test is linear."""
+        if isinstance(value, Linear) and len(value.terms) == 1:
+            [(variable, weight)] = value.terms.items()
+            if variable in site.cells.binaries:
+                off, on = holds(value.constant), holds(value.constant + weight)
+                return combination([(int(off), 1), (Linear({variable: 1}), on - off)])
+        return 0 if isinstance(value, CellError) else int(holds(value))
+
+    def summed(*criteria: Scalar) -> Amount:
+        tests = list(map(_test_of, criteria))
+
+        def part(value: Scalar, *keys: Scalar) -> Scalar:
+            shares = list(map(share, keys, tests))
+            return 0 if 0 in shares else _product(value, *shares)
+
+        return combination(amounts(as_grid(each_cell(part, added, *tested))))
+
+    return each_cell(summed, *map(site.value, conditions[1::2]))
+
+
+def _test_of(criterion: Scalar) -> Callable[[Scalar], bool]:
+    """From a value, or from text such as ">=5" or "wood*"."""
+    sign, wanted = "", fixed(criterion)
+    if isinstance(criterion, str):
+        [(sign, wanted), *_] = _CRITERION.findall(criterion)
+        truth = {"true": True, "false": False}.get(wanted.casefold(), wanted)
+        wanted = amount(wanted) if is_numeral(wanted.strip()) else truth
+    key = sort_key(0 if wanted is None else wanted)
+
+    def holds(value: Scalar) -> bool:
+        if fixed(value) is None:
+            return (wanted == "") == (sign in ("", "=")) and sign in ("", "=", "<>")
+        if sign in ("", "=") and isinstance(value, str) and is_numeral(value.strip()):
+            value = Fraction(number(value)) if key[0] == 0 else value
+        if sign in ("", "=", "<>"):
+            return matches(value, key) != (sign == "<>")
+        return sort_key(value)[0] == key[0] and COMPARISONS[sign](value, wanted)
+
+    return holds
+
+
+def matches(value: Scalar, key: tuple[int, object]) -> bool:
+    """Whether `value` has this `sort_key`, in whose text * and ? are wildcards."""
+    if isinstance(value, str) and isinstance(key[1], str):
+        return _pattern(key[1]).fullmatch(value.casefold()) is not None
+    return sort_key(value) == key
+
+
+@lru_cache(maxsize=2**12)
+def _pattern(wanted: str) -> re.Pattern[str]:
+    """Each part after a * takes its first fit, so that a run of them cannot backtrack."""
+    parts = [""]
+    for piece in re.findall("~[*?~]|.", wanted, re.DOTALL):
+        if piece == "*":
+            parts.append("")
+        else:
+            parts[-1] += "." if piece == "?" else re.escape(piece[-1])
+    middle = "".join(f"(?>.*?{part})" for part in parts[1:-1])
+    return re.compile(parts[0] + middle + f".*{parts[-1]}" * (len(parts) > 1), re.DOTALL)

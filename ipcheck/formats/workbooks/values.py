@@ -1,0 +1,264 @@
+"""What a formula may come to, and a spreadsheet's operators on those things, in exact numbers."""
+
+import math
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
+
+from ipcheck.formats.numerals import is_numeral
+from ipcheck.formats.sanity import MAX_MATRIX_ENTRIES
+from ipcheck.formats.source import quoted
+from ipcheck.formats.workbooks.places import Cell, Place
+from ipcheck.model.exact import Exact, exact
+
+LONGEST_BITS = 1300
+"""Of a denominator. Compound interest would otherwise make numbers of any length."""
+
+
+class Linear(NamedTuple):
+    """A constant plus multiples of variables, of which there is at least one."""
+
+    terms: dict[Cell, Exact]
+    constant: Exact = 0
+
+
+class CellError(Exception):
+    """A spreadsheet's own error, such as #DIV/0!. It is raised when used, and else is a value."""
+
+    def __init__(self, code: str, cell: Cell | None = None) -> None:
+        self.code, self.cell = code, cell
+
+
+class Unreadable(Exception):
+    """A step that is not linear, or that is not implemented. IFERROR does not catch this."""
+
+    def __init__(self, reason: str, cell: Cell | None = None) -> None:
+        self.reason, self.cell = reason, cell
+
+
+Amount: TypeAlias = Exact | Linear
+Scalar: TypeAlias = Amount | bool | str | CellError | Unreadable | None
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """An array of values, in which a whole column costs no more than its filled cells."""
+
+    height: int
+    width: int
+    cells: dict[Place, Scalar]
+    """By row and column from 0."""
+    rest: Scalar = None
+    """The value in all other places."""
+
+    @property
+    def size(self) -> int:
+        return self.height * self.width
+
+    def at(self, row: int, column: int) -> Scalar:
+        return self.cells.get((row, column), self.rest)
+
+    def part(self, down: int, across: int, height: int, width: int) -> "Grid":
+        moved = (((i - down, j - across), value) for (i, j), value in self.cells.items())
+        cells = {(i, j): value for (i, j), value in moved if 0 <= i < height and 0 <= j < width}
+        return Grid(height, width, cells, self.rest)
+
+    def counted(self) -> Iterable[tuple[Scalar, int]]:
+        """The values, each with how many places it stands for."""
+        yield from ((value, 1) for value in self.cells.values())
+        if others := self.size - len(self.cells):
+            yield self.rest, others
+
+    def spread(self, height: int, width: int) -> "Grid":
+        """With a single row or column repeated, to fill this shape."""
+        if (height, width) == (self.height, self.width):
+            return self
+        if self.size == 1:
+            return Grid(height, width, {}, self.at(0, 0))
+        if self.height not in (1, height) or self.width not in (1, width):
+            raise Unreadable("combines ranges of different sizes")
+        down, across = height // self.height, width // self.width
+        require_small(len(self.cells) * down * across)
+        steps = list(product(range(down), range(across)))
+        cells = {(i + k, j + m): value for (i, j), value in self.cells.items() for k, m in steps}
+        return Grid(height, width, cells, self.rest)
+
+
+def require_small(entries: int) -> None:
+    if entries > MAX_MATRIX_ENTRIES:
+        raise Unreadable(f"makes an array of over {MAX_MATRIX_ENTRIES:,} values")
+
+
+def as_grid(value: Scalar | Grid) -> Grid:
+    return value if isinstance(value, Grid) else Grid(1, 1, {(0, 0): value})
+
+
+def each_cell(function: Callable[..., Scalar], *values: Scalar | Grid) -> Scalar | Grid:
+    """`function` of single values, applied place by place if some are grids."""
+
+    def result(*scalars: Any) -> Scalar:
+        try:
+            return function(*scalars)
+        except (CellError, Unreadable) as fault:
+            return fault.with_traceback(None)
+
+    if not any(isinstance(value, Grid) for value in values):
+        return result(*values)
+    grids = list(map(as_grid, values))
+    height, width = max(grid.height for grid in grids), max(grid.width for grid in grids)
+    grids = [grid.spread(height, width) for grid in grids]
+    places = list({place: None for grid in grids for place in grid.cells})
+    columns = ([grid.cells.get(place, grid.rest) for place in places] for grid in grids)
+    cells = dict(zip(places, map(result, *columns), strict=True))
+    return Grid(height, width, cells, result(*(grid.rest for grid in grids)))
+
+
+def usable(*values: Scalar) -> None:
+    """Raises the fault that one of these is. What IFERROR may not hide goes first."""
+    for kind in (Unreadable, CellError):
+        for value in values:
+            if isinstance(value, kind):
+                raise value.with_traceback(None)
+
+
+def is_amount(value: Scalar) -> bool:
+    return type(value) in (int, Fraction, Linear)
+
+
+def amount(value: Scalar) -> Amount:
+    """As arithmetic takes it: a blank is 0, TRUE is 1, and text may spell a number."""
+    if type(value) is int or type(value) is Fraction or type(value) is Linear:
+        return value
+    usable(value)
+    if not isinstance(value, str):
+        return int(bool(value))
+    if is_numeral(value.strip()):
+        return from_float(float(value))
+    if any(map(str.isdigit, value)):  # 1/2 is a date in some countries, and 1,5 a number in others
+        raise Unreadable(f"computes with the text {quoted(value)}; store it as a number")
+    raise CellError("#VALUE!")
+
+
+def fixed(value: Any) -> Any:
+    """A value that is to be compared, looked up or otherwise used in a way that is not linear."""
+    if type(value) is Linear:
+        raise Unreadable("is not linear: it tests a variable, or applies a function to one")
+    if isinstance(value, Exception):
+        raise value.with_traceback(None)
+    return value
+
+
+def number(value: Scalar) -> Exact:
+    result: Exact = fixed(amount(value))
+    return result
+
+
+def from_float(value: float) -> Exact:
+    if not math.isfinite(value):
+        raise CellError("#NUM!")
+    return exact(value, "a number")
+
+
+def combination(parts: Iterable[tuple[Amount, Exact]]) -> Amount:
+    """The sum of the amounts, each times its factor."""
+    terms: dict[Cell, Exact] = {}
+    constant: Exact = 0
+    for part, factor in parts:
+        if not isinstance(part, Linear):
+            constant += part * factor
+        elif factor == 1 and not terms:
+            terms, constant = dict(part.terms), constant + part.constant
+        elif factor:
+            constant += part.constant * factor
+            for variable, weight in part.terms.items():
+                weight = weight if factor == 1 else weight * factor
+                if variable not in terms or (weight := weight + terms.pop(variable)):
+                    terms[variable] = weight
+    return Linear(terms, constant) if terms else constant
+
+
+def times(first: Scalar, second: Scalar) -> Amount:
+    one, other = amount(first), amount(second)
+    if isinstance(other, Linear):
+        if isinstance(one, Linear):
+            raise Unreadable("is not linear: it multiplies variables")
+        one, other = other, one
+    assert not isinstance(other, Linear)
+    return combination([(one, other)]) if isinstance(one, Linear) else one * other
+
+
+def over(top: Scalar, bottom: Scalar) -> Amount:
+    if isinstance(divisor := amount(bottom), Linear):
+        raise Unreadable("is not linear: it divides by a variable")
+    if not divisor:
+        raise CellError("#DIV/0!")
+    return times(top, 1 / Fraction(divisor))
+
+
+def power(first: Scalar, second: Scalar) -> Amount:
+    base, exponent = amount(first), amount(second)
+    if exponent == 1:
+        return base
+    if isinstance(base, Linear) or isinstance(exponent, Linear):
+        raise Unreadable("is not linear: it has a variable in a power")
+    if not base and exponent <= 0:
+        raise CellError("#NUM!")
+    bits = max(base.numerator.bit_length(), base.denominator.bit_length())
+    if exponent.denominator == 1 and bits * abs(exponent) <= LONGEST_BITS:
+        return Fraction(base) ** int(exponent)
+    return in_floats(math.pow, base, exponent)
+
+
+def in_floats(function: Callable[..., float], *values: Scalar) -> Exact:
+    """For a root or a logarithm, which has no exact value."""
+    try:
+        return from_float(function(*map(number, values)))
+    except (ValueError, OverflowError):
+        raise CellError("#NUM!") from None
+
+
+def text(value: Scalar) -> str:
+    if fixed(value) is None or isinstance(value, str):
+        return value or ""
+    if type(value) is bool or number(value).denominator != 1 or abs(number(value)) > 10**15:
+        raise Unreadable("turns a value into text, which depends on the language; use a cell")
+    return str(value)
+
+
+def sort_key(value: Scalar) -> tuple[int, Any]:
+    """Numbers come before text, whose case does not matter, and that before FALSE and TRUE."""
+    if isinstance(fixed(value), str):
+        return 1, str(value).casefold()
+    return (2, value) if type(value) is bool else (0, value)
+
+
+def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[[Scalar, Scalar], bool]:
+    def compare(one: Any, other: Any) -> bool:
+        # A blank is 0, "" or FALSE, to suit the other side.
+        if fixed(one) is None:
+            one = 0 if fixed(other) is None else type(other)()
+        return holds(sort_key(one), sort_key(type(one)() if other is None else other))
+
+    return compare
+
+
+COMPARISONS = {
+    "<=": _comparison(operator.le),
+    ">=": _comparison(operator.ge),
+    "<>": _comparison(operator.ne),
+    "<": _comparison(operator.lt),
+    ">": _comparison(operator.gt),
+    "=": _comparison(operator.eq),
+}
+OPERATORS: dict[str, Callable[[Scalar, Scalar], Scalar]] = {
+    **COMPARISONS,
+    "&": lambda one, other: text(one) + text(other),
+    "+": lambda one, other: combination([(amount(one), 1), (amount(other), 1)]),
+    "-": lambda one, other: combination([(amount(one), 1), (amount(other), -1)]),
+    "*": times,
+    "/": over,
+    "^": power,
+}
