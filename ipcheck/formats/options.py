@@ -22,3 +22,7 @@ class ReadOptions:
     weights: Any = option(None, "COL,COL", "The columns of a sheet that are resources.")
     fallback_capacity: tuple[str, ...] = ()
     """The right-hand sides of a query, as typed. They give b to a sheet that has none."""
+
+    @property
+    def picks_columns(self) -> bool:
+        return self.value is not None or self.weights is not None

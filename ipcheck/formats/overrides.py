@@ -27,7 +27,7 @@ _RATIO = re.compile(r"-?[0-9]+/[0-9]+")
 
 def as_asked(inst: Instance, options: ReadOptions) -> Instance:
     """`inst` with the parts changed that the options override."""
-    if options.value is not None or options.weights is not None:
+    if options.picks_columns:
         raise InputError(
             "--value and --weights (value=, weights=) pick columns of a sheet or of an item list, "
             "and this is neither; leave them out"

@@ -1,17 +1,19 @@
-"""Numbers as spreadsheets spell them: decimal commas, thousands marks, currency signs."""
+"""Numbers as spreadsheets spell them: decimal commas, thousands marks, currency signs, %."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
+from fractions import Fraction
 
 from ipcheck.formats.numerals import RELATIONS, UNSIGNED, parse_number
 from ipcheck.formats.source import quoted
-from ipcheck.model.exact import Exact
+from ipcheck.model.exact import Exact, exact
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s?|\s?[$€£¥]$")
+_DRESSED = re.compile("[$(%]")
 _TO_ASCII = str.maketrans("０１２３４５６７８９．－−", "0123456789.--")
 _OTHER_MARK = {".": ",", ",": "."}
 # For each decimal mark, a number that is plain or has its digits in groups of three.
@@ -34,7 +36,7 @@ class StoredNumber(str):
 
 def relation_in(cell: str) -> Relation | None:
     """The sign that is all of `cell`, however it is spaced."""
-    return RELATIONS.get("".join(unicodedata.normalize("NFKC", cell[:20]).split()))
+    return RELATIONS.get("".join(unicodedata.normalize("NFKC", cell).split()))
 
 
 def looks_numeric(cell: str) -> bool:
@@ -69,7 +71,9 @@ class CellNumbers:
         either_way = _EITHER_WAY.fullmatch(text)
         for mark in self._settled_mark(text, either_way[1], what) if either_way else _SPELLINGS:
             if match := _SPELLINGS[mark].fullmatch(text):
-                return parse_number(text.replace(match["gap"] or " ", "").replace(",", "."), what)
+                plain = text.replace(match["gap"] or " ", "").replace(",", ".")
+                number = parse_number(plain, what)
+                return exact(Fraction(number, 100), what) if is_percentage(cell) else number
         return parse_number(cell, what)
 
     def _settled_mark(self, text: str, mark: str, what: str) -> str:
@@ -101,10 +105,18 @@ class CellNumbers:
             self._notes.append(note)
 
 
+def is_percentage(cell: str) -> bool:
+    return cell.removesuffix(")").endswith("%")
+
+
 def _bare(cell: str) -> str:
-    if cell.isascii() and "$" not in cell:
+    """Without a currency or a percent sign. Accounts write a negative amount in brackets."""
+    if cell.isascii() and not _DRESSED.search(cell):
         return cell
-    return _CURRENCY.sub(r"\1", cell.translate(_TO_ASCII))
+    text = _CURRENCY.sub(r"\1", cell.translate(_TO_ASCII))
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + _CURRENCY.sub(r"\1", text[1:-1].strip())
+    return text.removesuffix("%").rstrip()
 
 
 def _decimal_marks(cells: Iterable[str]) -> set[str]:

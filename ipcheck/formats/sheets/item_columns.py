@@ -5,6 +5,7 @@ The options decide first. A column with a limit is a resource. The header tells 
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import filterfalse, product
 
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.sheets.cell_numbers import looks_numeric
@@ -15,12 +16,14 @@ from ipcheck.formats.sheets.item_words import (
     is_no_bound,
     is_nothing,
     names_capacity_of,
+    role_before_a_rate,
     says,
 )
 from ipcheck.formats.sheets.sheet import is_unnamed
 from ipcheck.formats.source import listed, quoted
 from ipcheck.model.validation import as_list
 from ipcheck.support.errors import InputError
+from ipcheck.support.names import unit_of
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,12 @@ def value_candidates(table: ItemTable, options: ReadOptions) -> list[int]:
     """The columns that may hold c. A cost does only if nothing else can."""
     if options.value is not None:
         return [table.column(options.value, "--value")]
-    taken = _chosen_weights(table, options)
-    for role in ("value", "payoff", "cost"):
+    taken = chosen_weights(table, options)
+    for role_of, role in product((column_role, role_before_a_rate), ("value", "payoff", "cost")):
         if found := [
             column
             for column, title in enumerate(table.titles)
-            if column_role(title) == role
+            if role_of(title) == role
             and column not in taken
             and not _is_prose([line.cells[column] for line in table.lines])
         ]:
@@ -63,7 +66,7 @@ def upper_column(table: ItemTable, options: ReadOptions) -> int | None:
 def find_columns(
     table: ItemTable, lines: SortedLines, options: ReadOptions, notes: list[str]
 ) -> Columns:
-    chosen = dict.fromkeys(_chosen_weights(table, options), "resource")
+    chosen = dict.fromkeys(chosen_weights(table, options), "resource")
     if options.value is not None:
         chosen[table.column(options.value, "--value")] = "value"
     if (bounds := upper_column(table, options)) is not None:
@@ -77,8 +80,23 @@ def find_columns(
             is_overruled = role in chosen.values() and role != "resource"
             found["unread" if is_overruled else role].append(column)
 
+    planned = lines.plan_columns.difference(chosen, found["name"])
+    if planned.issuperset(found["value"]):
+        planned.difference_update(found["value"])
+    found = defaultdict(
+        list, {role: [j for j in found[role] if j not in planned] for role in found}
+    )
     value = _value_column(table, lines, found["value"], options)
+    for column in sorted(planned - {value}):
+        notes.append(
+            f"the column {quoted(table.title(column))} is read as a plan or its totals, and is "
+            "left out; if it is not, name it in --upper, --value or --weights"
+        )
     resources = {j: _amounts(lines, j) for j in found["resource"] if j != value}
+    last = max((j for j in resources if resources[j]), default=len(table.titles))
+    for column in [j for j in resources if j > last and j not in chosen and table.has_gap(last, j)]:
+        found["unread"].append(column)
+        del resources[column]
     if not lines.limit_lines:
         _take_capacity_columns(table, lines, resources)
     if options.weights is not None:
@@ -104,7 +122,7 @@ def find_columns(
     return Columns(resources, value, upper, lower, name)
 
 
-def _chosen_weights(table: ItemTable, options: ReadOptions) -> list[int]:
+def chosen_weights(table: ItemTable, options: ReadOptions) -> list[int]:
     given = options.weights
     if given is None:
         return []
@@ -123,7 +141,10 @@ def _role(table: ItemTable, lines: SortedLines, column: int, notes: list[str]) -
         return "name"
     amounts = [limit for limit in limits if looks_numeric(limit.cell)]
     if role in ("value", "upper", "lower") and not _is_prose(cells):
-        if all(lacks_amount(limit.cell) for limit in amounts):
+        if not amounts or (
+            all(lacks_amount(limit.cell) for limit in amounts)
+            and not _is_zero_capacity(table, lines, column, notes)
+        ):
             return role
         notes.append(
             f"the column {quoted(title)} has a capacity, so it is read as a resource; "
@@ -143,6 +164,25 @@ def _role(table: ItemTable, lines: SortedLines, column: int, notes: list[str]) -
     return "text" if any(cells) else "ignored"
 
 
+def _is_zero_capacity(table: ItemTable, lines: SortedLines, column: int, notes: list[str]) -> bool:
+    """Whether a 0 below what may be bounds is a capacity, and does not just fill the line.
+
+    It fills the line if the values have one too. And no capacity would rule out every item.
+    """
+    values = [j for j, title in enumerate(table.titles) if column_role(title) == "value"]
+    if column in values or any(looks_numeric(k.cell) for j in values for k in lines.limits(j)):
+        return False
+    title, cells = table.titles[column], [line.cells[column] for line in lines.items]
+    is_spared = [cell == "0" or (is_nothing(cell) and bool(unit_of(title))) for cell in cells]
+    if any(is_spared) and all(map(looks_numeric, filterfalse(is_nothing, cells))):
+        return True
+    notes.append(
+        f"the column {quoted(title)} is read as bounds, in spite of the 0 on "
+        f"{lines.limits(column)[0].place}; if it is a resource, name it in --weights (weights=)"
+    )
+    return False
+
+
 def _value_column(
     table: ItemTable, lines: SortedLines, headed: list[int], options: ReadOptions
 ) -> int:
@@ -150,6 +190,7 @@ def _value_column(
         return value
     candidates = value_candidates(table, options)
     role = column_role(table.titles[candidates[0]])
+    is_cost = (role or role_before_a_rate(table.titles[candidates[0]])) == "cost"
     if role == "value" and lines.limit_lines:
         place = next(iter(lines.limit_lines.values())).place
         raise table.not_understood(
@@ -163,7 +204,7 @@ def _value_column(
         limit.relation != "<=" for j in range(len(table.titles)) for limit in lines.limits(j)
     )
     value = _the_one(table, unlimited, "value")
-    if value is None or (role == "cost" and not must_cover and options.minimize is None):
+    if value is None or (is_cost and not must_cover and options.minimize is None):
         raise _no_value(table)
     return value
 

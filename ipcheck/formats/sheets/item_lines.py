@@ -2,20 +2,20 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import count
 
-from ipcheck.formats.numerals import RELATIONS
 from ipcheck.formats.options import ReadOptions
-from ipcheck.formats.sheets.cell_numbers import looks_numeric
+from ipcheck.formats.sheets.cell_numbers import looks_numeric, relation_in
 from ipcheck.formats.sheets.item_table import ItemTable, Line
 from ipcheck.formats.sheets.item_words import is_nothing, mentions, says, side_named, words_of
 from ipcheck.formats.sheets.sheet import title_notes
-from ipcheck.formats.source import quoted
+from ipcheck.formats.source import listed, quoted
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
 
 _ZERO = re.compile(r"0([.,]0*)?")
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
-_SIGNED = re.compile(r"(<=|>=|[=≤≥])\s*(.+)")
+_SIGNED = re.compile(r"([<>=≤≥]\s*[<>=]|[=≤≥])\s*(.+)")
 _LABEL_AND_AMOUNT = re.compile(r"([^:=]{1,40}?)\s*[:=]\s*(\S+)")
 
 
@@ -34,6 +34,10 @@ class SortedLines:
     limit_lines: dict[Relation, Line] = field(default_factory=dict)
     signs: Line | None = None
     """A line of <=, >= and =, which overrules the labels."""
+    before_signs: Line | None = None
+    """A sheet laid out for a solver has the totals of a plan there."""
+    plan_columns: set[int] = field(default_factory=set)
+    """Those that hold a plan, or what it comes to for each item."""
     lone_capacity: Limit | None = None
     """One that stands under no resource, as in `capacity,11`."""
     by_title: dict[int, Relation] = field(default_factory=dict)
@@ -45,9 +49,10 @@ class SortedLines:
         sign = self.signs.cells[column] if self.signs else ""
         for relation, line in self.limit_lines.items():
             cell = line.cells[column]
-            relation = RELATIONS.get(sign, self.by_title.get(column, relation))
-            if (signed := _SIGNED.fullmatch(cell)) and looks_numeric(signed[2]):
-                cell, relation = signed[2], RELATIONS[signed[1]]
+            relation = relation_in(sign) or self.by_title.get(column, relation)
+            signed = _SIGNED.fullmatch(cell)
+            if signed and looks_numeric(signed[2]) and (own := relation_in(signed[1])):
+                cell, relation = signed[2], own
             if not is_nothing(cell):
                 found.append(Limit(line.place, relation, cell))
         return found
@@ -68,11 +73,8 @@ def sort_lines(
             lines.items.append(line)
         elif not lines.lone_capacity and (lone := _lone_capacity(line)):
             lines.lone_capacity = lone
-        elif lines.signs is None and any(cell in RELATIONS for cell in line.cells):
-            lines.signs = line
-            # A sheet laid out for a spreadsheet's solver has c·x and Ax just before the signs.
-            if lines.items and says(lines.items[-1].label, "total", "usage"):
-                lines.items.pop()
+        elif lines.signs is None and any(map(relation_in, line.cells)):
+            lines.signs, lines.before_signs = line, lines.items[-1] if lines.items else None
         elif line is not table.lines[0] or not _is_units(line):
             text = next(filter(None, line.cells))
             notes.append(f"{line.place}: {quoted(text)} has no numbers, and is not read")
@@ -82,7 +84,12 @@ def sort_lines(
     has_gains = any(says(table.titles[j], "gain") for j in value_columns) and not options.minimize
     kinds = ["requirement"] if has_gains else ["requirement", "demand"]
     valueless = [line for line in lines.items if _lacks_value(line, value_columns)]
-    _take(lines, ">=", [line for line in valueless if _is_requirement(line.label, kinds)])
+    required = [line for line in valueless if _is_requirement(line.label, kinds)]
+    if required and not lines.limit_lines:
+        rest = (line for line in valueless if line not in required)
+        _take(lines, "<=", [line for line in rest if _is_worded_capacity(line.label)])
+    _take(lines, ">=", required)
+    _drop_notes_below(table, lines, value_columns, notes)
     above = list(table.above)
     if not lines.limit_lines and not lines.lone_capacity:
         _take_unusual_capacity(table, lines, value_columns, options, notes)
@@ -94,7 +101,45 @@ def sort_lines(
     notes += title_notes(above)
     if len(lines.limit_lines) == 1:
         _heed_titles(table, lines, notes)
+    _check_signs(table, lines, notes)
     return lines
+
+
+def _drop_notes_below(
+    table: ItemTable, lines: SortedLines, value_columns: list[int], notes: list[str]
+) -> None:
+    """Past the limits and an empty line, what is not shaped like an item is a remark."""
+    end = max((line.number for line in lines.limit_lines.values()), default=None)
+    if end is None or not lines.items or lines.items[0].number > end:
+        return
+    limited = [
+        j for j in range(len(table.titles)) if any(looks_numeric(k.cell) for k in lines.limits(j))
+    ]
+    filled = {line.number for line in table.lines}
+    gap = next(number for number in count(end) if number not in filled)
+    for line in [line for line in lines.items if line.number > gap]:
+        uses = [looks_numeric(line.cells[j]) for j in limited]
+        if not any(uses) or (not all(uses) and _lacks_value(line, value_columns)):
+            lines.items.remove(line)
+            shown = listed(list(filter(None, line.cells)))
+            notes.append(f"{line.place}: {shown} stands apart from the table, and is not read")
+
+
+def _check_signs(table: ItemTable, lines: SortedLines, notes: list[str]) -> None:
+    for column, sign in enumerate(lines.signs.cells) if lines.signs else ():
+        limits = [limit for limit in lines.limits(column) if looks_numeric(limit.cell)]
+        if not limits or relation_in(sign):
+            continue
+        assert lines.signs
+        subject = f"{lines.signs.place}: the sign of {quoted(table.title(column))}"
+        if sign:
+            raise InputError(f"{subject} is {quoted(sign)}; write <=, >= or =")
+        notes.append(f"{subject} is blank, and is read as {limits[0].relation}")
+
+
+def _is_worded_capacity(label: str) -> bool:
+    """As "Maximum daily intake" is, beside a line of requirements."""
+    return mentions(label, "capacity") and not mentions(label, "requirement", "usage", "total")
 
 
 def _heed_titles(table: ItemTable, lines: SortedLines, notes: list[str]) -> None:

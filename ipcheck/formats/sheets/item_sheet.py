@@ -1,18 +1,28 @@
 """A sheet of items, each with a value and its use of some resources, as an instance."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ipcheck.formats.overrides import CAPACITY, entries_of, overridden
-from ipcheck.formats.sheets.cell_numbers import CellNumbers
+from ipcheck.formats.options import ReadOptions
+from ipcheck.formats.overrides import CAPACITY, UPPER, entries_of, overridden
+from ipcheck.formats.sheets.cell_numbers import CellNumbers, is_percentage
 from ipcheck.formats.sheets.item_columns import (
     Columns,
+    chosen_weights,
     find_columns,
     upper_column,
     value_candidates,
 )
 from ipcheck.formats.sheets.item_lines import Limit, SortedLines, sort_lines
 from ipcheck.formats.sheets.item_table import ItemTable, Line, find_table, sizes_notes
-from ipcheck.formats.sheets.item_words import column_role, is_no_bound, is_nothing, says
+from ipcheck.formats.sheets.item_words import (
+    column_role,
+    is_no_bound,
+    is_nothing,
+    role_before_a_rate,
+    says,
+)
+from ipcheck.formats.sheets.plans import PlanFinder
 from ipcheck.formats.sheets.sheet import Record, Sheet
 from ipcheck.formats.sheets.summaries import Entry, is_summary_label, real_items
 from ipcheck.formats.source import Source, distinct, listed, quoted
@@ -20,6 +30,7 @@ from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
+from ipcheck.support.names import position_of
 from ipcheck.support.text import counted
 
 
@@ -37,18 +48,25 @@ def parse_item_csv(source: Source) -> list[Instance]:
 
 def sheet_instance(records: list[Record], delimiter: str | None, source: Source) -> Instance:
     options, notes = source.options, source.notes
-    table = find_table(records, options.value)
+    table = find_table(records, options.value, notes, is_text=delimiter is not None)
     notes += sizes_notes(table)
-    lines = sort_lines(table, value_candidates(table, options), options, notes)
+    values = value_candidates(table, options)
+    lines = sort_lines(table, values, options, notes)
+    is_item = _named_as_item(table, lines, options)
+    may_guess = options.value is None or options.weights is None
+    finder = PlanFinder(table, lines, values, chosen_weights(table, options))
+    finder.take_out(is_item, may_guess, notes)
     if not lines.items:
         raise InputError("no item follows the header; add a line for each")
     columns = find_columns(table, lines, options, notes)
     numbers = CellNumbers(_numeric_cells(lines, columns), delimiter, notes)
-    items, c, uses = _read_items(table, lines.items, columns, numbers, notes)
+    items, c, uses = _read_items(table, lines.items, columns, numbers, is_item, may_guess, notes)
+    notes += _percent_notes(table, items, columns)
     minimize = _minimises(table, columns, source)
     rows = _rows(table, columns, covers=minimize and min(c) >= 0, notes=notes)
     b = _right_hand_sides(table, lines, rows, numbers, source)
-    _refuse_totals_as_capacities(table, lines, b, [uses[row.column] for row in rows])
+    if options.capacity is None:
+        _refuse_totals_as_capacities(table, lines, b, [uses[row.column] for row in rows])
 
     if columns.upper is None and options.upper is None and not options.ignore_bounds:
         notes.append(
@@ -56,7 +74,7 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
             "pass --upper 1 (upper=1) to take each at most once"
         )
     if columns.upper is not None and options.upper is None and not options.ignore_bounds:
-        notes += _plan_notes(table.titles[columns.upper], [i.cells[columns.upper] for i in items])
+        notes += _plan_notes(table.titles[columns.upper])
     source.clear_options("value", "weights", "capacity")
     if upper_column(table, options) is not None:
         source.clear_options("upper")
@@ -74,6 +92,19 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
     )
 
 
+def _named_as_item(
+    table: ItemTable, lines: SortedLines, options: ReadOptions
+) -> Callable[[Line], bool]:
+    """Whether --upper gives a line a bound of its own, which settles that it is an item."""
+    has_entries = options.upper is not None and upper_column(table, options) is None
+    given = entries_of(options.upper, UPPER) if has_entries else {}
+    if isinstance(given, list):
+        is_for_each = len(given) == len(lines.items) > 1
+        return lambda line: is_for_each
+    names = list(given)
+    return lambda line: bool(names) and position_of(line.label, names) is not None
+
+
 def _numeric_cells(lines: SortedLines, columns: Columns) -> list[str]:
     used = [j for j in (*columns.resources, columns.value, columns.upper) if j is not None]
     limits = [limit.cell for limits in columns.resources.values() for limit in limits]
@@ -81,7 +112,13 @@ def _numeric_cells(lines: SortedLines, columns: Columns) -> list[str]:
 
 
 def _read_items(
-    table: ItemTable, lines: list[Line], columns: Columns, numbers: CellNumbers, notes: list[str]
+    table: ItemTable,
+    lines: list[Line],
+    columns: Columns,
+    numbers: CellNumbers,
+    is_item: Callable[[Line], bool],
+    may_guess: bool,
+    notes: list[str],
 ) -> tuple[list[Line], list[Exact], dict[int, list[Exact]]]:
     """The lines that are items, their values, and their use of each resource."""
     subjects = {j: f"the use of {quoted(table.title(j))}" for j in columns.resources}
@@ -96,7 +133,7 @@ def _read_items(
         label = ("" if columns.name is None else cells[columns.name]) or line.label
         value = cells[columns.value]
         # What a plan uses is no plain sum, so only its label and its place can tell.
-        is_usage = line is lines[-1] and says(label, "plainly a usage")
+        is_usage = line is lines[-1] and says(label, "plainly a usage") and not is_item(line)
         if is_usage or ((is_nothing(value) or value[0] == "=") and is_summary_label(label)):
             notes.append(f"{place}: {quoted(label)} sums up other lines, and is no item")
             continue
@@ -107,7 +144,8 @@ def _read_items(
         ]
         kept.append(line)
         entries.append(Entry(place, label, amounts, any(not cells[j] for j in usually_filled)))
-    positions = real_items(entries, notes)
+    stated = {i for i, line in enumerate(kept) if is_item(line)}
+    positions = real_items(entries, stated, may_guess, notes)
     if not positions:
         raise InputError("no item follows the header; add a line for each")
     items = [kept[i] for i in positions]
@@ -117,16 +155,18 @@ def _read_items(
 
 
 def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
-    """A cost is minimised. So is a price, if there are requirements and no capacities."""
+    """A cost is minimised. So is a price, if every resource has a requirement."""
     if source.options.minimize is not None:
         return source.options.minimize
     relations = {limit.relation for limits in columns.resources.values() for limit in limits}
     title = table.title(columns.value)
     if relations <= {"<="}:
         return False
-    if column_role(title) == "cost" or says(title, "gain"):
-        return column_role(title) == "cost"
-    minimize = relations == {">="}
+    is_cost = (column_role(title) or role_before_a_rate(title)) == "cost"
+    if is_cost or says(title, "gain"):
+        return is_cost
+    limited = filter(None, columns.resources.values())
+    minimize = all(any(limit.relation == ">=" for limit in limits) for limits in limited)
     source.notes.append(
         f"{quoted(title)} is {'minimised' if minimize else 'maximised'}; pass "
         f"{'--maximize' if minimize else '--minimize'} (minimize=) if the opposite is meant"
@@ -228,9 +268,25 @@ def _bound(item: Line, column: int | None, side: str, numbers: CellNumbers) -> E
     return numbers.read(item.cells[column], f"{item.place}: the {side} bound")
 
 
-def _plan_notes(title: str, bounds: list[str]) -> list[str]:
-    """Quantities of which some are 0 may be today's plan, and no bounds at all."""
-    if not says(title, "perhaps a plan") or "0" not in bounds:
+def _percent_notes(table: ItemTable, items: list[Line], columns: Columns) -> list[str]:
+    """Beside 12%, a bare 30 may well mean 30%."""
+    notes = []
+    for column in (columns.value, *columns.resources):
+        cells = [line.cells[column] for line in items]
+        cells += [limit.cell for limit in columns.resources.get(column, ())]
+        percentage = next(filter(is_percentage, cells), None)
+        bare = next((cell for cell in cells if cell.strip("0.,-") and "%" not in cell), None)
+        if percentage and bare:
+            notes.append(
+                f"in {quoted(table.title(column))}, {quoted(percentage)} is read as so many "
+                f"hundredths, and {quoted(bare)} is not; write them alike"
+            )
+    return notes
+
+
+def _plan_notes(title: str) -> list[str]:
+    """Quantities may be today's plan, and no bounds at all."""
+    if not says(title, "perhaps a plan"):
         return []
     return [
         f"the column {quoted(title)} is read as the most of each item; if it is a plan, pass "

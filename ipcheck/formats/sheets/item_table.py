@@ -1,15 +1,16 @@
 """The table within a sheet: its header found, and its items turned to run down the lines."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
 from ipcheck.formats.sanity import require_dense_size
-from ipcheck.formats.sheets.cell_numbers import looks_numeric
+from ipcheck.formats.sheets.cell_numbers import StoredNumber, looks_numeric
 from ipcheck.formats.sheets.item_words import column_role
 from ipcheck.formats.sheets.sheet import HEADER_DEPTH, Record, trimmed
-from ipcheck.formats.source import quoted
+from ipcheck.formats.source import listed, quoted
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import position_of, unit_of
 from ipcheck.support.text import counted
@@ -24,6 +25,10 @@ class Line(NamedTuple):
     cells: list[str]
 
     @property
+    def number(self) -> int:
+        return int(self.place.split()[-1])
+
+    @property
     def label(self) -> str:
         """The first cell that starts with a letter."""
         return next((cell for cell in self.cells if cell[:1].isalpha()), "")
@@ -35,6 +40,24 @@ class ItemTable:
     lines: list[Line]
     above: list[Record]
     """What stands above the header."""
+    column_numbers: list[int] | None = None
+    """If the sheet has its items in columns: the line that each column here was."""
+
+    def reads(self, cell: str) -> Iterator[tuple[range, list[int]]]:
+        """If `cell` is a formula: the lines, by number, and the columns of each range in it."""
+        numbers = self.column_numbers or range(1, len(self.titles) + 1)
+        for ranges in cell.formula_reads if isinstance(cell, StoredNumber) else ():
+            lines, columns = ranges[::-1] if self.column_numbers else ranges
+            yield lines, [j for j, number in enumerate(numbers) if number in columns]
+
+    def has_gap(self, first: int, last: int) -> bool:
+        """Whether an empty column of the sheet lies between these two."""
+        if self.column_numbers:
+            return self.column_numbers[last] - self.column_numbers[first] > last - first > 0
+        return any(
+            not self.titles[j] and not any(line.cells[j] for line in self.lines)
+            for j in range(first + 1, last)
+        )
 
     def title(self, column: int) -> str:
         return self.titles[column] or f"column {column + 1}"
@@ -67,7 +90,9 @@ class ItemTable:
         )
 
 
-def find_table(records: list[Record], value: object) -> ItemTable:
+def find_table(
+    records: list[Record], value: object, notes: list[str], *, is_text: bool
+) -> ItemTable:
     """`value` is the title or the number that was given for the value column, if any."""
     if not records:
         raise InputError("the sheet is empty; check that it was saved")
@@ -81,8 +106,9 @@ def find_table(records: list[Record], value: object) -> ItemTable:
         width = max(len(trimmed(cells)) for _, cells in records[start:])
         return ItemTable([""] * width, _fitted(records[start:], width), records[:start])
     titles = trimmed(records[start][1])
-    _refuse_shifted_lines(titles, records[start:])
-    lines = _fitted(records[start + 1 :], len(titles))
+    below = _without_side_notes(records[start:], len(titles), notes)
+    _refuse_shifted_lines(titles, below, is_text=is_text)
+    lines = _fitted(below[1:], len(titles))
     return ItemTable(titles, _without_units(titles, lines), records[:start])
 
 
@@ -147,7 +173,8 @@ def _transposed(records: list[Record]) -> ItemTable:
     )
     if has_names and column_role(header.cells[0]) != "name":
         header.cells[0] = "item"
-    return ItemTable(header.cells, _without_units(header.cells, lines), records[:start])
+    numbers = [number for number, _ in records[start:]]
+    return ItemTable(header.cells, _without_units(header.cells, lines), records[:start], numbers)
 
 
 def _header_index(top: list[list[str]], value: object) -> int | None:
@@ -189,7 +216,21 @@ def _has_numbers_as_titles(
     return is_first_data and any(_heads_numbers(top, index, j) for j in columns)
 
 
-def _refuse_shifted_lines(titles: list[str], records: list[Record]) -> None:
+def _without_side_notes(records: list[Record], width: int, notes: list[str]) -> list[Record]:
+    """What an empty column parts from the titled ones is no part of the table."""
+    if any(cells[width] for _, cells in records if cells[width:]):
+        return records
+    if aside := [(line, cells[width:]) for line, cells in records if any(cells[width:])]:
+        line, cells = aside[0]
+        others = f", and more on {counted(len(aside) - 1, 'line')}" if aside[1:] else ""
+        notes.append(
+            f"line {line}: what stands beside the table is not read: "
+            f"{listed(list(filter(None, cells)))}{others}"
+        )
+    return [(line, cells[:width] if any(cells[width:]) else cells) for line, cells in records]
+
+
+def _refuse_shifted_lines(titles: list[str], records: list[Record], *, is_text: bool) -> None:
     width = len(titles)
     # An unquoted 7,5 shifts its line, which goes unseen if it only fills a blank bound.
     may_hide_shift = column_role(titles[-1]) == "upper"
@@ -198,6 +239,11 @@ def _refuse_shifted_lines(titles: list[str], records: list[Record]) -> None:
         # Where the header has blank cells at its end, they may head somebody's remarks.
         beyond = [cell for cell in cells[width : len(records[0][1])] if looks_numeric(cell)]
         beyond += cells[len(records[0][1]) :]
+        if beyond and not is_text:
+            raise InputError(
+                f"line {line}: {quoted(beyond[0])} stands in a column with no title; give it one, "
+                "or put an empty column between it and the table"
+            )
         if any(beyond) or (may_hide_shift and len(cells) > usual and cells[width - 1]):
             raise InputError(
                 f"line {line} has {counted(len(cells), 'cell')}, but the header has {width}; "

@@ -86,6 +86,11 @@ def column_role(title: str) -> str | None:
     return next((role for role in _COLUMN_ROLES if says(title, role)), None)
 
 
+def role_before_a_rate(title: str) -> str | None:
+    """The role of "Price" in "Price/portion" or "Price per tray"."""
+    return column_role(re.split(r"/|\bper\b", title, flags=re.IGNORECASE)[0])
+
+
 def names_capacity_of(title: str, resource: str) -> bool:
     """As "Max weight" and "weight_capacity" do for "Weight (kg)"."""
     words, own = words_of(title), words_of(resource)

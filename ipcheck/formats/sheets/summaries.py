@@ -47,11 +47,18 @@ def _median(numbers: Sequence[Exact]) -> Exact:
     return statistics.median(map(Fraction, numbers))
 
 
-def real_items(entries: list[Entry], notes: list[str]) -> list[int]:
-    """The positions of the entries that are items."""
-    summaries = _by_label(entries, notes)
+def real_items(
+    entries: list[Entry], stated: set[int], may_guess: bool, notes: list[str]
+) -> list[int]:
+    """The positions of the entries that are items, as those `stated` are in any case.
+
+    Unless it `may_guess`, neither a label nor numbers alone make a summary.
+    """
+    summaries = _by_label(entries, stated, may_guess, notes)
     rest = [i for i in range(len(entries)) if i not in summaries]
-    summaries += [rest[k] for k in _by_numbers([entries[i] for i in rest], notes)]
+    is_stated = [i in stated for i in rest]
+    found = _by_numbers([entries[i] for i in rest], is_stated, may_guess, notes)
+    summaries += [rest[k] for k in found]
     return sorted(set(range(len(entries))).difference(summaries))
 
 
@@ -62,9 +69,13 @@ def _statistics_named(label: str) -> list[_Statistic]:
     return [statistic for word, statistic in named.items() if says(label, word)]
 
 
-def _by_label(entries: list[Entry], notes: list[str]) -> list[int]:
+def _by_label(
+    entries: list[Entry], stated: set[int], may_guess: bool, notes: list[str]
+) -> list[int]:
     labelled = {
-        i: kinds for i, entry in enumerate(entries) if (kinds := _statistics_named(entry.label))
+        i: kinds
+        for i, entry in enumerate(entries)
+        if i not in stated and (kinds := _statistics_named(entry.label))
     }
     if not labelled:
         return []
@@ -91,21 +102,24 @@ def _by_label(entries: list[Entry], notes: list[str]) -> list[int]:
                 f"{entry.place}: {quoted(entry.label)} sums up other lines, and is no item"
             )
             summaries.append(i)
-        elif says(entry.label, "total") or (is_plain and i == len(entries) - 1):
+        elif may_guess and (says(entry.label, "total") or (is_plain and i == len(entries) - 1)):
             raise InputError(
                 f"{entry.place}: {quoted(entry.label)} looks like a line of totals or averages, "
-                "but its numbers are not those of the items; delete it, or rename the item"
+                "but its numbers are not those of the items; delete it, or if it is an item, give "
+                "both --value and --weights (value=, weights=)"
             )
         elif is_plain:
             notes.append(f"{entry.place}: {quoted(entry.label)} is read as an item")
     return summaries
 
 
-def _by_numbers(entries: list[Entry], notes: list[str]) -> list[int]:
+def _by_numbers(
+    entries: list[Entry], is_stated: list[bool], may_guess: bool, notes: list[str]
+) -> list[int]:
     """The last line or two, or a first line of sums. One that may be chance stays, with a note."""
     count, columns = len(entries), _columns(entries)
     for first, end in ((count - 2, count), (count - 1, count), (0, 1)):
-        if count - (end - first) < 2:
+        if count - (end - first) < 2 or any(is_stated[first:end]):
             continue
         positions = list(range(first, end))
         others = [column[:first] + column[end:] for column in columns]
@@ -113,6 +127,7 @@ def _by_numbers(entries: list[Entry], notes: list[str]) -> list[int]:
         if not all(verdicts):
             continue
         is_sure = len(set(verdicts)) > 1 or any(sure for _, sure in filter(None, verdicts))
+        is_sure &= may_guess or any(entries[i].stands_out for i in positions)
         for i, (kind, _) in zip(positions, filter(None, verdicts), strict=True):
             notes.append(
                 f"{entries[i].place} is the {kind} of all the others, and is left out; "

@@ -84,7 +84,7 @@ class Book:
             self._reader.read_strings()
             self._reader.read_workbook()
             apply_stylesheet(archive, self._reader.wb)
-            parser = self._reader.parser
+            parser: Any = self._reader.parser
             found = [pair for pair in parser.find_sheets() if pair[1].Type.endswith("/worksheet")]
             self._paths: dict[str, str] = {sheet.name: link.target for sheet, link in found}
             self.visible: list[str] = [sheet.name for sheet, _ in found if sheet.state == "visible"]
@@ -119,8 +119,9 @@ class Book:
         archive, tables = self._reader.archive, {}
         with _as_damage():
             for title, path in self._paths.items():
-                has_links = get_rels_path(path) in self._reader.valid_files
-                for link in get_dependents(archive, get_rels_path(path)) if has_links else ():
+                links = get_rels_path(path)  # type: ignore[no-untyped-call]
+                has_links = links in self._reader.valid_files
+                for link in get_dependents(archive, links) if has_links else ():
                     if link.Type.endswith("/table"):
                         table = fromstring(archive.read(link.target))
                         tables[table.attrib["displayName"].casefold()] = _table(table, title)

@@ -20,7 +20,7 @@ from ipcheck.formats.workbooks.values import (
     number,
     power,
 )
-from ipcheck.model.exact import Exact
+from ipcheck.model.exact import Exact, magnitude
 
 _MOST_PLACES = 300
 
@@ -38,7 +38,7 @@ def _of_values(function: Callable[..., Scalar]) -> Callable[..., Result]:
 def _rounding(away: Callable[[Exact], int]) -> Callable[..., Result]:
     def rounded(value: Scalar, places: Scalar) -> Exact:
         step = Fraction(10) ** max(-_MOST_PLACES, min(-int(number(places)), _MOST_PLACES))
-        return away(abs(number(value)) / step) * step * (-1 if number(value) < 0 else 1)
+        return away(magnitude(number(value)) / step) * step * (-1 if number(value) < 0 else 1)
 
     return _of_values(rounded)
 
@@ -119,7 +119,7 @@ FUNCTIONS: dict[str, Callable[..., Result]] = {
     "ISBLANK": _is(lambda value: value is None),
     "ISNUMBER": _is(is_amount),
     "ISERROR": _is(lambda value: isinstance(value, CellError)),
-    "ABS": _of_values(lambda value: max(number(value), -number(value))),
+    "ABS": _of_values(lambda value: magnitude(number(value))),
     "INT": _of_values(lambda value: math.floor(number(value))),
     "MOD": _of_values(_modulo),
     "ROUND": _rounding(lambda steps: math.floor(steps + Fraction(1, 2))),

@@ -19,8 +19,7 @@ from ipcheck.support.names import position_of
 def parse_workbook(content: bytes, only_one: bool, source: Source) -> list[Instance]:
     """An instance for each sheet that holds one, or for the sheet that the options name."""
     book, options = Book(content), source.options
-    picks_columns = options.value is not None or options.weights is not None
-    models = [] if picks_columns else solver_sheets(book)
+    models = [] if options.picks_columns else solver_sheets(book)
     titles = _titles(book, models, options.name)
     if only_one and titles[1:] and models:
         raise InputError(

@@ -15,7 +15,7 @@ from ipcheck.formats.workbooks.values import (
     from_float,
     is_amount,
 )
-from ipcheck.model.exact import Exact, brief_text
+from ipcheck.model.exact import Exact, brief_text, magnitude
 
 # How far a spreadsheet's floats may stray: by the size of a formula's own terms, and by that of
 # the largest formula before it, whose error a subtraction may have left behind.
@@ -38,7 +38,7 @@ def saved_value(sheet: Worksheet, cell: Cell) -> Scalar:
 
 
 def agrees(computed: Exact, saved: Exact) -> bool:
-    return abs(Fraction(computed - saved)) * 10**9 <= max(1, abs(Fraction(saved)))
+    return magnitude(computed - saved) * 10**9 <= magnitude(saved, 1)
 
 
 def shown(value: Scalar) -> str:

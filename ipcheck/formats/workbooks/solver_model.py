@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ipcheck.formats.linear.linear_model import FLIPPED, as_limit
 from ipcheck.formats.source import Source
 from ipcheck.formats.workbooks.book import Book
+from ipcheck.formats.workbooks.calculator import Calculator
 from ipcheck.formats.workbooks.labels import Labels
 from ipcheck.formats.workbooks.places import Cell
 from ipcheck.formats.workbooks.solver_setup import Setup, Side
@@ -20,7 +21,8 @@ from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import unused_name
 
-_MINIMISE, _REACH = 2, 3
+_MAXIMISE, _MINIMISE, _REACH = 1, 2, 3
+_PASTED = "; check that no number was pasted over a formula"
 _ENDINGS = {"<=": "max", ">=": "min", "=": ""}
 
 
@@ -51,9 +53,9 @@ class _Variables:
             lower = limit if lower is None else max(lower, limit)
         if relation != ">=":
             upper = limit if upper is None else min(upper, limit)
-        if lower is not None and upper is not None:
-            if (math.ceil(lower) if cell in self.integers else lower) > upper:
-                return False
+        least = math.ceil(lower) if lower is not None and cell in self.integers else lower
+        if least is not None and upper is not None and least > upper:
+            return False
         self.lower[cell], self.upper[cell] = lower, upper
         return True
 
@@ -73,7 +75,7 @@ def solver_instance(book: Book, sheet: str, source: Source) -> Instance:
             f"the reading of {unchecked:,} of the formulas is not checked, for want of saved "
             "values; save the workbook from a spreadsheet program, with a plan in it"
         )
-    rows = [row for row in rows if _limits_something(row, sheet, notes)]
+    rows = [row for row in rows if _limits_something(row, setup.calculator)]
     inst = _instance(objective, rows, variables, setup, Labels(book, sheet), source)
     check = setup.calculator.check
     if not check.not_numbers:
@@ -132,12 +134,11 @@ def _objective(setup: Setup, notes: list[str]) -> Side:
     if others or objective.cell is None:
         raise InputError(f"the objective ({setup.text('opt')}) must be one cell")
     if not isinstance(objective.value, Linear):
-        notes.append(
-            f"the objective {setup.calculator.described(objective.cell)} holds no variable; "
-            "was a number pasted over its formula?"
-        )
-    if setup.code("typ") not in (1, _MINIMISE, _REACH):
-        notes.append("Solver gives no sense, so the objective is maximised; else pass --minimize")
+        place = setup.calculator.described(objective.cell)
+        notes.append(f"the objective {place} holds no variable{_PASTED}")
+    if setup.code("typ") not in (_MAXIMISE, _MINIMISE, _REACH):
+        # Only OpenSolver leaves it out, and that is its default.
+        notes.append("Solver gives no sense, so the objective is minimised; else pass --maximize")
     return objective
 
 
@@ -183,7 +184,8 @@ def _variables_on_the_left(row: _Row) -> _Row:
     return row
 
 
-def _limits_something(row: _Row, sheet: str, notes: list[str]) -> bool:
+def _limits_something(row: _Row, calculator: Calculator) -> bool:
+    sheet, notes = calculator.home, calculator.notes
     address, limit = row.cell.address(sheet), _constant(row.right.value)
     if row.left.is_blank and (row.right.is_blank or row.right == (0, None, False)):
         return False  # a gap in a range
@@ -199,10 +201,7 @@ def _limits_something(row: _Row, sheet: str, notes: list[str]) -> bool:
         excess < -TOLERANCE and row.relation != "<="
     )
     outcome = "can never hold" if is_broken else "is left out"
-    notes.append(
-        f"the constraint on {address} holds no variable, and {outcome}; was a number pasted over "
-        "its formula?"
-    )
+    notes.append(f"the constraint on {address} holds no variable, and {outcome}{_PASTED}")
     return is_broken
 
 
@@ -240,7 +239,7 @@ def _instance(
         [*variables.upper.values(), *ones],
         lower=[*variables.lower.values(), *ones],
         relations=[row.relation for row in rows],
-        minimize=setup.code("typ") in (_MINIMISE, _REACH),
+        minimize=setup.code("typ") != _MAXIMISE,
         name=source.stem,
         rows=row_names,
         variables=[*names.values(), *[one] * len(ones)],

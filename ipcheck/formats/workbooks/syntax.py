@@ -74,10 +74,12 @@ _LAST = (LAST_ROW, LAST_COLUMN) * 2
 _COLUMN, _ROW = r"\$?[A-Z]{1,3}", r"\$?[1-9][0-9]{0,6}"
 _CELL = _COLUMN + _ROW
 _WORD = r"""[^\s'"!(),;:+\-*/^&=<>{}%~\[\]#$]++"""
+# In quotes, in another workbook, one or a run of them, or deleted.
+_SHEET = rf"'(?:[^']|'')++'|\[[0-9]+\](?:{_WORD})?|(?:(?!{_CELL}:){_WORD}:)?{_WORD}|\#REF"
 _TOKEN = re.compile(
     rf"""(?P<space>\s*+)(?:
         (?P<text>"(?:[^"]|"")*+")
-      | (?:(?P<sheet>'(?:[^']|'')++'|\[[0-9]+\](?:{_WORD})?|(?:(?!{_CELL}:){_WORD}:)?{_WORD}|\#REF)!)?
+      | (?:(?P<sheet>{_SHEET})!)?
         (?: (?P<error>\#(?:N/A|[A-Z/0_]+[!?])(?:{_CELL}(?::{_CELL})?)?)
           | (?P<area>{_CELL}(?::{_CELL})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW})(?![\w.(\[!])
           | (?P<number>{UNSIGNED})

@@ -12,7 +12,7 @@ from ipcheck.formats.numerals import is_numeral
 from ipcheck.formats.sanity import MAX_MATRIX_ENTRIES
 from ipcheck.formats.source import quoted
 from ipcheck.formats.workbooks.places import Cell, Place
-from ipcheck.model.exact import Exact, exact
+from ipcheck.model.exact import Exact, exact, magnitude
 
 LONGEST_BITS = 1300
 """Of a denominator. Compound interest would otherwise make numbers of any length."""
@@ -207,7 +207,7 @@ def power(first: Scalar, second: Scalar) -> Amount:
     if not base and exponent <= 0:
         raise CellError("#NUM!")
     bits = max(base.numerator.bit_length(), base.denominator.bit_length())
-    if exponent.denominator == 1 and bits * abs(exponent) <= LONGEST_BITS:
+    if exponent.denominator == 1 and bits * magnitude(exponent) <= LONGEST_BITS:
         return Fraction(base) ** int(exponent)
     return in_floats(math.pow, base, exponent)
 
@@ -222,8 +222,8 @@ def in_floats(function: Callable[..., float], *values: Scalar) -> Exact:
 
 def text(value: Scalar) -> str:
     if fixed(value) is None or isinstance(value, str):
-        return value or ""
-    if type(value) is bool or number(value).denominator != 1 or abs(number(value)) > 10**15:
+        return str(value or "")
+    if type(value) is bool or number(value).denominator != 1 or magnitude(number(value)) > 10**15:
         raise Unreadable("turns a value into text, which depends on the language; use a cell")
     return str(value)
 
