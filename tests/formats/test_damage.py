@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import random
+import re
 import warnings
 
 import numpy as np
@@ -26,6 +27,8 @@ from tests.formats.support import (
     sample,
     workbook,
 )
+from tests.formats.workbooks.resave import FORMULAS
+from tests.formats.workbooks.support import book, shop
 
 FILES = {path.name: (path.read_bytes(), read_all) for path in sorted(SAMPLES.iterdir())} | {
     "named.txt": (NAMED.encode(), read_all),
@@ -91,6 +94,28 @@ def test_damage_to_a_workbook_and_to_its_parts(saved):
     contents = [damaged(content, rng) for _ in range(30)]
     contents += [repacked(content, spoil) for _ in range(70)]
     assert count_refusals(saved, "m.xlsx", contents, read_all) > 40
+
+
+def test_damage_to_formulas_and_to_the_names_of_solver(saved):
+    rng = random.Random(0)
+
+    def spoiled(text):
+        pieces = re.findall(r"\w+|.", text)
+        pieces[rng.randrange(len(pieces))] = rng.choice(
+            [*pieces, *"():,!'\"{}[]#$%^ ", "1e999", ""]
+        )
+        return "".join(pieces)
+
+    def spoiled_shop():
+        sheet = shop(
+            cells={"E2": "=" + spoiled(rng.choice(FORMULAS).strip("{}").replace("A2", "B5"))}
+        )
+        name = rng.choice([name for name in sheet if name.startswith("solver_")])
+        return book(
+            {"Plan": sheet | {name: spoiled(str(sheet[name]))} if rng.random() < 0.3 else sheet}
+        )
+
+    assert count_refusals(saved, "m.xlsx", (spoiled_shop() for _ in range(150)), read_all) > 40
 
 
 @pytest.mark.parametrize("name", ["bakery.json", "bakery.lp", "bakery.mps", "rods.ukp"])

@@ -16,6 +16,7 @@ from ipcheck.model.exact import Exact, decimal_places
 from ipcheck.support.errors import InputError
 
 _FLOAT_ERROR = Fraction(1, 10**9)
+_FAR_LARGER = 3
 _MOST_COLUMNS_COMPARED = 12
 _Numbers = Sequence[Exact | None]
 
@@ -121,9 +122,16 @@ class PlanFinder:
         value, *uses = (self._number(line.cells[j]) for j in self._modelled)
         if value == 0 and (is_nothing(line.cells[self._modelled[0]]) or not any(uses)):
             return True
+        if any(looks_numeric(line.cells[j]) for j in self._others):  # such as a bound
+            return False
         values, *columns = (self._column(j, items) for j in self._modelled)
         gains = [k for k in values if k and k > 0]
-        if not value or len(gains) < 2 or len(gains) < len(items) or value < 2 * max(gains):
+        if (
+            not value
+            or len(gains) < 2
+            or len(gains) < len(items)
+            or value < _FAR_LARGER * max(gains)
+        ):
             return False
         for use, column in zip(uses, columns, strict=True):
             rates = [Fraction(k or 0) / gain for k, gain in zip(column, gains, strict=True)]

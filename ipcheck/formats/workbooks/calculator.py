@@ -197,7 +197,7 @@ class Calculator:
             value = self._computed(site, formula)
         except Unreadable:
             return saved
-        if isinstance(value, CellError) and (value.cell or value.code == "#REF!"):
+        if isinstance(value, CellError) and value.is_broken:
             return value
         if not isinstance(value, int | Fraction) or not isinstance(saved, int | Fraction):
             return saved

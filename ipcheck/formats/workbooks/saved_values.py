@@ -68,7 +68,9 @@ class PlanCheck:
         self._largest = 0.0
 
     def require_saved_value(self, cell: Cell, value: Scalar, saved: Scalar) -> None:
-        if isinstance(value, CellError | Unreadable):
+        if isinstance(value, Unreadable) or (
+            isinstance(value, CellError) and (value.is_broken or isinstance(saved, CellError))
+        ):
             return
         if saved is None or self.not_numbers:
             self.unchecked += 1

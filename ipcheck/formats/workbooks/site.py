@@ -44,6 +44,7 @@ _REACHING = frozenset({"OFFSET", "INDIRECT", "ANCHORARRAY"})
 class Cells(Protocol):
     book: Book
     binaries: set[Cell]
+    notes: list[str]
 
     def value(self, cell: Cell) -> Scalar: ...
 

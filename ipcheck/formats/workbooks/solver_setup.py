@@ -26,7 +26,6 @@ from ipcheck.support.errors import InputError, LimitError
 
 _KINDS = {1: "<=", 2: "=", 3: ">=", 4: "integer", 5: "binary", 6: "all different"}
 _MOST_CELLS = 10**6
-_BROKEN = {"#REF!": "has a broken reference (#REF!)", "#NAME?": "has a name that is not defined"}
 
 
 class Side(NamedTuple):
@@ -108,7 +107,9 @@ class Setup:
             yield
         except (CellError, Unreadable) as fault:
             if isinstance(fault, CellError):
-                reason = f"{_BROKEN.get(fault.code, f'comes to {fault.code}')}; correct it"
+                reason = (
+                    f"comes to {fault.code}{', a broken reference' * fault.is_broken}; correct it"
+                )
             else:
                 reason = fault.reason
             if fault.cell is None:

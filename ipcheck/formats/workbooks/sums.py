@@ -7,6 +7,8 @@ from functools import lru_cache, reduce
 from itertools import product
 
 from ipcheck.formats.numerals import is_numeral
+from ipcheck.formats.sheets.cell_numbers import looks_numeric
+from ipcheck.formats.source import quoted
 from ipcheck.formats.workbooks.places import Area, Place
 from ipcheck.formats.workbooks.site import Result, Site
 from ipcheck.formats.workbooks.syntax import Node
@@ -99,7 +101,16 @@ def _in_order(grid: Grid) -> Iterator[Amount]:
 
 
 def sum_of_products(site: Site, first: Node, *others: Node) -> Amount:
-    factors = _alike([site.grid(argument) for argument in (first, *others)])
+    blocks = [site.block(argument) for argument in (first, *others)]
+    factors = _alike(list(map(site.grid_of, blocks)))
+    site.cells.notes.extend(
+        f"{area.part(*place, 1, 1).address('')} holds {quoted(value)} as text, which SUMPRODUCT "
+        "counts as 0; store it as a number"
+        for area, grid in zip(blocks, factors, strict=True)
+        if isinstance(area, Area)
+        for place, value in grid.cells.items()
+        if isinstance(value, str) and looks_numeric(value.strip())
+    )
     return combination(amounts(as_grid(each_cell(_product, *factors))))
 
 

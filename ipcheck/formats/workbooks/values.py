@@ -31,6 +31,11 @@ class CellError(Exception):
     def __init__(self, code: str, cell: Cell | None = None) -> None:
         self.code, self.cell = code, cell
 
+    @property
+    def is_broken(self) -> bool:
+        """Whether it comes from a reference to cells or to a name that is no longer there."""
+        return self.code in ("#REF!", "#NAME?")
+
 
 class Unreadable(Exception):
     """A step that is not linear, or that is not implemented. IFERROR does not catch this."""
@@ -240,7 +245,10 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[[Scalar, Scalar],
         # A blank is 0, "" or FALSE, to suit the other side.
         if fixed(one) is None:
             one = 0 if fixed(other) is None else type(other)()
-        return holds(sort_key(one), sort_key(type(one)() if other is None else other))
+        keys = sort_key(one), sort_key(type(one)() if other is None else other)
+        if {kind for kind, _ in keys} == {0, 2}:
+            raise Unreadable("compares TRUE or FALSE with a number, on which spreadsheets differ")
+        return holds(*keys)
 
     return compare
 
