@@ -179,14 +179,24 @@ def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
                 return combination([(int(off), 1), (Linear({variable: 1}), on - off)])
         return 0 if isinstance(value, CellError) else int(holds(value))
 
+    def shares(keys: Grid, criterion: Scalar) -> Grid:
+        """A network has thousands of arcs and a SUMIF for each node, so each key is tested once."""
+        holds, cells = _test_of(criterion), dict[Place, Scalar]()
+        rest = share(keys.rest, holds)
+        for places in keys.alike:
+            if (own := share(keys.cells[places[0]], holds)) != rest:
+                cells.update(dict.fromkeys(places, own))
+        return Grid(keys.height, keys.width, cells, rest)
+
+    def part(value: Scalar, *factors: Scalar) -> Scalar:
+        return 0 if 0 in factors else _product(value, *factors)
+
     def summed(*criteria: Scalar) -> Amount:
-        tests = list(map(_test_of, criteria))
-
-        def part(value: Scalar, *keys: Scalar) -> Scalar:
-            shares = list(map(share, keys, tests))
-            return 0 if 0 in shares else _product(value, *shares)
-
-        return combination(amounts(as_grid(each_cell(part, added, *tested))))
+        masks = list(map(shares, tested, criteria))
+        chosen = added
+        if few := next((mask for mask in masks if mask.rest == 0), None):
+            chosen = Grid(few.height, few.width, {place: added.at(*place) for place in few.cells})
+        return combination(amounts(as_grid(each_cell(part, chosen, *masks))))
 
     return each_cell(summed, *map(site.value, conditions[1::2]))
 

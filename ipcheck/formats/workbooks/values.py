@@ -5,15 +5,16 @@ import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from ipcheck.formats.numerals import is_numeral
-from ipcheck.formats.sanity import MAX_MATRIX_ENTRIES
 from ipcheck.formats.source import quoted
 from ipcheck.formats.workbooks.places import Cell, Place
 from ipcheck.model.exact import Exact, exact, magnitude
 
+_LARGEST_ARRAY = 2 * 10**6
 LONGEST_BITS = 1300
 """Of a denominator. Compound interest would otherwise make numbers of any length."""
 
@@ -48,7 +49,7 @@ Amount: TypeAlias = Exact | Linear
 Scalar: TypeAlias = Amount | bool | str | CellError | Unreadable | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Grid:
     """An array of values, in which a whole column costs no more than its filled cells."""
 
@@ -62,6 +63,15 @@ class Grid:
     @property
     def size(self) -> int:
         return self.height * self.width
+
+    @cached_property
+    def alike(self) -> list[list[Place]]:
+        """The places of its `cells`, in groups that hold the same."""
+        groups: dict[object, list[Place]] = {}
+        for place, value in self.cells.items():
+            key = place if isinstance(value, Linear) else (type(value), value)
+            groups.setdefault(key, []).append(place)
+        return list(groups.values())
 
     def at(self, row: int, column: int) -> Scalar:
         return self.cells.get((row, column), self.rest)
@@ -93,8 +103,8 @@ class Grid:
 
 
 def require_small(entries: int) -> None:
-    if entries > MAX_MATRIX_ENTRIES:
-        raise Unreadable(f"makes an array of over {MAX_MATRIX_ENTRIES:,} values")
+    if entries > _LARGEST_ARRAY:
+        raise Unreadable(f"makes an array of over {_LARGEST_ARRAY:,} values; use smaller ranges")
 
 
 def as_grid(value: Scalar | Grid) -> Grid:
@@ -172,16 +182,18 @@ def combination(parts: Iterable[tuple[Amount, Exact]]) -> Amount:
     terms: dict[Cell, Exact] = {}
     constant: Exact = 0
     for part, factor in parts:
-        if not isinstance(part, Linear):
-            constant += part * factor
-        elif factor == 1 and not terms:
-            terms, constant = dict(part.terms), constant + part.constant
-        elif factor:
-            constant += part.constant * factor
-            for variable, weight in part.terms.items():
-                weight = weight if factor == 1 else weight * factor
-                if variable not in terms or (weight := weight + terms.pop(variable)):
-                    terms[variable] = weight
+        own, added = part if isinstance(part, Linear) else ({}, part)
+        if added:
+            constant += added * factor
+        if factor != 1:  # arithmetic on Fractions is slow, so none is done in vain
+            own = {x: factor if k == 1 else k * factor for x, k in own.items() if factor}
+        shared = {x: terms[x] + own[x] for x in own if x in terms} if terms else {}
+        terms.update(own)
+        for variable, weight in shared.items():
+            if weight:
+                terms[variable] = weight
+            else:
+                del terms[variable]
     return Linear(terms, constant) if terms else constant
 
 

@@ -123,7 +123,7 @@ def test_a_zero_that_fills_the_line_is_no_capacity(sheet):
 
 
 def test_signs(sheet):
-    text = "item,value,kg,m3|a,5,2,1|b,7,3,1|,,<=,{}|limit,,11,{}"
+    text = "item,profit,kg,m3|a,5,2,1|b,7,3,1|,,<=,{}|limit,,11,{}"
     for sign, limit in [("> =", 2), ("＞＝", 2), ("= >", 2), ("<=", "> = 2")]:
         assert quietly(read, sheet(text.format(sign, limit)), upper=1).relations == ("<=", ">=")
     assert "the sign of 'm3' is 'at least'" in refusal(sheet(text.format("at least", 2)))
