@@ -136,7 +136,7 @@ def read(file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False)
         if "row_aliases" in arrays:
             aliases = json.loads(arrays["row_aliases"].tobytes())
             _expect(len(aliases) == inst.m, "list of aliases")
-            vars(inst)["row_aliases"] = tuple(tuple(map(str, row)) for row in aliases)
+            vars(inst)["row_aliases"] = tuple(map(dict, aliases))
         if "box" in arrays:
             return _box_store(arrays, inst, k, effort)
         _expect(not inst.not_packing and inst.fits_64_bits, "content")

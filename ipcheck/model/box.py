@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
@@ -16,8 +17,9 @@ from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text,
 from ipcheck.model.instance import Instance, require_rows
 from ipcheck.model.validation import Relation, as_list
 from ipcheck.support.arrays import Array, Point, frozen
-from ipcheck.support.errors import InputError
+from ipcheck.support.errors import InputError, InputWarning
 from ipcheck.support.names import position_of
+from ipcheck.support.text import printable
 
 
 @dataclass(frozen=True)
@@ -232,11 +234,15 @@ def rows_called(inst: Instance, name: str) -> list[int]:
     if (position := position_of(name, inst.rows)) is not None:
         return [position]
     spellings = name, re.sub("[$']", "", name)
-    return [
-        i
+    found = {
+        i: warning
         for i, aliases in enumerate(inst.row_aliases)
-        if any(position_of(spelled, [alias]) == 0 for alias in aliases for spelled in spellings)
-    ]
+        for alias, warning in aliases.items()
+        if any(position_of(spelled, [alias]) == 0 for spelled in spellings)
+    }
+    if warning := next(filter(None, found.values()), None):
+        warnings.warn(printable(warning), InputWarning, stacklevel=2)
+    return list(found)
 
 
 def row_index(inst: Instance, row: Any) -> int:
@@ -249,7 +255,8 @@ def row_index(inst: Instance, row: Any) -> int:
     if isinstance(row, int | np.integer) and 0 <= row < inst.m:
         return int(row)
     shown = ", ".join(inst.rows[:20]) + (", ..." if inst.m > 20 else "")
-    raise InputError(f"there is no row {row!r:.60}; the rows are {shown}")
+    hint = ". A limit that `show` lists under bounds is no row" * bool(inst.row_aliases)
+    raise InputError(f"there is no row {row!r:.60}; the rows are {shown}{hint}")
 
 
 def _name_and_range(inst: Instance, given: Any) -> tuple[Any, list[Decimal] | None]:

@@ -90,8 +90,9 @@ class Instance:
     """Whether a reader made this from a file that minimises, by negating the objective."""
     left_out: frozenset[str] = frozenset()
     """The variables of its file that a reader did without."""
-    row_aliases: tuple[tuple[str, ...], ...] = ()
-    """For each row of a workbook's model, what else it may be called, such as its address."""
+    row_aliases: tuple[dict[str, str], ...] = ()
+    """For each row of a workbook's model, what else it may be called, such as its address, and
+    any warning that is due to whoever calls it so."""
     saved_plan: tuple[Exact, ...] | None = None
     """The x that stood in the variable cells of a workbook."""
     gains: Array

@@ -13,6 +13,7 @@ from ipcheck.support.errors import InputError
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s?|\s?[$€£¥]$")
+_ZERO = re.compile(r"0([.,]0*)?")
 _DRESSED = re.compile("[$(%]")
 _TO_ASCII = str.maketrans("０１２３４５６７８９．－−", "0123456789.--")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -37,6 +38,10 @@ class StoredNumber(str):
 def relation_in(cell: str) -> Relation | None:
     """The sign that is all of `cell`, however it is spaced."""
     return RELATIONS.get("".join(unicodedata.normalize("NFKC", cell).split()))
+
+
+def is_zero(cell: str) -> bool:
+    return _ZERO.fullmatch(cell) is not None
 
 
 def looks_numeric(cell: str) -> bool:
@@ -79,9 +84,11 @@ class CellNumbers:
     def _settled_mark(self, text: str, mark: str, what: str) -> str:
         """The decimal mark under which to read `text`, which holds `mark` before three digits."""
         marks = self._decimal_marks
-        if marks == {mark}:
-            return mark
         whole = text.replace(mark, "")
+        if marks == {mark}:
+            if text.endswith("00"):  # few write 1.2 so
+                self._note(f"{quoted(text)} is read as a decimal; write {whole} if that is meant")
+            return mark
         if not marks and mark == "." and self._point_is_usual:
             self._note(
                 f"{quoted(text)} is read as a decimal, though nothing else in the file shows that "

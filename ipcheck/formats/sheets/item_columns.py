@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import filterfalse, product
 
 from ipcheck.formats.options import ReadOptions
-from ipcheck.formats.sheets.cell_numbers import looks_numeric
+from ipcheck.formats.sheets.cell_numbers import is_zero, looks_numeric
 from ipcheck.formats.sheets.item_lines import Limit, SortedLines, lacks_amount
 from ipcheck.formats.sheets.item_table import ItemTable
 from ipcheck.formats.sheets.item_words import (
@@ -76,7 +76,7 @@ def find_columns(
         found[role].append(column)
     for column in range(len(table.titles)):
         if column not in chosen:
-            role = _role(table, lines, column, notes)
+            role = _role(table, lines, column, [] if column in lines.plan_columns else notes)
             is_overruled = role in chosen.values() and role != "resource"
             found["unread" if is_overruled else role].append(column)
 
@@ -170,10 +170,10 @@ def _is_zero_capacity(table: ItemTable, lines: SortedLines, column: int, notes: 
     It fills the line if the values have one too. And no capacity would rule out every item.
     """
     values = [j for j, title in enumerate(table.titles) if column_role(title) == "value"]
-    if column in values or any(looks_numeric(k.cell) for j in values for k in lines.limits(j)):
+    if column in values or any(map(lines.has_limit, values)):
         return False
     title, cells = table.titles[column], [line.cells[column] for line in lines.items]
-    is_spared = [cell == "0" or (is_nothing(cell) and bool(unit_of(title))) for cell in cells]
+    is_spared = [is_zero(cell) or (is_nothing(cell) and bool(unit_of(title))) for cell in cells]
     if any(is_spared) and all(map(looks_numeric, filterfalse(is_nothing, cells))):
         return True
     notes.append(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from ipcheck.formats.options import ReadOptions
-from ipcheck.formats.sheets.cell_numbers import looks_numeric, relation_in
+from ipcheck.formats.sheets.cell_numbers import is_zero, looks_numeric, relation_in
 from ipcheck.formats.sheets.item_table import ItemTable, Line
 from ipcheck.formats.sheets.item_words import is_nothing, mentions, says, side_named, words_of
 from ipcheck.formats.sheets.sheet import title_notes
@@ -13,7 +13,6 @@ from ipcheck.formats.source import listed, quoted
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
 
-_ZERO = re.compile(r"0([.,]0*)?")
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
 _SIGNED = re.compile(r"([<>=≤≥]\s*[<>=]|[=≤≥])\s*(.+)")
 _LABEL_AND_AMOUNT = re.compile(r"([^:=]{1,40}?)\s*[:=]\s*(\S+)")
@@ -57,11 +56,14 @@ class SortedLines:
                 found.append(Limit(line.place, relation, cell))
         return found
 
+    def has_limit(self, column: int) -> bool:
+        return any(looks_numeric(limit.cell) for limit in self.limits(column))
+
 
 def lacks_amount(cell: str) -> bool:
     """Whether a cell of a line of limits is only a label or a placeholder."""
     is_label = cell[:1].isalpha() and says(cell, "capacity", "requirement", "demand")
-    return is_nothing(cell) or is_label or _ZERO.fullmatch(cell) is not None
+    return is_nothing(cell) or is_label or is_zero(cell)
 
 
 def sort_lines(
@@ -108,21 +110,22 @@ def sort_lines(
 def _drop_notes_below(
     table: ItemTable, lines: SortedLines, value_columns: list[int], notes: list[str]
 ) -> None:
-    """Past the limits and an empty line, what is not shaped like an item is a remark."""
+    """Past the limits, a line with no value is no item, and nor is a remark after an empty line."""
     end = max((line.number for line in lines.limit_lines.values()), default=None)
     if end is None or not lines.items or lines.items[0].number > end:
         return
-    limited = [
-        j for j in range(len(table.titles)) if any(looks_numeric(k.cell) for k in lines.limits(j))
-    ]
+    limited = list(filter(lines.has_limit, range(len(table.titles))))
     filled = {line.number for line in table.lines}
     gap = next(number for number in count(end) if number not in filled)
-    for line in [line for line in lines.items if line.number > gap]:
-        uses = [looks_numeric(line.cells[j]) for j in limited]
-        if not any(uses) or (not all(uses) and _lacks_value(line, value_columns)):
+    for line in [line for line in lines.items if line.number > end]:
+        is_remark = line.number > gap and not any(looks_numeric(line.cells[j]) for j in limited)
+        if is_remark or all(is_nothing(line.cells[j]) for j in value_columns):
             lines.items.remove(line)
             shown = listed(list(filter(None, line.cells)))
-            notes.append(f"{line.place}: {shown} stands apart from the table, and is not read")
+            notes.append(
+                f"{line.place}: {shown} follows the limits, and is not read; if it gives limits "
+                "too, label it 'capacity' or 'required'"
+            )
 
 
 def _check_signs(table: ItemTable, lines: SortedLines, notes: list[str]) -> None:
@@ -186,7 +189,7 @@ def _is_units(line: Line) -> bool:
 
 def _lacks_value(line: Line, value_columns: list[int]) -> bool:
     cells = (line.cells[j] for j in value_columns)
-    return any(lacks_amount(cell) and not _ZERO.fullmatch(cell) for cell in cells)
+    return any(lacks_amount(cell) and not is_zero(cell) for cell in cells)
 
 
 def _capacity_lines(

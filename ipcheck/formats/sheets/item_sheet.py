@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.overrides import CAPACITY, UPPER, entries_of, overridden
-from ipcheck.formats.sheets.cell_numbers import CellNumbers, is_percentage
+from ipcheck.formats.sheets.cell_numbers import CellNumbers
+from ipcheck.formats.sheets.doubts import bound_doubts, doubts, sum_doubts
 from ipcheck.formats.sheets.item_columns import (
     Columns,
     chosen_weights,
@@ -31,7 +32,6 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import position_of
-from ipcheck.support.text import counted
 
 
 class _Resource(NamedTuple):
@@ -61,12 +61,15 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
     columns = find_columns(table, lines, options, notes)
     numbers = CellNumbers(_numeric_cells(lines, columns), delimiter, notes)
     items, c, uses = _read_items(table, lines.items, columns, numbers, is_item, may_guess, notes)
-    notes += _percent_notes(table, items, columns)
+    notes += doubts(table, lines, items, columns)
     minimize = _minimises(table, columns, source)
     rows = _rows(table, columns, covers=minimize and min(c) >= 0, notes=notes)
     b = _right_hand_sides(table, lines, rows, numbers, source)
     if options.capacity is None:
         _refuse_totals_as_capacities(table, lines, b, [uses[row.column] for row in rows])
+    if options.capacity is None and options.weights is None and rows[1:] and items[1:]:
+        pairs = ((row, k) for row, k in zip(rows, b, strict=True) if row.relation == "<=")
+        notes += sum_doubts([row.name for row, k in pairs if k and k == sum(uses[row.column])])
 
     if columns.upper is None and options.upper is None and not options.ignore_bounds:
         notes.append(
@@ -74,7 +77,7 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
             "pass --upper 1 (upper=1) to take each at most once"
         )
     if columns.upper is not None and options.upper is None and not options.ignore_bounds:
-        notes += _plan_notes(table.titles[columns.upper])
+        notes += bound_doubts(table.titles[columns.upper])
     source.clear_options("value", "weights", "capacity")
     if upper_column(table, options) is not None:
         source.clear_options("upper")
@@ -149,7 +152,6 @@ def _read_items(
     if not positions:
         raise InputError("no item follows the header; add a line for each")
     items = [kept[i] for i in positions]
-    notes += _blank_notes(items, columns)
     c, *uses = ([entries[i].numbers[k] or 0 for i in positions] for k in range(len(subjects) + 1))
     return items, c, dict(zip(subjects, uses, strict=True))
 
@@ -266,37 +268,3 @@ def _bound(item: Line, column: int | None, side: str, numbers: CellNumbers) -> E
     if column is None or is_no_bound(item.cells[column]):
         return None
     return numbers.read(item.cells[column], f"{item.place}: the {side} bound")
-
-
-def _percent_notes(table: ItemTable, items: list[Line], columns: Columns) -> list[str]:
-    """Beside 12%, a bare 30 may well mean 30%."""
-    notes = []
-    for column in (columns.value, *columns.resources):
-        cells = [line.cells[column] for line in items]
-        cells += [limit.cell for limit in columns.resources.get(column, ())]
-        percentage = next(filter(is_percentage, cells), None)
-        bare = next((cell for cell in cells if cell.strip("0.,-") and "%" not in cell), None)
-        if percentage and bare:
-            notes.append(
-                f"in {quoted(table.title(column))}, {quoted(percentage)} is read as so many "
-                f"hundredths, and {quoted(bare)} is not; write them alike"
-            )
-    return notes
-
-
-def _plan_notes(title: str) -> list[str]:
-    """Quantities may be today's plan, and no bounds at all."""
-    if not says(title, "perhaps a plan"):
-        return []
-    return [
-        f"the column {quoted(title)} is read as the most of each item; if it is a plan, pass "
-        '--upper none (upper="none")'
-    ]
-
-
-def _blank_notes(items: list[Line], columns: Columns) -> list[str]:
-    places = [place for place, cells in items if not all(cells[j] for j in columns.resources)]
-    if not places:
-        return []
-    others = f" here and on {counted(len(places) - 1, 'more line')}" if places[1:] else ""
-    return [f"{places[0]}: a blank use of a resource is read as 0{others}; write 0 if so"]

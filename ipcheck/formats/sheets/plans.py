@@ -28,7 +28,8 @@ class PlanFinder:
         """`values` are the columns that may hold c, and `weights` those named as resources."""
         self._table, self._lines, self._values = table, lines, values
         columns = [j for j in range(len(table.titles)) if j != values[0]]
-        limited = [j for j in columns if any(looks_numeric(k.cell) for k in lines.limits(j))]
+        # Below a second column of values stands its sum, if anything.
+        limited = [j for j in columns if lines.has_limit(j) and j not in values]
         self._modelled = list(dict.fromkeys([values[0], *limited, *weights]))
         self._others = sorted(set(columns).difference(self._modelled))
         cells = (cell for line in table.lines for cell in line.cells)
@@ -47,10 +48,9 @@ class PlanFinder:
         if last and last not in totals and not is_item(last):
             above = [line for line in lines.items[: lines.items.index(last)] if line not in totals]
             sources = [j for j in self._others if self._gives(j, above, last)]
-            columns.update(sources)
             if last is lines.before_signs and says(last.label, "total", "usage"):
                 lines.items.remove(last)
-            elif sources:
+            elif any(may_guess or set(self._column(j, above)) - {0, 1} for j in sources):
                 totals.append(last)
             elif last is lines.before_signs and may_guess and self._could_be_totals(last, above):
                 lines.items.remove(last)
@@ -58,6 +58,7 @@ class PlanFinder:
                     f"{last.place}: {quoted(last.label)} stands before the signs, and is read as "
                     f"the totals of a plan; if it is an item, pass --upper {last.label + '=none'!r}"
                 )
+            columns.update(sources if last in totals or last not in lines.items else ())
         for line in totals:
             lines.items.remove(line)
             notes.append(f"{line.place}: {quoted(line.label)} sums up other lines, and is no item")
@@ -104,11 +105,12 @@ class PlanFinder:
     def _gives(self, column: int, items: list[Line], totals: Line) -> bool:
         """Whether making so many of each item comes to these totals, of which there are several."""
         filled = [j for j in self._modelled if self._number(totals.cells[j]) != 0]
-        if len(filled) < 2 or totals.cells[column]:
-            return False
         counts = self._column(column, items)
+        made = sum(count or 0 for count in counts)
         # One of one item would make any copy of that item a total.
-        if None in counts or sum(count or 0 for count in counts) <= 1:
+        if len(filled) < 2 or None in counts or made <= 1:
+            return False
+        if self._number(totals.cells[column]) not in (0, made):
             return False
         return all(
             _agrees(self._number(totals.cells[j]), _dot(counts, self._column(j, items)))

@@ -4,6 +4,7 @@ import statistics
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ipcheck.formats.sheets.item_words import mentions, says
@@ -15,6 +16,7 @@ _Statistic = Callable[[Sequence[Exact]], Exact]
 
 # Among fewer items than this, a sum or a mean comes about by chance too easily.
 _ITEMS_FOR_A_SUM, _ITEMS_FOR_A_MEAN = 3, 4
+_LINES_SEARCHED_FOR_GROUPS = 1000
 _FLOAT_ERROR = Fraction(1, 10**12)
 
 
@@ -59,7 +61,31 @@ def real_items(
     is_stated = [i in stated for i in rest]
     found = _by_numbers([entries[i] for i in rest], is_stated, may_guess, notes)
     summaries += [rest[k] for k in found]
-    return sorted(set(range(len(entries))).difference(summaries))
+    items = sorted(set(range(len(entries))).difference(summaries))
+    subtotals = [i for i in _group_sums(entries, items) if i not in stated]
+    is_sure = len(subtotals) > 1 and (may_guess or all(entries[i].stands_out for i in subtotals))
+    for i in subtotals:
+        outcome = "and is no item" if is_sure else "but is read as an item; delete it if it is none"
+        notes.append(
+            f"{entries[i].place}: {quoted(entries[i].label)} sums up the lines above it, {outcome}"
+        )
+    return [i for i in items if not is_sure or i not in subtotals]
+
+
+def _group_sums(entries: list[Entry], items: list[int]) -> list[int]:
+    """The items that are the sum of two or more, from the top or from the last such sum."""
+    found: list[int] = []
+    group: list[Exact] = []
+    size = 0
+    for i in items[:_LINES_SEARCHED_FOR_GROUPS]:
+        numbers = [number or 0 for number in entries[i].numbers]
+        if size > 1 and numbers == group and sum(map(bool, numbers)) > 1:
+            found.append(i)
+            group, size = [], 0
+        else:
+            group, size = list(map(sum, zip_longest(group, numbers, fillvalue=0))), size + 1
+    # A sum of all the others has been dealt with.
+    return [] if found == items[-1:] else found
 
 
 def _statistics_named(label: str) -> list[_Statistic]:

@@ -65,6 +65,8 @@ class Worksheet:
     merged: list[Area] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
+    has_dummy_values: bool = False
+    """Some scripts save 0 with every formula, and ask the spreadsheet to work them out."""
 
     @property
     def is_empty(self) -> bool:
@@ -88,6 +90,9 @@ class Book:
             found = [pair for pair in parser.find_sheets() if pair[1].Type.endswith("/worksheet")]
             self._paths: dict[str, str] = {sheet.name: link.target for sheet, link in found}
             self.visible: list[str] = [sheet.name for sheet, _ in found if sheet.state == "visible"]
+            self._asks_to_recalculate = b'fullCalcOnLoad="1"' in archive.read(
+                parser.workbook_part_name
+            )
             scopes = dict(enumerate(sheet.name for sheet in parser.sheets)) | {None: ""}
             self.names: dict[tuple[str, str], str] = {
                 (scopes[name.localSheetId], name.name.casefold()): name.attr_text or ""
@@ -110,7 +115,9 @@ class Book:
     def sheet(self, title: str) -> Worksheet:
         if title not in self._sheets:
             with _as_damage(), self._reader.archive.open(self._paths[title]) as part:
-                self._sheets[title] = _SheetParser(part, self._reader, title).whole()
+                sheet = self._sheets[title] = _SheetParser(part, self._reader, title).whole()
+            is_all_zero = all(sheet.values.get(place) == 0 for place in sheet.formulas)
+            sheet.has_dummy_values = is_all_zero and self._asks_to_recalculate
         return self._sheets[title]
 
     @cached_property

@@ -166,7 +166,7 @@ class Calculator:
         if pending:
             raise _Pending(pending)
         saved = saved_value(sheet, cell)
-        if not is_fed and saved is not None:
+        if not is_fed and not sheet.has_dummy_values and saved is not None:
             if doubts:
                 self.notes.append(
                     f"{self.described(cell)} counts by its saved value, as ipcheck cannot tell "

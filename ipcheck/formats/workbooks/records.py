@@ -30,6 +30,8 @@ def records_of(sheet: Worksheet, notes: list[str]) -> list[Record]:
 
 def _text(sheet: Worksheet, place: Place) -> str:
     value = sheet.dates.get(place, sheet.values.get(place))
+    if sheet.has_dummy_values and place in sheet.formulas:
+        value = None
     if isinstance(value, str | bool):
         return str(value).strip()
     # A formula that was never computed must not pass for a blank.
@@ -55,17 +57,21 @@ def _references(node: Node) -> Iterator[Reference]:
 def _fill_merged(
     area: Area, lines: dict[int, list[str]], columns: set[int], notes: list[str]
 ) -> None:
-    """A number or a sign holds for all that it spans, where those lines and columns are in use."""
+    """A cell holds for all the lines and columns in use that it spans. Words are only copied down,
+    since those across head a group.
+    """
     first = lines.get(area.top, [])
     text = first[area.left - 1] if area.left <= len(first) else ""
     is_a_title = sum(map(bool, first)) == 1
-    if is_a_title or not (isinstance(text, StoredNumber) or relation_in(text)):
+    is_words = not (isinstance(text, StoredNumber) or relation_in(text))
+    if is_a_title or not text or (is_words and area.width > 1):
         return
     rows = [row for row in area.rows if row in lines]
     used = [column for column in area.columns if column in columns]
     if blank := [(row, j - 1) for row in rows for j in used if not lines[row][j - 1]]:
         for row, j in blank:
             lines[row][j] = text
+    if blank and not is_words:
         notes.append(
             f"the merged cell {area.address(area.sheet)} is read as {text} in each of its cells; "
             "unmerge it if that is not meant"

@@ -15,7 +15,7 @@ from ipcheck.formats.workbooks.places import Cell
 from ipcheck.formats.workbooks.solver_setup import Setup, Side
 from ipcheck.formats.workbooks.values import Amount, Linear, combination
 from ipcheck.model.breaches import TOLERANCE
-from ipcheck.model.exact import Exact
+from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
@@ -246,12 +246,21 @@ def _instance(
         constant=_constant(objective.value),
         integer=[cell in variables.integers for cell in cells] + [True] * len(ones),
     )
-    vars(inst)["row_aliases"] = tuple(_aliases(row, labels) for row in rows)
+    vars(inst)["row_aliases"] = tuple(_aliases(row, labels, setup.calculator) for row in rows)
     return inst
 
 
-def _aliases(row: _Row, labels: Labels) -> tuple[str, ...]:
-    """The addresses of both its cells, and each of its labels alone."""
-    cells = [side.cell for side in (row.left, row.right) if side.cell]
-    addresses = [cell.address(seen_from) for cell in cells for seen_from in (cell.sheet, "")]
-    return (*addresses, *labels.of(row.cell))
+def _aliases(row: _Row, labels: Labels, calculator: Calculator) -> dict[str, str]:
+    """Each of its labels alone, and the addresses of both its cells."""
+    aliases = dict.fromkeys(labels.of(row.cell), "")
+    for side in (row.left, row.right):
+        if not (cell := side.cell):
+            continue
+        warning = ""
+        if side is row.right and isinstance(side.value, Linear):
+            warning = (
+                f"{calculator.described(cell)} depends on variables, so β stands only for the "
+                f"part of it that does not, which is {number_text(side.value.constant)} today"
+            )
+        aliases |= {cell.address(seen_from): warning for seen_from in (cell.sheet, "")}
+    return aliases

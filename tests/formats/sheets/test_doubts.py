@@ -58,6 +58,9 @@ def test_ordinary_sheets(name, options, z, warning):
         ACROSS.format(86.7, 12.7, 5.4) + "|Menge,1,0.0833,0.5",
         DOWN.format(",Menge", ",10", ",4", ",2|Verbrauch,910,154,52"),
         DOWN.format(",Units,Total profit", ",10,450", ",4,320", ",2,140"),
+        DOWN.format(",Menge", ",1", ",1", ",1|Yhteensä,195,37,13,3"),
+        DOWN.format(",Units,Total profit", ",10,450", ",4,320", ",2,140") + ",,910",
+        DOWN.format(*[""] * 4) + "|left over,,1,1",
         DOWN.format(",,Year", ",,2026", "", ""),
         DOWN.format(",,,", "", ",,checked,3", ""),
         DOWN.format(*[""] * 4) + "||Updated,2026",
@@ -75,6 +78,35 @@ def test_what_is_no_part_of_the_model_is_left_out_with_a_warning(sheet, text):
 )
 def test_a_large_last_item_stays_if_it_is_out_of_proportion_or_has_a_bound(sheet, text):
     assert quietly(read, sheet(text), upper=9).n == 4
+
+
+def test_subtotals_with_any_label(sheet):
+    text = "item,value,kg|a,4,3|b,5,2|Seats,9,5|c,8,5|d,9,7|{}limit,,20"
+    assert with_warnings(read, sheet(text.format("Tops,17,12|")))[0].variables == tuple("abcd")
+    assert (
+        "'Seats' sums up the lines above it, but" in with_warnings(read, sheet(text.format("")))[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (DOWN.format(*[""] * 4) + "|Today,125,25,7", "'Today' follows the limits"),
+        (DOWN.format(",Make", ",2", ",2", ",0") + ",4", "the limit of 'Make' is just the sum"),
+        ("item,NPV,outlay|a,5,(30)|b,7,(20)|budget,,40", "read as negative"),
+        ("item;value;kg|a;0.5;2|b;7;3|limit;;1.200", "write 1200 if that is meant"),
+    ],
+)
+def test_what_may_be_meant_otherwise_is_said(sheet, text, warning):
+    assert warning in with_warnings(read, sheet(text))[1]
+
+
+def test_titles_that_are_merged_downwards(saved):
+    lines = [["Item", "Value", "Uses"], [None, None, "kg", "m3"], ["a", 5, 2, 1], ["b", 7, 3, 1]]
+    draft = as_openpyxl({"S": table(*lines, ["capacity", None, 11, 4])})
+    for cells in ("A1:A2", "B1:B2", "C1:D1"):
+        draft["S"].merge_cells(cells)
+    assert quietly(read, saved("m.xlsx", as_bytes(draft)), upper=1).rows == ("kg", "m3")
 
 
 def test_quantities_that_do_not_fit_are_a_stock(sheet):

@@ -15,7 +15,7 @@ from ipcheck.formats.workbooks.places import Cell
 from ipcheck.model.arguments import exact_objective
 from tests.formats.support import ROOT, quietly, refusal, repacked, with_warnings
 from tests.formats.workbooks.resave import FORMULAS, PLANS, SAVED
-from tests.formats.workbooks.support import book, shop
+from tests.formats.workbooks.support import SHOP, book, shop
 
 
 @pytest.fixture(scope="module")
@@ -175,3 +175,9 @@ def test_a_reading_that_misses_the_saved_value_is_refused(saved):
 )
 def test_doubts_are_said(objective, formula, cells, warning):
     assert warning in objective(formula, **cells)[1]
+
+
+def test_zeros_that_a_script_saved_with_every_formula_are_not_believed(saved):
+    cells = {address: (value[0], 0) for address, value in SHOP.items() if isinstance(value, tuple)}
+    cells |= {"B5": 0, "C5": 0, "D5": 0, "G3": ("=SUM(B2:D2)", 0)}
+    assert read(saved("m.xlsx", book({"Plan": shop(cells=cells)}))).b.tolist() == [195, 120]

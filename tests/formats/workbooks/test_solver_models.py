@@ -92,8 +92,10 @@ def test_beta_is_the_number_in_the_right_hand_cell(made):
     }
     inst = quietly(read, made("B7 >= C7", cells=cells))
     assert (inst.b.tolist(), inst.relations) == ([400, 120, 30], ("<=",) * 3)
+    with pytest.warns(ipcheck.InputWarning, match=r"G4 \(=120\+2\*D5\) depends on variables"):
+        assert z(inst, G4=120) == z(inst)
     for wood, labour, orders in [(400, 120, 30), (250, 80, 5)]:
-        assert z(inst, G3=wood, G4=labour, B7=orders) == best_by_enumeration(
+        assert z(inst, G3=wood, E4=labour, B7=orders) == best_by_enumeration(
             lambda a, b, c: (
                 5 * a + 20 * b + 12 * c + 37.5 <= wood  # noqa: B023
                 and 2 * a + 5 * b + 4 * c <= labour  # noqa: B023
