@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from ipcheck.formats.instance_json import parse_json
-from ipcheck.formats.knapsacks.layouts import parse_numbers
+from ipcheck.formats.knapsacks.layouts import parse_bare_numbers, parse_numbers
 from ipcheck.formats.knapsacks.pisinger import is_pisinger_csv, parse_pisinger_csv
 from ipcheck.formats.knapsacks.ukp import parse_ukp
 from ipcheck.formats.linear.lp_dialects import parse_either_lp
@@ -36,29 +36,6 @@ _Parser: TypeAlias = Callable[[Source], list[Instance]]
 
 _AS_WRITTEN = ReadOptions()
 
-
-def _parse_bare_numbers(source: Source) -> list[Instance]:
-    """Those that fit no layout of a collection are a sheet, if the options say what they are."""
-    options = source.options
-    try:
-        instances = parse_numbers(source)
-    except InputError:
-        if not options.picks_columns or (
-            options.capacity is None and not options.fallback_capacity
-        ):
-            raise
-        return parse_item_csv(source)
-    if options.picks_columns and options.capacity is not None:
-        if source.options.picks_columns:  # it only chanced to fit the layout of OR-Library
-            source.notes.clear()
-            return parse_item_csv(source)
-        source.notes.append(
-            "the first line counts the others, so it is read as the sizes; if it is an item, "
-            "name the file .tsv"
-        )
-    return instances
-
-
 _BY_EXTENSION: dict[str, _Parser] = {
     ".csv": parse_item_csv,
     ".json": parse_json,
@@ -75,7 +52,7 @@ _BY_CONTENT: dict[str, _Parser] = {
     r"^[ \t]*+(subject[ \t]*to|such[ \t]+that|s\.t\.|st\.?)(?![^\s:])": parse_either_lp,
     r"\A\s*+/\*|^[ \t]*+(max|min)(imi[sz]e)?[ \t]*:[^;,:]*+;": parse_either_lp,
     r"^[ \t]*+problem[ \t]+\S+\s+\+\+\+": parse_numbers,
-    r"\A(\s*+(#|//).*+)*+\s*+[0-9][0-9. \t]*+((#|//).*)?$": _parse_bare_numbers,
+    r"\A(\s*+(#|//).*+)*+\s*+[0-9][0-9. \t]*+((#|//).*)?$": parse_bare_numbers,
     r"[,;\t]|[0-9] ++[0-9.]++ *+$": parse_item_csv,
 }
 

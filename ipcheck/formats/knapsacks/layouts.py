@@ -1,15 +1,36 @@
 """Files of bare numbers. Every layout is tried, and the evidence picks among those that fit."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from ipcheck.formats.knapsacks import orlib, plain
 from ipcheck.formats.knapsacks.evidence import Reading
+from ipcheck.formats.sheets.item_sheet import parse_item_csv
 from ipcheck.formats.source import Source
 from ipcheck.model.exact import number_text
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted
+
+
+def parse_bare_numbers(source: Source) -> list[Instance]:
+    """As `parse_numbers`, or as a sheet if the options give its columns and its capacity."""
+    options = source.options
+    if not options.picks_columns or (options.capacity is None and not options.fallback_capacity):
+        return parse_numbers(source)
+    with suppress(InputError):
+        instances = parse_numbers(source)
+        # Only a plain list takes these options. Any other layout has fitted by chance.
+        if not source.options.picks_columns:
+            if options.capacity is not None:
+                source.notes.append(
+                    "the first line counts the others, so it is read as the sizes; if it is an "
+                    "item, name the file .tsv"
+                )
+            return instances
+    source.notes.clear()
+    return parse_item_csv(source)
 
 
 def parse_numbers(source: Source) -> list[Instance]:

@@ -23,7 +23,7 @@ def doubts(
         yield f"{late.place}: {quoted(late.label)} follows the limits, and is read as an item"
     for column in (columns.value, *columns.resources):
         limits = [limit.cell for limit in columns.resources.get(column, ())]
-        cells = [line.cells[column] for line in items]
+        cells = list(dict.fromkeys(line.cells[column] for line in items))
         cells = [cell for cell in cells if not is_nothing(cell) and not is_zero(cell)]
         yield from _spelling_doubts(table.title(column), cells, limits)
 

@@ -83,9 +83,8 @@ def find_columns(
     planned = lines.plan_columns.difference(chosen, found["name"])
     if planned.issuperset(found["value"]):
         planned.difference_update(found["value"])
-    found = defaultdict(
-        list, {role: [j for j in found[role] if j not in planned] for role in found}
-    )
+    for role, columns in found.items():
+        found[role] = [j for j in columns if j not in planned]
     value = _value_column(table, lines, found["value"], options)
     for column in sorted(planned - {value}):
         notes.append(

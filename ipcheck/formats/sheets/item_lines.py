@@ -129,11 +129,12 @@ def _drop_notes_below(
 
 
 def _check_signs(table: ItemTable, lines: SortedLines, notes: list[str]) -> None:
-    for column, sign in enumerate(lines.signs.cells) if lines.signs else ():
+    if not lines.signs:
+        return
+    for column, sign in enumerate(lines.signs.cells):
         limits = [limit for limit in lines.limits(column) if looks_numeric(limit.cell)]
         if not limits or relation_in(sign):
             continue
-        assert lines.signs
         subject = f"{lines.signs.place}: the sign of {quoted(table.title(column))}"
         if sign:
             raise InputError(f"{subject} is {quoted(sign)}; write <=, >= or =")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import permutations
 
-from ipcheck.formats.sheets.cell_numbers import CellNumbers, looks_numeric
+from ipcheck.formats.sheets.cell_numbers import CellNumbers, StoredNumber, looks_numeric
 from ipcheck.formats.sheets.item_lines import SortedLines
 from ipcheck.formats.sheets.item_table import ItemTable, Line
 from ipcheck.formats.sheets.item_words import column_role, is_nothing, says
@@ -17,6 +17,7 @@ from ipcheck.support.errors import InputError
 
 _FLOAT_ERROR = Fraction(1, 10**9)
 _FAR_LARGER = 3
+_LINES_SAMPLED = 1000
 _MOST_COLUMNS_COMPARED = 12
 _Numbers = Sequence[Exact | None]
 
@@ -31,12 +32,20 @@ class PlanFinder:
         # Below a second column of values stands its sum, if anything.
         limited = [j for j in columns if lines.has_limit(j) and j not in values]
         self._modelled = list(dict.fromkeys([values[0], *limited, *weights]))
-        self._others = sorted(set(columns).difference(self._modelled))
-        cells = (cell for line in table.lines for cell in line.cells)
+        self._others = [
+            j
+            for j in columns
+            if j not in self._modelled
+            and column_role(table.titles[j]) != "name"
+            and not all(line.cells[j][:1].isalpha() for line in lines.items)
+        ]
+        cells = (cell for line in table.lines[:_LINES_SAMPLED] for cell in line.cells)
         self._numbers = CellNumbers(cells, ",", [])
 
     def take_out(self, is_item: Callable[[Line], bool], may_guess: bool, notes: list[str]) -> None:
-        """Leaves only items among the lines, and lists the plan's columns there."""
+        """Leaves only items among the lines, and lists the plan's columns there. Unless it
+        `may_guess`, a line's place and size alone do not make it totals.
+        """
         lines = self._lines
         if not self._modelled[1:]:
             return
@@ -50,7 +59,7 @@ class PlanFinder:
             sources = [j for j in self._others if self._gives(j, above, last)]
             if last is lines.before_signs and says(last.label, "total", "usage"):
                 lines.items.remove(last)
-            elif any(may_guess or set(self._column(j, above)) - {0, 1} for j in sources):
+            elif sources:
                 totals.append(last)
             elif last is lines.before_signs and may_guess and self._could_be_totals(last, above):
                 lines.items.remove(last)
@@ -58,7 +67,7 @@ class PlanFinder:
                     f"{last.place}: {quoted(last.label)} stands before the signs, and is read as "
                     f"the totals of a plan; if it is an item, pass --upper {last.label + '=none'!r}"
                 )
-            columns.update(sources if last in totals or last not in lines.items else ())
+            columns.update(sources)
         for line in totals:
             lines.items.remove(line)
             notes.append(f"{line.place}: {quoted(line.label)} sums up other lines, and is no item")
@@ -90,7 +99,8 @@ class PlanFinder:
     def _adds_up_others(self, line: Line) -> bool:
         """Whether each of its numbers is a formula over two or more lines, in its own column."""
         filled = [j for j in self._modelled if line.cells[j]]
-        return bool(filled) and all(self._lines_read(line, j) > 1 for j in filled)
+        is_formula = bool(filled) and isinstance(line.cells[filled[0]], StoredNumber)
+        return is_formula and all(self._lines_read(line, j) > 1 for j in filled)
 
     def _lines_read(self, line: Line, column: int) -> int:
         first, last = self._table.lines[0].number, self._table.lines[-1].number
@@ -105,6 +115,8 @@ class PlanFinder:
     def _gives(self, column: int, items: list[Line], totals: Line) -> bool:
         """Whether making so many of each item comes to these totals, of which there are several."""
         filled = [j for j in self._modelled if self._number(totals.cells[j]) != 0]
+        if len(items) > _LINES_SAMPLED:  # nobody keeps such a plan by hand, and this takes time
+            return False
         counts = self._column(column, items)
         made = sum(count or 0 for count in counts)
         # One of one item would make any copy of that item a total.
@@ -128,12 +140,7 @@ class PlanFinder:
             return False
         values, *columns = (self._column(j, items) for j in self._modelled)
         gains = [k for k in values if k and k > 0]
-        if (
-            not value
-            or len(gains) < 2
-            or len(gains) < len(items)
-            or value < _FAR_LARGER * max(gains)
-        ):
+        if not value or len(gains) < max(2, len(items)) or value < _FAR_LARGER * max(gains):
             return False
         for use, column in zip(uses, columns, strict=True):
             rates = [Fraction(k or 0) / gain for k, gain in zip(column, gains, strict=True)]
@@ -148,7 +155,8 @@ class PlanFinder:
             for j in self._others
             if j not in self._values and all(self._reads_own_line(line, j) for line in items)
         }
-        numeric = [j for j in self._others if any(self._column(j, items))][:_MOST_COLUMNS_COMPARED]
+        numeric = [j for j in self._others if any(self._number(line.cells[j]) for line in items)]
+        del numeric[_MOST_COLUMNS_COMPARED:]
         for total, counts in permutations([self._modelled[0], *numeric], 2):
             if counts not in self._values and any(
                 self._is_product(items, total, counts, j)

@@ -54,7 +54,8 @@ def real_items(
 ) -> list[int]:
     """The positions of the entries that are items, as those `stated` are in any case.
 
-    Unless it `may_guess`, neither a label nor numbers alone make a summary.
+    Unless it `may_guess`, as when the options say what each column is, no line is refused, and a
+    bare list of numbers is all items.
     """
     summaries = _by_label(entries, stated, may_guess, notes)
     rest = [i for i in range(len(entries)) if i not in summaries]
@@ -63,7 +64,7 @@ def real_items(
     summaries += [rest[k] for k in found]
     items = sorted(set(range(len(entries))).difference(summaries))
     subtotals = [i for i in _group_sums(entries, items) if i not in stated]
-    is_sure = len(subtotals) > 1 and (may_guess or all(entries[i].stands_out for i in subtotals))
+    is_sure = len(subtotals) > 1 and any(entry.label for entry in entries)
     for i in subtotals:
         outcome = "and is no item" if is_sure else "but is read as an item; delete it if it is none"
         notes.append(
@@ -128,15 +129,23 @@ def _by_label(
                 f"{entry.place}: {quoted(entry.label)} sums up other lines, and is no item"
             )
             summaries.append(i)
+        elif not may_guess and is_plain and _is_last_and_largest(entries, i):
+            notes.append(f"{entry.place}: {quoted(entry.label)} is taken for totals, and left out")
+            summaries.append(i)
         elif may_guess and (says(entry.label, "total") or (is_plain and i == len(entries) - 1)):
             raise InputError(
                 f"{entry.place}: {quoted(entry.label)} looks like a line of totals or averages, "
-                "but its numbers are not those of the items; delete it, or if it is an item, give "
-                "both --value and --weights (value=, weights=)"
+                "but its numbers are not those of the items; delete it, rename the item, or "
+                "give both --value and --weights (value=, weights=)"
             )
         elif is_plain:
             notes.append(f"{entry.place}: {quoted(entry.label)} is read as an item")
     return summaries
+
+
+def _is_last_and_largest(entries: list[Entry], i: int) -> bool:
+    *others, last = (entry.numbers[0] or 0 for entry in entries)
+    return i == len(others) and bool(others) and last > max(others)
 
 
 def _by_numbers(
@@ -153,7 +162,7 @@ def _by_numbers(
         if not all(verdicts):
             continue
         is_sure = len(set(verdicts)) > 1 or any(sure for _, sure in filter(None, verdicts))
-        is_sure &= may_guess or any(entries[i].stands_out for i in positions)
+        is_sure &= may_guess or any(entry.label for entry in entries)
         for i, (kind, _) in zip(positions, filter(None, verdicts), strict=True):
             notes.append(
                 f"{entries[i].place} is the {kind} of all the others, and is left out; "

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ipcheck.formats.linear.linear_model import FLIPPED, as_limit
+from ipcheck.formats.numerals import RELATIONS
 from ipcheck.formats.source import Source
 from ipcheck.formats.workbooks.book import Book
 from ipcheck.formats.workbooks.calculator import Calculator
@@ -87,7 +88,7 @@ def _declared(setup: Setup, notes: list[str]) -> _Variables:
     """With what the constraints of the kinds int and bin say of them."""
     variables, binaries = _Variables(setup.variables), set[Cell]()
     for k, kind in setup.constraints():
-        if kind in FLIPPED:
+        if kind in RELATIONS:
             continue
         subject = f"Solver's constraint {k}"
         cells = setup.cells(f"lhs{k}", subject)
@@ -112,9 +113,9 @@ def _declared(setup: Setup, notes: list[str]) -> _Variables:
 
 def _constraints(setup: Setup) -> Iterator[list[_Row]]:
     for k, kind in setup.constraints():
-        for relation in filter(kind.__eq__, FLIPPED):
+        if relation := RELATIONS.get(kind):
             subject = f"Solver's constraint {k}"
-            setup.cells(f"lhs{k}", subject)
+            setup.cells(f"lhs{k}", subject)  # which refuses a left side that is no range
             lefts = setup.sides(f"lhs{k}", subject)
             rights = setup.sides(f"rhs{k}", f"the right side of {subject}")
             if len(rights) not in (1, len(lefts)):

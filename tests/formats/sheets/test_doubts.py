@@ -136,11 +136,18 @@ def test_formulas_tell_totals_from_computed_values(saved):
         ("1,1|2,4|3,2|6,7", {"value": 1, "weights": 2, "b": 9}),
         ("item,value,kg|a,1,1|b,2,4|c,3,2|d,6,7|capacity,,9", {"upper": [1, 1, 1, 1]}),
         ("item,value,kg|a,1,1|b,2,4|c,3,2|Total,6,7|capacity,,9", {"upper": {"Total": 1}}),
-        ("item,value,kg|a,1,1|b,2,4|c,3,2|Total,5,7", {"value": 2, "weights": 3, "b": 9}),
+        ("item,value,kg|a,1,1|b,2,4|c,3,2|Total,1,7", {"value": 2, "weights": 3, "b": 9}),
     ],
 )
 def test_the_options_win_over_a_line_that_looks_like_a_total(sheet, text, options):
     assert with_warnings(read, sheet(text), **options)[0].n == 4
+
+
+@pytest.mark.parametrize("line", ["Total,99,7", "Alles,6,7"])
+def test_the_options_make_no_item_of_plain_totals(sheet, line):
+    path = sheet(f"item,value,kg|a,1,1|b,2,4|c,3,2|{line}")
+    inst, said = with_warnings(read, path, value=2, weights=3, b=9)
+    assert (inst.n, "line 5" in said) == (3, True)
 
 
 def test_a_capacity_that_is_given_may_be_the_total(sheet):
