@@ -16,6 +16,7 @@ from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.constants import REL_NS
 from openpyxl.xml.functions import fromstring
 
 from ipcheck.formats.source import MAX_WORKBOOK_BYTES, quoted, require_size
@@ -127,11 +128,11 @@ class Book:
         with _as_damage():
             for title, path in self._paths.items():
                 links = get_rels_path(path)  # type: ignore[no-untyped-call]
-                has_links = links in self._reader.valid_files
-                for link in get_dependents(archive, links) if has_links else ():
-                    if link.Type.endswith("/table"):
-                        table = fromstring(archive.read(link.target))
-                        tables[table.attrib["displayName"].casefold()] = _table(table, title)
+                if links not in self._reader.valid_files:
+                    continue
+                for link in get_dependents(archive, links).find(f"{REL_NS}/table"):
+                    table = fromstring(archive.read(link.target))
+                    tables[table.attrib["displayName"].casefold()] = _table(table, title)
         return tables
 
 
