@@ -11,3 +11,9 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def sheet(saved):
+    """Saves a CSV file whose lines are parted by |."""
+    return lambda text: saved("bakery.csv", text.replace("|", "\n"))

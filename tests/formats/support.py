@@ -49,6 +49,10 @@ def read_table(path, inst):
     return listing.read_table(path, Box.of(inst))
 
 
+def data(inst):
+    return inst.A.tolist(), inst.c.tolist(), inst.b.tolist()
+
+
 def npy(array):
     stream = io.BytesIO()
     np.save(stream, array)

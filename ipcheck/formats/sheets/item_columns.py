@@ -13,6 +13,7 @@ from ipcheck.formats.sheets.item_lines import Limit, SortedLines, lacks_amount
 from ipcheck.formats.sheets.item_table import ItemTable
 from ipcheck.formats.sheets.item_words import (
     column_role,
+    is_a_cost,
     is_no_bound,
     is_nothing,
     names_capacity_of,
@@ -189,7 +190,7 @@ def _value_column(
         return value
     candidates = value_candidates(table, options)
     role = column_role(table.titles[candidates[0]])
-    is_cost = (role or role_before_a_rate(table.titles[candidates[0]])) == "cost"
+    is_cost = is_a_cost(table.titles[candidates[0]])
     if role == "value" and lines.limit_lines:
         place = next(iter(lines.limit_lines.values())).place
         raise table.not_understood(

@@ -18,9 +18,9 @@ from ipcheck.formats.sheets.item_lines import Limit, SortedLines, sort_lines
 from ipcheck.formats.sheets.item_table import ItemTable, Line, find_table, sizes_notes
 from ipcheck.formats.sheets.item_words import (
     column_role,
+    is_a_cost,
     is_no_bound,
     is_nothing,
-    role_before_a_rate,
     says,
 )
 from ipcheck.formats.sheets.plans import PlanFinder
@@ -164,7 +164,7 @@ def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
     title = table.title(columns.value)
     if relations <= {"<="}:
         return False
-    is_cost = (column_role(title) or role_before_a_rate(title)) == "cost"
+    is_cost = is_a_cost(title)
     if is_cost or says(title, "gain"):
         return is_cost
     limited = filter(None, columns.resources.values())

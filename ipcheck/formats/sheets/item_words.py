@@ -91,6 +91,10 @@ def role_before_a_rate(title: str) -> str | None:
     return column_role(re.split(r"/|\bper\b", title, flags=re.IGNORECASE)[0])
 
 
+def is_a_cost(title: str) -> bool:
+    return (column_role(title) or role_before_a_rate(title)) == "cost"
+
+
 def names_capacity_of(title: str, resource: str) -> bool:
     """As "Max weight" and "weight_capacity" do for "Weight (kg)"."""
     words, own = words_of(title), words_of(resource)

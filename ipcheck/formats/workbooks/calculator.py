@@ -28,8 +28,10 @@ from ipcheck.formats.workbooks.values import (
     Unreadable,
     as_grid,
     combination,
+    constant_of,
     from_float,
     is_amount,
+    terms_of,
 )
 from ipcheck.model.exact import Exact
 from ipcheck.support.errors import LimitError
@@ -221,7 +223,7 @@ class Calculator:
 
         if not isinstance(value, Linear | int | Fraction) or not is_amount(value):
             return value
-        terms, constant = value if isinstance(value, Linear) else ({}, value)
+        terms, constant = terms_of(value), constant_of(value)
         if not is_long(constant) and not any(map(is_long, terms.values())):
             return value
         self.notes.append(

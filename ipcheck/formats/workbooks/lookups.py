@@ -155,12 +155,7 @@ def _entries(keys: Grid) -> list[tuple[int, Scalar]]:
     """Those of one row or column that can be found, with their positions from 1."""
     if min(keys.height, keys.width) > 1:
         raise CellError(_NOT_FOUND)
-    if keys.rest is not None and len(keys.cells) < keys.size:
-        require_small(keys.size)
-        values = [(k + 1, keys.at(*divmod(k, keys.width))) for k in range(keys.size)]
-    else:
-        values = [(sum(place) + 1, keys.cells[place]) for place in sorted(keys.cells)]
-    return [pair for pair in values if not isinstance(pair[1], CellError | None)]
+    return [pair for pair in keys.in_order() if not isinstance(pair[1], CellError | None)]
 
 
 def _position(wanted: Scalar, keys: Grid, order: int) -> int:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
+from openpyxl.utils import get_column_letter
+
 LAST_ROW, LAST_COLUMN = 2**20, 2**14
 
 Place: TypeAlias = tuple[int, int]
@@ -23,7 +25,7 @@ class Cell(NamedTuple):
     def address(self, seen_from: str) -> str:
         """Such as B7, or Data!B7 from another sheet."""
         sheet = "" if self.sheet == seen_from else f"{self.sheet}!"
-        return f"{sheet}{column_letters(self.column)}{self.row}"
+        return f"{sheet}{get_column_letter(self.column)}{self.row}"
 
 
 class Area(NamedTuple):
@@ -89,16 +91,3 @@ class PlaceIndex:
 
 def _between(numbers: list[int], span: range) -> list[int]:
     return numbers[bisect_left(numbers, span[0]) : bisect_right(numbers, span[-1])]
-
-
-def column_letters(column: int) -> str:
-    """
-    >>> column_letters(28), column_number("AB")
-    ('AB', 28)
-    """
-    before, last = divmod(column - 1, 26)
-    return (column_letters(before) if before else "") + chr(ord("A") + last)
-
-
-def column_number(letters: str) -> int:
-    return sum(26**k * (ord(char) - ord("A") + 1) for k, char in enumerate(letters.upper()[::-1]))

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from openpyxl.utils import get_column_letter
+
 from ipcheck.formats.sanity import require_dense_size
 from ipcheck.formats.sheets.cell_numbers import StoredNumber, relation_in
 from ipcheck.formats.sheets.sheet import Record
 from ipcheck.formats.source import quoted
 from ipcheck.formats.workbooks.book import Worksheet
-from ipcheck.formats.workbooks.places import Area, Place, column_letters
+from ipcheck.formats.workbooks.places import Area, Place
 from ipcheck.formats.workbooks.syntax import Call, Chain, Node, Reference, parsed
 from ipcheck.formats.workbooks.values import Unreadable
 
@@ -68,9 +70,9 @@ def _fill_merged(
         return
     rows = [row for row in area.rows if row in lines]
     used = [column for column in area.columns if column in columns]
-    if blank := [(row, j - 1) for row in rows for j in used if not lines[row][j - 1]]:
-        for row, j in blank:
-            lines[row][j] = text
+    blank = [(row, j - 1) for row in rows for j in used if not lines[row][j - 1]]
+    for row, j in blank:
+        lines[row][j] = text
     if blank and not is_words:
         notes.append(
             f"the merged cell {area.address(area.sheet)} is read as {text} in each of its cells; "
@@ -83,7 +85,7 @@ def _hidden_notes(sheet: Worksheet, lines: dict[int, list[str]], columns: set[in
     for column in sorted(columns):
         if any(column in group for group in sheet.hidden_columns):
             cells = [line[column - 1] for line in lines.values()]
-            hidden[f"column {column_letters(column)}"] = cells
+            hidden[f"column {get_column_letter(column)}"] = cells
     return [
         f"{place} ({quoted(next(filter(None, cells)))}) is hidden, and is read like any other; "
         "delete it if it is not to count"

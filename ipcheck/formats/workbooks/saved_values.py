@@ -1,7 +1,6 @@
 """The values that were saved in a workbook, and the check of a reading against them."""
 
 import math
-import sys
 from fractions import Fraction
 
 from ipcheck.formats.source import quoted
@@ -12,8 +11,10 @@ from ipcheck.formats.workbooks.values import (
     Linear,
     Scalar,
     Unreadable,
+    constant_of,
     from_float,
     is_amount,
+    terms_of,
 )
 from ipcheck.model.exact import Exact, brief_text, magnitude
 
@@ -76,7 +77,7 @@ class PlanCheck:
             self.unchecked += 1
             return
         if isinstance(value, Linear | int | Fraction):
-            terms, constant = value if isinstance(value, Linear) else ({}, value)
+            terms, constant = terms_of(value), constant_of(value)
             used = terms.keys() & self._floats.keys()
             parts = [_float(constant), *(_float(terms[x]) * self._floats[x] for x in used)]
             if not math.isfinite(size := sum(map(abs, parts))):
@@ -99,4 +100,4 @@ def _float(number: Exact) -> float:
     try:
         return number.numerator / number.denominator
     except OverflowError:
-        return sys.float_info.max * 2
+        return math.inf

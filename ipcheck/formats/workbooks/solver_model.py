@@ -14,7 +14,7 @@ from ipcheck.formats.workbooks.calculator import Calculator
 from ipcheck.formats.workbooks.labels import Labels
 from ipcheck.formats.workbooks.places import Cell
 from ipcheck.formats.workbooks.solver_setup import Setup, Side
-from ipcheck.formats.workbooks.values import Amount, Linear, combination
+from ipcheck.formats.workbooks.values import Amount, Linear, combination, constant_of, terms_of
 from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
@@ -171,7 +171,7 @@ def _rows(
         has_cells = len({row.right.cell for row in rows} - {None}) == len(rows)
         is_sign = all(row.relation == ">=" and row.right.value == 0 for row in rows)
         for row in rows:
-            limit = _constant(row.right.value)
+            limit = constant_of(row.right.value)
             is_bound = id(row) in on_one and (is_sign or not has_cells) and as_limit(limit) == limit
             if not (is_bound and variables.bound(row.cell, row.relation, limit)):
                 kept.append(_variables_on_the_left(row))
@@ -187,7 +187,7 @@ def _variables_on_the_left(row: _Row) -> _Row:
 
 def _limits_something(row: _Row, calculator: Calculator) -> bool:
     sheet, notes = calculator.home, calculator.notes
-    address, limit = row.cell.address(sheet), _constant(row.right.value)
+    address, limit = row.cell.address(sheet), constant_of(row.right.value)
     if row.left.is_blank and (row.right.is_blank or row.right == (0, None, False)):
         return False  # a gap in a range
     if (row.relation, as_limit(limit)) in (("<=", math.inf), (">=", -math.inf)):
@@ -206,10 +206,6 @@ def _limits_something(row: _Row, calculator: Calculator) -> bool:
     return is_broken
 
 
-def _constant(value: Amount) -> Exact:
-    return value.constant if isinstance(value, Linear) else value
-
-
 def _instance(
     objective: Side,
     rows: list[_Row],
@@ -223,20 +219,20 @@ def _instance(
     one = unused_name("Constant", list(names.values()))
 
     def terms(value: Amount) -> dict[str, Exact]:
-        return {names[x]: k for x, k in value.terms.items()} if isinstance(value, Linear) else {}
+        return {names[x]: k for x, k in terms_of(value).items()}
 
     A = [terms(combination([(row.left.value, 1), (row.right.value, -1)])) for row in rows]
     row_names = labels.names([row.cell for row in rows], [_ENDINGS[row.relation] for row in rows])
     # A number on the left cannot move to the right, where it would change β.
-    offset = [i for i, row in enumerate(rows) if _constant(row.left.value)]
+    offset = [i for i, row in enumerate(rows) if constant_of(row.left.value)]
     for i in offset:
-        A[i][one] = _constant(rows[i].left.value)
+        A[i][one] = constant_of(rows[i].left.value)
     ones = [1] * bool(offset)
     c = terms(objective.value)
     inst = Instance(
         A,
         [c.get(name, 0) for name in names.values()] + [0] * len(ones),
-        [_constant(row.right.value) for row in rows],
+        [constant_of(row.right.value) for row in rows],
         [*variables.upper.values(), *ones],
         lower=[*variables.lower.values(), *ones],
         relations=[row.relation for row in rows],
@@ -244,7 +240,7 @@ def _instance(
         name=source.stem,
         rows=row_names,
         variables=[*names.values(), *[one] * len(ones)],
-        constant=_constant(objective.value),
+        constant=constant_of(objective.value),
         integer=[cell in variables.integers for cell in cells] + [True] * len(ones),
     )
     vars(inst)["row_aliases"] = tuple(_aliases(row, labels, setup.calculator) for row in rows)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from fractions import Fraction
 from typing import NamedTuple
 
 from ipcheck.formats.source import quoted
@@ -16,7 +15,6 @@ from ipcheck.formats.workbooks.values import (
     Amount,
     CellError,
     Grid,
-    Linear,
     Scalar,
     Unreadable,
     amount,
@@ -50,7 +48,8 @@ class Setup:
     """Each setting is asked for by its name, less the solver_ at its start."""
 
     def __init__(self, book: Book, sheet: str, notes: list[str]) -> None:
-        self._book, self._sheet, self._notes = book, sheet, notes
+        self._book, self._sheet = book, sheet
+        # A formula may say where the variables are, so it is worked out with none.
         self.calculator = Calculator(book, sheet, [], [])
         self.variables = list(dict.fromkeys(self.cells("adj", "the list of variable cells")))
         self.calculator = Calculator(book, sheet, self.variables, notes)
@@ -119,14 +118,12 @@ class Setup:
 
 
 def _amount(value: Scalar, cell: Cell | None) -> Amount:
-    if isinstance(value, str | bool):
-        try:
-            return amount(value)
-        except (CellError, Unreadable):
-            raise Unreadable(f"is the text {quoted(str(value))}, and no number", cell) from None
-    result = amount(value)
-    assert isinstance(result, int | Fraction | Linear)
-    return result
+    try:
+        return amount(value)
+    except (CellError, Unreadable):
+        if not isinstance(value, str):
+            raise
+        raise Unreadable(f"is the text {quoted(value)}, and no number", cell) from None
 
 
 def _require_few(count: int) -> None:

@@ -88,21 +88,14 @@ def subtotal(site: Site, kind: Node, *arguments: Node) -> Amount:
 
 def present_value(site: Site, rate: Node, *arguments: Node) -> Amount:
     growth = 1 + number(site.scalar(rate))
-    flows = [flow for grid in grids(site, arguments) for flow in _in_order(grid)]
+    values = (value for grid in grids(site, arguments) for _, value in grid.in_order())
+    flows = [flow for flow, _ in amounts(*map(as_grid, values))]
     return combination((over(flow, power(growth, k)), 1) for k, flow in enumerate(flows, 1))
-
-
-def _in_order(grid: Grid) -> Iterator[Amount]:
-    require_small(grid.size if grid.rest is not None else 0)
-    everywhere = product(range(grid.height), range(grid.width))
-    places = sorted(grid.cells) if grid.rest is None else everywhere
-    in_order = Grid(1, grid.size, {place: grid.at(*place) for place in places})
-    return (flow for flow, _ in amounts(in_order))
 
 
 def sum_of_products(site: Site, first: Node, *others: Node) -> Amount:
     blocks = [site.block(argument) for argument in (first, *others)]
-    factors = _alike(list(map(site.grid_of, blocks)))
+    factors = _of_one_size(list(map(site.grid_of, blocks)))
     site.cells.notes.extend(
         f"{area.part(*place, 1, 1).address('')} holds {quoted(value)} as text, which SUMPRODUCT "
         "counts as 0; store it as a number"
@@ -121,7 +114,7 @@ def _product(*factors: Scalar) -> Scalar:
     return 0
 
 
-def _alike(given: list[Grid]) -> list[Grid]:
+def _of_one_size(given: list[Grid]) -> list[Grid]:
     if len({(grid.height, grid.width) for grid in given}) > 1:
         raise CellError("#VALUE!")
     return given
@@ -168,7 +161,7 @@ def count_ifs(site: Site, tested: Node, *others: Node) -> Result:
 def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
     if len(conditions) % 2:
         raise Unreadable("has a range without a criterion")
-    _, *tested = _alike([added, *map(site.grid, conditions[::2])])
+    _, *tested = _of_one_size([added, *map(site.grid, conditions[::2])])
 
     def share(value: Scalar, holds: Callable[[Scalar], bool]) -> Amount:
         """1 if it meets the criterion. On a binary variable, any test is linear."""

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
 
+from openpyxl.utils import column_index_from_string
+
 from ipcheck.formats.numerals import UNSIGNED
-from ipcheck.formats.workbooks.places import LAST_COLUMN, LAST_ROW, Area, Place, column_number
+from ipcheck.formats.workbooks.places import LAST_COLUMN, LAST_ROW, Area, Place
 from ipcheck.formats.workbooks.values import CellError, Grid, Scalar, Unreadable, from_float, times
 
 
@@ -235,7 +237,7 @@ def _reference(sheet: str, address: str) -> Reference | None:
         is_row_held = row_mark or (column_mark and not letters)
         ends += [
             (int(digits), not is_row_held) if digits else (edge[0], False),
-            (column_number(letters), not column_mark) if letters else (edge[1], False),
+            (column_index_from_string(letters), not column_mark) if letters else (edge[1], False),
         ]
     fits = all(end <= last for (end, _), last in zip(ends, _LAST, strict=True))
     return Reference(sheet, tuple(ends)) if fits else None

@@ -87,6 +87,13 @@ class Grid:
         if others := self.size - len(self.cells):
             yield self.rest, others
 
+    def in_order(self) -> list[tuple[int, Scalar]]:
+        """The values row by row, with their positions from 1. Blanks may be left out."""
+        if self.rest is None or len(self.cells) == self.size:
+            return [(i * self.width + j + 1, self.cells[i, j]) for i, j in sorted(self.cells)]
+        require_small(self.size)
+        return [(k + 1, self.at(*divmod(k, self.width))) for k in range(self.size)]
+
     def spread(self, height: int, width: int) -> "Grid":
         """With a single row or column repeated, to fill this shape."""
         if (height, width) == (self.height, self.width):
@@ -177,12 +184,20 @@ def from_float(value: float) -> Exact:
     return exact(value, "a number")
 
 
+def terms_of(value: Amount) -> dict[Cell, Exact]:
+    return value.terms if isinstance(value, Linear) else {}
+
+
+def constant_of(value: Amount) -> Exact:
+    return value.constant if isinstance(value, Linear) else value
+
+
 def combination(parts: Iterable[tuple[Amount, Exact]]) -> Amount:
     """The sum of the amounts, each times its factor."""
     terms: dict[Cell, Exact] = {}
     constant: Exact = 0
     for part, factor in parts:
-        own, added = part if isinstance(part, Linear) else ({}, part)
+        own, added = terms_of(part), constant_of(part)
         if added:
             constant += added * factor
         if factor != 1:  # arithmetic on Fractions is slow, so none is done in vain

@@ -5,7 +5,7 @@ from openpyxl.styles import PatternFill
 
 import ipcheck
 from ipcheck.formats.reader import read
-from tests.formats.support import ROOT, quietly, refusal, with_warnings
+from tests.formats.support import ROOT, data, quietly, refusal, with_warnings
 from tests.formats.workbooks.support import as_bytes, as_openpyxl, book, table
 
 MIX = ([[5, 20, 12], [2, 5, 6]], [45, 80, 70], [400, 120])
@@ -13,15 +13,6 @@ ACROSS = (
     ",Chair,Table,Desk,X,,Limit|Profit,45,80,70,{}|Wood,5,20,12,{},<=,400|Labour,2,5,6,{},<=,120"
 )
 DOWN = "Product,Profit,Wood,Labour{}|Chair,45,5,2{}|Table,80,20,5{}|Desk,70,12,6{}|Limit,,400,120"
-
-
-def data(inst):
-    return inst.A.tolist(), inst.c.tolist(), inst.b.tolist()
-
-
-@pytest.fixture
-def sheet(saved):
-    return lambda text: saved("m.csv", text.replace("|", "\n"))
 
 
 @pytest.mark.parametrize(

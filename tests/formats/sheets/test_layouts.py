@@ -4,18 +4,9 @@ import pytest
 
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.reader import read, read_all
-from tests.formats.support import BAKERY, SAMPLES, quietly, refusal, sample, with_warnings
+from tests.formats.support import BAKERY, SAMPLES, data, quietly, refusal, sample, with_warnings
 
 MUGS = ([[2, 3]], [5, 7], [11])
-
-
-def data(inst):
-    return inst.A.tolist(), inst.c.tolist(), inst.b.tolist()
-
-
-@pytest.fixture
-def sheet(saved):
-    return lambda text: saved("bakery.csv", text.replace("|", "\n"))
 
 
 @pytest.mark.parametrize(
