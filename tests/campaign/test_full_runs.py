@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from tests.support import LONG, ROOT
 
@@ -28,6 +29,7 @@ def assert_matches_the_committed_run(folder, refuted, least_for_a_part):
         assert Path("reports", name).read_bytes() == (ROOT / "reports" / folder / name).read_bytes()
 
 
+@pytest.mark.ci
 def test_the_default_run(cli):
     result = cli("verify")
     assert result.exit_code == 0
