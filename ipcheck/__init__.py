@@ -60,10 +60,10 @@ __all__ = ["InputError", "InputWarning", "SolverError"]
 __all__.extend(_HOMES)
 
 
-def _read_pulp_problem(problem: Any, minimize: bool | None) -> "Instance":
+def _read_pulp_problem(problem: Any, minimize: bool | None, as_written: bool) -> "Instance":
     from ipcheck.formats.linear.pulp_problem import instance_from_pulp
 
-    return instance_from_pulp(problem, minimize)
+    return instance_from_pulp(problem, minimize, as_written)
 
 
 model.read_pulp_problem = _read_pulp_problem

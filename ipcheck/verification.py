@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import fields, replace
-from functools import wraps
+from functools import partial, wraps
 from os import PathLike
 from pathlib import Path
 from typing import Any, ParamSpec
@@ -94,7 +94,8 @@ def run_and_write(options: VerifyOptions, tell: Callable[[str], None] = lambda _
     files = options.files
     is_single = isinstance(files, str | PathLike | Instance) or is_pulp_problem(files)
     sources: list[Any] = [files] if is_single else list(files)  # type: ignore[arg-type]
-    sources = [Instance.from_pulp(each) if is_pulp_problem(each) else each for each in sources]
+    from_pulp = partial(Instance.from_pulp, as_written=options.as_written)
+    sources = [from_pulp(each) if is_pulp_problem(each) else each for each in sources]
     if options.claims is not None and not isinstance(options.claims, str):
         options = replace(options, claims=",".join(options.claims))
     options.refuse_conflicts(has_files=bool(sources))

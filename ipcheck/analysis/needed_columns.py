@@ -72,14 +72,15 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
     corner = inst.columns[fits].max(axis=0, initial=0)
     z = table_or_frontier(inst, Program.of(inst, range(inst.n), corner), memory)
     values_before = iter(_values_before(inst, order[fits[order]], z).tolist())
-    units = Units(inst.units.scale)
+    units = Units(inst.units.scale, sign=inst.units.sign)
     rows: dict[int, tuple[object, ...]] = {}
     for k, j in enumerate(order.tolist(), 1):
         if not fits[j]:
             rows[j] = (k, False, "", None, "it never fits in the box")
             continue
         before, gain = next(values_before), int(inst.gains[j])
-        case, relation, verdict = _CASES[(before > gain) - (before < gain)]
+        order_of_gains = (before > gain) - (before < gain)
+        (case, verdict), relation = _CASES[order_of_gains], "=><"[units.sign * order_of_gains]
         reason = f"z_{k - 1}(a) = {units.text(before)} {relation} c = {units.text(gain)}: {verdict}"
         rows[j] = (k, before < gain, case, units.number(before), reason)
     return pd.DataFrame(
@@ -106,7 +107,7 @@ def _values_before(inst: Instance, order: Array, z: ProgramValues) -> Array:
 
 
 _CASES = {
-    -1: ("i", "<", "nothing earlier is as good"),
-    0: ("ii", "=", "earlier columns do as well"),
-    1: ("iii", ">", "earlier columns do better"),
+    -1: ("i", "nothing earlier is as good"),
+    0: ("ii", "earlier columns do as well"),
+    1: ("iii", "earlier columns do better"),
 }

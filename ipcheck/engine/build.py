@@ -43,7 +43,7 @@ def build(
             is traced along one such row, and with more it answers on demand.
         unbounded: answer any β, in the box or not. Each question is then answered when it is
             asked, by the cheapest route to it.
-        time_limit: seconds for the solver and its proof at one β. By default there is no limit.
+        time_limit: seconds for the solver and the search at one β. By default there is no limit.
         max_memory: bytes, or a text such as "2GB". By default 4 GB or half the machine's memory.
         progress: called now and then with the share of the work done.
 

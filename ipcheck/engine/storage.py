@@ -5,6 +5,7 @@ import json
 import operator
 import zipfile
 import zlib
+from dataclasses import replace
 from fractions import Fraction
 from tokenize import TokenError
 from typing import IO, Any
@@ -25,12 +26,12 @@ from ipcheck.engine.store import Store
 from ipcheck.model.arguments import arguments
 from ipcheck.model.box import Box
 from ipcheck.model.exact import decimal_places, exact
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import CAVEATS, Instance
 from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 
-VERSION = 5
+VERSION = 6
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 
 # What zipfile, NumPy and our own checks raise on a damaged archive.
@@ -59,8 +60,10 @@ def write(file: IO[bytes], store: Store) -> None:
         "k": np.array(store.k),
         **(held.members() if held else _box_members(store)),
     }
-    if inst.row_aliases:  # a release that does not know this member passes over it
-        arrays["row_aliases"] = _as_bytes(inst.row_aliases)
+    # A release that does not know one of these members passes over it.
+    for name in ("row_aliases", *CAVEATS):
+        if known := getattr(inst, name):
+            arrays[name] = _as_bytes(known)
     # No member holds objects, so none is pickled. Before NumPy 2.2, savez cannot be told so.
     members: dict[str, Any] = {"sha256": _digest(arrays), **arrays}
     np.savez(file, **members)
@@ -70,9 +73,11 @@ def _least_version(store: Store) -> int:
     """Version 1 has whole weights and values that are decimals, and 2 a dense matrix in 64 bits.
 
     Continuous variables and the route "branch" need 4. Pieces need 5, as does a box whose ends are
-    fractions.
+    fractions. The table or frontier of a packing model that minimises needs 6.
     """
     box, inst = store.box, store.box.instance
+    if store.unreduced and inst.minimize:
+        return 6
     if isinstance(store.listing, Curve) or box.has_fractions:
         return 5
     routes = store.listing.members()["routes"] if store.listing else np.zeros(1)
@@ -107,6 +112,7 @@ def _box_members(store: Store) -> dict[str, Array]:
         "unbounded": np.array(box.is_open),
         "method": np.frombuffer(method.encode(), np.uint8),
         "bases": places,
+        **({} if box.loosest is None else {"loosest": _as_bytes(str(box.loosest))}),
         **((store.listing or store.listed()).members() if store.is_listed else {}),
     }
 
@@ -137,6 +143,11 @@ def read(file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False)
             aliases = json.loads(arrays["row_aliases"].tobytes())
             _expect(len(aliases) == inst.m, "list of aliases")
             vars(inst)["row_aliases"] = tuple(map(dict, aliases))
+        if "changed_numbers" in arrays:
+            changed = json.loads(arrays["changed_numbers"].tobytes())
+            vars(inst)["changed_numbers"] = tuple(map(str, changed))
+        if "no_objective" in arrays:
+            vars(inst)["no_objective"] = str(json.loads(arrays["no_objective"].tobytes()))
         if "box" in arrays:
             return _box_store(arrays, inst, k, effort)
         _expect(not inst.not_packing and inst.fits_64_bits, "content")
@@ -197,6 +208,8 @@ def _box_store(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort)
     rows, *corners = json.loads(ends.tobytes()) if ends.ndim == 1 else ends.tolist()
     low, high = (tuple(exact(k, "an end") for k in corner) for corner in corners)
     box = Box(inst, as_point(rows), low, high, bool(arrays["unbounded"]))
+    if "loosest" in arrays:
+        box = replace(box, loosest=exact(json.loads(arrays["loosest"].tobytes()), "an end"))
     _expect(len(set(rows) & set(range(inst.m))) == len(rows) >= min(inst.m, 1), "box")
     _expect(all(map(operator.le, low, high)) and (inst.is_mixed or not box.has_fractions), "box")
     store = Store(box, checked_method(arrays["method"].tobytes().decode()), effort, k)

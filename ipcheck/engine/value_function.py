@@ -219,7 +219,7 @@ class ValueFunction(LevelSetMethods):
         2     4   6         5     1              9           11
         """
         own = self if self.instance.is_mixed else listable(self)
-        return pieces_frame(own.store.curve().pieces, own.instance.units)
+        return pieces_frame(own.store.curve().pieces_as_asked, own.instance.units)
 
     @on_the_whole_box
     def table(self) -> Array:
@@ -300,7 +300,7 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2]], c=[5], b=[3])).to_csv("z.csv")
         """
         if self._has_pieces(minimal):
-            write_pieces(Path(path), self.store.curve().pieces, self.instance.units)
+            write_pieces(Path(path), self.store.curve().pieces_as_asked, self.instance.units)
         else:
             export.write_csv(Path(path), listable(self).store, minimal)
 
@@ -346,7 +346,8 @@ def extent_text(store: Store) -> str:
     if box.is_open:
         return "any β"
     if isinstance(store.listing, Curve):
-        return counted(len(list(shown_pieces(store.listing.pieces, box.instance.units))), "piece")
+        shown = shown_pieces(store.listing.pieces_as_asked, box.instance.units)
+        return counted(len(list(shown)), "piece")
     if box.instance.is_mixed:
         return "any β in the box"
     return f"{count_text(box.size)} cell{'s' * (box.size > 1)}"

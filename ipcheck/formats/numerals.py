@@ -1,5 +1,6 @@
 """Numbers and relations as files spell them. Every format reads its numbers here, exactly."""
 
+import math
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -7,6 +8,8 @@ from functools import lru_cache
 
 from ipcheck.formats.source import quoted
 from ipcheck.model.exact import Exact, exact, number_text
+from ipcheck.model.noise import is_long
+from ipcheck.model.reading import current_reading
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
 
@@ -20,6 +23,7 @@ _NUMERAL = re.compile(rf"[+-]?{UNSIGNED}")
 _MAX_LENGTH = 500
 _MAX_EXPONENT_DIGITS = 5
 _DOUBLE_DIGITS = 15
+_DIGITS_OF_A_RANGE, _ULPS_OF_A_RANGE = 11, 2
 
 
 def is_numeral(text: str) -> bool:
@@ -31,9 +35,14 @@ def parse_number(text: str, what: str) -> Exact:
     if len(text) < 19 and text.isascii() and text.isdigit():
         return int(text)
     try:
-        return _value_of(text)
+        written, meant = _value_of(text)
     except InputError as error:
         raise InputError(f"{what}{error}") from None
+    if meant is not written and (reading := current_reading()):
+        if reading.as_written:
+            return written
+        reading.shortened[written] = meant
+    return meant
 
 
 def parse_weight(text: str, what: str) -> Exact | float:
@@ -47,22 +56,37 @@ def parse_weight(text: str, what: str) -> Exact | float:
 
 
 @lru_cache(maxsize=2**16)
-def _value_of(text: str) -> Exact:
-    """The same numbers recur in a large file."""
+def _value_of(text: str) -> tuple[Exact, Exact]:
+    """As it is written, and as it is meant. The same numbers recur in a large file."""
     if not is_numeral(text):
         raise InputError(f" is {quoted(text)}, but must be a number such as 12 or 7.5")
     whole, _, decimals = text.partition(".")
     if len(text) <= _DOUBLE_DIGITS and decimals.isdigit():  # common, and slow through Decimal
         digits, scale = int(whole + decimals), 10 ** len(decimals)
-        return Fraction(digits, scale) if digits % scale else digits // scale
+        value = Fraction(digits, scale) if digits % scale else digits // scale
+        return value, value
     exponent = text.lower().partition("e")[2].lstrip("+-0")
     if len(text) > _MAX_LENGTH or len(exponent) > _MAX_EXPONENT_DIGITS:
         raise InputError(f" is {quoted(text)}, which is out of range for 64 bits")
     number = Decimal(text)
     value = exact(number, "")
     if isinstance(value, int) or not _is_double_in_full(number):
-        return value
-    return exact(float(number), "")
+        return value, value
+    short = exact(float(number), "")
+    return value, value if short == value else short
+
+
+def other_end_meant(end: Exact | float, width: Exact | float) -> Exact | float:
+    """An end of a range that a file gives by its `width`, without the noise of that subtraction."""
+    reading = current_reading()
+    if isinstance(end, float) or not is_long(end) or not reading or reading.as_written:
+        return end
+    size = float(max(end, -end) + width)
+    short = exact(round(Fraction(end), _DIGITS_OF_A_RANGE - math.ceil(math.log10(size))), "")
+    if short == end or max(short - end, end - short) > _ULPS_OF_A_RANGE * math.ulp(size):
+        return end
+    reading.shortened[end] = short
+    return short
 
 
 def parse_count(text: str, what: str) -> int:

@@ -20,8 +20,11 @@ class ReadOptions:
     )
     value: str | int | None = option(None, "COLUMN", "The column of a sheet that holds the values.")
     weights: Any = option(None, "COL,COL", "The columns of a sheet that are resources.")
+    as_written: bool = switch("Keep every digit of a number that looks like float noise.")
     fallback_capacity: tuple[str, ...] = ()
     """The right-hand sides of a query, as typed. They give b to a sheet that has none."""
+    takes_negative_upper: bool = False
+    """For the commands that can answer "infeasible". See `Reading`."""
 
     @property
     def picks_columns(self) -> bool:

@@ -4,6 +4,7 @@ import gc
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -29,12 +30,13 @@ from ipcheck.formats.source import (
     warn,
 )
 from ipcheck.model.instance import Instance
-from ipcheck.model.noise import reading_a_file
+from ipcheck.model.noise import changes_text
+from ipcheck.model.reading import reading_a_file
 from ipcheck.support.errors import InputError
 
 _Parser: TypeAlias = Callable[[Source], list[Instance]]
 
-_AS_WRITTEN = ReadOptions()
+_NO_OPTIONS = ReadOptions()
 
 _BY_EXTENSION: dict[str, _Parser] = {
     ".csv": parse_item_csv,
@@ -67,6 +69,7 @@ def read(
     upper: Any = None,
     value: str | int | None = None,
     weights: Any = None,
+    as_written: bool = False,
 ) -> Instance:
     """The instance in a file of any supported format.
 
@@ -81,6 +84,7 @@ def read(
             of some, or the title of a sheet's column.
         value: the column of a sheet that holds c, by its title or its number from 1.
         weights: the columns of a sheet that are resources, likewise.
+        as_written: keep every digit of a number that looks like float noise, such as 1.99999999999.
 
     Returns:
         The `Instance`. One with no name in its file is named after the file.
@@ -100,30 +104,54 @@ def read(
         upper=upper,
         value=value,
         weights=weights,
+        as_written=as_written,
     )
     return read_all(path, options, only_one=True)[0]
 
 
 def read_all(
-    path: FilePath, options: ReadOptions = _AS_WRITTEN, *, only_one: bool = False
+    path: FilePath, options: ReadOptions = _NO_OPTIONS, *, only_one: bool = False
 ) -> list[Instance]:
     """Every instance in a file, or just the one that the options name."""
     with blame(path):
         source, parse = _opened(path, options, only_one)
-        with reading_a_file(source.notes), _collecting_no_garbage():
-            instances = _parsed(source, parse)
-            if source.options.name is not None:
-                instances = _named(instances, str(source.options.name), source.stem)
-            if only_one and len(instances) > 1:
-                raise InputError(
-                    f"the file holds {len(instances)} problems; pick one with --name (name=): "
-                    f"{_listing(instances, source.stem)}"
-                )
-            instances = [as_asked(inst, source.options) for inst in instances]
+        instances = _instances(source, parse, only_one)
     for inst in instances:
         source.note_guessed_names([inst.name, *inst.rows, *inst.variables])
         source.notes += flatness_notes(inst)
     warn(path, source.notes, stacklevel=3)
+    return instances
+
+
+def _instances(source: Source, parse: _Parser, only_one: bool) -> list[Instance]:
+    """Each knows which of its numbers were changed, and how to read them again as written."""
+    options = source.options
+    settings = {name: getattr(options, name) for name in ("as_written", "takes_negative_upper")}
+    with (
+        reading_a_file(source.notes, shortened={}, **settings) as reading,
+        _collecting_no_garbage(),
+    ):
+        instances = _parsed(source, parse)
+        if source.options.name is not None:
+            instances = _named(instances, str(source.options.name), source.stem)
+        if only_one and len(instances) > 1:
+            raise InputError(
+                f"the file holds {len(instances)} problems; pick one with --name (name=): "
+                f"{_listing(instances, source.stem)}"
+            )
+        instances = [as_asked(inst, source.options) for inst in instances]
+
+    def as_written(position: int) -> Instance:
+        again = replace(source, notes=[], options=replace(options, as_written=True))
+        return _instances(again, parse, only_one)[position]
+
+    for position, inst in enumerate(instances):
+        if reading.shortened:
+            wording = "doubles that are printed in full are shortened"
+            changed = *inst.changed_numbers, changes_text(wording, reading.shortened)
+            vars(inst)["changed_numbers"] = changed
+        if inst.changed_numbers:
+            vars(inst)["as_written"] = partial(as_written, position)
     return instances
 
 

@@ -19,15 +19,16 @@ def require_dense_size(m: int, n: int) -> None:
 def flatness_notes(inst: Instance) -> list[str]:
     """A value of zero is the usual sign of a lost sense, as in the MPS files of GLPK."""
     level = f"zero{{}}{', apart from the constant' if inst.constant else ''}"
-    if not inst.not_packing and inst.fits_64_bits and not inst.value_bound:
-        return [
-            f"z of {quoted(inst.name)} is {level.format(' everywhere')}, as no variable with a "
-            f"positive value fits; check the capacities{_other_sense(inst)}"
-        ]
     if inst.minimize and inst.gains.min() < 0 and _taking_nothing_is_best(inst):
         return [
             f"z of {quoted(inst.name)} is {level.format(' at b')}, as it costs least to take "
             f"nothing; check the rows{_other_sense(inst)}"
+        ]
+    if not inst.not_packing and inst.fits_64_bits and not inst.value_bound:
+        useful = "negative cost" if inst.minimize else "positive value"
+        return [
+            f"z of {quoted(inst.name)} is {level.format(' everywhere')}, as no variable with a "
+            f"{useful} fits; check the capacities{_other_sense(inst)}"
         ]
     return []
 
@@ -35,6 +36,8 @@ def flatness_notes(inst: Instance) -> list[str]:
 def _other_sense(inst: Instance) -> str:
     if inst.gains.min() >= 0:
         return ""
+    if not inst.minimize:
+        return ", and pass --minimize (minimize=True) if the file's objective is to be minimised"
     return ", and pass --maximize (minimize=False) if the file's objective is to be maximised"
 
 

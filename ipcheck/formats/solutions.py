@@ -1,10 +1,16 @@
 """Solution files, as HiGHS, CBC, SCIP, Gurobi and MIPLIB write them, and plans in workbooks."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ipcheck.formats.numerals import UNSIGNED, is_numeral, parse_number
+from ipcheck.formats.printed_digits import (
+    CBC_DIGITS,
+    FEWEST_DIGITS,
+    rounding_errors,
+    rounding_errors_of_floats,
+)
 from ipcheck.formats.reader import read_all
 from ipcheck.formats.source import (
     MAX_MODEL_BYTES,
@@ -33,8 +39,6 @@ _STATUS = re.compile(
 _REMARK = re.compile(
     r"[#%*\\]|=\w+=|solution status:|objective value:|no solution available", re.IGNORECASE
 )
-USUAL_DIGITS = 8
-"""CBC prints no more."""
 
 
 class StatedSolution(NamedTuple):
@@ -43,8 +47,15 @@ class StatedSolution(NamedTuple):
     x: list[Exact] | None = None
     value: Exact | None = None
     """What the file says that x is worth."""
-    digits: int = USUAL_DIGITS
-    """How many significant digits of each number can be relied on."""
+    errors: Sequence[Exact] = ()
+    """For each entry of x, how far printing may have moved it."""
+    value_error: Exact = 0
+    unlisted: frozenset[int] = frozenset()
+    """The variables that the file does not name. They are 0 in x."""
+
+    @classmethod
+    def of_floats(cls, x: list[Exact]) -> "StatedSolution":
+        return cls("", x, errors=rounding_errors_of_floats(x))
 
 
 def looks_like_a_solution(start: str, inst: Instance) -> bool:
@@ -57,7 +68,6 @@ def looks_like_a_solution(start: str, inst: Instance) -> bool:
 
 
 def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> StatedSolution:
-    """Variables that it does not name are 0."""
     with blame(path):
         source = decode(load_bytes(path, MAX_MODEL_BYTES), path, encoding)
         match = _STATUS.search(source.text)
@@ -69,13 +79,23 @@ def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> State
         if "no integer solution" in said or "none" in top or "no solution available" in top:
             raise InputError("the solver stopped with no solution, so there is nothing to judge")
         reader = {"columns": _highs_table, "model status": _highs_list}.get(top[0], _pairs)
-        entries = list((_cbc if " - objective value" in top[0] else reader)(lines))
+        is_cbc = " - objective value" in top[0]
+        entries = list((_cbc if is_cbc else reader)(lines))
         match = _OBJECTIVE.search(source.text)
         value = parse_number(match[1], "its objective value") if match else None
         if not entries and value not in (None, 0, inst.units.value(0), -inst.units.value(0)):
             raise InputError("it states a value, but names no variable; judge that with --claimed")
+        x = _in_order(iter(entries), inst)
+        names, texts = [name for _, name, _ in entries], [text for _, _, text in entries]
+        digits = CBC_DIGITS if is_cbc else FEWEST_DIGITS
+        errors = dict(zip(names, rounding_errors(texts, digits), strict=True))
         return StatedSolution(
-            "", _in_order(iter(entries), inst), value, 6 if reader is _highs_table else USUAL_DIGITS
+            "",
+            x,
+            value,
+            [errors.get(name, 0) for name in inst.variables],
+            rounding_errors([match[1]])[0] if match else 0,
+            frozenset(j for j, name in enumerate(inst.variables) if name not in errors),
         )
 
 
@@ -91,7 +111,7 @@ def saved_plan(inst: Instance, workbook: FilePath | None) -> StatedSolution:
             "there is no saved plan to judge: that takes a workbook with one Solver model in these "
             "variables, and numbers in their cells; give a CANDIDATE or --claimed (candidate=)"
         )
-    return StatedSolution("", list(plan))
+    return StatedSolution.of_floats(list(plan))
 
 
 def _pairs(lines: _Lines) -> _Entries:

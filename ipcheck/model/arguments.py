@@ -36,6 +36,13 @@ def exact_objective(inst: "Instance") -> list[Exact]:
     return [sign * k if scale == 1 else Fraction(sign * k, scale) for k in numbers]
 
 
+def has_integral_objective(inst: "Instance") -> bool:
+    """Whether every solution has a whole value."""
+    *c, constant = exact_objective(inst)
+    terms = zip(c, inst.integer, strict=True)
+    return constant.denominator == 1 and all(flag and k.denominator == 1 for k, flag in terms if k)
+
+
 def arguments(inst: "Instance") -> dict[str, Any]:
     """The constructor's arguments for `inst` in JSON's types, less the defaults."""
 

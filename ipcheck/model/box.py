@@ -42,6 +42,8 @@ class Box:
     """Whether β may also lie outside."""
     was_chosen: bool = field(default=False, compare=False)
     """Whether the user picked its rows."""
+    loosest: Exact | None = field(default=None, compare=False)
+    """If one row varies, and its loosest end was given between two steps: that end, as a β."""
 
     @classmethod
     def of(cls, inst: Instance, vary: Any = None, is_open: bool = False) -> "Box":
@@ -49,7 +51,8 @@ class Box:
         if vary is None:
             b = inst.rhs.tolist()
             low, high = tuple(min(0, end) for end in b), tuple(max(0, end) for end in b)
-            return cls(inst, tuple(range(inst.m)), low, high, is_open)
+            loosest = _end_between_steps(inst, 0, None) if inst.m == 1 else None
+            return cls(inst, tuple(range(inst.m)), low, high, is_open, loosest=loosest)
         if isinstance(vary, Mapping):
             wanted = list(vary.items())
         else:
@@ -61,7 +64,8 @@ class Box:
             raise InputError("vary must name at least one row, and none twice")
         ranges = [_range(inst, row, ends) for row, (_, ends) in zip(rows, wanted, strict=True)]
         low, high = zip(*ranges, strict=True)
-        return cls(inst, rows, low, high, is_open, was_chosen=True)
+        loosest = _end_between_steps(inst, rows[0], wanted[0][1]) if len(rows) == 1 else None
+        return cls(inst, rows, low, high, is_open, was_chosen=True, loosest=loosest)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -208,8 +212,10 @@ class Box:
 
     def ranges(self) -> dict[str, Any]:
         """As `vary` takes them."""
-        ends = zip(self.entries(self.low), self.entries(self.high), strict=True)
-        return dict(zip(self.names, ends, strict=True))
+        low, high = self.entries(self.low), self.entries(self.high)
+        if self.loosest is not None:
+            (high if self.loosening[0] > 0 else low)[0] = self.loosest
+        return dict(zip(self.names, zip(low, high, strict=True), strict=True))
 
     @property
     def shape_text(self) -> str:
@@ -270,6 +276,15 @@ def _name_and_range(inst: Instance, given: Any) -> tuple[Any, list[Decimal] | No
     except (ValueError, InvalidOperation):
         raise InputError(f"--vary {given!r} is not a row and a range, as in wood=0:500") from None
     return name.strip(), [low, high]
+
+
+def _end_between_steps(inst: Instance, row: int, ends: Any) -> Exact | None:
+    """The loosest end of a valid range, if rounding it to a step cuts the range short."""
+    if inst.relations[row] == "=" or not inst.has_steps[row]:
+        return None
+    given = [0, inst.unrounded.get(row, 0)] if ends is None else as_list(ends, "the range")
+    end = (max if inst.relations[row] == "<=" else min)(exact(k, "an end") for k in given)
+    return end if end * inst.scales[row] % 1 else None
 
 
 def _range(inst: Instance, row: int, ends: Any) -> tuple[Exact, Exact]:

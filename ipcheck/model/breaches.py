@@ -15,8 +15,8 @@ TOLERANCE = Fraction(1, 10**6)
 class Breach(NamedTuple):
     what: str
     amount: Exact
-    continuous_part: Exact = 0
-    """The size of its terms in continuous variables, whose printed digits add to the noise."""
+    allowance: Exact | float = 0
+    """How much of it may come from not knowing the solution exactly."""
 
     def __str__(self) -> str:
         return f"{self.what} by {brief_text(self.amount)}"
@@ -31,23 +31,23 @@ def rounded_where_near(inst: Instance, x: Sequence[Exact]) -> list[Exact]:
     ]
 
 
-def breaches(inst: Instance, beta: Array, x: Sequence[Exact]) -> list[Breach]:
-    """The largest come first."""
-    found = []
+def breaches(
+    inst: Instance, beta: Array, x: Sequence[Exact], radii: Sequence[Exact | float] = ()
+) -> list[Breach]:
+    """The largest come first. Each entry of x may be off by its entry of `radii`."""
+    found, radii = [], radii or [0] * inst.n
     rows = zip(inst.rows, inst.matrix.rows(), inst.relations, inst.scales, strict=True)
     for (name, row, relation, scale), limit in zip(rows, stated_limits(inst, beta), strict=True):
-        terms = {j: weight * x[j] for j, weight in row.items() if x[j]}
-        excess = Fraction(sum(terms.values()), scale) - limit
+        excess = Fraction(sum(weight * x[j] for j, weight in row.items() if x[j]), scale) - limit
         if (excess > 0 and relation != ">=") or (excess < 0 and relation != "<="):
-            size = sum(magnitude(term) for j, term in terms.items() if not inst.integer[j])
-            found.append(Breach(f"row {name!r}", abs(excess), Fraction(size, scale)))
+            allowance = sum(Fraction(abs(k), scale) * radii[j] for j, k in row.items() if radii[j])
+            found.append(Breach(f"row {name!r}", abs(excess), allowance))
     columns = zip(inst.variables, x, inst.lower, upper_bounds(inst), inst.integer, strict=True)
-    for name, entry, lower, upper, is_whole in columns:
-        size = 0 if is_whole else magnitude(entry)
+    for (name, entry, lower, upper, is_whole), radius in zip(columns, radii, strict=True):
         if lower is not None and entry < lower:
-            found.append(Breach(f"the lower bound of {name!r}", lower - entry, size))
+            found.append(Breach(f"the lower bound of {name!r}", lower - entry, radius))
         if upper is not None and entry > upper:
-            found.append(Breach(f"the upper bound of {name!r}", entry - upper, size))
+            found.append(Breach(f"the upper bound of {name!r}", entry - upper, radius))
         if is_whole and entry.denominator > 1:
             found.append(Breach(f"the integrality of {name!r}", magnitude(entry - round(entry))))
     return sorted(found, key=lambda breach: -breach.amount)

@@ -2,8 +2,9 @@
 
 import math
 import sys
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import cached_property, partial
 from itertools import repeat
 from typing import Any, NoReturn
 
@@ -12,19 +13,23 @@ import numpy as np
 from ipcheck import model
 from ipcheck.model import validation
 from ipcheck.model.arguments import arguments, exact_objective
-from ipcheck.model.exact import MAX_ENTRY, Exact, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, number_text, whole_array
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import Noise
 from ipcheck.model.objective import objective_of
 from ipcheck.model.packing import why_mixed
+from ipcheck.model.reading import current_reading, reading_a_file
 from ipcheck.model.units import Units
 from ipcheck.model.validation import Relation
 from ipcheck.support.arrays import Array, frozen
 from ipcheck.support.errors import InputError
+from ipcheck.support.names import unused_name
 
 # Dynamic programming and the oracle's proofs work on a dense matrix. That is made if it has at most
 # so many entries, plus so many for each nonzero.
 _DENSE_ANYWAY, _DENSE_FOR_A_NONZERO = 10**6, 10
+CAVEATS = "changed_numbers", "no_objective"
+"""The attributes that verdicts repeat, and that pickles and saved files therefore keep."""
 
 
 class Instance:
@@ -34,9 +39,9 @@ class Instance:
     and may be decimals of any length, which are held exactly. A float with noise in its last
     digits, such as 0.29 * 100 or 22 / 3, is read as the number meant, with an `InputWarning`.
 
-    A *packing model* is one in the paper's class: it maximises, every variable is integer, every
-    row is `<=`, A and b are nonnegative, every lower bound is 0, and z is finite. A few features
-    need one.
+    A *packing model* is one in the paper's class: every variable is integer, every row is `<=`, A
+    and b are nonnegative, every lower bound is 0, and z is finite. It maximises a profit, or
+    minimises its negative. A few features need one.
 
     Args:
         A: m rows of n weights, or a `scipy.sparse` matrix. A row may also be a dict from the names
@@ -86,8 +91,6 @@ class Instance:
     """b, likewise."""
     unrounded: dict[int, Exact]
     """By row, the entries of b that were given between two steps."""
-    is_negated = False
-    """Whether a reader made this from a file that minimises, by negating the objective."""
     left_out: frozenset[str] = frozenset()
     """The variables of its file that a reader did without."""
     row_aliases: tuple[dict[str, str], ...] = ()
@@ -95,6 +98,12 @@ class Instance:
     any warning that is due to whoever calls it so."""
     saved_plan: tuple[Exact, ...] | None = None
     """The x that stood in the variable cells of a workbook."""
+    changed_numbers: tuple[str, ...] = ()
+    """In words, which numbers are not as they were given."""
+    no_objective = ""
+    """In words, why a model that was read has no variable in its objective."""
+    as_written: Callable[[], "Instance"] | None = None
+    """If float noise was cleaned, makes the model with every number as it was given."""
     gains: Array
     """c in multiples of `units`, to be maximised. All arithmetic is done on these."""
     units: Units
@@ -139,12 +148,20 @@ class Instance:
             validation.one_or_each(keys, integer, "integer", "column"), labels
         )
         relations, noise = validation.relations(relations, row_labels), Noise()
+        given = {"c": c, "b": b, "lower": lower, "upper": upper, "relations": relations}
+        given |= {"rows": rows, "variables": variables, "integer": integer, "constant": constant}
+        limits = list(map(validation.bounds, lower, upper, integer, labels, repeat(noise)))
+        added: list[dict[str, int]] = []
+        for j in validation.crossed(limits):
+            row = unused_name(f"{variables[j]}_max", rows)
+            _note_crossed_bounds(labels[j], lower[j], upper[j], integer[j], row)
+            added.append({variables[j]: 1})
+            rows, row_labels = (*rows, row), [*row_labels, f"row {row!r}"]
+            b, relations, limits[j] = [*b, upper[j]], (*relations, "<="), (limits[j][0], None)
         matrix, rhs, scales, unrounded = validation.whole_rows(
-            given_rows, b, relations, variables, integer, (row_labels, labels), noise
+            [*given_rows, *added], b, relations, variables, integer, (row_labels, labels), noise
         )
-        lower, upper = zip(
-            *map(validation.bounds, lower, upper, integer, labels, repeat(noise)), strict=True
-        )
+        lower, upper = zip(*limits, strict=True)
         vars(self).update(
             upper=None if upper.count(None) == n else upper,
             lower=lower,
@@ -162,7 +179,11 @@ class Instance:
             rhs=frozen(whole_array(rhs)),
         )
         vars(self).update(objective_of(self, [*c, constant], labels, noise))
-        noise.report()
+        if changed := noise.report():
+            # The rows are copied, as the caller may go on to change them.
+            given |= {"A": [_by_name(row, variables) for row in given_rows], "name": name}
+            as_written = partial(_with_every_digit, Instance, minimize=minimize, **given)
+            vars(self).update(changed_numbers=changed, as_written=as_written)
 
     @cached_property
     def A(self) -> Array:
@@ -239,12 +260,14 @@ class Instance:
         return "its matrix is large and mostly zeros" if self.is_mostly_zeros else ""
 
     @classmethod
-    def from_pulp(cls, problem: Any, *, minimize: bool | None = None) -> "Instance":
+    def from_pulp(
+        cls, problem: Any, *, minimize: bool | None = None, as_written: bool = False
+    ) -> "Instance":
         """Read a PuLP model, under the rules for model files.
 
         Args:
             problem: a `pulp.LpProblem`.
-            minimize: overrides the problem's sense, as for `read`.
+            minimize, as_written: as for `read`.
 
         Returns:
             The instance, with the problem's names.
@@ -257,7 +280,7 @@ class Instance:
         >>> Instance.from_pulp(problem)
         Instance(A=[[2]], c=[3], b=[7], name='shop', rows=['wood'], variables=['x'])
         """
-        inst: Instance = model.read_pulp_problem(problem, minimize)
+        inst: Instance = model.read_pulp_problem(problem, minimize, as_written)
         return inst
 
     def replace(self, **changes: Any) -> "Instance":
@@ -295,7 +318,8 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Unpickled arrays would be writable, so go through the constructor.
-        return _from_arguments, (arguments(self),)
+        known = {name: vars(self)[name] for name in CAVEATS if getattr(self, name)}
+        return _from_arguments, (arguments(self),), known or None
 
     def __repr__(self) -> str:
         if max(self.m, 1) * self.n > 100:
@@ -304,16 +328,50 @@ class Instance:
         return f"Instance({', '.join(given)})"
 
 
+def _note_crossed_bounds(label: str, lower: Any, upper: Any, is_integer: bool, row: str) -> None:
+    """A file that has them states an infeasible model, whose upper bound becomes that `row`.
+
+    In a call they are a mistake, and raise InputError.
+    """
+    least, most = (number_text(exact(bound, label)) for bound in (lower, upper))
+    problem = (
+        f"the upper bound of {label} is {most}, and its lower bound {least}, "
+        f"so it can take no {'whole ' * is_integer}value"
+    )
+    reading = current_reading()
+    if not reading or not (lower or reading.takes_negative_upper):
+        raise InputError(problem)
+    reading.notes.append(f"{problem} and the model is infeasible; that bound is the row {row!r}")
+
+
+def _by_name(row: Any, variables: Sequence[str]) -> Any:
+    if isinstance(row, tuple):
+        return {variables[j]: entry for j, entry in zip(*row, strict=True)}
+    return copy(row)
+
+
+def _with_every_digit(make: Callable[..., Instance], /, **given: Any) -> Instance:
+    with reading_a_file([], as_written=True, takes_negative_upper=True):
+        return make(**given)
+
+
 def _kept_from_reading(old: Instance, new: Instance, changes: dict[str, Any]) -> dict[str, Any]:
     """What a reader knew of the file, as far as the `changes` leave it true."""
     unrounded = new.unrounded
-    if not changes.keys() & {"A", "relations", "integer"}:
+    if not changes.keys() & {"A", "relations", "integer"} and old.m == new.m:
         is_same = old.rhs == new.rhs
         unrounded = {i: limit for i, limit in old.unrounded.items() if is_same[i]} | unrounded
-    is_negated = old.is_negated and not changes.keys() & {"c", "constant", "minimize"}
+    as_written, earlier = new.as_written, old.as_written
+    if earlier:
+
+        def as_written() -> Instance:
+            return _with_every_digit(earlier().replace, **changes)
+
     return {
+        "as_written": as_written,
+        "changed_numbers": tuple(dict.fromkeys(old.changed_numbers + new.changed_numbers)),
+        "no_objective": "" if "c" in changes else old.no_objective,
         "left_out": old.left_out,
-        "is_negated": is_negated,
         "unrounded": unrounded,
         "row_aliases": old.row_aliases if old.rows == new.rows else (),
         "saved_plan": old.saved_plan if old.variables == new.variables else None,
@@ -343,6 +401,17 @@ def first_columns(inst: Instance, k: int | None) -> Instance:
     if k is None or k == inst.n:
         return inst
     return variant(inst, upper=(*upper_bounds(inst)[:k], *[0] * (inst.n - k)))
+
+
+def is_in_standard_form(inst: Instance) -> bool:
+    """Whether it is a packing model that maximises, as the paper's claims assume."""
+    return not (inst.not_packing or inst.minimize)
+
+
+def maximised(inst: Instance) -> Instance:
+    """The model that maximises the negative of what `inst` minimises."""
+    *c, constant = (-number for number in exact_objective(inst))
+    return inst.replace(c=c, constant=constant, minimize=False)
 
 
 def in_whole_numbers(inst: Instance) -> Instance:
@@ -401,6 +470,6 @@ def require_integer(inst: Instance, feature: str) -> None:
 def require_packing(inst: Instance, feature: str) -> None:
     if inst.not_packing:
         raise InputError(
-            f"{feature} needs a packing model, which maximises over <= rows with nonnegative "
+            f"{feature} needs a packing model, which has only <= rows with nonnegative "
             f"weights; but here {inst.not_packing}"
         )

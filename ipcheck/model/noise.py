@@ -6,14 +6,13 @@ from a file: a Fraction or Decimal that a caller passes, and a ratio such as "22
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 from ipcheck.model.exact import Exact, as_json_number, decimal_places, exact, number_text
+from ipcheck.model.reading import current_reading
 from ipcheck.support.errors import InputWarning
 
 # Modelling tools print 12 digits or more, and every decimal of 15 survives a float.
@@ -23,38 +22,36 @@ _SOLVER_TOLERANCE = 1e-9
 # A simpler number is accepted if one so simple lies this near only by a rare chance.
 _CHANCE = 1e-4
 NEGLIGIBLE = 1e-13
-
-_file_notes: ContextVar[list[str] | None] = ContextVar("file_notes", default=None)
-
-
-@contextmanager
-def reading_a_file(notes: list[str]) -> Iterator[None]:
-    """Within this, Fractions stand for a file's decimals, and warnings go to `notes`."""
-    token = _file_notes.set(notes)
-    try:
-        yield
-    finally:
-        _file_notes.reset(token)
+_DIGITS_SHOWN = 25
 
 
 class Noise:
     """Cleans the numbers of one instance. They come both as `given` and as exact `numbers`."""
 
     def __init__(self) -> None:
-        self._notes = _file_notes.get()
-        self._doubted = (float,) if self._notes is None else (float, Fraction)
+        self._reading = reading = current_reading()
+        self._doubted: tuple[type, ...] = (float,)
+        if reading:
+            self._doubted = () if reading.as_written else (float, Fraction)
         self._recovered: dict[Exact, Exact] = {}
 
     def weights(self, given: Sequence[Any], numbers: list[Exact]) -> list[Exact]:
         long = self._long(given, numbers)
-        return self._recover(numbers, _simplified(long, numbers)) if long else numbers
+        return self._recover(numbers, _simplified(long)) if long else numbers
+
+    def continuous_limit(self, given: Any, number: Exact) -> Exact:
+        """A bound or a right-hand side that has no steps. Unlike a coefficient, it may become 0."""
+        if not (long := self._long([given], [number])):
+            return number
+        is_negligible = abs(number.numerator) / number.denominator < NEGLIGIBLE
+        return self._recover([number], {0: 0} if is_negligible else _simplified(long))[0]
 
     def limit(self, given: Any, number: Exact, scale: int) -> Exact:
         """A bound or a right-hand side, moved onto a multiple of 1/scale that it just misses."""
         if type(number) is int or not self._long([given], [number]):
             return number
         if scale >= 10**_LONG:  # such steps are finer than the noise
-            return self.weights([given, 1], [number, 1])[0]
+            return self.continuous_limit(given, number)
         nearest = Fraction(round(number * scale), scale)
         tolerance = max(
             _SOLVER_TOLERANCE / scale, min(_error(number, float(number)), 10 * _CHANCE / scale)
@@ -71,21 +68,23 @@ class Noise:
         """
         if not (long := self._long(given, numbers)):
             return numbers, False
-        simple = _simplified(long, numbers)
+        simple = _simplified(long)
         noisy = {j: simple[j] for j in simple if digits(long[j]) > SURVIVES}
         for changes in (noisy, simple):
             if fits(_changed(numbers, changes)):
                 return self._recover(numbers, changes), False
         return self._recover(numbers, simple), len(simple) < len(long)
 
-    def report(self) -> None:
-        """Say what was changed, in a warning at the caller of `Instance`."""
-        if self._recovered:
-            note = changes_text("float noise is read as the number meant", self._recovered)
-            if self._notes is None:
-                warnings.warn(note, InputWarning, stacklevel=3)
-            else:
-                self._notes.append(note)
+    def report(self) -> tuple[str, ...]:
+        """Say what was changed, in a warning at the caller of `Instance`, and return that."""
+        if not self._recovered:
+            return ()
+        note = changes_text("float noise is read as the number meant", self._recovered)
+        if self._reading:
+            self._reading.notes.append(f"{note}; --as-written (as_written=True) keeps every digit")
+        else:
+            warnings.warn(note, InputWarning, stacklevel=3)
+        return (note,)
 
     def _recover(self, numbers: list[Exact], changes: dict[int, Exact]) -> list[Exact]:
         self._recovered.update((numbers[j], new) for j, new in changes.items() if new != numbers[j])
@@ -104,7 +103,12 @@ class Noise:
 
 
 def changes_text(wording: str, changes: dict[Exact, Exact]) -> str:
-    pairs = [f"{float(old)!r} as {number_text(new)}" for old, new in islice(changes.items(), 3)]
+    def written(number: Exact) -> str:
+        is_float = exact(float(number), "") == number
+        is_in_full = not is_float and decimal_places(number) and digits(number) <= _DIGITS_SHOWN
+        return number_text(number) if is_in_full else repr(float(number))
+
+    pairs = [f"{written(old)} as {number_text(new)}" for old, new in islice(changes.items(), 3)]
     more = f" and {len(changes) - 3:,} more" if len(changes) > 3 else ""
     return f"{wording}: {', '.join(pairs)}{more}"
 
@@ -126,7 +130,7 @@ def beyond_doubt(number: Exact) -> int | float | str:
 def left_in_doubt(numbers: list[Exact]) -> list[int | float | str]:
     """As `beyond_doubt`, but a long one stays a float where that is read back as it is."""
     floats = {j: k for j, k in enumerate(numbers) if is_long(k) and exact(float(k), "") == k}
-    kept = floats.keys() - _simplified(floats, numbers).keys()
+    kept = floats.keys() - _simplified(floats).keys()
     return [float(k) if j in kept else beyond_doubt(k) for j, k in enumerate(numbers)]
 
 
@@ -147,12 +151,13 @@ def _error(number: Exact, near: float) -> float:
     return max(abs(near) * _RELATIVE_ERROR, 0.5 * 10.0**-places if places else 0, 1e-300)
 
 
-def _simplified(long: dict[int, Exact], beside: list[Exact]) -> dict[int, Exact]:
-    """Those of `long` that stand for a short decimal, a simple fraction, or 0."""
-    near = [k.numerator / k.denominator for k in beside]
-    negligible = min(max(map(abs, near)), 10) * NEGLIGIBLE
-    found = {j: 0 if abs(near[j]) < negligible else _simple(k, near[j]) for j, k in long.items()}
-    return {j: number for j, number in found.items() if number is not None}
+def _simplified(long: dict[int, Exact]) -> dict[int, Exact]:
+    """Those of `long` that stand for a short decimal or a simple fraction.
+
+    None becomes 0: however small, a coefficient may be all that bounds its variable.
+    """
+    found = {j: _simple(k, k.numerator / k.denominator) for j, k in long.items()}
+    return {j: number for j, number in found.items() if number}
 
 
 def _simple(number: Exact, near: float) -> Exact | None:

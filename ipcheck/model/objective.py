@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,31 @@ def objective_of(
     not_packing = why_not_packing(inst, numbers)
     if inst.is_mixed:
         return _as_written(inst, noise.weights(given, numbers)) | {"not_packing": not_packing}
+
+    def scaled(not_packing: str) -> dict[str, Any]:
+        return _of_integer_model(inst, given, numbers, places, labels, not_packing, noise)
+
+    if not_packing or not inst.minimize:
+        return scaled(not_packing)
+    # Only a packing model must fit in 64 bits at its most. A minimum that does not is solved as
+    # any other model is, and stored files rely on the units that it then has.
+    as_packing = None
+    with suppress(InputError):
+        if (as_packing := scaled(""))["gains"].dtype != object:
+            return as_packing
+    as_general = scaled("it minimises values that could overflow 64 bits")
+    return as_packing if as_packing and as_general["gains"].dtype == object else as_general
+
+
+def _of_integer_model(
+    inst: "Instance",
+    given: list[Any],
+    numbers: list[Exact],
+    places: list[str],
+    labels: list[str],
+    not_packing: str,
+    noise: Noise,
+) -> dict[str, Any]:
     has_bound = not not_packing and inst.rows_fit_64_bits
 
     def in_whole_gains(numbers: list[Exact]) -> tuple[Array, Units, int]:
@@ -60,8 +86,10 @@ def objective_of(
     try:
         found = None if is_too_long else in_whole_gains(numbers)
     except InputError:
-        if not any(MILLIONTHS % number.denominator for number in numbers):
-            raise  # they are too large, and not too long
+        is_short = not any(MILLIONTHS % number.denominator for number in numbers)
+        is_whole = all(number.denominator == 1 for number in numbers)
+        if is_short and (is_whole or (has_bound and not leaves_room([*numbers[:-1], 0]))):
+            raise  # c is too large, and not too long
         found = None
     gains, units, best = found or (*_fractional(numbers, inst.minimize), 0)
     derived = {"gains": frozen(gains), "units": units, "constant": units.number(0)}

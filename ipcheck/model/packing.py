@@ -16,6 +16,7 @@ def why_mixed(inst: "Instance") -> str:
 
 
 def why_not_packing(inst: "Instance", c: list[Exact]) -> str:
+    """The objective's constant comes last in `c`."""
     if inst.is_mixed:
         return why_mixed(inst)
     if not inst.m:
@@ -31,10 +32,11 @@ def why_not_packing(inst: "Instance", c: list[Exact]) -> str:
     for variable, least in zip(inst.variables, inst.lower, strict=True):
         if least != 0:
             return f"the lower bound of {variable!r} is not 0"
-    if inst.minimize:
-        return "it minimises"
+    sign = -1 if inst.minimize else 1
+    if inst.minimize and min(c[:-1]) >= 0 and any(c[:-1]):
+        return "it minimises, and no cost is negative"
     for j in np.flatnonzero(~inst.matrix.is_used()):
-        if c[j] > 0 and (not inst.upper or inst.upper[j] is None):
+        if sign * c[j] > 0 and (not inst.upper or inst.upper[j] is None):
             return f"{inst.variables[j]!r} has a value but no weight or bound, so z is unbounded"
     return ""
 

@@ -73,7 +73,9 @@ def in_64_bits(inst: Instance) -> tuple[Instance, str]:
     result = result if result.has_whole_gains else _with_rounded_objective(result, changes)
     if not changes:
         return inst, ""
-    return result, changes_text("for a whole table, numbers with many digits are rounded", changes)
+    note = changes_text("for a whole table, numbers with many digits are rounded", changes)
+    vars(result).update(changed_numbers=(*inst.changed_numbers, note), as_written=None)
+    return result, note
 
 
 def _rounded_row(

@@ -26,7 +26,7 @@ class Units:
     """Whether values are shown as floats even at scale 1, as those of a mixed model are."""
 
     def number(self, z: Exact) -> int | float:
-        if z <= UNKNOWN:
+        if INFEASIBLE <= z <= UNKNOWN:
             return self._codes[int(z)]
         shifted = self.sign * ((z if isinstance(z, Fraction) else int(z)) + self.offset)
         return int(shifted) if self.scale == 1 and not self.is_real else float(shifted / self.scale)

@@ -172,7 +172,7 @@ def whole_rows(
             not continuous or continuous.isdisjoint(compress(used, whole))
         )
         if not is_rounded and number.denominator > 1:
-            number = noise.weights([limit, 1], [number, 1])[0]
+            number = noise.continuous_limit(limit, number)
             factor = math.lcm(scale, number.denominator) // scale
             whole, scale = [weight * factor for weight in whole], scale * factor
         elif is_rounded:
@@ -224,18 +224,22 @@ def _scaled(numbers: list[Exact]) -> tuple[list[int], int]:
 def bounds(
     lower: Any, upper: Any, is_integer: bool, label: str, noise: Noise
 ) -> tuple[Exact | None, Exact | None]:
-    """The least and the most value of a variable. None is no bound."""
+    """The least and the most value of a variable, which may cross. None is no bound."""
     is_plain = type(lower) is int and (upper is None or type(upper) is int)
     if is_plain and -MAX_ENTRY <= lower <= (lower if upper is None else upper) <= MAX_ENTRY:
         return lower, upper
     least = _bound(lower, -math.inf, is_integer, f"the lower bound of {label}", noise)
     most = _bound(upper, math.inf, is_integer, f"the upper bound of {label}", noise)
-    if least is not None and most is not None and least > most:
-        raise InputError(
-            f"the upper bound of {label} is {upper}, and its lower bound {lower}, "
-            f"so it can take no {'whole ' * is_integer}value"
-        )
     return least, most
+
+
+def crossed(limits: list[tuple[Exact | None, Exact | None]]) -> list[int]:
+    """The variables that their bounds leave no value."""
+    return [
+        j
+        for j, (least, most) in enumerate(limits)
+        if least is not None and most is not None and least > most
+    ]
 
 
 def _bound(entry: Any, infinite: float, is_integer: bool, what: str, noise: Noise) -> Exact | None:
@@ -243,7 +247,7 @@ def _bound(entry: Any, infinite: float, is_integer: bool, what: str, noise: Nois
         return None
     number = _in_range(exact(entry, what), what)
     if not is_integer:
-        return exact(noise.weights([entry, 1], [number, 1])[0], what)
+        return exact(noise.continuous_limit(entry, number), what)
     number = noise.limit(entry, number, 1)
     return math.ceil(number) if infinite < 0 else math.floor(number)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ipcheck.model.instance import Instance, require_packing, upper_bounds
+from ipcheck.model.instance import Instance, is_in_standard_form, require_packing, upper_bounds
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.oracle.connectivity import joined_by_curves
 from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small
@@ -180,7 +180,7 @@ class Layer:
 
     def _checked(self, beta: Any) -> Any:
         inst = self._instance
-        if not inst.not_packing and (len(beta) != inst.m or min(beta) < 0):
+        if is_in_standard_form(inst) and (len(beta) != inst.m or min(beta) < 0):
             raise LookupError(f"β = {tuple(beta)} is not {inst.m} numbers from 0 up")
         return beta
 
@@ -191,7 +191,7 @@ class Layer:
     @cached_property
     def _values(self) -> dict[Vector, int]:
         values = self._enumeration.values(self.k).tolist()
-        if self._instance.not_packing:
+        if not is_in_standard_form(self._instance):
             values = map(self._in_own_sense, values)
         return dict(zip(self._box, values, strict=True))
 
@@ -263,11 +263,11 @@ class Facts(Hypotheses):
     def by_ratio(self) -> Sequence[Column]:
         """The columns of a single row, from the best `ratio` down. Ties keep their order."""
         require_packing(self.instance, "the best ratio")
-        return sorted(self.columns, key=lambda column: -column.ratio)
+        return sorted(self.columns, key=lambda column: -self.instance.units.sign * column.ratio)
 
     @property
     def best_ratio(self) -> Fraction:
-        """The largest c_j / a_j, if there is one row."""
+        """The best c_j / a_j, if there is one row."""
         return self.by_ratio[0].ratio
 
     def ray(self, start: Vector, step: Vector) -> Iterator[tuple[int, Vector]]:

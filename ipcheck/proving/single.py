@@ -17,6 +17,7 @@ from ipcheck.engine.routes.branch.attempt import Attempt
 from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.engine.routes.solver.single import Limits, SingleSolver
 from ipcheck.model.box import Box
+from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import MAX_ENTRY, Exact
 from ipcheck.model.instance import Instance, as_instance
 from ipcheck.model.noise import beyond_doubt
@@ -47,6 +48,8 @@ class ProvedAnswer:
         has_certificate: whether `save` has anything to write.
         evidence: how this was shown, in words.
         note: what HiGHS got wrong, if anything.
+        caveats: where the model that was solved is not quite the one given, as when float noise
+            was cleaned; each in words.
     """
 
     status: str
@@ -57,6 +60,7 @@ class ProvedAnswer:
     evidence: str
     note: str
     _certificate: IO[bytes] | None = field(repr=False)
+    caveats: tuple[str, ...] = ()
 
     @property
     def proved(self) -> bool:
@@ -142,20 +146,22 @@ def proved_answer(
         if meter.work > tables_at:
             tables_at = math.inf
             if found := confirmed_by_a_table(inst, beta, meter, stage(progress, 0, 0)):
-                return _answer(*found, "", None)
+                return _answer(inst, *found, "", None)
     file = tempfile.TemporaryFile()  # noqa: SIM115
     outcome = attempt.so_far(with_a_bound=not has_enough())
     truth = confirmed(attempt, outcome, file, stage(progress, 0.7, 1))
     evidence = f"the oracle has checked a certificate of {counted(truth.steps, 'step')}"
     if truth.ray:
         evidence = "the oracle has checked a solution and a ray, which VIPR cannot state"
-    answer = _answer(truth, evidence, attempt.correction, None if truth.ray else file)
+    answer = _answer(inst, truth, evidence, attempt.correction, None if truth.ray else file)
     weakref.finalize(answer, file.close)
     return answer
 
 
-def _answer(truth: Confirmed, evidence: str, note: str, file: IO[bytes] | None) -> ProvedAnswer:
-    return ProvedAnswer(*truth[:5], evidence, note, file)
+def _answer(
+    inst: Instance, truth: Confirmed, evidence: str, note: str, file: IO[bytes] | None
+) -> ProvedAnswer:
+    return ProvedAnswer(*truth[:5], evidence, note, file, caveats(inst))
 
 
 def _at(inst: Instance, rhs: Any) -> tuple[Instance, Array]:

@@ -6,6 +6,7 @@ from ipcheck.campaign.findings.sections import Section
 from ipcheck.campaign.findings.tally import Coverage
 from ipcheck.campaign.running.run import Outcome
 from ipcheck.model.box import Box
+from ipcheck.model.caveats import caveats, with_caveats
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.grids import size_text
 
@@ -37,6 +38,9 @@ def models_of(outcome: Outcome) -> list[Model]:
             if each.instance == inst.name and inst.name not in faulty
         ]
         value = _value(inst, row, inst.name in tally.proved_at_b)
+        # The caveats move from the proof to the verdict.
+        value = with_caveats(value, caveats(inst))
+        row = row._replace(proof=row.proof.removesuffix(with_caveats("", caveats(inst))))
         models.append(Model(inst, _description(inst), value, _proof(row), row.proved, sections))
     return models
 

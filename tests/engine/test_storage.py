@@ -11,6 +11,8 @@ from ipcheck import InputError, Instance
 from ipcheck.engine import storage
 from tests.support import PAPER_EXAMPLE, instances
 
+pytestmark = pytest.mark.lowest
+
 METHODS = ["dense", "sparse"]
 
 VERSION_1 = Instance(

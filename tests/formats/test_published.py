@@ -16,7 +16,7 @@ MODELS = {
     "pulp4.mps": 82,
     "pulp3.lp": 82,
     "hand_free_objsense.mps": 19,
-    "coin_nw460.mps": 176,
+    "coin_nw460.mps": -176,
     "gurobi_knapsack7.lp": 15,
     "scip_multiknapsack.lp": 3356,
     "covering.mps": 2,

@@ -8,8 +8,8 @@ from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.instances.enumerable_part import enumerable_part
 from ipcheck.campaign.selection import sharing_claims
 from ipcheck.campaign.settings import Settings
-from ipcheck.model.instance import Instance, in_whole_numbers
-from ipcheck.oracle.enumeration import Enumeration
+from ipcheck.model.instance import Instance, in_whole_numbers, maximised
+from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small
 from ipcheck.propositions.claim import NO_NEGATIVE_VALUE, NO_ZERO_BOUND, NO_ZERO_COLUMN, Claim
 from ipcheck.propositions.dropping import evaluate_further
 from ipcheck.propositions.evaluation import Evaluation, evaluate
@@ -66,24 +66,32 @@ def check_claims(
 ) -> str:
     """Add each claim's result to `tally`. Returns what the claims covered, in words.
 
-    They see the `model` in whole numbers, and `enumeration` is of that.
+    They see the `model` in whole numbers, and `enumeration` is of that. Claims about packing
+    models see a minimum as the maximum of its negative.
     """
     inst = in_whole_numbers(model)
     claims = sharing_claims(settings)
     if not claims:
         return "nothing"
     covered = "the whole box and all columns"
+    is_scaled, is_negated = inst is not model, inst.minimize and not inst.not_packing
+    own_facts = Facts(enumeration) if enumeration and is_negated else None
+    if is_negated:
+        inst = maximised(inst)
+        enumeration = enumerate_if_small(inst)
     if not inst.not_packing and (enumeration is None or _has_degenerate_bounds(inst)):
         enumeration, covered = enumerable_part(inst)
         tally.sampled += 1
-        if inst is not model:
+        if is_scaled:
             covered += f" (with the rows multiplied by {vector_text(model.scales)}, to be whole)"
     facts = Facts(enumeration) if enumeration else None
     too_large = f"an instance {'that' if inst.not_packing else 'of which a part'} can be enumerated"
     results = []
     for done, claim in enumerate(claims):
         progress(done / len(claims))
-        if facts and (claim.is_general or not inst.not_packing):
+        if own_facts and claim.is_general:
+            results.append(check_claim(claim, own_facts, family, settings, tally))
+        elif facts and (claim.is_general or not inst.not_packing):
             results.append(check_claim(claim, facts, family, settings, tally))
         else:
             need = claim.unmet_need(inst)
@@ -93,6 +101,8 @@ def check_claims(
     unmet = [result.excluded for result in results if result.excluded]
     if len(unmet) == len(claims):
         return f"nothing, as they need {too_large if too_large in unmet else unmet[0]}"
+    if is_negated and not (own_facts and all(claim.is_general for claim in claims)):
+        covered += ", with the objective negated and maximised"
     if unmet:
         covered += f", except {len(unmet)} not applicable"
     cut_short = sum(result.cut_short for result in results)

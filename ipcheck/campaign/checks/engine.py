@@ -11,7 +11,8 @@ from ipcheck.campaign.settings import Settings
 from ipcheck.engine.methods import Method
 from ipcheck.engine.routes.route import Effort
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance
+from ipcheck.model.caveats import caveats, with_caveats
+from ipcheck.model.instance import Instance, is_in_standard_form
 from ipcheck.model.rounding import ROUNDED_COPY
 from ipcheck.oracle.enumeration import Enumeration
 from ipcheck.proving.proof import Proof, raising_is_a_fault
@@ -72,7 +73,8 @@ def check_engine(
 ) -> Checked:
     inst = box.instance
     # A method that is forced on the packing instances need not suit the others.
-    method: Method = "auto" if settings.instances and inst.not_packing else settings.method
+    is_suited = not settings.instances or is_in_standard_form(inst)
+    method: Method = settings.method if is_suited else "auto"
     try:
         proof = prove_in_time(box, enumeration, method, settings, stage(progress, 0, 0.7))
         with raising_is_a_fault(proof):
@@ -98,6 +100,7 @@ def check_engine(
     if is_rounded := inst.name in settings.rounded:
         how += f"; all this is about {ROUNDED_COPY}"
     if not settings.instances:
+        how = with_caveats(how, caveats(inst))
         tally.sections += sections_of(proof)
         if proof.proves_b and not is_rounded:
             tally.proved_at_b.append(inst.name)

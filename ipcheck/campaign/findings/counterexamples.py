@@ -15,7 +15,7 @@ from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.arguments import arguments
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, is_in_standard_form
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.facts import Facts, Layer, facts_if_small
@@ -53,7 +53,7 @@ def counterexample(claim: Claim, found_on: Instance, settings: Settings) -> Coun
         stored = [instance_line(inst), note]
         return Counterexample(claim.id, inst, {}, stored, [note], [], "Not confirmed.", [])
     witness = failures[0].witness
-    k = None if inst.not_packing else witness.get("k")
+    k = witness.get("k") if is_in_standard_form(inst) else None
     layers = facts.layers[max(0, k - 2) : k] if type(k) is int else (facts.final,)
     # The assertions of a worked example differ in kind; other failures are all alike.
     shown = failures if THE_EXAMPLE in claim.needs else failures[:1]
@@ -78,7 +78,7 @@ def smallest_fault(fault: Incident, settings: Settings) -> Incident:
         )
 
     inst = Instance(**fault.instance)
-    if inst.not_packing or max(inst.scales) > 1 or not fault_on(inst):
+    if not is_in_standard_form(inst) or max(inst.scales) > 1 or not fault_on(inst):
         return fault
     inst = shrink(inst, lambda smaller: bool(fault_on(smaller)))
     return Incident.of(fault_on(inst), inst)
@@ -87,7 +87,7 @@ def smallest_fault(fault: Incident, settings: Settings) -> Incident:
 def instance_line(inst: Instance) -> str:
     if inst.m * inst.n > 100:
         return f"{inst.name}, with {counted(inst.m, 'row')} and {counted(inst.n, 'column')}."
-    if inst.not_packing:
+    if not is_in_standard_form(inst):
         return (
             ", ".join(f"{key} = {value}" for key, value in arguments(inst).items() if key != "name")
             + "."

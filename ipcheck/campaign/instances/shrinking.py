@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.settings import Sizes
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, is_in_standard_form
 from ipcheck.support.errors import InputError
 
 _MAX_TRIALS = 3000
@@ -88,7 +88,7 @@ def shrink(inst: Instance, fails: Callable[[Instance], bool]) -> Instance:
             return False
         return fails(smaller)
 
-    if not inst.not_packing:
+    if is_in_standard_form(inst):
         tiny = (_Data.of(exhaustive.instance_at(i, _TINY)) for i in range(exhaustive.count(_TINY)))
         best = next(filter(improves, sorted(tiny, key=_size)), best)
     # After a success the search goes on from the same place, and not from the start.

@@ -6,7 +6,7 @@ from typing import Any
 from ipcheck.campaign.instances.families import most_cells
 from ipcheck.campaign.settings import Sizes
 from ipcheck.model.arguments import arguments
-from ipcheck.model.instance import Instance
+from ipcheck.model.instance import Instance, is_in_standard_form
 from ipcheck.support.errors import InputError
 
 # The arguments of `Instance` that have an entry for each column, beside the rows of A.
@@ -18,7 +18,7 @@ def varied(inst: Instance, rng: Random, sizes: Sizes) -> Instance:
 
     Only a model outside the packing class gets negative numbers and other relations.
     """
-    is_general = bool(inst.not_packing)
+    is_general = not is_in_standard_form(inst)
     changes = _CHANGES | {_change_a_sign: 2, _change_a_relation: 1} if is_general else _CHANGES
     while True:
         data = arguments(inst) | {"relations": list(inst.relations)}

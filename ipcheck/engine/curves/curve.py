@@ -27,8 +27,8 @@ from ipcheck.engine.methods import ROUTES, RouteName, least_trusted
 from ipcheck.engine.routes.branch.route import BranchRoute
 from ipcheck.model.arguments import exact_b
 from ipcheck.model.box import Box
-from ipcheck.model.exact import Exact, exact, ratio_text
-from ipcheck.model.status import UNBOUNDED
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text, ratio_text
+from ipcheck.model.status import UNBOUNDED, status_of
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.notices import with_an_estimate
@@ -85,6 +85,18 @@ class Curve:
         return list(longest_pieces(self.parts))
 
     @cached_property
+    def pieces_as_asked(self) -> list[Piece]:
+        """The same, up to an end of the range that lies past the last step. z is level there."""
+        parts, end = self.parts, self.box.loosest
+        if end is not None:
+            side = int(self.box.loosening[0])
+            last = parts[::side][-1]
+            level = last._replace(line=Line(last.line.at(last.start)))
+            stretch = level._replace(start=min(last.start, end), end=max(last.start, end))
+            parts = [*parts[::side], stretch, level._replace(start=end, end=end)][::side]
+        return list(longest_pieces(parts))
+
+    @cached_property
     def route(self) -> RouteName:
         return least_trusted(part.route or "solver" for part in self.parts)
 
@@ -95,12 +107,17 @@ class Curve:
         for row, point in enumerate(points.tolist()):
             [beta] = self.box.entries(point)
             _, _, line, route, source = self.parts[place_of(self.parts, beta)]
+            z = exact(line.at(beta), "z")
+            if (line.slope or status_of(z) == "optimal") and magnitude(z) > MAX_ENTRY:
+                raise LimitError(
+                    f"z({number_text(beta)}) passes 2^62, so that only `prove` and pieces() give it"
+                )
             x = (
                 np.array(as_solution(source.point(beta)), object)
                 if source and with_solutions
                 else None
             )
-            answers.record(row, Answer(exact(line.at(beta), "z"), route or "solver", x))
+            answers.record(row, Answer(z, route or "solver", x))
         return answers
 
     def members(self) -> dict[str, Array]:

@@ -7,12 +7,12 @@ import math
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
-from itertools import repeat
 
 from ipcheck.formats.linear.linear_model import FLIPPED, LinearModel, Row, Variable
 from ipcheck.formats.source import Source, distinct, listed
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
+from ipcheck.model.reading import reading_a_file
 from ipcheck.support.errors import InputError
 
 # Gurobi, Pyomo and PuLP add a fixed variable to carry a constant or to fill an empty expression.
@@ -42,33 +42,31 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
     _restore_ranges(model)
     is_integer = _make_integer(model)
     _remove_free_rows(model)
-    is_packing = is_integer and _tidy_into_packing(model)
+    if is_integer:
+        _tidy_into_packing(model)
     if not model.variables:
         raise InputError("the model has no variable; z needs at least one")
     _rename_repeated_rows(model)
-    sign = 1
-    if minimize is None and not model.maximise and is_packing:
-        sign, minimize = -1, False
-        model.notes.append(
-            "the objective is minimised, so it was negated: values are those of the maximised "
-            "form; pass --minimize (minimize=True) to see the minimum itself"
-        )
     variables = model.variables.values()
-    inst = Instance(
-        [row.terms for row in model.rows],
-        [-k if sign < 0 else k for k in map(model.objective.get, model.variables, repeat(0))],
-        [row.rhs for row in model.rows],
-        [variable.upper for variable in variables],
-        lower=[variable.lower or 0 for variable in variables],
-        relations=[row.relation for row in model.rows],
-        minimize=not model.maximise if minimize is None else minimize,
-        name=model.name,
-        rows=[row.name for row in model.rows],
-        variables=list(model.variables),
-        constant=sign * model.constant,
-        integer=is_integer or [variable.integer for variable in variables],
-    )
-    vars(inst).update(is_negated=sign < 0, left_out=frozenset(stated - model.variables.keys()))
+    is_stated = all(v.lower is not None or (v.upper or 0) >= 0 for v in variables)
+    with reading_a_file(model.notes, **({"takes_negative_upper": True} if is_stated else {})):
+        inst = Instance(
+            [row.terms for row in model.rows],
+            [model.objective.get(name, 0) for name in model.variables],
+            [row.rhs for row in model.rows],
+            [variable.upper for variable in variables],
+            lower=[variable.lower or 0 for variable in variables],
+            relations=[row.relation for row in model.rows],
+            minimize=not model.maximise if minimize is None else minimize,
+            name=model.name,
+            rows=[row.name for row in model.rows],
+            variables=list(model.variables),
+            constant=model.constant,
+            integer=is_integer or [variable.integer for variable in variables],
+        )
+    vars(inst)["left_out"] = frozenset(stated - model.variables.keys())
+    if not model.has_objective:
+        vars(inst)["no_objective"] = "the model has no objective, so every solution is optimal"
     return inst
 
 
@@ -193,16 +191,16 @@ def _note_left_out(model: LinearModel, rows: list[Row]) -> None:
         model.notes.append(f"rows that limit nothing are left out of β: {names}")
 
 
-def _tidy_into_packing(model: LinearModel) -> bool:
+def _tidy_into_packing(model: LinearModel) -> None:
     """If this leaves a packing model, flip rows that have only negative weights, turn rows on one
-    variable into bounds, and drop rows that always hold. Returns whether it did.
+    variable into bounds, and drop rows that always hold.
     """
     idle: list[Row] = []
     bounds: list[Row] = []
     kept: list[Row] = []
     for row in map(_oriented, model.rows):
         if min(row.terms.values(), default=0) < 0:
-            return False
+            return
         if _is_bound(row) and (row.rhs >= 0 if row.relation == "<=" else _allows_zero(row)):
             bounds.append(row)
         elif _always_holds(row):
@@ -210,19 +208,19 @@ def _tidy_into_packing(model: LinearModel) -> bool:
         elif row.relation == "<=" and row.rhs >= 0:
             kept.append(row)
         else:
-            return False
+            return
     from_zero = {
         name for row in bounds if row.relation != "<=" and row.rhs == 0 for name in row.terms
     }
     for name, variable in model.variables.items():
         lower = variable.lower or 0
         if lower > 0 or (lower <= -1 and name not in from_zero):
-            return False
+            return
     if not kept:
         kept = [row for row in bounds if row.relation == "<="]
         bounds = [row for row in bounds if row.relation != "<="]
     if not kept:
-        return False
+        return
 
     as_written = set(map(id, model.rows))
     if flipped := [row.name for row in kept if id(row) not in as_written and row.terms]:
@@ -239,7 +237,6 @@ def _tidy_into_packing(model: LinearModel) -> bool:
         model.notes.append(
             f"rows on one variable are read as its bounds, not as part of β: {names}"
         )
-    return True
 
 
 def _always_holds(row: Row) -> bool:

@@ -65,6 +65,7 @@ class LinearModel:
     rows: list[Row] = field(default_factory=list)
     variables: dict[str, Variable] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    has_objective: bool = True
 
     def variable(self, name: str, line: int) -> Variable:
         """The variable called `name`, which its first mention creates."""

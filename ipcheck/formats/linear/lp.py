@@ -16,7 +16,8 @@ from ipcheck.formats.linear.linear_model import (
     parse_limit,
 )
 from ipcheck.formats.linear.lp_plain import PlainReader
-from ipcheck.formats.linear.lp_tokens import Lines, Token, split_sections, tokenise
+from ipcheck.formats.linear.lp_sections import Lines, split_sections
+from ipcheck.formats.linear.lp_tokens import Token, tokenise
 from ipcheck.formats.numerals import RELATIONS, is_numeral, parse_number
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.exact import Exact
@@ -31,14 +32,18 @@ _NOT_LINEAR = {
 }
 
 
-def parse_lp(source: Source) -> list[Instance]:
-    return instances_in(source, _model(source))
+def parse_lp(source: Source, constant: Exact = 0) -> list[Instance]:
+    """`constant` is a term of the objective that stood in a comment."""
+    model = _model(source)
+    model.constant += constant
+    return instances_in(source, model)
 
 
 def _model(source: Source) -> LinearModel:
     sections = split_sections(source)
     model = LinearModel(source.stem, maximise="maximise" in sections)
-    objective = sections.pop("maximise" if model.maximise else "minimise")
+    objective = sections.pop("maximise" if model.maximise else "minimise", [])
+    model.has_objective = bool(objective)
     rows, bounds = sections.pop("rows", []), sections.pop("bounds", [])
     stated = chain(objective, rows, bounds)
     words = {word for _, text in stated if "," in text for word in text.split()}

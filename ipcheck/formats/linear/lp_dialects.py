@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from ipcheck.formats.linear.lp import parse_lp
 from ipcheck.formats.linear.lp_solve import parse_lp_solve
-from ipcheck.formats.source import Source
+from ipcheck.formats.numerals import UNSIGNED, parse_number
+from ipcheck.formats.source import Source, quoted
+from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
@@ -13,26 +15,60 @@ from ipcheck.support.errors import InputError
 _CPLEX_COMMENT = re.compile(r"\\[^\n]*|/(?<!\S/)/[^\n]*|/\*.*?(?:\*/|(?P<open>\Z))", re.DOTALL)
 _BACKSLASH_COMMENT = re.compile(r"\\[^\n]*")
 _LP_SOLVE_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|(?P<open>\Z))", re.DOTALL)
+_GLPK_CONSTANT = re.compile(rf"\\\* constant term = ([+-]?{UNSIGNED}) \*\\")
+_GLUED_COMMENT = re.compile(r"(?:\\|//)[^\s*/\\]\S*")
+_NAME_IS_DUE = re.compile(r"[^<>=]*(?:[-+:]\s*[0-9.]*\s*|\S)")
+_LOOK_BACK = 80
 _CPLEX_HEADING = re.compile(
     r"^[ \t]*+(end|subject[ \t]*to|such[ \t]+that|s\.t\.|st)[ \t]*$", re.IGNORECASE | re.MULTILINE
 )
 
 
 def parse_either_lp(source: Source) -> list[Instance]:
+    notes: list[str] = []
     # The simpler pattern goes through a large file several times faster.
-    text = _without(_CPLEX_COMMENT if "/" in source.text else _BACKSLASH_COMMENT, source.text)
+    text = _without(
+        _CPLEX_COMMENT if "/" in source.text else _BACKSLASH_COMMENT, source.text, notes
+    )
     if ";" not in text or _CPLEX_HEADING.search(text):
-        return parse_lp(replace(source, text=text))
-    return parse_lp_solve(replace(source, text=_without(_LP_SOLVE_COMMENT, source.text)))
+        source.notes += notes
+        return parse_lp(replace(source, text=text), _constant_of_glpk(source))
+    return parse_lp_solve(replace(source, text=_without(_LP_SOLVE_COMMENT, source.text, [])))
 
 
-def _without(comments: re.Pattern[str], text: str) -> str:
+def _constant_of_glpk(source: Source) -> Exact:
+    if not (match := _GLPK_CONSTANT.search(source.text)):
+        return 0
+    source.notes.append(
+        f"the objective's constant {match[1]}, which GLPK wrote as a comment, is added; solvers "
+        "that read this file leave it out"
+    )
+    return parse_number(match[1], "the objective's constant")
+
+
+def _without(comments: re.Pattern[str], text: str, notes: list[str]) -> str:
     """Line numbers stay as they are."""
+    line, counted_to = 1, 0
 
     def blank(comment: re.Match[str]) -> str:
+        nonlocal line, counted_to
+        start = comment.start()
+        line, counted_to = line + text.count("\n", counted_to, start), start
         if comment.lastgroup == "open":
-            line = text.count("\n", 0, comment.start()) + 1
             raise InputError(f"line {line}: this comment is never closed; end it with */")
+        if _may_be_a_name(text[max(0, start - _LOOK_BACK) : start].rpartition("\n")[2], comment[0]):
+            notes.append(
+                f"line {line}: {quoted(comment[0])} is read as a comment; if it starts within a "
+                "name, rename that"
+            )
         return "\n" * comment[0].count("\n") or " "
 
     return comments.sub(blank, text)
+
+
+def _may_be_a_name(before: str, comment: str) -> bool:
+    """Whether it has no space after its mark, and starts inside a word or where a name is due."""
+    if not (word := _GLUED_COMMENT.match(comment)):
+        return False
+    is_label = comment[0] == "/" and not before.strip() and word[0].endswith(":")
+    return is_label or bool(_NAME_IS_DUE.fullmatch(before))

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 
 from ipcheck.formats.linear.linear_model import LinearModel, Row, parse_limit
-from ipcheck.formats.linear.lp_tokens import Lines
+from ipcheck.formats.linear.lp_sections import Lines
 from ipcheck.formats.numerals import RELATIONS, parse_weight
 from ipcheck.model.exact import Exact
 from ipcheck.support.errors import InputError

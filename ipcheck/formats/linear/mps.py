@@ -13,8 +13,9 @@ from ipcheck.formats.linear.linear_model import (
     Row,
     parse_limit,
 )
+from ipcheck.formats.linear.mps_constant import apply_writers_convention
 from ipcheck.formats.linear.mps_sense import apply_sense_comment
-from ipcheck.formats.numerals import parse_number, parse_weight
+from ipcheck.formats.numerals import is_numeral, other_end_meant, parse_number, parse_weight
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
@@ -46,8 +47,9 @@ _HEADERS_WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSEN", "OBJNAME")
 # The six fields of a fixed line start in columns 2, 5, 15, 25, 40 and 50.
 _FIXED_LINE = re.compile(r" (.{2}) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
 _FIXED_WIDTH = 61
-# An indented *x may be a column.
+# An indented *x is a name. So is any other such word, if an entry follows it.
 _COMMENT = re.compile(r"\*|\s+\*(\W|SENSE:|$)|\s*\$(\s|$)")
+_FORTRAN_NUMBER = re.compile(r"[+-]?[0-9.]+[dD][+-]?[0-9]+")
 
 
 def parse_mps(source: Source) -> list[Instance]:
@@ -70,6 +72,12 @@ def _free_or_fixed(source: Source) -> LinearModel:
 def _fixed_fields(line: str) -> list[str]:
     match = _FIXED_LINE.fullmatch(line.ljust(_FIXED_WIDTH))
     return [field.strip() for field in match.groups() if field.strip()] if match else line.split()
+
+
+def _numeral(text: str) -> str:
+    """Fortran writes 1.5D2 for 1.5E2."""
+    is_fortran = ("D" in text or "d" in text) and _FORTRAN_NUMBER.fullmatch(text)
+    return text.upper().replace("D", "E") if is_fortran else text
 
 
 class _MpsParser:
@@ -101,15 +109,39 @@ class _MpsParser:
         for self.line, text in source.lines():
             if not (
                 self._section == "COLUMNS" and self._read_plain_entry(text)
-            ) and not _COMMENT.match(text):
+            ) and not self._is_comment(text):
                 self._read_line(text)
         if self._section not in ("ENDATA", "IMPORTANCES"):
             raise InputError("ENDATA is missing, so the file may be cut short; add that line")
         self._finish_objective()
         self._finish_bounds()
+        apply_writers_convention(self._model, source.text)
         if not self._sense_stated:
             apply_sense_comment(self._model, source.text)
         return self._model
+
+    def _is_comment(self, text: str) -> bool:
+        """Where it could be an entry too, a note says which it is taken for."""
+        if not _COMMENT.match(text):
+            return False
+        name, is_flush = text.split()[0], not text[0].isspace()
+        if not self._is_entry(text.split()) or (is_flush and len(name) == 1):
+            return True
+        if is_flush or len(name) == 1:
+            reading, remedy = ("comment", "indent it") if is_flush else ("name", "remove the line")
+            self._model.notes.append(
+                f"line {self.line}: {quoted(name)} is read as the start of a {reading}; "
+                f"{remedy} if that is wrong"
+            )
+        return is_flush
+
+    def _is_entry(self, fields: list[str]) -> bool:
+        """Whether they are a name, which a right-hand side may lack, and rows with numbers."""
+        named = len(fields) % 2
+        if self._section not in (("COLUMNS",) * named + ("RHS", "RANGES")) or len(fields) < 2:
+            return False
+        pairs = zip(fields[named::2], fields[named + 1 :: 2], strict=True)
+        return all(row in self._rows and is_numeral(_numeral(number)) for row, number in pairs)
 
     def _read_plain_entry(self, text: str) -> bool:
         """Most of a large file: one or two more entries of the column before. Returns whether this
@@ -129,6 +161,8 @@ class _MpsParser:
     def _read_line(self, text: str) -> None:
         first, *rest = text.split()
         keyword = first.upper()
+        if keyword in _HEADERS_WITH_ARGUMENT and self._is_entry([first, *rest]):
+            keyword = ""
         if self._section == "ENDATA" and keyword == "IMPORTANCES" and not rest:
             self._section = keyword
         if self._section == "IMPORTANCES":  # LINDO's order of branching, which changes no answer
@@ -146,7 +180,8 @@ class _MpsParser:
         ):
             self._section = keyword
         elif self._section in self._readers:
-            fields = self._split(text.partition(" $ ")[0]) or [first]
+            is_a_name = "$" in self._rows or "$" in self._model.variables or first == "$"
+            fields = self._split(text if is_a_name else text.partition(" $ ")[0]) or [first]
             self._readers[self._section](self._without_comment(fields))
         elif self._section in _REFUSED_SECTIONS:
             raise InputError(
@@ -209,7 +244,7 @@ class _MpsParser:
                 raise InputError(
                     f"{quoted(column)} has a second entry in row {quoted(pairs[place])}; keep one"
                 )
-            terms[column] = parse_weight(pairs[place + 1], "the coefficient")
+            terms[column] = parse_weight(_numeral(pairs[place + 1]), "the coefficient")
 
     def _read_rhs(self, fields: list[str]) -> None:
         for row, number in self._pairs(self._without_set_name(fields)):
@@ -233,14 +268,14 @@ class _MpsParser:
         if kind in ("SC", "SI"):
             raise InputError("the bound makes a variable semi-continuous; use UP if that is meant")
         if kind in _BOUNDS_WITH_NUMBER and len(rest) in (2, 3):
-            limits = {_BOUNDS_WITH_NUMBER[kind]: parse_limit(rest.pop(), "the bound")}
+            limits = {_BOUNDS_WITH_NUMBER[kind]: parse_limit(_numeral(rest.pop()), "the bound")}
         elif kind in _BOUNDS_WITHOUT_NUMBER and len(rest) in (1, 2, 3):
             limits = _BOUNDS_WITHOUT_NUMBER[kind]
             # Some writers add a number that has no meaning.
             if len(rest) == 3 or (
                 len(rest) == 2 and rest[0] in variables and rest[1] not in variables
             ):
-                parse_limit(rest.pop(), "the bound")
+                parse_limit(_numeral(rest.pop()), "the bound")
         else:
             raise self._malformed(fields, "a type such as UP, a set name, a column and a number")
         *set_name, name = rest
@@ -253,7 +288,7 @@ class _MpsParser:
 
     def _pairs(self, fields: list[str]) -> Iterator[tuple[Row, str]]:
         for name, number in zip(fields[::2], fields[1::2], strict=True):
-            yield self._row(name), number
+            yield self._row(name), _numeral(number)
 
     def _row(self, name: str) -> Row:
         if name not in self._rows:
@@ -282,9 +317,12 @@ class _MpsParser:
 
     def _finish_objective(self) -> None:
         objective = self._rows.pop(self._objective or "", None)
-        if objective is None or objective.rhs != math.inf:
-            raise InputError("the file ends with no objective; give it a row of type N")
-        self._model.objective = objective.exact_terms()
+        if objective and objective.rhs == math.inf:
+            self._model.objective = objective.exact_terms()
+        elif self._objective or self._sense_stated:
+            raise InputError("the file names a sense or a row, but has no objective; add a row N")
+        else:
+            self._model.has_objective = False
         for row in self._rows.values():
             self._model.rows += self._sides(row)
 
@@ -297,9 +335,15 @@ class _MpsParser:
             row.relation = ">=" if width > 0 else "<="
         reach = max(width, -width)
         limit = row.rhs + reach if row.relation == ">=" else row.rhs - reach
-        return self._model.sides(row, FLIPPED[row.relation], limit)
+        return self._model.sides(row, FLIPPED[row.relation], other_end_meant(limit, reach))
 
     def _finish_bounds(self) -> None:
+        for variable in self._model.variables.values():
+            if variable.lower is None and variable.upper is not None and variable.upper < 0:
+                raise InputError(
+                    f"the upper bound of {quoted(variable.name)} is negative, and solvers disagree "
+                    "on whether its lower bound is then 0; add a bound MI or LO"
+                )
         unstated = [
             variable
             for variable in self._model.variables.values()

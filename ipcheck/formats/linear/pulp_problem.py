@@ -17,14 +17,14 @@ from ipcheck.formats.solutions import StatedSolution
 from ipcheck.formats.source import blame, listed, quoted, warn
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
-from ipcheck.model.noise import reading_a_file
+from ipcheck.model.reading import reading_a_file
 from ipcheck.support.errors import InputError
 
 _STATUSES = {-1: "infeasible", -2: "unbounded"}
 _RELATIONS: dict[int, Relation] = {-1: "<=", 0: "=", 1: ">="}
 
 
-def instance_from_pulp(problem: Any, minimize: bool | None) -> Instance:
+def instance_from_pulp(problem: Any, minimize: bool | None, as_written: bool) -> Instance:
     """The instance that `problem` describes, under the rules for model files."""
     import pulp
 
@@ -33,7 +33,7 @@ def instance_from_pulp(problem: Any, minimize: bool | None) -> Instance:
     place = f"PuLP problem {quoted(problem.name)}"
     with blame(place):
         model = _linear_model(problem, maximise=problem.sense == pulp.LpMaximize)
-        with reading_a_file(model.notes):
+        with reading_a_file(model.notes, as_written=as_written):
             inst = to_instance(model, minimize)
     warn(place, model.notes + flatness_notes(inst), stacklevel=4)
     return inst
@@ -54,7 +54,7 @@ def solution_in_pulp(problem: Any, inst: Instance) -> StatedSolution:
         known = given[name].varValue, given[name].lowBound, given[name].upBound, 0
         value = next(k for k in known if k is not None and abs(k) != math.inf)
         x.append(exact(value, f"the value of {quoted(name)}"))
-    return StatedSolution("", x)
+    return StatedSolution.of_floats(x)
 
 
 def _linear_model(problem: Any, *, maximise: bool) -> LinearModel:
@@ -67,7 +67,8 @@ def _linear_model(problem: Any, *, maximise: bool) -> LinearModel:
             raise InputError(f"two variables are named {quoted(given.name)}; rename one")
         variable.lower = _limit(given.lowBound, -math.inf, f"the lower bound of {variable}")
         variable.upper = _limit(given.upBound, math.inf, f"the upper bound of {variable}")
-    if problem.objective is not None:
+    model.has_objective = problem.objective is not None
+    if model.has_objective:
         model.objective = _terms(problem.objective, "the objective")
         model.constant = exact(problem.objective.constant, "the objective constant")
     # PuLP 3 leaves a row unnamed that both versions write to files as _C1, _C2, ...

@@ -67,6 +67,12 @@ class PlanFinder:
                     f"{last.place}: {quoted(last.label)} stands before the signs, and is read as "
                     f"the totals of a plan; if it is an item, pass --upper {last.label + '=none'!r}"
                 )
+            elif last is lines.before_signs and may_guess and self._is_doubtful(last, above):
+                notes.append(
+                    f"{last.place}: {quoted(last.label)} stands before the signs, where a plan's "
+                    "totals often do, and is read as an item; title it Total if it is none, or "
+                    f"pass --upper {last.label + '=none'!r} if it is one"
+                )
             columns.update(sources)
         for line in totals:
             lines.items.remove(line)
@@ -129,6 +135,20 @@ class PlanFinder:
             for j in filled
         )
 
+    def _is_doubtful(self, line: Line, items: list[Line]) -> bool:
+        """Whether its value, or else each of its uses, is large enough to be that of two items."""
+        if self._has_a_bound(line) or not items:
+            return False
+        value, *uses = (
+            (self._number(line.cells[j]) or 0) >= 2 * min(k or 0 for k in self._column(j, items))
+            for j in self._modelled
+        )
+        return value or all(uses)
+
+    def _has_a_bound(self, line: Line) -> bool:
+        """Or any other number that totals would not have."""
+        return any(looks_numeric(line.cells[j]) for j in self._others)
+
     def _could_be_totals(self, line: Line, items: list[Line]) -> bool:
         """For a line that no plan in the sheet accounts for. An item is not all 0, and seldom both
         far larger than all the others and in the same proportions.
@@ -136,7 +156,7 @@ class PlanFinder:
         value, *uses = (self._number(line.cells[j]) for j in self._modelled)
         if value == 0 and (is_nothing(line.cells[self._modelled[0]]) or not any(uses)):
             return True
-        if any(looks_numeric(line.cells[j]) for j in self._others):  # such as a bound
+        if self._has_a_bound(line):
             return False
         values, *columns = (self._column(j, items) for j in self._modelled)
         gains = [k for k in values if k and k > 0]

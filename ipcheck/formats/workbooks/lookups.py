@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
+from ipcheck.formats.workbooks.criteria import matches
 from ipcheck.formats.workbooks.places import LAST_COLUMN, LAST_ROW, Area
 from ipcheck.formats.workbooks.site import Result, Site
-from ipcheck.formats.workbooks.sums import matches
 from ipcheck.formats.workbooks.syntax import OMITTED, Literal, Name, Node, Reference, parsed
 from ipcheck.formats.workbooks.values import (
     CellError,

@@ -11,7 +11,7 @@ from ipcheck.formats.workbooks.records import records_of
 from ipcheck.formats.workbooks.solver_model import solver_instance
 from ipcheck.formats.workbooks.solver_setup import solver_sheets
 from ipcheck.model.instance import Instance
-from ipcheck.model.noise import reading_a_file
+from ipcheck.model.reading import reading_a_file
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import position_of
 

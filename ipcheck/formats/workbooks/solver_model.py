@@ -78,6 +78,13 @@ def solver_instance(book: Book, sheet: str, source: Source) -> Instance:
         )
     rows = [row for row in rows if _limits_something(row, setup.calculator)]
     inst = _instance(objective, rows, variables, setup, Labels(book, sheet), source)
+    if not isinstance(objective.value, Linear):
+        vars(inst)["no_objective"] = "Solver has no objective cell, so every plan is optimal"
+        if objective.cell:
+            cell = objective.cell.address(sheet)
+            vars(inst)["no_objective"] = (
+                f"the objective cell {cell} holds no variable, so every plan has this value"
+            )
     check = setup.calculator.check
     if not check.not_numbers:
         vars(inst)["saved_plan"] = (*check.plan.values(), 1)[: inst.n]

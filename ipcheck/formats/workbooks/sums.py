@@ -1,19 +1,16 @@
 """The functions that add up ranges, and so may be linear in the variables there."""
 
-import re
 from collections.abc import Callable, Iterator
-from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import reduce
 from itertools import product
 
-from ipcheck.formats.numerals import is_numeral
 from ipcheck.formats.sheets.cell_numbers import looks_numeric
 from ipcheck.formats.source import quoted
+from ipcheck.formats.workbooks.criteria import criterion_test
 from ipcheck.formats.workbooks.places import Area, Place
 from ipcheck.formats.workbooks.site import Result, Site
 from ipcheck.formats.workbooks.syntax import Node
 from ipcheck.formats.workbooks.values import (
-    COMPARISONS,
     Amount,
     CellError,
     Grid,
@@ -24,18 +21,14 @@ from ipcheck.formats.workbooks.values import (
     as_grid,
     combination,
     each_cell,
-    fixed,
     is_amount,
     number,
     over,
     power,
     require_small,
-    sort_key,
     times,
     usable,
 )
-
-_CRITERION = re.compile(f"({'|'.join(COMPARISONS)})?(.*)", re.DOTALL)
 
 
 def grids(site: Site, arguments: tuple[Node, ...]) -> Iterator[Grid]:
@@ -174,7 +167,7 @@ def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
 
     def shares(keys: Grid, criterion: Scalar) -> Grid:
         """A network has thousands of arcs and a SUMIF for each node, so each key is tested once."""
-        holds, cells = _test_of(criterion), dict[Place, Scalar]()
+        holds, cells = criterion_test(criterion), dict[Place, Scalar]()
         rest = share(keys.rest, holds)
         for places in keys.alike:
             if (own := share(keys.cells[places[0]], holds)) != rest:
@@ -192,44 +185,3 @@ def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
         return combination(amounts(as_grid(each_cell(part, chosen, *masks))))
 
     return each_cell(summed, *map(site.value, conditions[1::2]))
-
-
-def _test_of(criterion: Scalar) -> Callable[[Scalar], bool]:
-    """From a value, or from text such as ">=5" or "wood*"."""
-    sign, wanted = "", fixed(criterion)
-    if isinstance(criterion, str):
-        [(sign, wanted), *_] = _CRITERION.findall(criterion)
-        truth = {"true": True, "false": False}.get(wanted.casefold(), wanted)
-        wanted = amount(wanted) if is_numeral(wanted.strip()) else truth
-    key = sort_key(0 if wanted is None else wanted)
-
-    def holds(value: Scalar) -> bool:
-        if fixed(value) is None:
-            return (wanted == "") == (sign in ("", "=")) and sign in ("", "=", "<>")
-        if sign in ("", "=") and isinstance(value, str) and is_numeral(value.strip()):
-            value = Fraction(number(value)) if key[0] == 0 else value
-        if sign in ("", "=", "<>"):
-            return matches(value, key) != (sign == "<>")
-        return sort_key(value)[0] == key[0] and COMPARISONS[sign](value, wanted)
-
-    return holds
-
-
-def matches(value: Scalar, key: tuple[int, object]) -> bool:
-    """Whether `value` has this `sort_key`, in whose text * and ? are wildcards."""
-    if isinstance(value, str) and isinstance(key[1], str):
-        return _pattern(key[1]).fullmatch(value.casefold()) is not None
-    return sort_key(value) == key
-
-
-@lru_cache(maxsize=2**12)
-def _pattern(wanted: str) -> re.Pattern[str]:
-    """Each part after a * takes its first fit, so that a run of them cannot backtrack."""
-    parts = [""]
-    for piece in re.findall("~[*?~]|.", wanted, re.DOTALL):
-        if piece == "*":
-            parts.append("")
-        else:
-            parts[-1] += "." if piece == "?" else re.escape(piece[-1])
-    middle = "".join(f"(?>.*?{part})" for part in parts[1:-1])
-    return re.compile(parts[0] + middle + f".*{parts[-1]}" * (len(parts) > 1), re.DOTALL)

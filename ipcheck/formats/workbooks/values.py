@@ -15,6 +15,7 @@ from ipcheck.formats.workbooks.places import Cell, Place
 from ipcheck.model.exact import Exact, exact, magnitude
 
 _LARGEST_ARRAY = 2 * 10**6
+_DIGITS_IN_TEXT = 15
 LONGEST_BITS = 1300
 """Of a numerator or a denominator. Compound interest would otherwise make them any length."""
 
@@ -288,9 +289,18 @@ COMPARISONS = {
     ">": _comparison(operator.gt),
     "=": _comparison(operator.eq),
 }
+
+
+def _joined(one: Scalar, other: Scalar) -> str:
+    """After a sign such as ">", a number is read back by a criterion, in whatever language."""
+    if isinstance(one, str) and one in COMPARISONS and is_amount(fixed(other)):
+        return f"{one}{float(number(other)):.{_DIGITS_IN_TEXT}g}"
+    return text(one) + text(other)
+
+
 OPERATORS: dict[str, Callable[[Scalar, Scalar], Scalar]] = {
     **COMPARISONS,
-    "&": lambda one, other: text(one) + text(other),
+    "&": _joined,
     "+": lambda one, other: combination([(amount(one), 1), (amount(other), 1)]),
     "-": lambda one, other: combination([(amount(one), 1), (amount(other), -1)]),
     "*": times,

@@ -59,11 +59,9 @@ def test_objective_constants(edited, replacements):
     assert quietly(read, edited(*replacements)) == BAKERY.replace(constant=5)
 
 
-def test_a_minimised_objective_is_negated_with_its_constant(edited):
+def test_a_minimised_objective_stays_as_it_is(edited):
     path = edited("Maximize", "Minimize", "4.5 loaf + 8 cake + ", "1 - 4.5 loaf - 8 cake - ")
-    inst, said = with_warnings(read, path)
-    assert inst == BAKERY.replace(constant=-1)
-    assert "negated" in said
+    assert quietly(read, path) == BAKERY.replace(c=-BAKERY.c, constant=1, minimize=True)
 
 
 @pytest.mark.parametrize("rows", ["few: cake <= 2", "few: - cake >= -2.5\n loaf >= 0"])

@@ -52,9 +52,8 @@ def test_an_integer_column_with_no_bound_line_is_binary(edited):
 
 def test_the_objective_is_minimised_by_default_and_its_rhs_is_a_negated_constant(edited):
     inst, said = with_warnings(read, edited(SENSE, "", "BOUNDS", " RHS takings 3\nBOUNDS"))
-    assert inst == BAKERY.replace(c=-BAKERY.c, constant=3)
-    assert "negated" in said
-    assert "zero everywhere" in said
+    assert inst == BAKERY.replace(minimize=True, constant=-3)
+    assert "it costs least to take nothing" in said
     assert "--maximize" in said
 
 

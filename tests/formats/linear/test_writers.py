@@ -10,7 +10,11 @@ from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 from tests.formats.support import BAKERY, highs_model, quietly, with_warnings
 
-pytestmark = pytest.mark.filterwarnings("ignore::ipcheck.support.errors.InputWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::ipcheck.support.errors.InputWarning"),
+    pytest.mark.lowest,
+    pytest.mark.pulp,
+]
 a_few = settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
@@ -38,7 +42,7 @@ def by_name(inst):
         name: (inst.c[j], upper[j], dict(zip(inst.rows, inst.A[:, j], strict=True)))
         for j, name in enumerate(inst.variables)
     }
-    return columns, dict(zip(inst.rows, inst.b, strict=True)), inst.constant
+    return columns, dict(zip(inst.rows, inst.b, strict=True)), inst.constant, inst.minimize
 
 
 def pulp_problem(inst, sign=1):
@@ -57,6 +61,7 @@ def pulp_problem(inst, sign=1):
 @given(inst=instances(), sign=st.sampled_from([1, -1]))
 def test_pulp(tmp_path, inst, sign):
     problem = pulp_problem(inst, sign)
+    inst = inst.replace(c=sign * inst.c, constant=sign * inst.constant, minimize=sign < 0)
     assert by_name(Instance.from_pulp(problem)) == by_name(inst)
     problem.writeLP(str(tmp_path / "m.lp"))
     problem.writeMPS(str(tmp_path / "m.mps"))

@@ -65,10 +65,14 @@ def test_what_is_no_part_of_the_model_is_left_out_with_a_warning(sheet, text):
 
 
 @pytest.mark.parametrize(
-    "text", [ACROSS.format(300, 45, 12), ACROSS.format(910, 154, 52) + "|Max,,,,1"]
+    ("text", "is_suspected"),
+    [(ACROSS.format(300, 45, 12), True), (ACROSS.format(910, 154, 52) + "|Max,,,,1", False)],
 )
-def test_a_large_last_item_stays_if_it_is_out_of_proportion_or_has_a_bound(sheet, text):
-    assert quietly(read, sheet(text), upper=9).n == 4
+def test_a_large_last_item_stays_if_it_is_out_of_proportion_or_has_a_bound(
+    sheet, text, is_suspected
+):
+    inst, said = with_warnings(read, sheet(text), upper=9)
+    assert (inst.n, "'X' stands before the signs" in said, bool(said)) == (4, *[is_suspected] * 2)
 
 
 def test_subtotals_with_any_label(sheet):

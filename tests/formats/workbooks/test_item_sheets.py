@@ -15,6 +15,8 @@ from tests.formats.support import (
     workbook,
 )
 
+pytestmark = pytest.mark.lowest
+
 
 def with_cell(line, column, content):
     lines = [[*cells, None] for cells in BAKERY_LINES]

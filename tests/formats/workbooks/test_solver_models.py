@@ -12,6 +12,8 @@ from tests.formats.support import BAKERY_LINES, quietly, refusal, with_warnings
 from tests.formats.workbooks.resave import JOINERY, SAVED
 from tests.formats.workbooks.support import book, shop, solver, table
 
+pytestmark = pytest.mark.lowest
+
 SHOP = Instance(
     [[5, 20, 12], [2, 5, 6]],
     [45, 80, 70],

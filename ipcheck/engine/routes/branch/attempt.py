@@ -150,17 +150,21 @@ class Attempt:
 
     @property
     def correction(self) -> str:
-        """Where the solver's answer does not stand, what it said and what is wrong with that."""
+        """Where the solver's answer is refuted, what it said and what is wrong with that."""
         word, inst = self.word, self.instance
         if not word or self.word_stands or word.status not in _ANSWERS:
             return ""
         if word.status != "optimal" or word.x is None or word.bound is None:
             is_refuted = self.outcome or (word.status == "infeasible" and self.x)
             return f"HiGHS wrongly calls the model {word.status}" if is_refuted else ""
-        value = brief_text(inst.units.value(Fraction(word.bound)))
+        claimed = Fraction(word.bound)
+        value = brief_text(inst.units.value(claimed))
+        if self.gain is not None and self.gain > claimed:
+            return f"HiGHS wrongly gives {value} as the optimum"
+        if not self.outcome:  # its value may yet be right
+            return ""
         x = rounded_where_near(inst, [exact(entry, "an entry of x") for entry in word.x.tolist()])
-        is_beaten = self.gain is not None and self.gain > word.bound
-        if is_beaten or not (missed := breaches(inst, self.beta, x)):
+        if not (missed := breaches(inst, self.beta, x)):
             return f"HiGHS wrongly gives {value} as the optimum"
         return (
             f"within its tolerance HiGHS finds the model feasible, with the value {value}, but as "

@@ -165,7 +165,8 @@ class BranchRoute(Route):
         if reason == OUT_OF_BUDGET and self.is_insisted:
             reason = TIME_IS_UP  # the solver was asked only for a hint, and the search went on
         reason = _FAILED_RECHECK if reason in ("optimal", "unbounded") else reason
-        bound = None if attempt.correction or word.bound is None else self._rounded(word.bound)
+        is_doubted = attempt.correction or reason == _FAILED_RECHECK
+        bound = None if is_doubted or word.bound is None else self._rounded(word.bound)
         return Answer(UNKNOWN, "solver", doubt=Doubt(reason, gain, x, bound))
 
     def _rounded(self, bound: float) -> Exact:
