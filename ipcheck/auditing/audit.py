@@ -1,21 +1,30 @@
 """`ipcheck.audit`, which tells what kind of candidate it has been given."""
 
 import re
+import time
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ipcheck.auditing.answers import judge_solution, judge_status, judge_value
+from ipcheck.auditing.answers import judge_status, judge_value
 from ipcheck.auditing.certificate import judge_certificate, opened
-from ipcheck.auditing.report import AuditReport
+from ipcheck.auditing.report import AnswerReport, AuditReport
+from ipcheck.auditing.solution import judge_solution
 from ipcheck.engine.build import effort_of
 from ipcheck.engine.routes.branch.meter import Meter
 from ipcheck.formats.linear.pulp_problem import solution_in_pulp
-from ipcheck.formats.solutions import looks_like_a_solution, read_solution, saved_plan
+from ipcheck.formats.solutions import (
+    StatedSolution,
+    looks_like_a_solution,
+    read_solution,
+    saved_plan,
+)
 from ipcheck.formats.source import plain_name
+from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance, as_instance, is_pulp_problem
 from ipcheck.proving.single import ProvedAnswer, proved_answer
@@ -83,23 +92,43 @@ def audit(
         return judge_certificate(model, candidate, watch)
     if model is None:
         raise InputError(f"only a certificate can be checked without a model, and this is a {kind}")
-    if kind == "table":
-        from ipcheck.auditing.compare import compare_tables  # which brings in pandas
+    if kind != "table":
+        return _judged_answer(model, kind, candidate, encoding, effort.time_limit, watch)
+    from ipcheck.auditing.compare import compare_tables  # which brings in pandas
 
-        return compare_tables(model, candidate, vary, complete, solver, encoding, effort, watch)
+    return compare_tables(model, candidate, vary, complete, solver, encoding, effort, watch)
 
-    def prove(enough: Exact | None, start: list[Exact] | None) -> ProvedAnswer:
-        return proved_answer(model, None, Meter(seconds=effort.time_limit), watch, enough, start)
 
+def _judged_answer(
+    inst: Instance, kind: str, candidate: Any, encoding: str | None, seconds: float, watch: Progress
+) -> AnswerReport:
+    deadline = time.monotonic() + seconds
+
+    def solve(
+        model: Instance, enough: Exact | None = None, start: list[Exact] | None = None
+    ) -> ProvedAnswer:
+        # What follows a search that used up the time is mostly one LP, and gets a little more.
+        left = max(deadline - time.monotonic(), seconds / 10)
+        return proved_answer(model, None, Meter(seconds=left), watch, enough, start)
+
+    prove = partial(solve, inst)
     if kind == "status":
-        return judge_status(model, candidate, prove)
-    if kind == "value":
-        return judge_value(model, exact(candidate, "the claimed value"), prove)
+        report = judge_status(inst, candidate, prove)
+    elif kind == "value":
+        report = judge_value(inst, exact(candidate, "the claimed value"), prove)
+    elif (stated := _stated_solution(inst, candidate, encoding)).x is None:
+        report = judge_status(inst, stated.status, prove)
+    else:
+        report = judge_solution(inst, stated, prove, solve)
+    return report.with_caveats(caveats(inst))
+
+
+def _stated_solution(inst: Instance, candidate: Any, encoding: str | None) -> StatedSolution:
     if is_pulp_problem(candidate):
-        return judge_solution(model, solution_in_pulp(candidate, model), prove)
+        return solution_in_pulp(candidate, inst)
     if candidate is None or plain_name(candidate).suffix.lower() in WORKBOOKS:
-        return judge_solution(model, saved_plan(model, candidate), prove)
-    return judge_solution(model, read_solution(candidate, model, encoding), prove)
+        return saved_plan(inst, candidate)
+    return read_solution(candidate, inst, encoding)
 
 
 def kind_of(candidate: Any, inst: Instance | None) -> str:

@@ -2,11 +2,13 @@
 
 import gzip
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, cast
 
 from ipcheck.auditing.report import AnswerReport
 from ipcheck.formats.source import FilePath, blame
+from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import readable_text
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.certificates.checking import check_certificate
@@ -25,28 +27,46 @@ def judge_certificate(inst: Instance | None, path: FilePath, progress: Progress)
             raise InputError(f"the gzip data is damaged ({error}); copy the file again") from None
     if flaw:
         return AnswerReport.of("wrong", [f"Invalid: {flaw}."])
-    match, about = Match([], 1, 0), "the model in it"
-    if inst is not None:
-        try:
-            match, about = matched(statement, inst, inst.rhs), "this model"
-        except AnotherModel as error:
-            lines = [f"The certificate is valid, but it is about another model: {error}."]
-            return AnswerReport.of("wrong", lines)
-    shown = _what_is_shown(statement, match, about)
-    return AnswerReport.of("right", [f"Valid: in {counted(steps, 'step')} it proves {shown}."])
+    if inst is None:
+        return _what_is_shown(statement, steps, Match([], 1, 0), "the model in it")
+    try:
+        match, model = _matched_either_way(statement, inst)
+    except AnotherModel as error:
+        lines = [f"Wrong: the certificate is valid, but it is about another model: {error}."]
+        return AnswerReport.of("wrong", lines).with_caveats(caveats(inst))
+    about = "this model" if model is inst else "this model, with every digit as written,"
+    return _what_is_shown(statement, steps, match, about).with_caveats(caveats(model))
 
 
-def _what_is_shown(statement: Statement, match: Match, about: str) -> str:
+def _matched_either_way(statement: Statement, inst: Instance) -> tuple[Match, Instance]:
+    """With the model that it is about: `inst`, or `inst` before its float noise was cleaned."""
+    try:
+        return matched(statement, inst, inst.rhs), inst
+    except AnotherModel:
+        with suppress(InputError):  # with all its digits, a number may be out of range
+            if inst.as_written:
+                written = inst.as_written()
+                return matched(statement, written, written.rhs), written
+        raise
+
+
+def _what_is_shown(statement: Statement, steps: int, match: Match, about: str) -> AnswerReport:
     value, bound = match.value(statement.attained), match.value(statement.bound)
+    proves = f"in {counted(steps, 'step')} it proves"
     if statement.is_infeasible:
-        return f"that {about} is infeasible"
+        return AnswerReport.of("right", [f"Valid: {proves} that {about} is infeasible."])
     if value is not None and value == bound:
-        return f"that the optimum of {about} is {readable_text(value)}"
+        optimum = f"the optimum of {about} is {readable_text(value)}"
+        return AnswerReport.of("right", [f"Valid: {proves} that {optimum}."])
     parts = [
         *([] if value is None else [f"some solution is as good as {readable_text(value)}"]),
         *([] if bound is None else [f"no solution is better than {readable_text(bound)}"]),
     ]
-    return f"only that for {about} {', and '.join(parts)}" if parts else "nothing"
+    if not parts:
+        nothing = f"Undecided: the certificate claims no bound, so it proves nothing about {about}"
+        return AnswerReport.of("undecided", [f"{nothing.removesuffix(',')}."])
+    shown = f"{proves} only that for {about} {', and '.join(parts)}"
+    return AnswerReport.of("right", [f"Valid, but the optimum is not settled: {shown}."])
 
 
 def opened(path: FilePath) -> IO[bytes]:

@@ -104,7 +104,8 @@ def _not_superadditive(z: Claimed, row: int) -> str:
     for u, v, total in (as_sum, as_term):
         breaks = (v >= 0) & (total >= 0) & (z.values[u] + z.values[v] > z.values[total])
         for i in np.flatnonzero(breaks)[:1]:
-            return f"{z.text(u[i])} and {z.text(v[i])}, but only {z.text(total[i])}"
+            sense = ", where −z should be superadditive" * z.inst.minimize
+            return f"{z.text(u[i])} and {z.text(v[i])}, but only {z.text(total[i])}{sense}"
     return ""
 
 

@@ -1,9 +1,10 @@
 """What an audit found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
+from ipcheck.model.caveats import with_caveats
 from ipcheck.model.exact import number_text
 from ipcheck.model.rounding import ROUNDED_COPY
 from ipcheck.proving.single import ProvedAnswer
@@ -19,7 +20,7 @@ class AuditReport:
     Attributes:
         ok: whether the verdict is "right".
         verdict: "right" or "wrong". A solution may also be "not optimal" or "infeasible", and any
-            single answer is "undecided" if time ran out.
+            single answer is "undecided" if time ran out. So is a certificate that proves nothing.
         checked: how many cells were compared.
         cells: how many the box has.
         wrong: how many of those compared are wrong.
@@ -33,6 +34,7 @@ class AuditReport:
         first_missing: the first of those, in lexicographic order; or None.
         proved: whether every true value that was used is proved. If not, some rest on solvers.
         rounded: whether all this is about a copy of the model with its long numbers rounded.
+        caveats: as for `ProvedAnswer`. The verdict's sentence repeats them.
         proof: for a single answer only, the `ProvedAnswer` that it was compared with; or None.
     """
 
@@ -48,6 +50,7 @@ class AuditReport:
     first_missing: tuple[int | float, ...] | None = None
     proved: bool = True
     rounded: bool = False
+    caveats: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def verdict(self) -> Verdict:
@@ -61,7 +64,7 @@ class AuditReport:
         return self.ok
 
     def __str__(self) -> str:
-        lines = [self._comparison()]
+        lines = [_with_caveats_in_first_line(self._comparison(), self.caveats)]
         if self.first_missing is not None:
             first = vector_text(self.first_missing)
             lines.append(f"Incomplete: {count_text(self.missing)} missing, first β = {first}.")
@@ -104,9 +107,18 @@ class AnswerReport(AuditReport):
             1, 1, wrong, evidence=text, proved=verdict != "undecided", finding=verdict, **known
         )
 
+    def with_caveats(self, caveats: tuple[str, ...]) -> "AnswerReport":
+        evidence = _with_caveats_in_first_line(self.evidence, caveats)
+        return replace(self, caveats=caveats, evidence=evidence)
+
     @property
     def verdict(self) -> Verdict:
         return self.finding
 
     def __str__(self) -> str:
         return self.evidence
+
+
+def _with_caveats_in_first_line(text: str, caveats: tuple[str, ...]) -> str:
+    verdict, *rest = text.split("\n")
+    return "\n".join([printable(with_caveats(verdict, caveats)), *rest])

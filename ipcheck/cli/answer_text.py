@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from ipcheck.engine.answers import Doubt
 from ipcheck.engine.methods import RouteName
+from ipcheck.model.caveats import caveats, with_caveats
 from ipcheck.model.exact import (
     Exact,
     magnitude,
@@ -55,6 +56,7 @@ def answer_line(inst: Instance, function: str, b: list[Exact], answered: Answere
         entries.append("the rest at b" if shown else "b")
     verb = "=" if value > UNKNOWN else "is"
     line = f"{function}{vector_text(entries)} {verb} {value_text(inst, value)}"
+    line = with_caveats(line, caveats(inst))
     if doubt:
         line += f": {doubt.text(inst.units)}"
         line += "" if doubt.x is None else f"; that solution is {solution_text(inst, doubt.x)}"
@@ -76,6 +78,8 @@ def answer_record(inst: Instance, answered: AnsweredQuery, has_names: bool) -> d
         )
         best_x = None if doubt.x is None else list(map(plain_number, doubt.x.tolist()))
         record |= {"reason": doubt.reason, "best": best, "best_solution": best_x, "bound": bound}
+    if remarks := caveats(inst):
+        record["caveats"] = remarks
     if has_names:
         used = shown and {
             name: count for name, count in zip(inst.variables, shown, strict=True) if count

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -62,6 +63,7 @@ def audit(
     given: Any = candidate if claimed is None else _claim(claimed)
     inst = saved = None
     if given is not None or plain_name(file).suffix.lower() in WORKBOOKS:
+        reading = replace(reading, takes_negative_upper=True)
         inst, saved = shared.open_source(file, reading, max_memory)
     elif kind_of(given := file, None) != "certificate":
         raise InputError(f"Missing argument CANDIDATE: {_CHOICES}")

@@ -58,6 +58,7 @@ def _summary(vf: "ValueFunction") -> str:
     from ipcheck.cli.answer_text import value_text
     from ipcheck.engine.methods import ROUTES
     from ipcheck.engine.value_function import extent_text, function_name
+    from ipcheck.model.caveats import caveats, with_caveats
 
     inst, box, store, parts = vf.instance, vf.box, vf.store, []
     b = inst.rhs[None, list(box.rows)]
@@ -65,7 +66,8 @@ def _summary(vf: "ValueFunction") -> str:
     if box.is_open or box.holds(b)[0]:
         answers = store.answer(b, False)
         value = answers.value_at_b(inst.units)
-        parts.append(f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}")
+        at_b = f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}"
+        parts.append(with_caveats(at_b, caveats(inst)))
         by_solver |= ROUTES[answers.routes[0]] == "solver"
     parts.append(
         f"{extent_text(store)}, {store.method if store.is_listed else 'answered on demand'}"
@@ -73,7 +75,7 @@ def _summary(vf: "ValueFunction") -> str:
     if by_solver or store.planner.rests_on_solver:
         solves = counted(store.planner.solves, "solve")
         parts.append(
-            f"{solves}, and what HiGHS calls optimal is not proved (--method branch proves it)"
+            f"{solves}, and what HiGHS calls optimal is not proved (--method branch is exact)"
         )
     return "; ".join(parts)
 

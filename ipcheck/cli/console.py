@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from ipcheck.cli.streams import CLOSED_PIPE
+from ipcheck.cli.streams import CLOSED_PIPE, outlasting_the_reader
 from ipcheck.support.errors import InputError, InputWarning, SolverError
 from ipcheck.support.notices import LOGGER, LONG_SECONDS
 from ipcheck.support.progress import Progress
@@ -45,7 +45,8 @@ def with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
                 notes = _Notes()
                 LOGGER.addHandler(notes)
                 try:
-                    command(**options)
+                    with outlasting_the_reader(options.get("out")):
+                        command(**options)
                 finally:
                     LOGGER.removeHandler(notes)
                     print(end="", flush=True)  # a failed write must show here, and not at exit

@@ -37,7 +37,7 @@ MaxMemory = Annotated[str | None, option("SIZE", MEMORY_HELP)]
 Vary = Annotated[list[str] | None, option(*VARY_HELP)]
 TimeLimit = Annotated[
     float | None,
-    option("SECONDS", "For HiGHS and its proof at one β. By default there is no limit."),
+    option("SECONDS", "For HiGHS and the search at one β. By default there is no limit."),
 ]
 CertificateOut = Annotated[Path | None, option("FILE", "Save the certificate here, as VIPR.")]
 SolverName = Annotated[str, option("NAME", SOLVER_HELP)]

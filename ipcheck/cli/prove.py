@@ -51,7 +51,8 @@ def prove(
         raise InputError("`prove` takes one --rhs; name several rows as in wood=9,hours=7")
     if out:
         require_replaceable(out, [file])
-    inst, saved = shared.open_source(file, replace(reading, fallback_capacity=given), None)
+    reading = replace(reading, fallback_capacity=given, takes_negative_upper=True)
+    inst, saved = shared.open_source(file, reading, None)
     if saved and saved.k != inst.n:
         raise InputError(f"{file} holds z_{saved.k}, but `prove` is about z; give it the model")
     beta = rhs_entries(given[0], Box.of(inst, is_open=True)) if given else None
@@ -102,16 +103,18 @@ def _stopping_gently(stop: Callable[[], None]) -> Iterator[None]:
 
 
 def _lines(inst: "Instance", answer: "ProvedAnswer") -> Iterator[str]:
+    from ipcheck.model.caveats import with_caveats
     from ipcheck.model.exact import readable_text
     from ipcheck.oracle.evidence import solution_text
 
     value, bound = ("none" if k is None else readable_text(k) for k in (answer.value, answer.bound))
     if not answer.proved:
-        yield "Not proved: the search was stopped."
+        yield with_caveats("Not proved: the search was stopped.", answer.caveats)
         yield f"Best value found: {value}"
         yield f"Proved bound: {bound}"
     else:
-        yield f"Proved {answer.status}{f': {value}' if answer.status == 'optimal' else '.'}"
+        verdict = f"Proved {answer.status}{f': {value}' if answer.status == 'optimal' else '.'}"
+        yield with_caveats(verdict, answer.caveats)
     if answer.x:
         yield f"Solution: {solution_text(inst, answer.x)}"
     if answer.ray:
@@ -139,4 +142,5 @@ def _record(inst: "Instance", answer: "ProvedAnswer") -> dict[str, Any]:
         "variables": inst.variables,
         "evidence": answer.evidence,
         "note": answer.note,
+        "caveats": answer.caveats,
     }

@@ -38,7 +38,7 @@ def query(
     """Give the value and a solution at any right-hand sides."""
     from ipcheck.cli.questions import Questions
 
-    reading = replace(reading, fallback_capacity=tuple(rhs or ()))
+    reading = replace(reading, fallback_capacity=tuple(rhs or ()), takes_negative_upper=True)
     inst, saved = shared.open_source(file, reading, max_memory)
     questions = Questions(inst, saved, rhs or [], rhs_file, reading.encoding)
     limits = {"time_limit": time_limit, "max_memory": max_memory}

@@ -57,6 +57,7 @@ def sensitivity(
     from ipcheck.cli.rhs_option import rhs_entries
     from ipcheck.engine.build import effort_of
     from ipcheck.model.box import Box
+    from ipcheck.model.caveats import caveats
     from ipcheck.model.instance import first_columns
     from ipcheck.reporting.sensitivity_text import Wording
 
@@ -76,7 +77,8 @@ def sensitivity(
         )
     wording = Wording(inst, found, wanted, are_chosen=bool(chosen))
     if as_json:
-        records = (json.dumps(_for_json(record(base, finding))) for finding in found)
+        remarks = {"caveats": caveats(inst)} if caveats(inst) else {}
+        records = (json.dumps(_for_json(record(base, finding)) | remarks) for finding in found)
         print("[", ",\n".join(records), "]", sep="\n")
     else:
         print(_first_line(base, saved.k if saved else inst.n), *wording.lines(), sep="\n")

@@ -15,15 +15,19 @@ CLOSED_PIPE = 141
 class _Stream:
     """Ends the program at a closed pipe. Click and Rich would exit with 1, which is a finding."""
 
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
+    failures: list[BaseException] | None = None
+    """While a file is still to be written, what would have ended the program."""
+
+    def __init__(self, stream: TextIO, name: str) -> None:
+        self._stream, self._name = stream, name
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
         with self._watched():
-            return self._stream.write(text)
+            self._stream.write(text)
+        return len(text)
 
     def flush(self) -> None:
         with self._watched():
@@ -36,20 +40,36 @@ class _Stream:
         except OSError as error:
             # Python flushes once more as it exits, and would complain again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
-            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's word
-                raise
-            raise SystemExit(CLOSED_PIPE) from None
+            is_closed = error.errno in (errno.EPIPE, errno.EINVAL)  # the second is Windows's word
+            error.filename = self._name
+            failure = SystemExit(CLOSED_PIPE) if is_closed else error
+            if _Stream.failures is None:
+                raise failure from None
+            _Stream.failures.append(failure)
+
+
+@contextmanager
+def outlasting_the_reader(out: object) -> Iterator[None]:
+    """If there is a file `out` to write, a stream that fails ends the program only after this."""
+    failures: list[BaseException] = []
+    _Stream.failures = failures if out else None
+    try:
+        yield
+    finally:
+        _Stream.failures = None
+    if failures:
+        raise failures[0]
 
 
 @contextmanager
 def guarded_streams() -> Iterator[None]:
     """Within this, any character can be printed, and a closed pipe is a quiet exit."""
     guarded = []
-    for name in ("stdout", "stderr"):
+    for name, title in (("stdout", "standard output"), ("stderr", "standard error")):
         stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-            guarded.append(_Stream(stream))
+            guarded.append(_Stream(stream, title))
             setattr(sys, name, guarded[-1])
     try:
         yield

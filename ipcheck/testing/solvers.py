@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipcheck.auditing.answers import judge_solution, judge_status, judge_value, what_is_known
+from ipcheck.auditing.answers import judge_status, judge_value, what_is_known
 from ipcheck.auditing.audit import STATUSES
 from ipcheck.auditing.report import AnswerReport
+from ipcheck.auditing.solution import judge_solution
 from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import require_count
 from ipcheck.engine.routes.branch.meter import Meter
@@ -163,7 +164,7 @@ def _judged(inst: Instance, answer: Any, truth: ProvedAnswer) -> tuple[str, Answ
     x = [exact(entry, "an entry of x") for entry in answer]
     if len(x) != inst.n:
         raise InputError(f"x needs one entry for each variable, which is {inst.n} here")
-    return "solution", judge_solution(inst, StatedSolution("", x), prove)
+    return "solution", judge_solution(inst, StatedSolution.of_floats(x), prove, _truth)
 
 
 def _shown(answer: Any) -> str:

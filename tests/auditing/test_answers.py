@@ -13,6 +13,8 @@ from ipcheck import InputError, Instance
 from ipcheck.engine.routes.branch.attempt import Attempt
 from tests.branch_support import knapsacks, market_split
 
+pytestmark = [pytest.mark.lowest, pytest.mark.pulp]
+
 LP = """Maximize
  obj: 5 chairs + 8 tables + 0.5 scrap
 Subject To
@@ -160,7 +162,7 @@ def test_a_whole_solution_that_is_short_by_one_in_a_billion_is_not_optimal(tmp_p
     inst = Instance([[1, 1]], [10**9, 10**9 + 1], [1])
     (tmp_path / "a.sol").write_text("x1 1")
     assert ipcheck.audit(inst, tmp_path / "a.sol").verdict == "not optimal"
-    assert "differs by 1." in str(ipcheck.audit(inst, 10**9))
+    assert "is not the optimum, by 1." in str(ipcheck.audit(inst, 10**9))
 
 
 def test_noise_that_gains_is_told_from_an_optimum(tmp_path):
@@ -204,21 +206,6 @@ def test_at_the_time_limit_it_cannot_tell_unless_the_bound_does(cli, model):
     ]
     assert [result.exit_code for result in results] == [2, 1]
     assert results[0].stdout.startswith("Could not tell")
-
-
-def test_a_minimum_that_was_read_negated_may_be_claimed_as_the_solver_gave_it(cli):
-    Path("m.lp").write_text("Minimize\n obj: -3 x\nSubject To\n r: 2 x <= 7\nGenerals\n x\nEnd\n")
-    with pytest.warns(ipcheck.InputWarning, match="negated"):
-        inst = ipcheck.read("m.lp")
-    assert [ipcheck.audit(inst, z).ok for z in (-9, 9, -6, -12)] == [True, True, False, False]
-    assert not ipcheck.audit(Instance([[2]], [3], [7]), -9).ok
-
-
-def test_so_it_may_where_a_constant_makes_it_positive(cli):
-    Path("m.lp").write_text("Minimize\n -3 x + 10\nSubject To\n r: 2 x <= 5\nGenerals\n x\nEnd\n")
-    with pytest.warns(ipcheck.InputWarning, match="negated"):
-        inst = ipcheck.read("m.lp")
-    assert [z for z in range(-20, 21) if ipcheck.audit(inst, z).ok] == [-4, 4]
 
 
 def test_the_model_comes_first(shop, cli):

@@ -12,6 +12,8 @@ from ipcheck import Instance
 from ipcheck.propositions.registry import PAPER_CLAIMS
 from tests.support import PAPER_EXAMPLE, ROOT, start
 
+pytestmark = pytest.mark.lowest
+
 WORKSHOP = Instance(
     [[2, 5], [3, 7]], [7.25, 19], [23, 29], rows=["wood", "hours"], variables=["chair", "table"]
 )

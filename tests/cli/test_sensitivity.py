@@ -9,6 +9,8 @@ from ipcheck import Instance
 from tests.reporting.browser import measured
 from tests.support import ROOT, family
 
+pytestmark = pytest.mark.lowest
+
 WORKSHOP = ROOT / "examples" / "workshop.csv"
 
 
