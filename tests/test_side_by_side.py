@@ -11,7 +11,7 @@ import pytest
 from ipcheck.support.notices import LOGGER
 from ipcheck.support.side_by_side import side_by_side
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.lowest]
 
 
 def square(caller, in_a_helper, number, progress):

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 FilePath: TypeAlias = str | PathLike[str]
 
 SOLVER_HELP = "cbc, highs, another of PuLP's solvers, or the path of a CBC program."
-METHOD_HELP = "|".join(METHODS), "A table, the minimal vectors, group tables, HiGHS, or a proof."
+METHOD_HELP = (
+    "|".join(METHODS),
+    "A table, the minimal vectors, group tables, HiGHS or exact search.",
+)
 VARY_HELP = "ROW[=LOW:HIGH]", "A row that varies, by default from 0 to b; may be repeated."
 COLLECTION_HELP = "paper|classics", "The paper's claims, or classical theorems and false beliefs."
 MEMORY_HELP = "Such as 500MB. By default 4GB, or half the machine's memory."

@@ -1,12 +1,8 @@
 """The default run asks as users ask: it finds faults planted anywhere on the way to an answer."""
 
-import inspect
-import sys
-import textwrap
 from dataclasses import replace
 from itertools import islice
 
-import numba
 import pytest
 
 import ipcheck
@@ -15,6 +11,7 @@ from ipcheck.analysis import needed_columns, relaxation
 from ipcheck.analysis.sensitivity import findings
 from ipcheck.analysis.sensitivity.moving_row import MovingRow
 from ipcheck.analysis.sensitivity.stepped_row import SteppedRow
+from ipcheck.analysis.sensitivity.traced_row import TracedRow
 from ipcheck.campaign.checks.usage import models, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner
 from ipcheck.campaign.options import VerifyOptions
@@ -22,6 +19,7 @@ from ipcheck.campaign.running import batches
 from ipcheck.engine import storage, value_function
 from ipcheck.engine.answers import Answer, Answers, Doubt
 from ipcheck.engine.curves import table
+from ipcheck.engine.curves.tracer import Tracer
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Reduction, Tabulation
 from ipcheck.engine.routes.branch import combination, rounding
@@ -38,10 +36,38 @@ from ipcheck.model.units import Units
 from ipcheck.support.progress import unwatched
 from ipcheck.verification import run_and_write
 from tests.campaign.test_fast_paths import DEFAULT_RUN
-from tests.support import LONG
+from tests.planting import plant
+from tests.support import LONG, LONG_BUT_IN_CI
 
 pytestmark = pytest.mark.slow
 
+MIXED_FAULTS = {
+    "a cut takes a continuous variable for an integer": (
+        rounding,
+        "rounding_cut",
+        "sub.is_integer[columns]",
+        "np.ones(len(columns), bool)",
+    ),
+    "a piece is settled with a tolerance": (
+        Tracer,
+        "_ask_between",
+        "answer.value <= threshold",
+        "answer.value <= threshold + Fraction(1, 10**9)",
+    ),
+    "a slope has the engine's sign": (findings, "_in_user_units", '"slope_down", "slope_up", ', ""),
+    "the slopes change sides": (
+        TracedRow,
+        "figures",
+        "= piece.line.slope",
+        "= self._beside(self._rhs, -side).line.slope",
+    ),
+    "a slope is per step": (
+        TracedRow,
+        "figures",
+        "= piece.line.slope",
+        "= piece.line.slope / self.base.instance.scales[0]",
+    ),
+}
 FAULTS = {
     "a >= query is rounded down": (queries, "_rounded", "(landed < entries)", "0"),
     "so is an exact one": (Box, "rounded", "math.ceil", "math.floor"),
@@ -94,34 +120,23 @@ FAULTS = {
 }
 
 
-def plant(patch, owner, name, right, wrong):
-    """Change the function's own code, so that it does not matter who has imported it."""
-    function = getattr(owner, name)
-    function = getattr(function, "fget", getattr(function, "__func__", function))
-    plain = getattr(function, "py_func", function)
-    source = textwrap.dedent(inspect.getsource(plain))
-    assert source.count(right) == 1
-    names = vars(sys.modules[plain.__module__]) | dict.fromkeys(
-        ("kernel", "property", "classmethod"), lambda f: f
-    )
-    exec(source.replace(right, wrong), names)
-    if plain is function:
-        patch.setattr(function, "__code__", names[name].__code__)
-    else:
-        patch.setattr(owner, name, numba.njit(names[name]))
-
-
 # The run reaches these late, or has to compile them.
 LATE = ("a tie is needed", "losses without a cap", "a stale table", "the search stops one short")
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=LONG if name in LATE else ()) for name in FAULTS]
+    "name", [pytest.param(name, marks=LONG_BUT_IN_CI if name in LATE else ()) for name in FAULTS]
 )
 def test_the_default_run_finds_the_fault(name, monkeypatch):
     plant(monkeypatch, *FAULTS[name])
     asked = (b for b in batches.batches(DEFAULT_RUN, []) if isinstance(b, batches.Usage))
     assert any(batch.run(DEFAULT_RUN, unwatched).wrong for batch in asked)
+
+
+@pytest.mark.parametrize("name", MIXED_FAULTS)
+def test_the_shortest_run_that_asks_finds_a_fault_in_mixed_models(name, monkeypatch):
+    plant(monkeypatch, *MIXED_FAULTS[name])
+    assert batches.Usage(0).run(DEFAULT_RUN, unwatched).wrong
 
 
 def test_a_fault_fails_the_command_and_leaves_its_model(cli, monkeypatch):
@@ -142,9 +157,10 @@ NO_ANSWER = Answer(UNKNOWN, "solver", doubt=Doubt(TIME_IS_UP))
 HOSTILE = (*models.HOSTILE, models.free_variables, models.dependent_rows, models.constants)
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("part", range(4))
-def test_no_exact_value_is_wrong_on_5000_hostile_models(part, monkeypatch, tmp_path):
+@pytest.mark.parametrize(
+    ("part", "count"), [(4, 100), *(pytest.param(part, 1250, marks=LONG) for part in range(4))]
+)
+def test_no_exact_value_is_wrong_on_hostile_models(part, count, monkeypatch, tmp_path):
     """The solver is kept out, and a model counts only if some exact value of it was compared."""
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("it was not asked"))
 
@@ -157,7 +173,7 @@ def test_no_exact_value_is_wrong_on_5000_hostile_models(part, monkeypatch, tmp_p
                 examiner.check_answer(beta, vf.route(beta), vf(beta), vf.solution(beta))
         return examiner.counts[AGREED] > 0
 
-    assert len(list(islice(filter(is_compared, range(2000)), 1250))) == 1250
+    assert len(list(islice(filter(is_compared, range(2000)), count))) == count
 
 
 def test_verify_checks_the_route_that_query_takes(monkeypatch):

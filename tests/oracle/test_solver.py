@@ -15,7 +15,7 @@ from ipcheck.oracle.sampling import sample_points
 from ipcheck.oracle.solver import Reply, Solver
 from tests.support import PAPER_EXAMPLE, PAPER_TABLE, fake_cbc
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.pulp]
 
 CBC_ERRS = [
     (Instance([[1000001]], [1], [1000000]), 0),

@@ -14,7 +14,7 @@ from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.solver import Reply, Solver
 from tests.support import PAPER_EXAMPLE, fake_cbc
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.pulp]
 
 needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="glpsol is not installed")
 

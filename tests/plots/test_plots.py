@@ -14,6 +14,8 @@ from ipcheck.plots import plot_layers, plot_map, plot_staircase
 from tests.general_support import BruteForce, general_instances
 from tests.support import PAPER_EXAMPLE, PAPER_TABLE, ROOT, family, numpy_table, rows
 
+pytestmark = pytest.mark.lowest
+
 
 @pytest.fixture
 def ax():

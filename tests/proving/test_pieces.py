@@ -20,6 +20,8 @@ from ipcheck.proving.proof import Proof
 from ipcheck.proving.prove import prove
 from tests.mixed_support import SmallModel, known_model
 
+pytestmark = pytest.mark.lowest
+
 ENDLESS = Instance([[1, 1]], [1, 1], [5], [50, 1], integer=[True, False], relations="=")
 
 

@@ -13,7 +13,7 @@ from ipcheck import InputError, verification
 from ipcheck.support import files
 from tests.support import PAPER_EXAMPLE, ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.lowest]
 
 QUICK = ("--claims", "equal,example4", "--solves", 0, "--jobs", 1)
 REPORTS = (

@@ -19,6 +19,8 @@ from ipcheck.testing import WrongAnswer, check_solver
 from ipcheck.testing.kinds import KINDS, model_at
 from tests.support import ROOT
 
+pytestmark = pytest.mark.pulp
+
 by_pulp = runpy.run_path(str(ROOT / "examples/solvers.py"))["solve"]
 
 

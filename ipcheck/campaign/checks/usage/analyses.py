@@ -63,6 +63,8 @@ class _Line:
             used = on_a_step(figures["used"], self._step)
             self._agree("used", math.isfinite(today) and self._merit(used, used) == today)
         rhs = self._beta[self._row]
+        for name in ("slope_down", "slope_up"):  # only a mixed model has them
+            examiner.require(self._is_null(name), f"{name} is wrongly given as {figures[name]}")
         self._agree("rhs", figures["rhs"] in (rhs, float(rhs)))
 
         goal = self._model.sense * target
@@ -191,5 +193,5 @@ def ask_for_needed_columns(examiner: Examiner) -> None:
             fits = all(weight <= room for weight, room in zip(column, model.b, strict=True))
             earlier = [None if other < line["position"] else 0 for other in table["position"]]
             before = replace(model, upper=earlier).value(column) - model.constant
-            is_right = line["needed"] == (fits and before < model.c[j])
+            is_right = line["needed"] == (fits and model.sense * (model.c[j] - before) > 0)
             examiner.agree(is_right, f"column {j + 1} is given as needed: {line['needed']}")

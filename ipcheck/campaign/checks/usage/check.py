@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ipcheck.campaign.checks.usage import analyses, boxes, proofs, single_answers
+from ipcheck.campaign.checks.usage import analyses, boxes, mixed, proofs, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner, Mismatch
-from ipcheck.campaign.checks.usage.models import knapsacks, near_ties, sample_at, traps
+from ipcheck.campaign.checks.usage.models import knapsacks, many_pieces, near_ties, sample_at, traps
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.engine.methods import METHODS
 from ipcheck.support.notices import no_notices
@@ -14,12 +14,16 @@ _MODELS_FOR_A_LARGER_ONE = 3
 
 
 def check_usage(seed: int, index: int, folder: Path, tally: Tally) -> None:
-    """The model at `index`, and at times a larger one. The first brings the traps with it."""
+    """The model at `index`, a mixed one, and at times a larger one. The first has the traps."""
     work = [(sample_at(seed, index), _ask_everything)]
     if index % _MODELS_FOR_A_LARGER_ONE == 0:
         work.append((near_ties(seed, index), single_answers.ask_two_routes))
     if index % _MODELS_FOR_A_LARGER_ONE == 1:
         work.append((knapsacks(seed, index), proofs.ask_for_a_long_proof))
+    if index % _MODELS_FOR_A_LARGER_ONE == 2:
+        work.append((knapsacks(seed, index), mixed.ask_for_mixed_cuts))
+    else:
+        work.append((many_pieces(seed, index), mixed.ask_for_pieces_and_slopes))
     if index == 0:
         work += [(trap, _ask_at_b) for trap in traps()]
     for sample, ask in work:
@@ -60,7 +64,7 @@ def _ask_everything(examiner: Examiner) -> None:
         if inst.m == 1:
             analyses.ask_for_the_period(examiner)
     if None not in (*model.lower, *model.upper):
-        proofs.ask_for_pieces(examiner)
+        mixed.ask_for_pieces(examiner)
     if not inst.not_packing:
         single_answers.ask_with_fewer_columns(examiner)
         if not inst.upper:

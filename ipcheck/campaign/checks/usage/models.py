@@ -126,6 +126,8 @@ def packing(rng: Random) -> Sample:
     if rng.random() < 0.3:  # a column that two others match exactly
         A, c = [[p, q, p + q] for p, q, _ in A], [c[0], c[1], c[0] + c[1]]
     sample = _sample(rng, A, c=c, upper=upper, **rows)
+    if rng.random() < 0.3:  # the profit is negated and minimised
+        sample = replace(sample, model=replace(sample.model, c=[-k for k in c], minimize=True))
     return _with_b(sample, map(abs, sample.model.b))
 
 
@@ -255,6 +257,26 @@ def knapsacks(seed: int, index: int) -> Sample:
     plain = {"relations": ["<="] * 2, "minimize": False, "lower": [0] * n, "upper": [1] * n}
     sample = _sample(rng, A, c=c, b=[sum(row) // 2 for row in A], **plain)
     return replace(sample, name=f"knapsacks-{index}")
+
+
+def many_pieces(seed: int, index: int) -> Sample:
+    """For z along a row in decimals, with the first two variables continuous.
+
+    In every other one, all that can vary is worth 10^-12 of the rest, which a tolerance would hide.
+    """
+    rng, minimize = Random(f"many pieces {seed} {index}"), index % 3 == 1
+    unit = Fraction(1, 10**12) if (index % 3 + index // 3) % 2 == 0 else Fraction(1)
+    row = [Fraction(rng.randint(least, 2 * least), 10) for least in (12, 12, 5, 8)]
+    # The continuous ones are the worse choice, so each choice of the others is best somewhere.
+    rates = [
+        rng.randint(least, least + 9)
+        for least in ((30, 40, 10, 20), (10, 20, 30, 40))[not minimize]
+    ]
+    c = [unit * weight * rate for weight, rate in zip(row, rates, strict=True)]
+    relation = rng.choice(("=", ">=" if minimize else "<="))
+    stated = {"lower": [0, 0, 0, 0, 1], "upper": [1, 1, 1, 1, 1], "relations": [relation]}
+    sample = _sample(rng, [[*row, 0]], c=[*c, 1], b=[4], minimize=minimize, **stated)
+    return replace(sample, name=f"many_pieces-{index}")
 
 
 _TRAPS: dict[str, dict[str, Any]] = {
