@@ -18,7 +18,6 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Slow as well, so that -m "not slow" leaves it out too.
 LONG = [pytest.mark.slow, pytest.mark.long]
-LONG_BUT_IN_CI = [*LONG, pytest.mark.ci]
 
 PAPER_EXAMPLE = Instance([[1, 2, 1, 1, 1, 2], [1, 1, 2, 1, 3, 2]], [2, 3, 4, 3, 3, 6], [3, 4])
 PAPER_TABLE = [[0, 0, 0, 0, 0], [0, 3, 4, 4, 4], [0, 3, 6, 7, 8], [0, 3, 6, 9, 10]]

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Callable, Sequence
-from copy import copy
 from functools import cached_property, partial
 from itertools import repeat
 from typing import Any, NoReturn
@@ -13,12 +12,12 @@ import numpy as np
 from ipcheck import model
 from ipcheck.model import validation
 from ipcheck.model.arguments import arguments, exact_objective
-from ipcheck.model.exact import MAX_ENTRY, Exact, exact, number_text, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, whole_array
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import Noise
 from ipcheck.model.objective import objective_of
 from ipcheck.model.packing import why_mixed
-from ipcheck.model.reading import current_reading, reading_a_file
+from ipcheck.model.reading import with_every_digit
 from ipcheck.model.units import Units
 from ipcheck.model.validation import Relation
 from ipcheck.support.arrays import Array, frozen
@@ -154,7 +153,7 @@ class Instance:
         added: list[dict[str, int]] = []
         for j in validation.crossed(limits):
             row = unused_name(f"{variables[j]}_max", rows)
-            _note_crossed_bounds(labels[j], lower[j], upper[j], integer[j], row)
+            validation.note_crossed_bounds(labels[j], lower[j], upper[j], integer[j], row)
             added.append({variables[j]: 1})
             rows, row_labels = (*rows, row), [*row_labels, f"row {row!r}"]
             b, relations, limits[j] = [*b, upper[j]], (*relations, "<="), (limits[j][0], None)
@@ -181,8 +180,11 @@ class Instance:
         vars(self).update(objective_of(self, [*c, constant], labels, noise))
         if changed := noise.report():
             # The rows are copied, as the caller may go on to change them.
-            given |= {"A": [_by_name(row, variables) for row in given_rows], "name": name}
-            as_written = partial(_with_every_digit, Instance, minimize=minimize, **given)
+            given |= {
+                "A": [validation.copy_of_row(row, variables) for row in given_rows],
+                "name": name,
+            }
+            as_written = partial(with_every_digit, Instance, minimize=minimize, **given)
             vars(self).update(changed_numbers=changed, as_written=as_written)
 
     @cached_property
@@ -328,33 +330,6 @@ class Instance:
         return f"Instance({', '.join(given)})"
 
 
-def _note_crossed_bounds(label: str, lower: Any, upper: Any, is_integer: bool, row: str) -> None:
-    """A file that has them states an infeasible model, whose upper bound becomes that `row`.
-
-    In a call they are a mistake, and raise InputError.
-    """
-    least, most = (number_text(exact(bound, label)) for bound in (lower, upper))
-    problem = (
-        f"the upper bound of {label} is {most}, and its lower bound {least}, "
-        f"so it can take no {'whole ' * is_integer}value"
-    )
-    reading = current_reading()
-    if not reading or not (lower or reading.takes_negative_upper):
-        raise InputError(problem)
-    reading.notes.append(f"{problem} and the model is infeasible; that bound is the row {row!r}")
-
-
-def _by_name(row: Any, variables: Sequence[str]) -> Any:
-    if isinstance(row, tuple):
-        return {variables[j]: entry for j, entry in zip(*row, strict=True)}
-    return copy(row)
-
-
-def _with_every_digit(make: Callable[..., Instance], /, **given: Any) -> Instance:
-    with reading_a_file([], as_written=True, takes_negative_upper=True):
-        return make(**given)
-
-
 def _kept_from_reading(old: Instance, new: Instance, changes: dict[str, Any]) -> dict[str, Any]:
     """What a reader knew of the file, as far as the `changes` leave it true."""
     unrounded = new.unrounded
@@ -365,7 +340,7 @@ def _kept_from_reading(old: Instance, new: Instance, changes: dict[str, Any]) ->
     if earlier:
 
         def as_written() -> Instance:
-            return _with_every_digit(earlier().replace, **changes)
+            return with_every_digit(earlier().replace, **changes)
 
     return {
         "as_written": as_written,

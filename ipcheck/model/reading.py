@@ -1,12 +1,14 @@
 """What the constructor of `Instance` is told when its numbers come from a file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from ipcheck.model.exact import Exact
+
+_Model = TypeVar("_Model")
 
 
 @dataclass(frozen=True)
@@ -40,3 +42,9 @@ def reading_a_file(notes: list[str], **settings: Any) -> Iterator[Reading]:
         yield reading
     finally:
         _reading.reset(token)
+
+
+def with_every_digit(make: Callable[..., _Model], /, **given: Any) -> _Model:
+    """`make(**given)`, with no number taken for float noise."""
+    with reading_a_file([], as_written=True, takes_negative_upper=True):
+        return make(**given)

@@ -12,9 +12,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text, whole_array
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import SURVIVES, Noise, may_hold_noise
+from ipcheck.model.reading import current_reading
 from ipcheck.support.arrays import frozen
 from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted
@@ -91,6 +92,13 @@ def rows_of(A: Any, c: Any, variables: Sequence[Any]) -> tuple[list[Any], int]:
         if isinstance(row, list) and len(row) != n:
             raise InputError(f"A is ragged: row {i} has length {len(row)}, row 1 has length {n}")
     return rows, n
+
+
+def copy_of_row(row: Any, variables: Sequence[str]) -> Any:
+    """From one that `rows_of` gave, in a form that it takes."""
+    if isinstance(row, tuple):
+        return {variables[j]: entry for j, entry in zip(*row, strict=True)}
+    return list(row) if isinstance(row, list) else dict(row)
 
 
 def _row(given: Any, number: int, variables: Sequence[Any]) -> Any:
@@ -240,6 +248,22 @@ def crossed(limits: list[tuple[Exact | None, Exact | None]]) -> list[int]:
         for j, (least, most) in enumerate(limits)
         if least is not None and most is not None and least > most
     ]
+
+
+def note_crossed_bounds(label: str, lower: Any, upper: Any, is_integer: bool, row: str) -> None:
+    """A file that has them states an infeasible model, whose upper bound becomes that `row`.
+
+    In a call they are a mistake, and raise InputError.
+    """
+    least, most = (number_text(exact(bound, label)) for bound in (lower, upper))
+    problem = (
+        f"the upper bound of {label} is {most}, and its lower bound {least}, "
+        f"so it can take no {'whole ' * is_integer}value"
+    )
+    reading = current_reading()
+    if not reading or not (lower or reading.takes_negative_upper):
+        raise InputError(problem)
+    reading.notes.append(f"{problem} and the model is infeasible; that bound is the row {row!r}")
 
 
 def _bound(entry: Any, infinite: float, is_integer: bool, what: str, noise: Noise) -> Exact | None:

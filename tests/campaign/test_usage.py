@@ -37,7 +37,7 @@ from ipcheck.support.progress import unwatched
 from ipcheck.verification import run_and_write
 from tests.campaign.test_fast_paths import DEFAULT_RUN
 from tests.planting import plant
-from tests.support import LONG, LONG_BUT_IN_CI
+from tests.support import LONG
 
 pytestmark = pytest.mark.slow
 
@@ -120,16 +120,25 @@ FAULTS = {
 }
 
 
-# The run reaches these late, or has to compile them.
-LATE = ("a tie is needed", "losses without a cap", "a stale table", "the search stops one short")
+# The batch that finds each of these, which is tried first to save time.
+LATE = {
+    "a >= query is rounded down": 2,
+    "the search stops one short": 2,
+    "a level's constant": 3,
+    "a stale table": 3,
+    "the constant's sign": 4,
+    "a neighbour is skipped": 4,
+    "an improvement is off by one": 6,
+    "losses without a cap": 20,
+    "a tie is needed": 22,
+}
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=LONG_BUT_IN_CI if name in LATE else ()) for name in FAULTS]
-)
+@pytest.mark.parametrize("name", FAULTS)
 def test_the_default_run_finds_the_fault(name, monkeypatch):
     plant(monkeypatch, *FAULTS[name])
-    asked = (b for b in batches.batches(DEFAULT_RUN, []) if isinstance(b, batches.Usage))
+    asked = [b for b in batches.batches(DEFAULT_RUN, []) if isinstance(b, batches.Usage)]
+    asked.sort(key=lambda batch: batch.index != LATE.get(name))
     assert any(batch.run(DEFAULT_RUN, unwatched).wrong for batch in asked)
 
 
@@ -150,7 +159,7 @@ def test_a_fault_fails_the_command_and_leaves_its_model(cli, monkeypatch):
 
 def test_an_engine_that_knows_nothing_does_not_pass(monkeypatch):
     monkeypatch.setattr(BranchRoute, "_answer_from", lambda *_: NO_ANSWER)
-    assert batches.Usage(1).run(DEFAULT_RUN, unwatched).wrong == 3
+    assert batches.Usage(1).run(DEFAULT_RUN, unwatched).wrong == 6
 
 
 NO_ANSWER = Answer(UNKNOWN, "solver", doubt=Doubt(TIME_IS_UP))

@@ -20,12 +20,12 @@ def check_usage(seed: int, index: int, folder: Path, tally: Tally) -> None:
         work.append((near_ties(seed, index), single_answers.ask_two_routes))
     if index % _MODELS_FOR_A_LARGER_ONE == 1:
         work.append((knapsacks(seed, index), proofs.ask_for_a_long_proof))
+    if index == 0:
+        work += [(trap, _ask_at_b) for trap in traps()]
     if index % _MODELS_FOR_A_LARGER_ONE == 2:
         work.append((knapsacks(seed, index), mixed.ask_for_mixed_cuts))
     else:
         work.append((many_pieces(seed, index), mixed.ask_for_pieces_and_slopes))
-    if index == 0:
-        work += [(trap, _ask_at_b) for trap in traps()]
     for sample, ask in work:
         _examine(Examiner(sample, seed, folder), ask, tally)
 
