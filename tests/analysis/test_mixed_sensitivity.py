@@ -202,6 +202,7 @@ def test_a_choice_that_picks_nothing_is_refused(rows):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_helpers_change_no_figure(monkeypatch):
     monkeypatch.setattr("ipcheck.support.side_by_side.SECONDS_ALONE", 0)
     base, found = BaseCase(known_model("lots"), None, effort_of(None, None)), []

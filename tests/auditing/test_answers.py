@@ -13,7 +13,7 @@ from ipcheck import InputError, Instance
 from ipcheck.engine.routes.branch.attempt import Attempt
 from tests.branch_support import knapsacks, market_split
 
-pytestmark = [pytest.mark.lowest, pytest.mark.pulp]
+pytestmark = pytest.mark.lowest
 
 LP = """Maximize
  obj: 5 chairs + 8 tables + 0.5 scrap
@@ -105,6 +105,7 @@ def test_files_that_highs_writes(style, text, cli):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.pulp
 def test_what_cbc_leaves_in_a_file_and_in_a_pulp_problem(shop, cli):
     from ipcheck.oracle.solver_process import make_solver
 

@@ -51,6 +51,7 @@ def unbroken(tmp_path_factory):
     return contents(ipcheck.verify(**OPTIONS, jobs=1, out=tmp_path_factory.mktemp("one")).folder)
 
 
+@pytest.mark.long
 def test_the_seed_matters_and_the_number_of_jobs_does_not(unbroken, tmp_path):
     assert contents(ipcheck.verify(**OPTIONS, jobs=3, out=tmp_path).folder) == unbroken
     one, other = (ipcheck.verify(instances=5, seed=s, claims="equal", jobs=1) for s in (1, 2))

@@ -15,7 +15,7 @@ from ipcheck.oracle.sampling import sample_points
 from ipcheck.oracle.solver import Reply, Solver
 from tests.support import PAPER_EXAMPLE, PAPER_TABLE, fake_cbc
 
-pytestmark = [pytest.mark.slow, pytest.mark.pulp]
+pytestmark = pytest.mark.slow
 
 CBC_ERRS = [
     (Instance([[1000001]], [1], [1000000]), 0),
@@ -25,6 +25,7 @@ CBC_ERRS = [
 
 
 @pytest.mark.parametrize("name", ["cbc", "highs"])
+@pytest.mark.pulp
 def test_solves_the_awkward_shapes(name):
     problems = [(PAPER_EXAMPLE, (i, j), PAPER_TABLE[i][j]) for i, j in [(0, 0), (2, 3), (3, 4)]]
     problems += [
@@ -63,10 +64,12 @@ def test_the_engine_is_not_blamed_where_cbc_errs(inst, value):
         (6, None, Reply("optimal", [1]), "inconclusive"),
     ],
 )
+@pytest.mark.pulp
 def test_disagreements_are_settled_by_evidence(value, own_x, answer, status):
     assert judge(Instance([[2]], [3], [5]), 1, [5], value, own_x, answer).status == status
 
 
+@pytest.mark.pulp
 def test_a_temporary_folder_with_a_space_works_and_is_left_clean(tmp_path, monkeypatch):
     folder = tmp_path / "with space"
     folder.mkdir()
@@ -78,6 +81,7 @@ def test_a_temporary_folder_with_a_space_works_and_is_left_clean(tmp_path, monke
     assert not list(folder.iterdir())
 
 
+@pytest.mark.pulp
 def test_closing_in_the_middle_of_a_solve_removes_its_own_folder_only(tmp_path, monkeypatch):
     folder = tmp_path / "temporary"
     folder.mkdir()
@@ -101,6 +105,7 @@ def test_closing_in_the_middle_of_a_solve_removes_its_own_folder_only(tmp_path, 
     assert set(folder.iterdir()) == bystanders
 
 
+@pytest.mark.pulp
 def test_a_solver_that_hangs_is_killed(tmp_path, monkeypatch):
     program = fake_cbc(tmp_path, f'echo $$ > "{tmp_path}/pid"; exec sleep 600')
     with Solver(program) as solver:
@@ -118,6 +123,7 @@ def test_a_solver_that_hangs_is_killed(tmp_path, monkeypatch):
         ("Stopped on time - objective value 0", "inconclusive"),
     ],
 )
+@pytest.mark.pulp
 def test_doubts_are_counted_and_fail_only_a_strict_run(tmp_path, first_line, status):
     for strict in (False, True):
         (tmp_path / str(strict)).mkdir()
@@ -127,17 +133,20 @@ def test_doubts_are_counted_and_fail_only_a_strict_run(tmp_path, first_line, sta
         assert report.ok == (not strict)
 
 
+@pytest.mark.pulp
 def test_the_time_budget_ends_the_solves(tmp_path):
     report = ipcheck.verify(PAPER_EXAMPLE, claims="equal", time_budget=1e-6)
     assert set(report.oracle.note[1:]) == {"not tried: the time budget was spent"}
 
 
+@pytest.mark.pulp
 def test_a_solver_that_cannot_run(tmp_path):
     for name in ("nonesuch", "CHOCO_CMD", str(tmp_path / "missing"), fake_cbc(tmp_path, "exit 1")):
         with pytest.raises(SolverError):
             ipcheck.verify(PAPER_EXAMPLE, claims="equal", solver=name)
 
 
+@pytest.mark.pulp
 def test_samples_aim_at_the_hard_points():
     minimal = np.array([[0, 0], [500, 700]])
     points = sample_points(Random(0), Box.of(Instance([[1], [1]], [1], [999, 999])), minimal, 12)
