@@ -69,8 +69,9 @@ def how_near(value: Exact, truth: ProvedAnswer) -> str:
     if not truth.proved:
         return f"{brief_text(value)} is within 1e-06 of the optimum"
     gap = abs(value - truth.value)
-    differs = f", from which {brief_text(value)} differs by {float(gap):.3g}" if gap else ""
-    return f"the optimum is {readable_text(truth.value)}{differs}"
+    differs = f", from which {brief_text(value)} differs by {float(gap):.3g}"
+    is_visible = brief_text(value) != brief_text(truth.value)
+    return f"the optimum is {readable_text(truth.value)}{differs * is_visible}"
 
 
 def what_is_known(inst: Instance, truth: ProvedAnswer, is_agreed: bool) -> list[str]:

@@ -41,7 +41,7 @@ def parse_number(text: str, what: str) -> Exact:
     if meant is not written and (reading := current_reading()):
         if reading.as_written:
             return written
-        reading.shortened[written] = meant
+        reading.shortened[text] = written, meant
     return meant
 
 
@@ -85,7 +85,7 @@ def other_end_meant(end: Exact | float, width: Exact | float) -> Exact | float:
     short = exact(round(Fraction(end), _DIGITS_OF_A_RANGE - math.ceil(math.log10(size))), "")
     if short == end or max(short - end, end - short) > _ULPS_OF_A_RANGE * math.ulp(size):
         return end
-    reading.shortened[end] = short
+    reading.shortened[str(end)] = end, short
     return short
 
 

@@ -148,7 +148,7 @@ def _instances(source: Source, parse: _Parser, only_one: bool) -> list[Instance]
     for position, inst in enumerate(instances):
         if reading.shortened:
             wording = "doubles that are printed in full are shortened"
-            changed = *inst.changed_numbers, changes_text(wording, reading.shortened)
+            changed = *inst.changed_numbers, changes_text(wording, reading.shortened.values())
             vars(inst)["changed_numbers"] = changed
         if inst.changed_numbers:
             vars(inst)["as_written"] = partial(as_written, position)

@@ -6,7 +6,7 @@ from a file: a Fraction or Decimal that a caller passes, and a ratio such as "22
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -79,7 +79,7 @@ class Noise:
         """Say what was changed, in a warning at the caller of `Instance`, and return that."""
         if not self._recovered:
             return ()
-        note = changes_text("float noise is read as the number meant", self._recovered)
+        note = changes_text("float noise is read as the number meant", self._recovered.items())
         if self._reading:
             self._reading.notes.append(f"{note}; --as-written (as_written=True) keeps every digit")
         else:
@@ -102,13 +102,13 @@ class Noise:
         }
 
 
-def changes_text(wording: str, changes: dict[Exact, Exact]) -> str:
+def changes_text(wording: str, changes: Collection[tuple[Exact, Exact]]) -> str:
     def written(number: Exact) -> str:
         is_float = exact(float(number), "") == number
         is_in_full = not is_float and decimal_places(number) and digits(number) <= _DIGITS_SHOWN
         return number_text(number) if is_in_full else repr(float(number))
 
-    pairs = [f"{written(old)} as {number_text(new)}" for old, new in islice(changes.items(), 3)]
+    pairs = [f"{written(old)} as {number_text(new)}" for old, new in islice(changes, 3)]
     more = f" and {len(changes) - 3:,} more" if len(changes) > 3 else ""
     return f"{wording}: {', '.join(pairs)}{more}"
 

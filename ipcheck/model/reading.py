@@ -22,8 +22,8 @@ class Reading:
     takes_negative_upper: bool = False
     """Whether a negative upper bound beside a lower bound of 0 makes the model infeasible, as
     other crossed bounds do. Otherwise it is refused, as the lower bound was likely forgotten."""
-    shortened: dict[Exact, Exact] = field(default_factory=dict)
-    """The doubles that the file prints in full, and the short decimals that were read for them."""
+    shortened: dict[str, tuple[Exact, Exact]] = field(default_factory=dict)
+    """By its text, each double that is printed in full and the short decimal read for it."""
 
 
 _reading: ContextVar[Reading | None] = ContextVar("reading", default=None)

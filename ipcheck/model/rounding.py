@@ -73,7 +73,7 @@ def in_64_bits(inst: Instance) -> tuple[Instance, str]:
     result = result if result.has_whole_gains else _with_rounded_objective(result, changes)
     if not changes:
         return inst, ""
-    note = changes_text("for a whole table, numbers with many digits are rounded", changes)
+    note = changes_text("for a whole table, numbers with many digits are rounded", changes.items())
     vars(result).update(changed_numbers=(*inst.changed_numbers, note), as_written=None)
     return result, note
 

@@ -11,10 +11,12 @@ from ipcheck.engine.methods import METHODS
 from ipcheck.support.notices import no_notices
 
 _MODELS_FOR_A_LARGER_ONE = 3
+# Mixed models are slow to check. They come early, so that a short run has them too.
+_FIRST_MIXED_TURNS, _TURNS_FOR_A_MIXED_ONE = 3, 3
 
 
 def check_usage(seed: int, index: int, folder: Path, tally: Tally) -> None:
-    """The model at `index`, a mixed one, and at times a larger one. The first has the traps."""
+    """The model at `index`, and at times a larger and a mixed one. The first has the traps."""
     work = [(sample_at(seed, index), _ask_everything)]
     if index % _MODELS_FOR_A_LARGER_ONE == 0:
         work.append((near_ties(seed, index), single_answers.ask_two_routes))
@@ -22,10 +24,11 @@ def check_usage(seed: int, index: int, folder: Path, tally: Tally) -> None:
         work.append((knapsacks(seed, index), proofs.ask_for_a_long_proof))
     if index == 0:
         work += [(trap, _ask_at_b) for trap in traps()]
-    if index % _MODELS_FOR_A_LARGER_ONE == 2:
-        work.append((knapsacks(seed, index), mixed.ask_for_mixed_cuts))
-    else:
-        work.append((many_pieces(seed, index), mixed.ask_for_pieces_and_slopes))
+    turn, place = divmod(index, _MODELS_FOR_A_LARGER_ONE)
+    if turn < _FIRST_MIXED_TURNS or turn % _TURNS_FOR_A_MIXED_ONE == 0:
+        with_cuts = knapsacks, mixed.ask_for_mixed_cuts
+        make, ask = with_cuts if place == 2 else (many_pieces, mixed.ask_for_pieces_and_slopes)
+        work.append((make(seed, index), ask))
     for sample, ask in work:
         _examine(Examiner(sample, seed, folder), ask, tally)
 
