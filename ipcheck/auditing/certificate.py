@@ -27,6 +27,9 @@ def judge_certificate(inst: Instance | None, path: FilePath, progress: Progress)
             raise InputError(f"the gzip data is damaged ({error}); copy the file again") from None
     if flaw:
         return AnswerReport.of("wrong", [f"Invalid: {flaw}."])
+    is_empty = not statement.is_infeasible and statement.attained is statement.bound is None
+    if inst is None and is_empty:
+        return AnswerReport.of("right", ["Valid, but it claims no bound, and so proves nothing."])
     if inst is None:
         return _what_is_shown(statement, steps, Match([], 1, 0), "the model in it")
     try:
@@ -34,6 +37,11 @@ def judge_certificate(inst: Instance | None, path: FilePath, progress: Progress)
     except AnotherModel as error:
         lines = [f"Wrong: the certificate is valid, but it is about another model: {error}."]
         return AnswerReport.of("wrong", lines).with_caveats(caveats(inst))
+    if is_empty:
+        lines = [
+            "Undecided: the certificate claims no bound, so it proves nothing about this model."
+        ]
+        return AnswerReport.of("undecided", lines)
     about = "this model" if model is inst else "this model, with every digit as written,"
     return _what_is_shown(statement, steps, match, about).with_caveats(caveats(model))
 
@@ -62,9 +70,6 @@ def _what_is_shown(statement: Statement, steps: int, match: Match, about: str) -
         *([] if value is None else [f"some solution is as good as {readable_text(value)}"]),
         *([] if bound is None else [f"no solution is better than {readable_text(bound)}"]),
     ]
-    if not parts:
-        nothing = f"Undecided: the certificate claims no bound, so it proves nothing about {about}"
-        return AnswerReport.of("undecided", [f"{nothing.removesuffix(',')}."])
     shown = f"{proves} only that for {about} {', and '.join(parts)}"
     return AnswerReport.of("right", [f"Valid, but the optimum is not settled: {shown}."])
 

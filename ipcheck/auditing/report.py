@@ -20,7 +20,8 @@ class AuditReport:
     Attributes:
         ok: whether the verdict is "right".
         verdict: "right" or "wrong". A solution may also be "not optimal" or "infeasible", and any
-            single answer is "undecided" if time ran out. So is a certificate that proves nothing.
+            single answer is "undecided" if time ran out. So is a certificate that proves nothing
+            about the model.
         checked: how many cells were compared.
         cells: how many the box has.
         wrong: how many of those compared are wrong.

@@ -114,6 +114,7 @@ def test_a_certificate_that_settles_little_or_nothing(cli):
     model, text = HERE / "proves-nothing.lp", (HERE / "proves-nothing.vipr").read_text()
     result = cli("audit", model, HERE / "proves-nothing.vipr")
     assert (result.exit_code, result.stdout[:10]) == (2, "Undecided:")
+    assert "proves nothing" in cli("audit", HERE / "proves-nothing.vipr").stdout
     Path("p.vipr").write_text(text.replace("-inf inf\nSOL 0", "1 inf\nSOL 1 s 1 0 1"))
     result = cli("audit", model, "p.vipr")
     assert result.exit_code == 0
@@ -127,6 +128,9 @@ def test_highs_is_called_wrong_only_where_that_is_proved(monkeypatch, no_search)
     monkeypatch.setattr("ipcheck.engine.routes.branch.solve.Prover.take_hint", lambda *_: None)
     answer = ipcheck.prove(inst, time_limit=0.1)
     assert (answer.proved, answer.note) == (False, "")
+    monkeypatch.setattr("ipcheck.engine.routes.branch.meter.Meter.is_late", True)
+    doubt = ipcheck.build(inst).store.answer(inst.rhs[None], True).doubts[0]
+    assert doubt.reason == "the time limit was reached"
     monkeypatch.undo()
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("optimal", np.zeros(2), 0.0))
     answer = ipcheck.prove(inst)

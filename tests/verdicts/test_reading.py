@@ -168,5 +168,5 @@ def test_a_value_past_64_bits_is_a_clear_error():
     z = ipcheck.build(ipcheck.read(HERE / "past-64-bits.json"), vary={"r0": (0, 8e9)})
     assert z.pieces().value_at_end.iloc[-1] == 11200000001000000000
     for question in (z, z.solution, z.status):
-        with pytest.raises(InputError, match=r"passes 2\^62"):
+        with pytest.raises(InputError, match="passes 64 bits"):
             question(8e9)

@@ -27,8 +27,8 @@ from ipcheck.engine.methods import ROUTES, RouteName, least_trusted
 from ipcheck.engine.routes.branch.route import BranchRoute
 from ipcheck.model.arguments import exact_b
 from ipcheck.model.box import Box
-from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text, ratio_text
-from ipcheck.model.status import UNBOUNDED, status_of
+from ipcheck.model.exact import Exact, exact, number_text, ratio_text
+from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.notices import with_an_estimate
@@ -108,9 +108,10 @@ class Curve:
             [beta] = self.box.entries(point)
             _, _, line, route, source = self.parts[place_of(self.parts, beta)]
             z = exact(line.at(beta), "z")
-            if (line.slope or status_of(z) == "optimal") and magnitude(z) > MAX_ENTRY:
+            # A value this low would be taken for a status code.
+            if z <= UNKNOWN and (line.slope or status_of(z) == "optimal"):
                 raise LimitError(
-                    f"z({number_text(beta)}) passes 2^62, so that only `prove` and pieces() give it"
+                    f"z({number_text(beta)}) passes 64 bits, so only `prove` and pieces() give it"
                 )
             x = (
                 np.array(as_solution(source.point(beta)), object)

@@ -268,10 +268,8 @@ def many_pieces(seed: int, index: int) -> Sample:
     unit = Fraction(1, 10**12) if (index % 3 + index // 3) % 2 == 0 else Fraction(1)
     row = [Fraction(rng.randint(least, 2 * least), 10) for least in (12, 12, 5, 8)]
     # The continuous ones are the worse choice, so each choice of the others is best somewhere.
-    rates = [
-        rng.randint(least, least + 9)
-        for least in ((30, 40, 10, 20), (10, 20, 30, 40))[not minimize]
-    ]
+    least_rates = (30, 40, 10, 20) if minimize else (10, 20, 30, 40)
+    rates = [rng.randint(least, least + 9) for least in least_rates]
     c = [unit * weight * rate for weight, rate in zip(row, rates, strict=True)]
     relation = rng.choice(("=", ">=" if minimize else "<="))
     stated = {"lower": [0, 0, 0, 0, 1], "upper": [1, 1, 1, 1, 1], "relations": [relation]}

@@ -164,8 +164,9 @@ class BranchRoute(Route):
         reason = attempt.correction or word.status
         if reason == OUT_OF_BUDGET and self.is_insisted:
             reason = TIME_IS_UP  # the solver was asked only for a hint, and the search went on
-        reason = _FAILED_RECHECK if reason in ("optimal", "unbounded") else reason
-        is_doubted = attempt.correction or reason == _FAILED_RECHECK
+        is_doubted = attempt.correction or reason in ("optimal", "unbounded")
+        if reason in ("optimal", "unbounded"):
+            reason = TIME_IS_UP if attempt.meter.is_late else _FAILED_RECHECK
         bound = None if is_doubted or word.bound is None else self._rounded(word.bound)
         return Answer(UNKNOWN, "solver", doubt=Doubt(reason, gain, x, bound))
 
