@@ -120,13 +120,13 @@ def test_a_large_instance_is_proved_whole_and_says_what_the_claims_covered(inst,
 
 def test_an_instance_over_a_limit_is_reported_and_the_others_go_on(cli, model):
     files = (
-        model(family(10, 50, 100, 5, 40), "large.json"),
+        model(family(10, 35, 100, 5, 40), "large.json"),
         model(family(1, 3, 9, 1, 4), "small.json"),
     )
     for limit in (["--max-memory", "1MB"], ["--proof-limit", "0.000001"]):
         result = cli("verify", *files, *limit, "--claims", "equal", "--solves", 0, "--jobs", 1)
         assert result.exit_code == 2
-        assert re.search(r"large: (z\(b\) = 9554; )?not proved", result.stdout)
+        assert re.search(r"large: (z\(b\) = 9308; )?not proved", result.stdout)
         assert "small: z(b)" in result.stdout or "--proof-limit" in limit
 
 

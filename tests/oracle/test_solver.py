@@ -13,14 +13,14 @@ from ipcheck.oracle import solver as solver_module
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.sampling import sample_points
 from ipcheck.oracle.solver import Reply, Solver
-from tests.support import PAPER_EXAMPLE, PAPER_TABLE, fake_cbc
+from tests.support import LONG, PAPER_EXAMPLE, PAPER_TABLE, fake_cbc
 
 pytestmark = pytest.mark.slow
 
 CBC_ERRS = [
     (Instance([[1000001]], [1], [1000000]), 0),
     (Instance([[10000001, 10000000]], [3, 1], [20000001]), 4),
-    (Instance([[1]], [1], [123456789]), 123456789),
+    pytest.param(Instance([[1]], [1], [123456789]), 123456789, marks=LONG),
 ]
 
 
