@@ -23,7 +23,8 @@ from ipcheck.campaign.selection import chosen_claims, sharing_claims
 from ipcheck.campaign.settings import Settings, require_count
 from ipcheck.engine.methods import checked_method
 from ipcheck.formats.reader import as_asked, read_all
-from ipcheck.model.instance import Instance, is_pulp_problem
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import is_pulp_problem
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
 from ipcheck.propositions.search import Search

@@ -7,7 +7,8 @@ import numpy as np
 from ipcheck.engine.planner import table_or_frontier
 from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.routes.table.table import Table
-from ipcheck.model.instance import Instance, as_instance, require_packing
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import as_instance, require_packing
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.model.units import Units
 from ipcheck.support.arrays import Array

@@ -26,7 +26,8 @@ from ipcheck.formats.solutions import (
 from ipcheck.formats.source import plain_name
 from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import Exact, exact
-from ipcheck.model.instance import Instance, as_instance, is_pulp_problem
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import as_instance, is_pulp_problem
 from ipcheck.proving.single import ProvedAnswer, proved_answer
 from ipcheck.support.errors import InputError
 from ipcheck.support.progress import Progress, unwatched

@@ -22,7 +22,8 @@ from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
 from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import Exact, plain_number
-from ipcheck.model.instance import Instance, require_integer, require_rows
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import require_integer, require_rows
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.model.status import UNBOUNDED, UNKNOWN
 from ipcheck.oracle.enumeration import enumerate_if_small

@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 from ipcheck.model.arguments import exact_b, named_row
 from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact
-from ipcheck.model.instance import Instance, upper_bounds, variant
+from ipcheck.model.instance import Instance, upper_bounds
+from ipcheck.model.variants import variant
 from ipcheck.proving.single import ProvedAnswer
 
 Radius: TypeAlias = Exact | float

@@ -58,7 +58,7 @@ def sensitivity(
     from ipcheck.engine.build import effort_of
     from ipcheck.model.box import Box
     from ipcheck.model.caveats import caveats
-    from ipcheck.model.instance import first_columns
+    from ipcheck.model.variants import first_columns
     from ipcheck.reporting.sensitivity_text import Wording
 
     inst, saved = shared.open_source(file, reading, max_memory)

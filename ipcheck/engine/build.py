@@ -12,7 +12,8 @@ from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance, as_instance, require_packing
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import as_instance, require_packing
 from ipcheck.model.rounding import in_64_bits, may_be_listed, warn_of
 from ipcheck.support.errors import InputError
 from ipcheck.support.memory import memory_limit

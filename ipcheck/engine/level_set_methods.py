@@ -11,8 +11,8 @@ from ipcheck.engine.store import Store
 from ipcheck.levelsets import LevelSetFinder, MCLevelSet, label_components, level_box
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact
-from ipcheck.model.instance import require_integer, require_packing
 from ipcheck.model.queries import real_point
+from ipcheck.model.requirements import require_integer, require_packing
 from ipcheck.model.rounding import in_64_bits, warn_of
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ipcheck.engine.planner import Planner
-from ipcheck.model.instance import upper_bounds, variant
+from ipcheck.model.instance import upper_bounds
 from ipcheck.model.status import UNKNOWN
+from ipcheck.model.variants import variant
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError
 from ipcheck.support.notices import LONG_SECONDS, announce

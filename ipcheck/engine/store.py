@@ -17,7 +17,8 @@ from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.routes.solver.trace import trace
 from ipcheck.model.box import Box
-from ipcheck.model.instance import first_columns, require_integer, require_rows
+from ipcheck.model.requirements import require_integer, require_rows
+from ipcheck.model.variants import first_columns
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX

@@ -20,9 +20,11 @@ from ipcheck.engine.optima_by_splitting import optima_by_splitting
 from ipcheck.engine.routes.group.period import Period, period_of
 from ipcheck.engine.routes.route import Effort
 from ipcheck.engine.store import Store
-from ipcheck.model.instance import Instance, first_columns, require_integer
+from ipcheck.model.instance import Instance
 from ipcheck.model.queries import Queries, many_floats, one_query_in, queries_in
+from ipcheck.model.requirements import require_integer
 from ipcheck.model.status import INFEASIBLE, UNKNOWN, status_of
+from ipcheck.model.variants import first_columns
 from ipcheck.support.arrays import Array, frozen
 from ipcheck.support.files import replacing
 from ipcheck.support.memory import MemoryLimit

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text, whole_array
-from ipcheck.model.instance import Instance, require_rows
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import require_rows
 from ipcheck.model.validation import Relation, as_list
 from ipcheck.support.arrays import Array, Point, frozen
 from ipcheck.support.errors import InputError, InputWarning

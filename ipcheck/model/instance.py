@@ -1,7 +1,6 @@
 """The validated, immutable problem."""
 
 import math
-import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from itertools import repeat
@@ -371,80 +370,11 @@ def upper_bounds(inst: Instance) -> tuple[Any, ...]:
     return inst.upper or (None,) * inst.n
 
 
-def first_columns(inst: Instance, k: int | None) -> Instance:
-    """`inst` with its later variables fixed at 0."""
-    if k is None or k == inst.n:
-        return inst
-    return variant(inst, upper=(*upper_bounds(inst)[:k], *[0] * (inst.n - k)))
-
-
 def is_in_standard_form(inst: Instance) -> bool:
     """Whether it is a packing model that maximises, as the paper's claims assume."""
     return not (inst.not_packing or inst.minimize)
 
 
-def maximised(inst: Instance) -> Instance:
-    """The model that maximises the negative of what `inst` minimises."""
-    *c, constant = (-number for number in exact_objective(inst))
-    return inst.replace(c=c, constant=constant, minimize=False)
-
-
-def in_whole_numbers(inst: Instance) -> Instance:
-    """The same program with each row multiplied by its scale, if that fits in 64 bits."""
-    if max(inst.scales, default=1) == 1 or not inst.fits_64_bits:
-        return inst
-    A = [{inst.variables[j]: weight for j, weight in row.items()} for row in inst.matrix.rows()]
-    return inst.replace(A=A, b=inst.rhs)
-
-
-def variant(inst: Instance, **attributes: Any) -> Instance:
-    """`inst` with other bounds, `rhs` or `gains`, unchecked, for a planner to work on.
-
-    Its values can be compared with those of `inst`, whereas `replace` may choose other units.
-    """
-    outdated = "b", "c", "shape", "cells", "copies", "no_dense_form"
-    other = object.__new__(Instance)
-    vars(other).update({k: v for k, v in vars(inst).items() if k not in outdated}, **attributes)
-    return other
-
-
 def _from_arguments(given: dict[str, Any]) -> Instance:
     """Users' pickles name this function, so it keeps its name and its module."""
     return Instance(**given)
-
-
-def is_pulp_problem(given: object) -> bool:
-    return isinstance(given, getattr(sys.modules.get("pulp"), "LpProblem", ()))
-
-
-def as_instance(given: Any, taker: str) -> Instance:
-    """`given` itself, or the model of a PuLP problem."""
-    if is_pulp_problem(given):
-        return Instance.from_pulp(given)
-    if not isinstance(given, Instance):
-        raise InputError(
-            f"{taker} takes an Instance, as made by ipcheck.read, or a pulp.LpProblem, "
-            f"not {given!r:.60}"
-        )
-    return given
-
-
-def require_rows(inst: Instance, purpose: str) -> None:
-    if not inst.m:
-        raise InputError(f"the model has no rows to {purpose}; `query` gives its value")
-
-
-def require_integer(inst: Instance, feature: str) -> None:
-    if inst.is_mixed:
-        raise InputError(
-            f"{feature} needs a model whose variables are all integer, but {why_mixed(inst)}; "
-            "--vary (vary=) traces z along one row, and `query` answers at any right-hand side"
-        )
-
-
-def require_packing(inst: Instance, feature: str) -> None:
-    if inst.not_packing:
-        raise InputError(
-            f"{feature} needs a packing model, which has only <= rows with nonnegative "
-            f"weights; but here {inst.not_packing}"
-        )

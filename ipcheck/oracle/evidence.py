@@ -9,8 +9,9 @@ import numpy as np
 
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, brief_text, exact, number_text
-from ipcheck.model.instance import Instance, upper_bounds, variant
+from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import UNKNOWN
+from ipcheck.model.variants import variant
 from ipcheck.support.arrays import Array, Point, as_point
 from ipcheck.support.text import vector_text
 

@@ -11,7 +11,8 @@ from matplotlib.colors import Normalize
 
 from ipcheck.engine.build import build
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance, as_instance, require_packing
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import as_instance, require_packing
 from ipcheck.plots import style
 from ipcheck.plots.level_map import draw_cells
 from ipcheck.plots.slices import Row, Slice, rows_shown, sample_cells

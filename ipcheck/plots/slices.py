@@ -13,9 +13,9 @@ from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction, function_name
 from ipcheck.model.box import Box, point_array, row_index
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import variant
 from ipcheck.model.queries import cells_only, one_query_in, real_point
 from ipcheck.model.status import INFEASIBLE
+from ipcheck.model.variants import variant
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
 from ipcheck.support.progress import Progress, unwatched

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 
 from ipcheck.analysis.relaxation import relaxations
 from ipcheck.engine.value_function import ValueFunction
-from ipcheck.model.instance import Instance, first_columns
+from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNKNOWN
+from ipcheck.model.variants import first_columns
 from ipcheck.plots import style
 from ipcheck.plots.pieces import draw_pieces
 from ipcheck.plots.slices import Row, Slice

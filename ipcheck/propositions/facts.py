@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ipcheck.model.instance import Instance, is_in_standard_form, require_packing, upper_bounds
+from ipcheck.model.instance import Instance, is_in_standard_form, upper_bounds
+from ipcheck.model.requirements import require_packing
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.oracle.connectivity import joined_by_curves
 from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small

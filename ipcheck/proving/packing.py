@@ -14,7 +14,8 @@ from ipcheck.engine.routes.frontier.builder import build_frontier
 from ipcheck.engine.routes.frontier.frontier import Frontier
 from ipcheck.engine.routes.table.builder import build_table
 from ipcheck.engine.store import Store
-from ipcheck.model.instance import Instance, in_whole_numbers
+from ipcheck.model.instance import Instance
+from ipcheck.model.variants import in_whole_numbers
 from ipcheck.oracle import evidence, frontier_proof, table_proof
 from ipcheck.oracle.enumeration import Enumeration
 from ipcheck.oracle.evidence import Discrepancy

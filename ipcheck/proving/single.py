@@ -19,9 +19,10 @@ from ipcheck.engine.routes.solver.single import Limits, SingleSolver
 from ipcheck.model.box import Box
 from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import MAX_ENTRY, Exact
-from ipcheck.model.instance import Instance, as_instance
+from ipcheck.model.instance import Instance
 from ipcheck.model.noise import beyond_doubt
 from ipcheck.model.queries import for_every_row, one_query_in
+from ipcheck.model.requirements import as_instance
 from ipcheck.proving.certificates import Confirmed, confirmed
 from ipcheck.proving.tables import confirmed_by_a_table
 from ipcheck.support.arrays import Array

@@ -16,7 +16,7 @@ from ipcheck.campaign.instances.general import general_for_claims
 from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.settings import Sizes
-from ipcheck.model.instance import in_whole_numbers
+from ipcheck.model.variants import in_whole_numbers
 from ipcheck.propositions.facts import facts_if_small
 from tests.general_support import BruteForce, general_instances
 from tests.support import ROOT

@@ -17,8 +17,9 @@ from ipcheck.engine.routes.route import Effort
 from ipcheck.model.arguments import named_row
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance, require_rows
+from ipcheck.model.instance import Instance
 from ipcheck.model.queries import for_every_row, one_query_in
+from ipcheck.model.requirements import require_rows
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import LimitError

@@ -9,7 +9,8 @@ from ipcheck.analysis.sensitivity.finding import FIGURES, Figure, Finding
 from ipcheck.analysis.sensitivity.findings import findings, goal_of
 from ipcheck.engine.build import effort_of
 from ipcheck.model.exact import EXACT_FLOATS, plain_number
-from ipcheck.model.instance import Instance, as_instance
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import as_instance
 from ipcheck.model.status import status_of
 from ipcheck.support.progress import Progress, stage, unwatched
 

@@ -25,8 +25,9 @@ from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.routes.solver.single import TIME_IS_UP
 from ipcheck.model.box import Box
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, whole_array
-from ipcheck.model.instance import Instance, variant
+from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
+from ipcheck.model.variants import variant
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
 from ipcheck.support.progress import Progress, stage

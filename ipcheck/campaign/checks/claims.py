@@ -8,7 +8,8 @@ from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.instances.enumerable_part import enumerable_part
 from ipcheck.campaign.selection import sharing_claims
 from ipcheck.campaign.settings import Settings
-from ipcheck.model.instance import Instance, in_whole_numbers, maximised
+from ipcheck.model.instance import Instance
+from ipcheck.model.variants import in_whole_numbers, maximised
 from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small
 from ipcheck.propositions.claim import NO_NEGATIVE_VALUE, NO_ZERO_BOUND, NO_ZERO_COLUMN, Claim
 from ipcheck.propositions.dropping import evaluate_further

@@ -15,7 +15,8 @@ from ipcheck.campaign.instances.general import generate_general
 from ipcheck.campaign.instances.medium import medium_trial
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.box import Box
-from ipcheck.model.instance import Instance, in_whole_numbers
+from ipcheck.model.instance import Instance
+from ipcheck.model.variants import in_whole_numbers
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.solver import Solver
 from ipcheck.propositions.paper.examples import EXIP

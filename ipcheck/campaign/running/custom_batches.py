@@ -15,8 +15,10 @@ from ipcheck.campaign.instances.for_claims import drawn_for_a_claim
 from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.selection import chosen_claim, own_searches
 from ipcheck.campaign.settings import Settings
-from ipcheck.model.instance import Instance, as_instance, in_whole_numbers
+from ipcheck.model.instance import Instance
 from ipcheck.model.packing import why_mixed
+from ipcheck.model.requirements import as_instance
+from ipcheck.model.variants import in_whole_numbers
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.evaluation import (
     ITS_CONDITION,
