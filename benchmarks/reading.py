@@ -41,7 +41,7 @@ def by_highs(path):
 def compare(path, nonzeros, weights):
     runs = partial(by_highs, path), partial(ipcheck.read, path)
     (theirs, ours), (highs, inst) = race(*runs, seconds=nonzeros / 10**5)
-    require(highs.getNumNz() == len(inst.matrix.weights) == nonzeros, path)
+    require(highs.getNumNz() == len(inst.matrix.coefficients) == nonzeros, path)
     their_peak = peak_bytes("-c", f"import highspy; highspy.Highs().readModel({path!r})")
     our_peak = peak_bytes("-Wignore", "-c", f"import ipcheck; ipcheck.read({path!r})")
     row(

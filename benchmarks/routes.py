@@ -12,7 +12,7 @@ from measuring import duration, family, heading, peak_bytes, race, require, row,
 
 import ipcheck
 from ipcheck.formats.reader import read_all
-from ipcheck.oracle.evidence import gain_of
+from ipcheck.oracle.evidence import objective_value_of
 
 THREE_PRODUCTS = ipcheck.Instance(
     [[2, 4, 3], [30, 20, 25], [1, 2, 1]],
@@ -74,7 +74,7 @@ def highs_missed(inst, beta, theirs):
     """Whether ipcheck has a solution that passes the oracle's exact check and beats `theirs`."""
     x = ipcheck.build(inst, unbounded=True).solution(beta)
     limits = [limit * scale for limit, scale in zip(beta, inst.scales, strict=True)]
-    gain = gain_of(inst, inst.n, limits, x.tolist())
+    gain = objective_value_of(inst, inst.n, limits, x.tolist())
     return gain is not None and gain > inst.units.computed(theirs) + 0.5
 
 

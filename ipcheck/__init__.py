@@ -8,16 +8,19 @@ The public interface is the names below, `ipcheck.plots` and `ipcheck.testing`.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ipcheck import model
 from ipcheck.support.errors import InputError, InputWarning, SolverError
+from ipcheck.support.old_pickles import register_former_modules
 from ipcheck.support.version import VERSION
 
 if TYPE_CHECKING:
     from ipcheck.analysis.needed_columns import classify_columns as classify_columns
     from ipcheck.analysis.needed_columns import column_order as column_order
     from ipcheck.analysis.sensitivity import sensitivity as sensitivity
-    from ipcheck.auditing.audit import audit as audit
-    from ipcheck.auditing.report import AuditReport as AuditReport
+    from ipcheck.campaign.verify import verify as verify
+    from ipcheck.certify.answer import ProvedAnswer as ProvedAnswer
+    from ipcheck.certify.answer import prove as prove
+    from ipcheck.certify.auditing.audit import audit as audit
+    from ipcheck.certify.auditing.report import AuditReport as AuditReport
     from ipcheck.engine.build import build as build
     from ipcheck.engine.build import load as load
     from ipcheck.engine.value_function import ValueFunction as ValueFunction
@@ -27,46 +30,36 @@ if TYPE_CHECKING:
     from ipcheck.propositions.claim import Case as Case
     from ipcheck.propositions.claim import claim as claim
     from ipcheck.propositions.facts import Facts as Facts
-    from ipcheck.proving.single import ProvedAnswer as ProvedAnswer
-    from ipcheck.proving.single import prove as prove
     from ipcheck.reporting.report import Report as Report
-    from ipcheck.verification import verify as verify
 
 __version__ = VERSION
 
 # Imported on first use: numba and pandas would make `ipcheck --help` take a second.
 _HOMES = {
-    "AuditReport": "auditing.report",
+    "AuditReport": "certify.auditing.report",
     "Case": "propositions.claim",
     "Facts": "propositions.facts",
     "Instance": "model.instance",
     "MCLevelSet": "levelsets",
-    "ProvedAnswer": "proving.single",
+    "ProvedAnswer": "certify.answer",
     "Report": "reporting.report",
     "ValueFunction": "engine.value_function",
-    "audit": "auditing.audit",
+    "audit": "certify.auditing.audit",
     "build": "engine.build",
     "claim": "propositions.claim",
     "classify_columns": "analysis.needed_columns",
     "column_order": "analysis.needed_columns",
     "load": "engine.build",
-    "prove": "proving.single",
+    "prove": "certify.answer",
     "read": "formats.reader",
     "sensitivity": "analysis.sensitivity",
-    "verify": "verification",
+    "verify": "campaign.verify",
 }
 
 __all__ = ["InputError", "InputWarning", "SolverError"]
 __all__.extend(_HOMES)
 
-
-def _read_pulp_problem(problem: Any, minimize: bool | None, as_written: bool) -> "Instance":
-    from ipcheck.formats.linear.pulp_problem import instance_from_pulp
-
-    return instance_from_pulp(problem, minimize, as_written)
-
-
-model.read_pulp_problem = _read_pulp_problem
+register_former_modules()
 
 
 def __getattr__(name: str) -> Any:

@@ -19,13 +19,13 @@ def known_model(name):
 
 
 class SmallModel:
-    """With `is_endless`, some variables have no bounds, and values come from `prove`."""
+    """With `is_infinite`, some variables have no bounds, and values come from `prove`."""
 
-    def __init__(self, seed, is_endless=False):
+    def __init__(self, seed, is_infinite=False):
         rng = Random(f"mixed {seed}")
         m, n = rng.randint(1, 3), rng.randint(2, 4)
         continuous = rng.choice([1, 1, 2])
-        self.integer, self._is_endless = [j >= continuous for j in range(n)], is_endless
+        self.integer, self._is_endless = [j >= continuous for j in range(n)], is_infinite
 
         def number(most):
             return Fraction(rng.randint(-most // 2, most), rng.choice([1, 1, 1, 2, 3]))
@@ -43,7 +43,7 @@ class SmallModel:
             for row, relation in zip(A, relations, strict=True)
         ]
         b[0] += rng.choice([0, 0, Fraction(1, 2)])
-        if is_endless:
+        if is_infinite:
             upper = [rng.choice([None, None, end]) for end in upper]
         c, minimize = [number(9) for _ in range(n)], rng.random() < 0.5
         constant = Fraction(seed % 3)

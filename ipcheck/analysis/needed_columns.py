@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ipcheck.engine.knapsack import KnapsackForm, KnapsackValues
 from ipcheck.engine.planner import table_or_frontier
-from ipcheck.engine.program import Program, ProgramValues
-from ipcheck.engine.routes.table.table import Table
+from ipcheck.engine.table.table import Table
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import as_instance, require_packing
 from ipcheck.model.rounding import box_for_listing
@@ -35,7 +35,7 @@ def column_order(inst: Instance) -> Array:
     """
     inst = as_instance(inst, "column_order")
     require_packing(inst, "the order of Section 2.3")
-    return np.lexsort([-inst.gains, *inst.columns.T[::-1]])
+    return np.lexsort([-inst.objective, *inst.columns.T[::-1]])
 
 
 def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> "pd.DataFrame":
@@ -71,7 +71,7 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
     memory, order = memory_limit(max_memory), column_order(inst)
     fits = np.asarray((inst.columns <= inst.rhs).all(axis=1))
     corner = inst.columns[fits].max(axis=0, initial=0)
-    z = table_or_frontier(inst, Program.of(inst, range(inst.n), corner), memory)
+    z = table_or_frontier(inst, KnapsackForm.of(inst, range(inst.n), corner), memory)
     values_before = iter(_values_before(inst, order[fits[order]], z).tolist())
     units = Units(inst.units.scale, sign=inst.units.sign)
     rows: dict[int, tuple[object, ...]] = {}
@@ -79,7 +79,7 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
         if not fits[j]:
             rows[j] = (k, False, "", None, "it never fits in the box")
             continue
-        before, gain = next(values_before), int(inst.gains[j])
+        before, gain = next(values_before), int(inst.objective[j])
         order_of_gains = (before > gain) - (before < gain)
         (case, verdict), relation = _CASES[order_of_gains], "=><"[units.sign * order_of_gains]
         reason = f"z_{k - 1}(a) = {units.text(before)} {relation} c = {units.text(gain)}: {verdict}"
@@ -90,20 +90,22 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
     )
 
 
-def _values_before(inst: Instance, order: Array, z: ProgramValues) -> Array:
+def _values_before(inst: Instance, order: Array, z: KnapsackValues) -> Array:
     """z_{k−1}(a_k) for each column of `order`. No later column fits under a_k, unless equal."""
-    columns, gains = inst.columns[order], inst.gains[order]
+    columns, objective = inst.columns[order], inst.objective[order]
     before = z.values(columns)
     # That is z(a_k) itself, unless column k is the first of its kind and attains z(a_k) alone.
     is_first = np.append(True, (columns[1:] != columns[:-1]).any(axis=1))
-    rivals = np.flatnonzero((before == gains) & (gains > 0) & is_first)
-    columns, gains = columns[rivals], gains[rivals]
+    rivals = np.flatnonzero((before == objective) & (objective > 0) & is_first)
+    columns, objective = columns[rivals], objective[rivals]
     if isinstance(z, Table):
-        before[rivals] = z.best_splits(columns, gains)
+        before[rivals] = z.best_splits(columns, objective)
         return before
     for place, column in enumerate(columns):
         below = (columns[:place] <= column).all(axis=1).nonzero()[0]
-        before[rivals[place]] = (z.values(column - columns[below]) + gains[below]).max(initial=0)
+        before[rivals[place]] = (z.values(column - columns[below]) + objective[below]).max(
+            initial=0
+        )
     return before
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine.routes.solver.highs import Highs
+from ipcheck.mip.highs.model import Highs
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array
@@ -21,7 +21,7 @@ class Relaxed(NamedTuple):
 
 def relaxations(inst: Instance, betas: Sequence[Sequence[Exact | float]]) -> Iterator[Relaxed]:
     """The LP at each of `betas`, whose entries are multiplied by their rows' scales."""
-    units, lp = inst.units, Highs(inst, inst.gains, integer=False)
+    units, lp = inst.units, Highs(inst, inst.objective, integer=False)
     for beta in betas:
         if lp.relax(np.array(beta, np.float64)) != "kOptimal":
             yield Relaxed(np.nan, np.full(inst.m, np.nan))

@@ -9,9 +9,9 @@ from ipcheck.campaign import settings as usual
 from ipcheck.engine.methods import METHODS
 from ipcheck.formats.options import ReadOptions
 from ipcheck.propositions.search import KINDS
+from ipcheck.support.budget import Progress
 from ipcheck.support.errors import InputError
 from ipcheck.support.flags import flag_name, flag_text, option, switch
-from ipcheck.support.progress import Progress
 
 if TYPE_CHECKING:
     from ipcheck.model.instance import Instance

@@ -44,7 +44,9 @@ def value_text(inst: Instance, value: Exact) -> str:
     if inst.is_mixed and value > UNKNOWN:
         return readable_text(inst.units.value(value))
     units, text = inst.units, inst.units.text(value)
-    is_short = inst.has_whole_gains and magnitude(value + units.offset) <= value_limit(units.scale)
+    is_short = inst.has_integral_values and magnitude(value + units.offset) <= value_limit(
+        units.scale
+    )
     return str(units.number(value)) if value > UNKNOWN and is_short and "/" not in text else text
 
 

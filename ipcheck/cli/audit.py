@@ -46,8 +46,8 @@ def audit(
     trying: CommandOptions,
 ) -> None:
     """Judge a solver's answer, a workbook's plan, a certificate, a table or a program."""
-    from ipcheck.auditing.audit import WORKBOOKS, kind_of
-    from ipcheck.auditing.report import AnswerReport
+    from ipcheck.certify.auditing.audit import WORKBOOKS, kind_of
+    from ipcheck.certify.auditing.report import AnswerReport
     from ipcheck.formats.source import plain_name
 
     if trying.command is not None:
@@ -71,7 +71,7 @@ def audit(
     if out and kind in ("table", "certificate"):
         raise InputError(f"--out saves the proof of one answer, but this is a {kind}")
     if saved:
-        from ipcheck.auditing.candidates import require_all_columns
+        from ipcheck.certify.auditing.candidates import require_all_columns
 
         require_all_columns(saved, str(file))
         vary = vary or (shared.vary_of(saved) if kind == "table" else None)  # type: ignore[assignment]
@@ -95,7 +95,7 @@ def audit(
 
 
 def _claim(text: str) -> Any:
-    from ipcheck.auditing.audit import STATUSES
+    from ipcheck.certify.auditing.audit import STATUSES
     from ipcheck.formats.numerals import is_numeral, parse_number
     from ipcheck.model.exact import exact
 

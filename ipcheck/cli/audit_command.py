@@ -40,7 +40,7 @@ class CommandOptions:
 
 
 def audit_command(options: CommandOptions, time_limit: float | None) -> None:
-    from ipcheck.auditing.command import request_text
+    from ipcheck.certify.auditing.command import request_text
     from ipcheck.testing.tables import WrongTable, arguments_for, check_command
 
     sizes = {name: most for name, most in vars(options).items() if name.startswith("max_")}

@@ -13,9 +13,9 @@ from typing import Any
 import typer
 
 from ipcheck.cli.streams import CLOSED_PIPE, outlasting_the_reader
+from ipcheck.support.budget import Progress
 from ipcheck.support.errors import InputError, InputWarning, SolverError
 from ipcheck.support.notices import LOGGER, LONG_SECONDS
-from ipcheck.support.progress import Progress
 from ipcheck.support.text import printable
 
 FINDING, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130

@@ -6,9 +6,9 @@ from ipcheck.cli import options as shared
 from ipcheck.cli.console import progress_bar
 from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
+from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError
 from ipcheck.support.files import replacing, require_replaceable
-from ipcheck.support.progress import unwatched
 from ipcheck.support.text import printable
 
 if TYPE_CHECKING:
@@ -74,9 +74,9 @@ def plot(
         if lp_bound and count == 2:
             raise InputError("--lp-bound is for a staircase; pick one row with --rows or --vary")
         with progress_bar("Building") as progress:
-            watch = progress or unwatched
+            budget = Budget(progress=progress)
             view = slices.Slice(
-                vf, count, varying, fixed, needs_every_cell=bool(ends), progress=watch
+                vf, count, varying, fixed, needs_every_cell=bool(ends), budget=budget
             )
         if count == 2:
             level_map.draw_map(ax, view, ends)

@@ -14,14 +14,14 @@ from ipcheck.cli import options as shared
 from ipcheck.cli.console import BAD_INPUT, progress_bar, tell
 from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
+from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError
 from ipcheck.support.files import require_replaceable
-from ipcheck.support.progress import unwatched
 from ipcheck.support.text import printable
 
 if TYPE_CHECKING:
+    from ipcheck.certify.answer import ProvedAnswer
     from ipcheck.model.instance import Instance
-    from ipcheck.proving.single import ProvedAnswer
 
 
 def prove(
@@ -40,13 +40,13 @@ def prove(
     reading: ReadOptions,
 ) -> None:
     """Solve a model exactly, and check a certificate of the answer."""
+    from ipcheck.certify.answer import proved_answer
     from ipcheck.cli.rhs_option import rhs_entries
-    from ipcheck.engine.build import effort_of
-    from ipcheck.engine.routes.branch.meter import Meter
+    from ipcheck.engine.build import limits_of
+    from ipcheck.mip.meter import Meter
     from ipcheck.model.box import Box
-    from ipcheck.proving.single import proved_answer
 
-    seconds = effort_of(None, time_limit).time_limit
+    seconds = limits_of(None, time_limit).time_limit
     if len(given := tuple(rhs or ())) > 1:
         raise InputError("`prove` takes one --rhs; name several rows as in wood=9,hours=7")
     if out:
@@ -58,7 +58,7 @@ def prove(
     beta = rhs_entries(given[0], Box.of(inst, is_open=True)) if given else None
     meter = Meter(seconds=seconds)
     with progress_bar("Proving", in_lines=True) as progress, _stopping_gently(meter.cancel):
-        answer = proved_answer(inst, beta, meter, progress or unwatched)
+        answer = proved_answer(inst, beta, meter, Budget(progress=progress))
     if as_json:
         print(json.dumps(_record(inst, answer)))
     else:

@@ -29,7 +29,7 @@ from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.queries import Queries, queries_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
-from ipcheck.support.progress import Progress, unwatched
+from ipcheck.support.budget import Budget, Progress
 
 _ENTRIES_AT_ONCE = 2**22
 
@@ -66,8 +66,8 @@ class Questions:
             self._vf = build(self._inst, k, method, unbounded=True, **limits)
         store, points = self._vf.store, self._queries.points[:, list(self._vf.box.rows)]
         if len(points) > self._batch_size:
-            store.answer(points, False, progress or unwatched)
-        self._first = store.answer_in_full(points[: self._batch_size], progress or unwatched)
+            store.answer(points, False, Budget(progress=progress))
+        self._first = store.answer_in_full(points[: self._batch_size], Budget(progress=progress))
 
     def print_answers(self, as_json: bool, all_solutions: bool) -> int:
         """Returns how many are unknown."""

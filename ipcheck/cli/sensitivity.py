@@ -9,9 +9,9 @@ from ipcheck.cli import options as shared
 from ipcheck.cli.console import BAD_INPUT, progress_bar, tell
 from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
+from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError
 from ipcheck.support.files import replacing, require_replaceable
-from ipcheck.support.progress import stage, unwatched
 from ipcheck.support.text import counted
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def sensitivity(
     from ipcheck.analysis.sensitivity.findings import findings
     from ipcheck.analysis.sensitivity.frame import record
     from ipcheck.cli.rhs_option import rhs_entries
-    from ipcheck.engine.build import effort_of
+    from ipcheck.engine.build import limits_of
     from ipcheck.model.box import Box
     from ipcheck.model.caveats import caveats
     from ipcheck.model.variants import first_columns
@@ -63,17 +63,17 @@ def sensitivity(
 
     inst, saved = shared.open_source(file, reading, max_memory)
     entries = None if rhs is None else rhs_entries(rhs, saved.box if saved else Box.of(inst))
-    effort, chosen = effort_of(max_memory, time_limit), chosen_rows(inst, rows) if rows else None
+    limits, chosen = limits_of(max_memory, time_limit), chosen_rows(inst, rows) if rows else None
     with progress_bar("Solving", in_lines=True) as progress:
-        own, watch = first_columns(inst, saved.k if saved else None), progress or unwatched
-        base = BaseCase(own, entries, effort, progress=stage(watch, 0, 0))
+        own, budget = first_columns(inst, saved.k if saved else None), Budget(progress=progress)
+        base = BaseCase(own, entries, limits, budget=budget.stage(0, 0))
         found = findings(
             base,
             wanted,
             chosen,
             with_surroundings=bool(out),
             is_for_a_report=not as_json,
-            progress=watch,
+            budget=budget,
         )
     wording = Wording(inst, found, wanted, are_chosen=bool(chosen))
     if as_json:

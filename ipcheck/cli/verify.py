@@ -21,9 +21,9 @@ def verify(
     """Test the paper's claims or yours, and prove the values computed."""
     from rich.console import Console
 
+    from ipcheck.campaign.verify import run_and_write
     from ipcheck.reporting import terminal
     from ipcheck.reporting.conclusions import COVERAGE, OWN_FAULT
-    from ipcheck.verification import run_and_write
 
     with progress_bar("Verifying") as progress:
         out = options.out or "reports"

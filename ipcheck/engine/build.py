@@ -8,16 +8,16 @@ from typing import Any
 
 from ipcheck.engine import storage
 from ipcheck.engine.methods import checked_method
-from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.route import Limits
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import as_instance, require_packing
 from ipcheck.model.rounding import in_64_bits, may_be_listed, warn_of
+from ipcheck.support.budget import Budget, Progress
 from ipcheck.support.errors import InputError
 from ipcheck.support.memory import memory_limit
-from ipcheck.support.progress import Progress, unwatched
 
 
 def build(
@@ -64,7 +64,7 @@ def build(
     2800000000000
     """
     inst = as_instance(inst, "build")
-    how = checked_method(method), effort_of(max_memory, time_limit), progress or unwatched
+    how = checked_method(method), limits_of(max_memory, time_limit), Budget(progress=progress)
     k = checked_k(k, inst)
     rounded, note = (inst, "") if unbounded else in_64_bits(inst)
     if note and may_be_listed(box := Box.of(rounded, vary)):
@@ -75,10 +75,10 @@ def build(
     return ValueFunction(Store.built(Box.of(inst, vary, bool(unbounded)), *how, k))
 
 
-def effort_of(max_memory: int | str | None, time_limit: float | None) -> Effort:
+def limits_of(max_memory: int | str | None, time_limit: float | None) -> Limits:
     if time_limit is not None and not time_limit > 0:
         raise InputError("--time-limit (time_limit=) must be a positive number of seconds")
-    return Effort(memory_limit(max_memory), time_limit or math.inf)
+    return Limits(memory_limit(max_memory), time_limit or math.inf)
 
 
 def checked_k(k: Any, inst: Instance) -> int | None:
@@ -108,10 +108,10 @@ def load(path: str | PathLike[str], *, max_memory: int | str | None = None) -> V
     >>> load("z.npz")(3)
     5
     """
-    effort, path = effort_of(max_memory, None), Path(path)
+    limits, path = limits_of(max_memory, None), Path(path)
     try:
         file = path.open("rb")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     with file:
-        return ValueFunction(storage.read(file, str(path), effort))
+        return ValueFunction(storage.read(file, str(path), limits))

@@ -1,12 +1,11 @@
 """Every estimate and budget by which routes are chosen.
 
-Work is counted and never timed, so a busy machine makes the same choices as an idle one. The unit
-is about a microsecond on one core of the machine in docs/performance.md.
+They are in the units of work that a `Budget` counts, each about a microsecond.
 """
 
 from typing import NamedTuple
 
-MILLISECOND, SECOND = 10**3, 10**6
+from ipcheck.support.budget import MILLISECOND, SECOND
 
 # ---- What the routes' work costs
 
@@ -69,7 +68,7 @@ SOLVER_TERMS = Terms(True, 1)
 # An exact answer that is sure and costs less than this is taken without asking the other routes.
 TRIFLE = MILLISECOND
 # The head start of a route that the user asked for.
-INSISTED = SECOND
+FORCED_HEAD_START = SECOND
 # For each β, however dear the other routes are.
 LONGEST_TRIAL = 6 * SECOND
 # An attempt starts from nothing, so one that ran out is repeated only with this many times more.

@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 2**17
 def as_frame(store: Store, minimal: bool) -> "pd.DataFrame":
     import pandas as pd
 
-    box, memory = store.box, store.effort.memory
+    box, memory = store.box, store.limits.memory
     if not minimal:
         size = 2 * 8 * (len(box.rows) + 1) * box.size
         what = f"a DataFrame of {count_text(box.size)} cells"
@@ -62,4 +62,4 @@ def _batches(store: Store, minimal: bool) -> Iterator[tuple[Array, Array]]:
     box, z = store.box, store.table()
     for start in range(0, z.size, _ROWS_AT_ONCE):
         points = box.points_at(np.arange(start, min(z.size, start + _ROWS_AT_ONCE)))
-        yield points, z[tuple((points - box.ends[0]).T)].astype(np.int64)
+        yield points, z[tuple((points - box.corners[0]).T)].astype(np.int64)

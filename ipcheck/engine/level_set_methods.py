@@ -48,7 +48,7 @@ class LevelSetMethods:
         self.k = store.k
         # These two serve the package, and are not part of the public interface.
         self.box, self.store = store.box, store
-        self._memory = store.effort.memory
+        self._memory = store.limits.memory
 
     @cached_property
     def _rounded(self) -> Self | None:
@@ -57,7 +57,7 @@ class LevelSetMethods:
             return None
         warn_of(note)
         box, store = Box.of(rounded, self.box.ranges(), self.box.is_open), self.store
-        return type(self)(Store(box, store.asked_method, store.effort, self.k))
+        return type(self)(Store(box, store.asked_method, store.limits, self.k))
 
     @on_the_whole_box
     def level_set(self, value: Any) -> Array:
@@ -151,11 +151,11 @@ class LevelSetMethods:
             raise InputError("a level set in the unbounded box needs every row to vary from 0 to b")
         cells = np.array([[x // 1 for x in box.real_cell(point)] for point in points], np.int64)
         level = int(self.store.values(cells[:1])[0])
-        deciding = level_box(inst.columns[: self.k], inst.gains[: self.k], level)
+        deciding = level_box(inst.columns[: self.k], inst.objective[: self.k], level)
         corner = list(map(max, deciding, cells.max(axis=0).tolist()))
         try:
             wider = Box.of(inst.replace(b=box.entries(corner)))
-            store = Store(wider, "auto", self.store.effort, self.k)
+            store = Store(wider, "auto", self.store.limits, self.k)
             minimal = store.minimal_vectors()
         except InputError as error:
             shown = ", ".join(box.texts(corner))

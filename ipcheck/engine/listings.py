@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ipcheck.engine.answers import Answers
+from ipcheck.engine.frontier.dominance import NONE, Index
 from ipcheck.engine.methods import ROUTES, RouteName
 from ipcheck.engine.reduction import Tabulation
-from ipcheck.engine.routes.frontier.dominance import NONE, Index
-from ipcheck.engine.routes.table.table import minimal_cells
+from ipcheck.engine.table.table import minimal_cells
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array, lexicographic_order
@@ -26,7 +26,7 @@ class Cells:
     routes: Array
 
     def answer(self, points: Array, with_solutions: bool) -> Answers:
-        places = tuple((points - self.box.ends[0]).T)
+        places = tuple((points - self.box.corners[0]).T)
         return Answers(self.values[places], self.routes[places], None)
 
     @property
@@ -35,7 +35,7 @@ class Cells:
 
     def minimal_vectors(self, memory: MemoryLimit) -> Array:
         cells = minimal_cells(self.values, _slopes(self.box).tolist(), memory)
-        return np.asarray(cells + self.box.ends[0])
+        return np.asarray(cells + self.box.corners[0])
 
     def members(self) -> dict[str, Array]:
         """What a saved file holds of it."""
@@ -72,7 +72,7 @@ class Steps:
         assert table.reduction
         tightest = box.with_other_rows(box.tightest[None])[0]
         betas = table.reduction.betas_of(table.values.minimal_vectors(), tightest)
-        points = np.unique(np.clip(betas[:, box.rows], *box.ends), axis=0)
+        points = np.unique(np.clip(betas[:, box.rows], *box.corners), axis=0)
         values = table.answer(box.with_other_rows(points), False).values
         order = values.argsort(kind="stable")
         order = order[values[order] != INFEASIBLE]

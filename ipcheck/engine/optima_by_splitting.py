@@ -26,14 +26,14 @@ def optima_by_splitting(whole: Planner, beta: Array) -> Iterator[Array]:
     inst, target, spent = whole.instance, None, 0.0
     lower, upper = list(inst.lower), list(upper_bounds(inst))
     for j in np.flatnonzero(~inst.matrix.is_used()):
-        if not inst.gains[j] and None in (lower[j], upper[j]):
+        if not inst.objective[j] and None in (lower[j], upper[j]):
             lower[j] = upper[j] = next((b for b in (lower[j], upper[j]) if b is not None), 0)
     parts = deque([iter([(lower, upper)])])
     while parts:
         for lower, upper in parts.popleft():
             began = time.monotonic()
             part = variant(inst, lower=tuple(lower), upper=tuple(upper))
-            answers = Planner(part, whole.method, whole.effort).answer(beta[None], True)
+            answers = Planner(part, whole.method, whole.limits).answer(beta[None], True)
             before, spent = spent, spent + time.monotonic() - began
             if before < LONG_SECONDS <= spent:
                 announce("finding every optimum", None, "it takes a solve or two for each variable")

@@ -15,24 +15,24 @@ import numpy as np
 
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Answers
+from ipcheck.engine.frontier.route import FrontierRoute
+from ipcheck.engine.group.group_tables import GroupTables
+from ipcheck.engine.group.route import GroupRoute
+from ipcheck.engine.knapsack import KnapsackForm, KnapsackValues
 from ipcheck.engine.methods import Method
-from ipcheck.engine.program import Program, ProgramValues
+from ipcheck.engine.mip_route import BranchRoute, SolverRoute
 from ipcheck.engine.reduction import Declined, Reduction, Tabulation
-from ipcheck.engine.routes.branch.route import BranchRoute, SolverRoute
-from ipcheck.engine.routes.frontier.route import FrontierRoute
-from ipcheck.engine.routes.group.group_tables import GroupTables
-from ipcheck.engine.routes.group.route import GroupRoute
-from ipcheck.engine.routes.route import Effort, Offer, Question, Route
-from ipcheck.engine.routes.table.route import TableRoute
+from ipcheck.engine.route import Limits, Offer, Question, Route
+from ipcheck.engine.table.route import TableRoute
 from ipcheck.model.exact import INT64_MAX, MAX_ENTRY, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.objective import overflow, value_limit
 from ipcheck.model.status import UNKNOWN
 from ipcheck.support.arrays import Array, Point
+from ipcheck.support.budget import SECOND, UNLIMITED, Budget
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
 from ipcheck.support.notices import LONG_SECONDS, announce
-from ipcheck.support.progress import Progress, stage, unwatched
 
 ROUTE_TYPES: tuple[type[Route], ...] = (TableRoute, GroupRoute, FrontierRoute, BranchRoute)
 
@@ -43,12 +43,12 @@ _ANSWERS_FOR_AN_ESTIMATE = 20
 class Planner:
     """Answers questions about one model, in any thread."""
 
-    def __init__(self, inst: Instance, method: Method, effort: Effort) -> None:
-        self.instance, self.method, self.effort = inst, method, effort
+    def __init__(self, inst: Instance, method: Method, limits: Limits) -> None:
+        self.instance, self.method, self.limits = inst, method, limits
         # Group tables leave some β open, so the solver and its proof stand behind them.
         names = (method, "branch") if method == "group" else (method,)
         self.routes: dict[str, Any] = {
-            kind.name: kind(inst, effort, kind.name == method)
+            kind.name: kind(inst, limits, kind.name == method)
             for kind in ([SolverRoute] if method == "solver" else ROUTE_TYPES)
             if method == "auto" or kind.name in names
         }
@@ -60,7 +60,7 @@ class Planner:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A level set is pickled with its function's store. What the routes hold is made again."""
-        return Planner, (self.instance, self.method, self.effort)
+        return Planner, (self.instance, self.method, self.limits)
 
     @property
     def group_tables(self) -> GroupTables | None:
@@ -69,33 +69,33 @@ class Planner:
 
     @property
     def solves(self) -> int:
-        return sum(route.solver.solves for route in self._last_resorts)
+        return sum(route.solves for route in self._mip_fallbacks)
 
     @property
     def solver_work(self) -> float:
-        return sum(route.solver.work for route in self._last_resorts)
+        return sum(route.solver_work for route in self._mip_fallbacks)
 
     @property
     def rests_on_solver(self) -> bool:
         """Whether any answer so far is the solver's word."""
-        return any(route.rests_on_solver for route in self._last_resorts)
+        return any(route.rests_on_solver for route in self._mip_fallbacks)
 
     @property
-    def _last_resorts(self) -> list[BranchRoute]:
+    def _mip_fallbacks(self) -> list[BranchRoute]:
         return [route for route in self.routes.values() if isinstance(route, BranchRoute)]
 
     @property
-    def last_resort(self) -> BranchRoute:
+    def mip_fallback(self) -> BranchRoute:
         """For a mixed model. Raises Declined if the method has none."""
-        if not self._last_resorts:
+        if not self._mip_fallbacks:
             raise _refusal(self.method, Declined(self.instance.no_dense_form))
-        return self._last_resorts[0]
+        return self._mip_fallbacks[0]
 
     def answer(
         self,
         betas: Array,
         with_solutions: bool,
-        progress: Progress = unwatched,
+        budget: Budget = UNLIMITED,
         *,
         solver_first: bool = False,
     ) -> Answers:
@@ -104,12 +104,12 @@ class Planner:
         if not len(betas):
             return question.answers
         # Every route that computes in 64 bits counts on this.
-        if betas.dtype != object and abs(question.ends).max(initial=0) > MAX_ENTRY:
+        if betas.dtype != object and abs(question.corners).max(initial=0) > MAX_ENTRY:
             raise InputError("a right-hand side could overflow 64 bits: it must be below 2^62")
         with self.lock:
-            is_covered = self.last_table is not None and self.last_table.covers(question.ends)
+            is_covered = self.last_table is not None and self.last_table.covers(question.corners)
             if not is_covered:
-                _Turns(self, question, solver_first=solver_first).take(progress)
+                _Turns(self, question, solver_first=solver_first).take(budget)
             if question.values:
                 self.last_table = Tabulation(question.reduction, question.values)
             table = self.last_table if is_covered or question.values else None
@@ -119,31 +119,31 @@ class Planner:
         units, z = self.instance.units, answers.values
         if (least := z.min()) <= UNKNOWN:  # a status code, and no value
             least = z.min(initial=0, where=z > UNKNOWN)
-        most = value_limit(units.scale) if self.instance.has_whole_gains else INT64_MAX
+        most = value_limit(units.scale) if self.instance.has_integral_values else INT64_MAX
         if int(max(z.max(), -least)) + magnitude(units.offset) > most:
             raise overflow("z at these right-hand sides", units.scale)
         return answers
 
     def tabulate(
         self,
-        program: Program,
+        knapsack: KnapsackForm,
         patience: float = math.inf,
-        progress: Progress = unwatched,
+        budget: Budget = UNLIMITED,
         is_worth_more: Callable[[], bool] | None = None,
-    ) -> ProgramValues | None:
-        """A table or frontier of the `program`, unless that takes more work than `patience`.
+    ) -> KnapsackValues | None:
+        """A table or frontier of the `knapsack`, unless that takes more work than `patience`.
 
         With no end of patience, a lack of memory raises LimitError. A frontier that turns out
         to be vast then goes on only if it `is_worth_more`, where that is given.
         """
-        question = Question(self.instance, program.b[None][:0], False)
-        question.program = program
+        question = Question(self.instance, knapsack.b[None][:0], False)
+        question.knapsack = knapsack
         with self.lock:
-            _Turns(self, question, patience, is_worth_more).take(progress)
+            _Turns(self, question, patience, is_worth_more).take(budget)
         return question.values
 
     def tabulate_range(
-        self, ends: Array, patience: float, progress: Progress = unwatched
+        self, ends: Array, patience: float, budget: Budget = UNLIMITED
     ) -> Tabulation | None:
         """The same for the right-hand sides between two `ends`, of any model."""
         if not any(route.fills_boxes for route in self.routes.values()):
@@ -154,7 +154,7 @@ class Planner:
             if math.isinf(patience):
                 raise _refusal(self.method, error) from None
             return None
-        values = self.tabulate(reduction.program, patience, progress)
+        values = self.tabulate(reduction.knapsack, patience, budget)
         return Tabulation(reduction, values) if values else None
 
     def lookups_settle_most(self, betas: Array) -> bool:
@@ -163,9 +163,11 @@ class Planner:
             return "group" in self.routes and bool(self.routes["group"].settles_most(betas))
 
 
-def table_or_frontier(inst: Instance, program: Program, memory: MemoryLimit) -> ProgramValues:
-    """Whichever is cheaper for a `program` that was made from `inst`. Raises LimitError."""
-    values = Planner(inst, "auto", Effort(memory)).tabulate(program)
+def table_or_frontier(
+    inst: Instance, knapsack: KnapsackForm, memory: MemoryLimit
+) -> KnapsackValues:
+    """Whichever is cheaper for a `knapsack` that was made from `inst`. Raises LimitError."""
+    values = Planner(inst, "auto", Limits(memory)).tabulate(knapsack)
     assert values
     return values
 
@@ -183,14 +185,14 @@ class _Turns:
     def __post_init__(self) -> None:
         self._routes: list[Route] = list(self.planner.routes.values())
         self._refusal: InputError | None = None
-        self._failed_budgets: dict[Route, float] = {}
+        self._failed_limits: dict[Route, float] = {}
         """At the next β."""
         self._work = self._work_on_next = self._most_work = 0.0
         """What went into single right-hand sides: the settled ones, the next, and the dearest."""
         self._done = 0
         self._has_announced = False
 
-    def take(self, progress: Progress) -> None:
+    def take(self, budget: Budget) -> None:
         question, answered = self.question, self.planner.answered
         while not question.values and (len(question.open) or not len(question.betas)):
             if answered and len(question.open) and (known := answered.get(question.next_key)):
@@ -199,9 +201,9 @@ class _Turns:
             offers = self._offers()
             for route, offer in sorted(offers.items(), key=lambda pair: _rank(pair[1])):
                 rivals = {r: other for r, other in offers.items() if _is_rival(other, offer)}
-                if offer.work <= (budget := self._budget(offer, rivals)):
+                if offer.work <= (work_limit := self._work_limit(offer, rivals)):
                     is_last_hope = not rivals and math.isinf(self.patience)
-                    self._turn(route, offer, budget, is_last_hope, progress)
+                    self._turn(route, offer, work_limit, is_last_hope, budget)
                     break
             else:
                 if not offers and self._refusal and math.isinf(self.patience):
@@ -209,38 +211,38 @@ class _Turns:
                 return
 
     def _turn(
-        self, route: Route, offer: Offer, budget: float, is_last_hope: bool, progress: Progress
+        self, route: Route, offer: Offer, work_limit: float, is_last_hope: bool, budget: Budget
     ) -> None:
         question = self.question
         question.is_worth_more = self.is_worth_more if is_last_hope else None
         if not offer.is_for_all:
-            self._single_turn(route, budget, progress)
+            self._single_turn(route, work_limit, budget)
             return
         if offer.terms.is_sure:
             self.planner.last_table = None  # so that two large tables are never held at once
         elif not is_last_hope:  # it may come to nothing, so its share done would mislead
-            progress = stage(progress, 0, 0)
+            budget = budget.stage(0, 0)
         try:
-            route.answer(question, budget, progress)
+            route.answer(question, work_limit, budget)
         except LimitError as error:
             self._drop(route, error)
 
-    def _single_turn(self, route: Route, budget: float, progress: Progress) -> None:
+    def _single_turn(self, route: Route, work_limit: float, budget: Budget) -> None:
         question = self.question
         key, left = question.next_key, len(question.open)
         share = self._done / (self._done + left)
-        self._work_on_next += route.answer(question, budget, stage(progress, share, share))
+        self._work_on_next += route.answer(question, work_limit, budget.stage(share, share))
         if len(question.open) == left:
-            self._failed_budgets[route] = budget
+            self._failed_limits[route] = work_limit
             return
         self.planner.answered[key] = question.last_settled
-        self._failed_budgets.clear()
+        self._failed_limits.clear()
         self._most_work = max(self._most_work, self._work_on_next)
         self._work, self._work_on_next = self._work + self._work_on_next, 0
         self._done += 1
-        progress(self._done / (self._done + left - 1))
-        seconds = self._usual_work(0) * (left - 1) / costs.SECOND
-        is_sound = self._done > _ANSWERS_FOR_AN_ESTIMATE or self._work > 2 * costs.SECOND
+        budget.report(self._done / (self._done + left - 1))
+        seconds = self._usual_work(0) * (left - 1) / SECOND
+        is_sound = self._done > _ANSWERS_FOR_AN_ESTIMATE or self._work > 2 * SECOND
         if is_sound and seconds > LONG_SECONDS and not self._has_announced:
             self._has_announced = True
             cheaper = "ask about fewer right-hand sides, or set --time-limit (time_limit=)"
@@ -254,8 +256,8 @@ class _Turns:
             except InputError as error:
                 self._drop(route, error)
                 continue
-            if offer and route in self._failed_budgets and not offer.gives_up:
-                offer = offer._replace(work=costs.RETRY * self._failed_budgets[route])
+            if offer and route in self._failed_limits and not offer.gives_up:
+                offer = offer._replace(work=costs.RETRY * self._failed_limits[route])
             if offer and offer.work < costs.TRIFLE and offer.terms.is_sure and route.is_exact:
                 return {route: offer}
             if offer:
@@ -268,24 +270,26 @@ class _Turns:
             # Its traceback would keep this question's table alive, through a cycle.
             self._refusal = error.with_traceback(None)
 
-    def _budget(self, offer: Offer, rivals: dict[Route, Offer]) -> float:
-        terms, budget = offer.terms, offer.terms.share_of_exact * self.patience
+    def _work_limit(self, offer: Offer, rivals: dict[Route, Offer]) -> float:
+        terms, work_limit = offer.terms, offer.terms.share_of_exact * self.patience
         for rival, other in rivals.items():
             work = other.work + other.overrun * terms.is_sure
             if offer.is_for_all != other.is_for_all:
                 work += self._work_ahead(other) if offer.is_for_all else -self._work_ahead(offer)
             if rival.is_exact:
-                budget = min(budget, work * terms.share_of_exact / other.terms.share_of_exact)
+                work_limit = min(
+                    work_limit, work * terms.share_of_exact / other.terms.share_of_exact
+                )
             elif self.solver_first and not other.gives_up:
-                budget = min(budget, work * terms.is_sure)
+                work_limit = min(work_limit, work * terms.is_sure)
             else:
-                budget = min(budget, terms.share_of_inexact * work + terms.head_start)
+                work_limit = min(work_limit, terms.share_of_inexact * work + terms.head_start)
         if terms.is_sure:
-            return budget
+            return work_limit
         if rivals:
             count = len(self.question.open) if offer.is_for_all else 1
-            return min(budget, costs.LONGEST_TRIAL * max(1, count))
-        return min(budget, costs.VAST_FRONTIER) if self.is_worth_more else budget
+            return min(work_limit, costs.LONGEST_TRIAL * max(1, count))
+        return min(work_limit, costs.VAST_FRONTIER) if self.is_worth_more else work_limit
 
     def _work_ahead(self, single: Offer) -> float:
         """What going on one β at a time comes to, apart from the next one.

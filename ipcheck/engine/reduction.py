@@ -1,4 +1,4 @@
-"""A model and a range of right-hand sides, reduced to the least `Program` that answers them.
+"""A model and a range of right-hand sides, reduced to the least `KnapsackForm` that answers them.
 
 Each variable is counted from a bound, and each row is turned so that its weights are nonnegative
 and divided by their gcd. Rows that cannot bind are left out. This works whenever no row that is
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipcheck.engine.answers import Answers
-from ipcheck.engine.program import Program, ProgramValues
+from ipcheck.engine.knapsack import KnapsackForm, KnapsackValues
 from ipcheck.model.exact import MAX_ENTRY, magnitude
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED
@@ -37,7 +37,7 @@ class Reduction:
         self._start, self._direction, widths = _counted_from_bounds(inst)
         movable = np.array([width != 0 for width in widths])
         columns = inst.columns * (self._direction * movable)[:, None]
-        gains = inst.gains * self._direction * movable
+        objective = inst.objective * self._direction * movable
         shift, self._base = _use_and_gain(inst, self._start)
 
         # From here on every row is `<=` or `=`: sign · (β − shift) is the room that it leaves.
@@ -64,24 +64,24 @@ class Reduction:
         self._corner = np.maximum(0, reach)
 
         endless = np.array([width is None for width in widths])
-        self.has_ray = bool((endless & (gains > 0) & ~columns[:, ~covering].any(axis=1)).any())
+        self.has_ray = bool((endless & (objective > 0) & ~columns[:, ~covering].any(axis=1)).any())
         """Whether a variable gains without end, so that z is unbounded wherever it is feasible."""
         # A row of zeros keeps the box from having no axis at all.
         padding = [] if len(rows) else [0]
-        self.program = Program.with_relations(
+        self.knapsack = KnapsackForm.with_relations(
             columns if len(rows) else np.zeros((inst.n, 1), np.int64),
-            gains * (not self.has_ray),
+            objective * (not self.has_ray),
             np.array([*self._corner, *padding], np.int64),
             widths,
             np.array([*covering, *padding], np.bool_),
             np.array([*(covering | self._is_equality), *padding], np.bool_),
         )
-        if self.program.span + abs(self._base) + magnitude(inst.units.offset) >= -LEAST_VALUE:
+        if self.knapsack.span + abs(self._base) + magnitude(inst.units.offset) >= -LEAST_VALUE:
             raise Declined("its values could overflow 64 bits")
 
     def cells_of(self, betas: Array) -> tuple[Array, Array]:
         """The program's cell for each β, and whether β is infeasible whatever that cell holds."""
-        cells = np.zeros((len(betas), len(self.program.b)), np.int64)
+        cells = np.zeros((len(betas), len(self.knapsack.b)), np.int64)
         hopeless = np.zeros(len(betas), np.bool_)
         for axis, row in enumerate(self._rows):
             beta, shift = betas[:, row], self._shift[axis]
@@ -118,7 +118,7 @@ class Tabulation:
 
     reduction: Reduction | None
     """None for a packing model on its box from 0 to b, where it would change nothing."""
-    values: ProgramValues
+    values: KnapsackValues
 
     def covers(self, ends: Array) -> bool:
         assert self.reduction
@@ -139,7 +139,7 @@ def _counted_from_bounds(inst: Instance) -> tuple[Array, Array, list[int | None]
         if lower is None and upper is None:
             if inst.columns[j].any():
                 raise Declined(f"the variable {inst.variables[j]!r} is free")
-            lower, upper = (0, None) if inst.gains[j] >= 0 else (None, 0)
+            lower, upper = (0, None) if inst.objective[j] >= 0 else (None, 0)
         start.append(upper if lower is None else lower)
         direction.append(-1 if lower is None else 1)
         widths.append(None if lower is None or upper is None else upper - lower)
@@ -153,7 +153,7 @@ def _use_and_gain(inst: Instance, x: Array) -> tuple[Array, int]:
     usage = counts @ inst.columns[used]
     if max(map(abs, usage), default=0) > MAX_ENTRY // 2:
         raise Declined("its bounds could overflow 64 bits")
-    return usage.astype(np.int64), int(counts @ inst.gains[used])
+    return usage.astype(np.int64), int(counts @ inst.objective[used])
 
 
 @np.errstate(divide="ignore", invalid="ignore")

@@ -12,17 +12,17 @@ from typing import IO, Any
 
 import numpy as np
 
-from ipcheck.engine.curves.curve import Curve
+from ipcheck.engine.frontier.dominance import Index
+from ipcheck.engine.frontier.frontier import Frontier, Trail
+from ipcheck.engine.group.group_table import GroupBasis
+from ipcheck.engine.knapsack import KnapsackForm
 from ipcheck.engine.listings import Cells, Steps
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES, checked_method
-from ipcheck.engine.program import Program
-from ipcheck.engine.routes.frontier.dominance import Index
-from ipcheck.engine.routes.frontier.frontier import Frontier, Trail
-from ipcheck.engine.routes.group.group_table import GroupBasis
-from ipcheck.engine.routes.route import Effort
-from ipcheck.engine.routes.table.grid import Grid, value_type
-from ipcheck.engine.routes.table.table import Table
+from ipcheck.engine.parametric.curve import Curve
+from ipcheck.engine.route import Limits
 from ipcheck.engine.store import Store
+from ipcheck.engine.table.grid import Grid, value_type
+from ipcheck.engine.table.table import Table
 from ipcheck.model.arguments import arguments
 from ipcheck.model.box import Box
 from ipcheck.model.exact import decimal_places, exact
@@ -83,7 +83,7 @@ def _least_version(store: Store) -> int:
     routes = store.listing.members()["routes"] if store.listing else np.zeros(1)
     if inst.is_mixed or store.asked_method == "branch" or routes.max() >= ROUTES.index("branch"):
         return 4
-    if not inst.m or inst.no_dense_form or box.ends.dtype == object:
+    if not inst.m or inst.no_dense_form or box.corners.dtype == object:
         return 3
     is_decimal = decimal_places(Fraction(1, inst.units.scale)) is not None
     return 1 if store.unreduced and box.is_whole and is_decimal else 2
@@ -108,7 +108,7 @@ def _box_members(store: Store) -> dict[str, Array]:
     ]
     method = OLDER_NAMES.get(store.asked_method, store.asked_method)
     return {
-        "box": _as_bytes(ends) if box.ends.dtype == object else np.array(ends, np.int64),
+        "box": _as_bytes(ends) if box.corners.dtype == object else np.array(ends, np.int64),
         "unbounded": np.array(box.is_open),
         "method": np.frombuffer(method.encode(), np.uint8),
         "bases": places,
@@ -117,9 +117,9 @@ def _box_members(store: Store) -> dict[str, Array]:
     }
 
 
-def read(file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False) -> Store:
+def read(file: IO[bytes], name: str, limits: Limits, *, is_pickle: bool = False) -> Store:
     """Errors call the file by `name`. A pickle is in memory already, so it may have any size."""
-    memory = effort.memory
+    memory = limits.memory
     try:
         with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             version = int(archive["version"])
@@ -149,11 +149,11 @@ def read(file: IO[bytes], name: str, effort: Effort, *, is_pickle: bool = False)
         if "no_objective" in arrays:
             vars(inst)["no_objective"] = str(json.loads(arrays["no_objective"].tobytes()))
         if "box" in arrays:
-            return _box_store(arrays, inst, k, effort)
+            return _box_store(arrays, inst, k, limits)
         _expect(not inst.not_packing and inst.fits_64_bits, "content")
         restore = _table if "table" in arrays else _frontier
-        values = restore(arrays, Program.of(inst, range(k), inst.rhs), memory)
-        return Store.holding(Box.of(inst), k, values, effort)
+        values = restore(arrays, KnapsackForm.of(inst, range(k), inst.rhs), memory)
+        return Store.holding(Box.of(inst), k, values, limits)
     except LimitError as error:
         raise LimitError(f"{name}: {error}") from None
     except _DAMAGE as error:
@@ -181,29 +181,29 @@ def _digest(arrays: dict[str, Array]) -> Array:
     return np.frombuffer(digest.digest(), np.uint8)
 
 
-def _table(arrays: dict[str, Array], program: Program, memory: MemoryLimit) -> Table:
-    grid, z = Grid(program.b), arrays["table"]
-    _expect(list(z.shape) == (program.b + 1).tolist(), "table")
+def _table(arrays: dict[str, Array], knapsack: KnapsackForm, memory: MemoryLimit) -> Table:
+    grid, z = Grid(knapsack.b), arrays["table"]
+    _expect(list(z.shape) == (knapsack.b + 1).tolist(), "table")
     flat = np.ascontiguousarray(z.transpose(grid.axes), value_type(int(z.max()))).ravel()
-    return Table(program, grid, flat, memory)
+    return Table(knapsack, grid, flat, memory)
 
 
-def _frontier(arrays: dict[str, Array], program: Program, memory: MemoryLimit) -> Frontier:
+def _frontier(arrays: dict[str, Array], knapsack: KnapsackForm, memory: MemoryLimit) -> Frontier:
     members = ("points", "values", "nodes", *Trail._fields)
     points, values, nodes, *steps = (np.ascontiguousarray(arrays[m], np.int64) for m in members)
     trail = Trail(*steps)
     size = len(trail.parents)
-    _expect(points.shape == (len(values), len(program.b)) and not points[0].any(), "frontier")
-    _expect(((points >= 0) & (points <= program.b)).all(), "frontier")
+    _expect(points.shape == (len(values), len(knapsack.b)) and not points[0].any(), "frontier")
+    _expect(((points >= 0) & (points <= knapsack.b)).all(), "frontier")
     _expect(values.shape == nodes.shape and (np.diff(values, prepend=0) >= 0).all(), "frontier")
     _expect(all(step.shape == (size,) for step in trail), "trail")
     _expect(nodes.min() >= 0 and nodes.max() < size and trail.parents.min() >= 0, "trail")
     _expect((trail.parents[1:] < np.arange(1, size)).all(), "trail")
-    _expect(trail.columns.min() >= 0 and trail.columns.max() < len(program.gains), "trail")
-    return Frontier(program, Index.of(points, values), nodes, trail, memory)
+    _expect(trail.columns.min() >= 0 and trail.columns.max() < len(knapsack.objective), "trail")
+    return Frontier(knapsack, Index.of(points, values), nodes, trail, memory)
 
 
-def _box_store(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort) -> Store:
+def _box_store(arrays: dict[str, Array], inst: Instance, k: int, limits: Limits) -> Store:
     ends = arrays["box"]
     rows, *corners = json.loads(ends.tobytes()) if ends.ndim == 1 else ends.tolist()
     low, high = (tuple(exact(k, "an end") for k in corner) for corner in corners)
@@ -212,7 +212,7 @@ def _box_store(arrays: dict[str, Array], inst: Instance, k: int, effort: Effort)
         box = replace(box, loosest=exact(json.loads(arrays["loosest"].tobytes()), "an end"))
     _expect(len(set(rows) & set(range(inst.m))) == len(rows) >= min(inst.m, 1), "box")
     _expect(all(map(operator.le, low, high)) and (inst.is_mixed or not box.has_fractions), "box")
-    store = Store(box, checked_method(arrays["method"].tobytes().decode()), effort, k)
+    store = Store(box, checked_method(arrays["method"].tobytes().decode()), limits, k)
     for places in arrays["bases"]:
         basic, at_upper = (as_point(np.flatnonzero(places == p)) for p in (_BASIC, _AT_UPPER))
         _expect(places.shape == (inst.n + inst.m,) and len(basic) == inst.m, "basis")

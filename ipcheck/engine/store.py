@@ -8,36 +8,37 @@ import numpy as np
 
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Answers
-from ipcheck.engine.curves.curve import Curve
+from ipcheck.engine.knapsack import KnapsackForm, KnapsackValues
 from ipcheck.engine.listings import Cells, Steps
 from ipcheck.engine.methods import Method
+from ipcheck.engine.parametric.box_trace import trace
+from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.planner import Planner
-from ipcheck.engine.program import Program, ProgramValues
 from ipcheck.engine.reduction import Tabulation
-from ipcheck.engine.routes.route import Effort
-from ipcheck.engine.routes.solver.trace import trace
+from ipcheck.engine.route import Limits
 from ipcheck.model.box import Box
 from ipcheck.model.requirements import require_integer, require_rows
 from ipcheck.model.variants import first_columns
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX
-from ipcheck.support.progress import Progress, stage, unwatched
+from ipcheck.support.old_pickles import RenamedAttributes
 from ipcheck.support.text import count_text
 
 _CELLS_AT_ONCE = 2**20
 _BYTES_A_CELL = 9
 
 
-class Store:
+class Store(RenamedAttributes):
     """z_k on a box. Points are (N, axes) arrays, and values are gains or status codes.
 
     Answers come from the `tabulation` if there is one, else from the `listing`, and else from the
     planner. So do solutions that a listing lacks.
     """
 
-    def __init__(self, box: Box, method: Method, effort: Effort, k: int | None = None) -> None:
-        self.box, self.effort, self.asked_method = box, effort, method
+    def __init__(self, box: Box, method: Method, limits: Limits, k: int | None = None) -> None:
+        self.box, self.limits, self.asked_method = box, limits, method
         self.k = box.instance.n if k is None else k
         self.tabulation: Tabulation | None = None
         self.listing: Cells | Steps | Curve | None = None
@@ -47,35 +48,35 @@ class Store:
         cls,
         box: Box,
         method: Method,
-        effort: Effort,
-        progress: Progress = unwatched,
+        limits: Limits,
+        budget: Budget = UNLIMITED,
         k: int | None = None,
     ) -> "Store":
         """With the whole box worked out, unless it is open or that would take too long."""
-        store = cls(box, method, effort, k)
+        store = cls(box, method, limits, k)
         if box.is_open or not box.rows:
             return store
         if box.instance.is_mixed and method not in ("table", "frontier"):
             if box.was_chosen and len(box.rows) == 1:
-                store.curve(progress)
+                store.curve(budget)
             return store
-        store._tabulate(progress)
+        store._tabulate(budget)
         # Nobody chose the box of all rows from 0 to b, so a large one is not traced unasked.
         is_wanted = not store.is_listed and (box.was_chosen or box.size <= costs.FEW_CELLS)
         if is_wanted and store.can_be_traced:
-            store.listing = store._list(progress)
+            store.listing = store._list(budget)
         return store
 
     @classmethod
-    def holding(cls, box: Box, k: int, values: ProgramValues, effort: Effort) -> "Store":
+    def holding(cls, box: Box, k: int, values: KnapsackValues, limits: Limits) -> "Store":
         """From a table or frontier of a packing model, on its box from 0 to b."""
-        store = cls(box, "auto", effort, k)
+        store = cls(box, "auto", limits, k)
         store.tabulation = Tabulation(None, values)
         return store
 
     @cached_property
     def planner(self) -> Planner:
-        return Planner(first_columns(self.box.instance, self.k), self.asked_method, self.effort)
+        return Planner(first_columns(self.box.instance, self.k), self.asked_method, self.limits)
 
     @property
     def is_listed(self) -> bool:
@@ -83,7 +84,7 @@ class Store:
         return bool(self.tabulation or self.listing)
 
     @property
-    def unreduced(self) -> ProgramValues | None:
+    def unreduced(self) -> KnapsackValues | None:
         """The table or frontier, if its cells are the box's own, as for a packing model."""
         table = self.tabulation
         return table.values if table and table.reduction is None else None
@@ -94,19 +95,17 @@ class Store:
         held = self.tabulation.values if self.tabulation else self.listing
         return held.route if held and not self.box.is_open else self.asked_method
 
-    def answer(
-        self, points: Array, with_solutions: bool, progress: Progress = unwatched, /
-    ) -> Answers:
+    def answer(self, points: Array, with_solutions: bool, budget: Budget = UNLIMITED, /) -> Answers:
         box, listing = self.box, self.listing
         betas = box.with_other_rows(points)
         if not self.is_listed or (box.is_open and not box.holds(points).all()):
-            return self.planner.answer(betas, with_solutions, progress)
+            return self.planner.answer(betas, with_solutions, budget)
         if self.tabulation:
             return self.tabulation.answer(betas, with_solutions)
         assert listing
         answers = listing.answer(points, with_solutions)
         if with_solutions and answers.x is None:
-            solved = self.planner.answer(betas, True, progress)
+            solved = self.planner.answer(betas, True, budget)
             if not np.array_equal(solved.values, answers.values):
                 raise LimitError("no solution was found that attains the stored value")
             answers.x = solved.x
@@ -115,38 +114,38 @@ class Store:
     def values(self, points: Array) -> Array:
         return self.answer(points, False).values
 
-    def answer_in_full(self, points: Array, progress: Progress = unwatched) -> Answers:
+    def answer_in_full(self, points: Array, budget: Budget = UNLIMITED) -> Answers:
         """With solutions, unless they would pass the memory limit. A value is never withheld."""
         try:
-            return self.answer(points, True, progress)
+            return self.answer(points, True, budget)
         except LimitError:
-            return self.answer(points, False, progress)
+            return self.answer(points, False, budget)
 
     def table(self) -> Array:
         if self.unreduced:
             return self.unreduced.table()
         self._require_room_for_cells()
         listing = None if self.tabulation else self.listed()
-        return (listing if isinstance(listing, Cells) else self._cells(unwatched)).values
+        return (listing if isinstance(listing, Cells) else self._cells(UNLIMITED)).values
 
     def minimal_vectors(self) -> Array:
         """The points at which tightening any inequality loses value, in lexicographic order."""
         self.work_out()
         if self.unreduced:
             return self.unreduced.minimal_vectors()
-        return self.listed().minimal_vectors(self.effort.memory)
+        return self.listed().minimal_vectors(self.limits.memory)
 
-    def work_out(self, progress: Progress = unwatched) -> None:
+    def work_out(self, budget: Budget = UNLIMITED) -> None:
         """See to it that the box `is_listed`. Raises LimitError if it is too large."""
         require_rows(self.box.instance, "make a table of")
         require_integer(self.box.instance, "a table")
         with self.planner.lock:
             if not self.is_listed:
-                self._tabulate(progress, is_demanded=True)
+                self._tabulate(budget, is_demanded=True)
             if not self.is_listed:
-                self.listing = self._list(progress)
+                self.listing = self._list(budget)
 
-    def curve(self, progress: Progress = unwatched) -> Curve:
+    def curve(self, budget: Budget = UNLIMITED) -> Curve:
         """z as pieces. Raises InputError unless the box has one row."""
         box = self.box
         require_rows(box.instance, "vary")
@@ -160,7 +159,7 @@ class Store:
             return Curve.of_steps(box, steps, lambda points: self.answer(points, False))
         with self.planner.lock:
             if not isinstance(self.listing, Curve):
-                self.listing = Curve.traced(box, self.planner.last_resort, progress)
+                self.listing = Curve.traced(box, self.planner.mip_fallback, budget)
             return self.listing
 
     def listed(self) -> Cells | Steps:
@@ -170,7 +169,7 @@ class Store:
             assert self.tabulation
             is_small = self.box.size <= self.tabulation.values.nbytes
             self.listing = (
-                self._cells(unwatched) if is_small else Steps.among(self.box, self.tabulation)
+                self._cells(UNLIMITED) if is_small else Steps.among(self.box, self.tabulation)
             )
         assert not isinstance(self.listing, Curve)
         return self.listing
@@ -181,66 +180,66 @@ class Store:
         is_small = axes <= costs.MOST_TRACED_AXES or self.box.size <= costs.CELLS_TRACED_ANYWAY
         return is_small and self.box.fits_64_bits
 
-    def _tabulate(self, progress: Progress, is_demanded: bool = False) -> None:
+    def _tabulate(self, budget: Budget, is_demanded: bool = False) -> None:
         """Make a table or a frontier, if one is asked for or is the best way."""
         box, planner = self.box, self.planner
         if box.is_plain:
             # This is the paper's own question, so it may take any time. Only a vast frontier gives
             # way to lookups, until its vectors are demanded.
-            program = Program.of(box.instance, range(self.k), box.instance.rhs)
+            knapsack = KnapsackForm.of(box.instance, range(self.k), box.instance.rhs)
             if self.k < box.instance.n:
-                program = replace(program, by_sweeps=True)
+                knapsack = replace(knapsack, by_sweeps=True)
             may_wait = self.asked_method == "auto" and not is_demanded
             is_worth_more = (lambda: not self._lookups_suffice) if may_wait else None
-            values = planner.tabulate(program, math.inf, progress, is_worth_more)
+            values = planner.tabulate(knapsack, math.inf, budget, is_worth_more)
             self.tabulation = Tabulation(None, values) if values else None
             return
-        ends, patience = box.with_other_rows(box.ends), float(costs.BOX_TABLE)
+        ends, patience = box.with_other_rows(box.corners), float(costs.BOX_TABLE)
         if all(route.fills_boxes for route in planner.routes.values()):
             patience = math.inf
         elif box.size <= costs.SMALL_BOX:
-            self.tabulation = planner.tabulate_range(ends, costs.QUICK_BOX_TABLE, progress)
+            self.tabulation = planner.tabulate_range(ends, costs.QUICK_BOX_TABLE, budget)
             if self.tabulation or (box.was_chosen and self._lookups_suffice):
                 return
-        self.tabulation = planner.tabulate_range(ends, patience, progress)
+        self.tabulation = planner.tabulate_range(ends, patience, budget)
 
     @cached_property
     def _lookups_suffice(self) -> bool:
         sample = self.box.random_points(costs.SAMPLE_POINTS)
         return self.planner.lookups_settle_most(self.box.with_other_rows(sample))
 
-    def _list(self, progress: Progress) -> Cells | Steps:
+    def _list(self, budget: Budget) -> Cells | Steps:
         """Without a table."""
         box = self.box
-        most_cells = min(costs.MOST_CELLS_LOOKED_UP, self.effort.memory.size // _BYTES_A_CELL)
+        most_cells = min(costs.MOST_CELLS_LOOKED_UP, self.limits.memory.size // _BYTES_A_CELL)
         if not box.fits_64_bits:
             raise LimitError(f"this box could overflow 64 bits; {CHEAPER_THAN_A_BOX}")
         if self.asked_method == "group" or (box.size <= most_cells and self._lookups_suffice):
-            return self._cells(progress)
+            return self._cells(budget)
         if not self.can_be_traced:
             raise LimitError(
                 f"a box of {count_text(box.size)} cells on {len(box.rows)} rows "
                 f"is too large to list; {CHEAPER_THAN_A_BOX}"
             )
 
-        def solve(beta: Array, watch: Progress) -> Answer:
-            return self.planner.answer(beta[None], True, watch, solver_first=True).at(0)
+        def solve(beta: Array, stage: Budget) -> Answer:
+            return self.planner.answer(beta[None], True, stage, solver_first=True).at(0)
 
-        return trace(box, solve, progress)
+        return trace(box, solve, budget)
 
     def _require_room_for_cells(self) -> None:
         what = f"a table of {count_text(self.box.size)} cells"
         remedy = f"ask for the minimal vectors (--minimal), {CHEAPER_THAN_A_BOX}"
-        self.effort.memory.require(_BYTES_A_CELL * self.box.size, what, remedy)
+        self.limits.memory.require(_BYTES_A_CELL * self.box.size, what, remedy)
 
-    def _cells(self, progress: Progress) -> Cells:
+    def _cells(self, budget: Budget) -> Cells:
         box, size = self.box, self.box.size
         self._require_room_for_cells()
         values, routes = np.empty(size, np.int64), np.empty(size, np.uint8)
         for start in range(0, size, _CELLS_AT_ONCE):
             stop = min(start + _CELLS_AT_ONCE, size)
             points = box.points_at(np.arange(start, stop))
-            answers = self.answer(points, False, stage(progress, start / size, stop / size))
+            answers = self.answer(points, False, budget.stage(start / size, stop / size))
             answers.require_known(box, points)
             values[start:stop], routes[start:stop] = answers.values, answers.routes
         return Cells(box, values.reshape(box.shape), routes.reshape(box.shape))

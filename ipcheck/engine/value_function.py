@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ipcheck.engine import export, storage
-from ipcheck.engine.curves.curve import Curve
-from ipcheck.engine.curves.float_lookup import Found, looked_up
-from ipcheck.engine.curves.table import pieces_frame, shown_pieces, write_pieces
+from ipcheck.engine.group.period import Period, period_of
 from ipcheck.engine.level_set_methods import LevelSetMethods, listable, on_the_whole_box
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES
 from ipcheck.engine.optima import all_optima
 from ipcheck.engine.optima_by_splitting import optima_by_splitting
-from ipcheck.engine.routes.group.period import Period, period_of
-from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.parametric.curve import Curve
+from ipcheck.engine.parametric.float_lookup import Found, looked_up
+from ipcheck.engine.parametric.table import pieces_frame, shown_pieces, write_pieces
+from ipcheck.engine.route import Limits
 from ipcheck.engine.store import Store
 from ipcheck.model.instance import Instance
 from ipcheck.model.queries import Queries, many_floats, one_query_in, queries_in
@@ -327,13 +327,13 @@ class ValueFunction(LevelSetMethods):
         """A pickle holds what `save` writes, so that later releases open it."""
         file = io.BytesIO()
         storage.write(file, self.store)
-        return _from_stored, (file.getvalue(), self._memory.size, self.store.effort.time_limit)
+        return _from_stored, (file.getvalue(), self._memory.size, self.store.limits.time_limit)
 
 
 def _from_stored(content: bytes, max_memory: int, time_limit: float) -> ValueFunction:
     """Users' pickles name this function, so it keeps its name, its module and its arguments."""
-    effort = Effort(MemoryLimit(max_memory), time_limit)
-    return ValueFunction(storage.read(io.BytesIO(content), "the pickle", effort, is_pickle=True))
+    limits = Limits(MemoryLimit(max_memory), time_limit)
+    return ValueFunction(storage.read(io.BytesIO(content), "the pickle", limits, is_pickle=True))
 
 
 def _with_gaps(values: Array, queries: Queries) -> Array:

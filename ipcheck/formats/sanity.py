@@ -19,7 +19,7 @@ def require_dense_size(m: int, n: int) -> None:
 def flatness_notes(inst: Instance) -> list[str]:
     """A value of zero is the usual sign of a lost sense, as in the MPS files of GLPK."""
     level = f"zero{{}}{', apart from the constant' if inst.constant else ''}"
-    if inst.minimize and inst.gains.min() < 0 and _taking_nothing_is_best(inst):
+    if inst.minimize and inst.objective.min() < 0 and _taking_nothing_is_best(inst):
         return [
             f"z of {quoted(inst.name)} is {level.format(' at b')}, as it costs least to take "
             f"nothing; check the rows{_other_sense(inst)}"
@@ -34,7 +34,7 @@ def flatness_notes(inst: Instance) -> list[str]:
 
 
 def _other_sense(inst: Instance) -> str:
-    if inst.gains.min() >= 0:
+    if inst.objective.min() >= 0:
         return ""
     if not inst.minimize:
         return ", and pass --minimize (minimize=True) if the file's objective is to be minimised"
@@ -46,4 +46,4 @@ def _taking_nothing_is_best(inst: Instance) -> bool:
         {"<=": limit >= 0, ">=": limit <= 0, "=": limit == 0}[relation]
         for relation, limit in zip(inst.relations, inst.rhs.tolist(), strict=True)
     )
-    return allows_nothing and set(inst.lower) == {0} and bool(inst.gains.max() <= 0)
+    return allows_nothing and set(inst.lower) == {0} and bool(inst.objective.max() <= 0)

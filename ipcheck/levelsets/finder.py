@@ -59,14 +59,14 @@ class LevelSetFinder:
         return LevelSet(self._values, level, minimal, corner, self._memory)
 
 
-def level_box(columns: Array, gains: Array, level: int) -> list[int]:
+def level_box(columns: Array, objective: Array, level: int) -> list[int]:
     """A corner L such that z(β) = level exactly when z(min(β, L)) = level.
 
     A solution worth more than `level` holds a column that is worth more alone, or else a part that
     exceeds it by at most one cheaper column. That part uses no more of a resource than its worth
     times the worst rate of those columns.
     """
-    gainful = [(a, c) for a, c in zip(columns.tolist(), gains.tolist(), strict=True) if c > 0]
+    gainful = [(a, c) for a, c in zip(columns.tolist(), objective.tolist(), strict=True) if c > 0]
     worth = level + max((c for _, c in gainful if c <= level), default=0)
     return [
         max((a[i] if c > level else worth * a[i] // c for a, c in gainful), default=0)

@@ -32,7 +32,7 @@ def exact_b(inst: "Instance") -> list[Exact]:
 def exact_objective(inst: "Instance") -> list[Exact]:
     """c as it was given, and then the constant."""
     sign, scale = inst.units.sign, inst.units.scale
-    numbers = [*inst.gains.tolist(), inst.units.offset]
+    numbers = [*inst.objective.tolist(), inst.units.offset]
     return [sign * k if scale == 1 else Fraction(sign * k, scale) for k in numbers]
 
 
@@ -55,7 +55,7 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     is_doubted = (inst.not_packing or not inst.rows_fit_64_bits) and units.scale > MILLIONTHS
     if inst.is_mixed:
         *c, constant = map(beyond_doubt, exact_objective(inst))
-    elif not inst.has_whole_gains:
+    elif not inst.has_integral_values:
         *c, constant = left_in_doubt(exact_objective(inst))
     elif is_doubted or decimal_places(Fraction(1, units.scale)) is None:
         *c, constant = map(beyond_doubt, exact_objective(inst))

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, integer_array, magnitude, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import require_rows
 from ipcheck.model.validation import Relation, as_list
@@ -113,18 +113,20 @@ class Box:
         return self.rows == tuple(range(inst.m)) and list(self.high) == inst.rhs.tolist()
 
     @cached_property
-    def ends(self) -> Array:
+    def corners(self) -> Array:
         """The points `low` and `high`, as a (2, axes) array."""
         return frozen(point_array([self.low, self.high]))
 
     @cached_property
     def allowed(self) -> Array:
-        """The least and the greatest point that may be asked about, as `ends` gives them.
+        """The least and the greatest point that may be asked about, as `corners` gives them.
 
         An open box takes any β below 2^62, even if its point needs more than 64 bits.
         """
         most = [MAX_ENTRY * scale for scale in self.scales]
-        return frozen(whole_array([[-end for end in most], most])) if self.is_open else self.ends
+        return (
+            frozen(integer_array([[-end for end in most], most])) if self.is_open else self.corners
+        )
 
     @property
     def fits_64_bits(self) -> bool:
@@ -132,7 +134,7 @@ class Box:
         return (
             self.instance.fits_64_bits
             and max(self.shape, default=0) <= MAX_ENTRY + 1
-            and self.ends.dtype != object
+            and self.corners.dtype != object
         )
 
     def axis_values(self, axis: int) -> Array:
@@ -142,18 +144,18 @@ class Box:
 
     def points_at(self, places: Array) -> Array:
         """The points with these positions in a table, which is in lexicographic order."""
-        return np.asarray(np.column_stack(np.unravel_index(places, self.shape)) + self.ends[0])
+        return np.asarray(np.column_stack(np.unravel_index(places, self.shape)) + self.corners[0])
 
     def random_points(self, count: int) -> Array:
         """Uniform in the box, and the same in every run."""
-        low, high = self.ends
+        low, high = self.corners
         if low.dtype == object:
             draw = np.frompyfunc(partial(random_point, Random(0)), 2, 1)
             return np.asarray(draw(np.tile(low, (count, 1)), high))
         return np.random.default_rng(0).integers(low, high + 1, (count, len(low)))
 
     def holds(self, points: Array) -> Array:
-        return np.asarray(((self.ends[0] <= points) & (points <= self.ends[1])).all(axis=1))
+        return np.asarray(((self.corners[0] <= points) & (points <= self.corners[1])).all(axis=1))
 
     def with_other_rows(self, points: Array, standing: Array | None = None) -> Array:
         """Whole right-hand sides, whose other entries are those of `standing`, or else of b."""
@@ -172,7 +174,7 @@ class Box:
     @cached_property
     def tightest(self) -> Array:
         """The point whose cell is 0."""
-        return np.asarray(np.where(self.loosening > 0, self.ends[0], self.ends[1]))
+        return np.asarray(np.where(self.loosening > 0, self.corners[0], self.corners[1]))
 
     def cells_of(self, points: Array) -> Array:
         return np.asarray((points - self.tightest) * self.loosening)
@@ -228,7 +230,7 @@ class Box:
 
 def point_array(points: Sequence[Sequence[Exact]]) -> Array:
     is_whole = all(entry.denominator == 1 for point in points for entry in point)
-    return whole_array(points) if is_whole else np.array(points, object)
+    return integer_array(points) if is_whole else np.array(points, object)
 
 
 def random_point(rng: Random, low: Any, high: Any) -> Any:

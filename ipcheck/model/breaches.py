@@ -37,7 +37,7 @@ def breaches(
     """The largest come first. Each entry of x may be off by its entry of `radii`."""
     found, radii = [], radii or [0] * inst.n
     rows = zip(inst.rows, inst.matrix.rows(), inst.relations, inst.scales, strict=True)
-    for (name, row, relation, scale), limit in zip(rows, stated_limits(inst, beta), strict=True):
+    for (name, row, relation, scale), limit in zip(rows, stated_rhs(inst, beta), strict=True):
         excess = Fraction(sum(weight * x[j] for j, weight in row.items() if x[j]), scale) - limit
         if (excess > 0 and relation != ">=") or (excess < 0 and relation != "<="):
             allowance = sum(Fraction(abs(k), scale) * radii[j] for j, k in row.items() if radii[j])
@@ -53,7 +53,7 @@ def breaches(
     return sorted(found, key=lambda breach: -breach.amount)
 
 
-def stated_limits(inst: Instance, beta: Array) -> list[Exact]:
+def stated_rhs(inst: Instance, beta: Array) -> list[Exact]:
     """β in the user's units. A row that stands at b has it as it was given, before rounding."""
     entries = enumerate(zip(beta.tolist(), inst.rhs.tolist(), inst.scales, strict=True))
     return [

@@ -63,7 +63,7 @@ def magnitude(*numbers: Exact) -> Exact:
     return max(max(numbers), -min(numbers))
 
 
-def whole_array(numbers: Any) -> Array:
+def integer_array(numbers: Any) -> Array:
     """Of 64-bit integers if all are within MAX_ENTRY, and else of Python's."""
     with suppress(OverflowError):
         array = np.array(numbers, np.int64)

@@ -8,10 +8,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ipcheck import model
 from ipcheck.model import validation
 from ipcheck.model.arguments import arguments, exact_objective
-from ipcheck.model.exact import MAX_ENTRY, Exact, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, integer_array
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import Noise
 from ipcheck.model.objective import objective_of
@@ -102,7 +101,7 @@ class Instance:
     """In words, why a model that was read has no variable in its objective."""
     as_written: Callable[[], "Instance"] | None = None
     """If float noise was cleaned, makes the model with every number as it was given."""
-    gains: Array
+    objective: Array
     """c in multiples of `units`, to be maximised. All arithmetic is done on these."""
     units: Units
     not_packing: str
@@ -174,7 +173,7 @@ class Instance:
             scales=scales,
             unrounded=unrounded,
             matrix=matrix,
-            rhs=frozen(whole_array(rhs)),
+            rhs=frozen(integer_array(rhs)),
         )
         vars(self).update(objective_of(self, [*c, constant], labels, noise))
         if changed := noise.report():
@@ -197,8 +196,8 @@ class Instance:
     @cached_property
     def c(self) -> Array:
         if self.is_mixed:
-            return frozen((self.gains * self.units.sign).astype(np.float64))
-        return _in_user_units(self.gains[None] * self.units.sign, [self.units.scale]).ravel()
+            return frozen((self.objective * self.units.sign).astype(np.float64))
+        return _in_user_units(self.objective[None] * self.units.sign, [self.units.scale]).ravel()
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -219,7 +218,7 @@ class Instance:
         """For a packing model, the most of each variable. A zero column with no bound gets 0."""
         matrix, endless = self.matrix, MAX_ENTRY + 1
         most = np.array([endless if bound is None else bound for bound in upper_bounds(self)])
-        np.minimum.at(most, matrix.columns, self.rhs[matrix.row_of_each] // matrix.weights)
+        np.minimum.at(most, matrix.columns, self.rhs[matrix.row_of_each] // matrix.coefficients)
         return tuple((most % endless).tolist())
 
     @cached_property
@@ -235,21 +234,23 @@ class Instance:
         return tuple((counts == 0).tolist())
 
     @property
-    def has_whole_gains(self) -> bool:
-        return bool(self.gains.dtype != object)
+    def has_integral_values(self) -> bool:
+        return bool(self.objective.dtype != object)
 
     @property
     def rows_fit_64_bits(self) -> bool:
-        fit = self.matrix.weights.dtype == self.rhs.dtype == np.int64
+        fit = self.matrix.coefficients.dtype == self.rhs.dtype == np.int64
         return bool(fit) and max(self.scales, default=1) <= MAX_ENTRY
 
     @property
     def fits_64_bits(self) -> bool:
-        return self.has_whole_gains and self.rows_fit_64_bits
+        return self.has_integral_values and self.rows_fit_64_bits
 
     @property
     def is_mostly_zeros(self) -> bool:
-        return self.m * self.n > _DENSE_ANYWAY + _DENSE_FOR_A_NONZERO * len(self.matrix.weights)
+        return self.m * self.n > _DENSE_ANYWAY + _DENSE_FOR_A_NONZERO * len(
+            self.matrix.coefficients
+        )
 
     @cached_property
     def no_dense_form(self) -> str:
@@ -281,8 +282,10 @@ class Instance:
         >>> Instance.from_pulp(problem)
         Instance(A=[[2]], c=[3], b=[7], name='shop', rows=['wood'], variables=['x'])
         """
-        inst: Instance = model.read_pulp_problem(problem, minimize, as_written)
-        return inst
+        # This is the one import from a higher layer, which pyproject.toml lists as an exception.
+        from ipcheck.formats.linear.pulp_problem import instance_from_pulp
+
+        return instance_from_pulp(problem, minimize, as_written)
 
     def replace(self, **changes: Any) -> "Instance":
         """Make a changed copy.
@@ -315,7 +318,7 @@ class Instance:
         return isinstance(other, Instance) and _identity(self) == _identity(other)
 
     def __hash__(self) -> int:
-        return hash((sum(self.matrix.weights.tolist()), *exact_objective(self), self.shape))
+        return hash((sum(self.matrix.coefficients.tolist()), *exact_objective(self), self.shape))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Unpickled arrays would be writable, so go through the constructor.
@@ -356,7 +359,7 @@ def _in_user_units(whole: Array, scales: Sequence[int]) -> Array:
     """Each row over its scale: integers if every scale is 1, and else floats."""
     if max(scales, default=1) == 1:
         return frozen(whole)
-    return frozen((whole / whole_array(scales)[:, None]).astype(np.float64))
+    return frozen((whole / integer_array(scales)[:, None]).astype(np.float64))
 
 
 def _identity(inst: Instance) -> tuple[Any, ...]:

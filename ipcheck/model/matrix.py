@@ -14,13 +14,13 @@ class Matrix(NamedTuple):
     starts: Array
     """Where each row begins in the next two, and where the last one ends."""
     columns: Array
-    weights: Array
+    coefficients: Array
     """64-bit integers if all fit, and else Python's."""
     n: int
 
     def row(self, i: int) -> dict[int, int]:
         part = slice(self.starts[i], self.starts[i + 1])
-        return dict(zip(self.columns[part].tolist(), self.weights[part].tolist(), strict=True))
+        return dict(zip(self.columns[part].tolist(), self.coefficients[part].tolist(), strict=True))
 
     def rows(self) -> Iterator[dict[int, int]]:
         return map(self.row, range(len(self.starts) - 1))
@@ -33,13 +33,15 @@ class Matrix(NamedTuple):
         """In integers of any size."""
         counts, used = x[self.columns], np.zeros(len(self.starts) - 1, object)
         some = np.flatnonzero(counts)
-        np.add.at(used, self.row_of_each[some], counts[some].astype(object) * self.weights[some])
+        np.add.at(
+            used, self.row_of_each[some], counts[some].astype(object) * self.coefficients[some]
+        )
         return list(used.tolist())
 
     def largest_in_each_row(self) -> list[int]:
         """By magnitude."""
-        largest = np.zeros(len(self.starts) - 1, self.weights.dtype)
-        np.maximum.at(largest, self.row_of_each, abs(self.weights))
+        largest = np.zeros(len(self.starts) - 1, self.coefficients.dtype)
+        np.maximum.at(largest, self.row_of_each, abs(self.coefficients))
         return list(largest.tolist())
 
     def is_used(self) -> Array:
@@ -47,6 +49,6 @@ class Matrix(NamedTuple):
         return np.bincount(self.columns, minlength=self.n) > 0
 
     def dense(self) -> Array:
-        whole = np.zeros((len(self.starts) - 1, self.n), self.weights.dtype)
-        whole[self.row_of_each, self.columns] = self.weights
+        whole = np.zeros((len(self.starts) - 1, self.n), self.coefficients.dtype)
+        whole[self.row_of_each, self.columns] = self.coefficients
         return whole

@@ -44,10 +44,10 @@ def objective_of(
     # any other model is, and stored files rely on the units that it then has.
     as_packing = None
     with suppress(InputError):
-        if (as_packing := scaled(""))["gains"].dtype != object:
+        if (as_packing := scaled(""))["objective"].dtype != object:
             return as_packing
     as_general = scaled("it minimises values that could overflow 64 bits")
-    return as_packing if as_packing and as_general["gains"].dtype == object else as_general
+    return as_packing if as_packing and as_general["objective"].dtype == object else as_general
 
 
 def _of_integer_model(
@@ -62,17 +62,17 @@ def _of_integer_model(
     has_bound = not not_packing and inst.rows_fit_64_bits
 
     def in_whole_gains(numbers: list[Exact]) -> tuple[Array, Units, int]:
-        gains, units = _whole(numbers, inst.minimize, places)
+        objective, units = _whole(numbers, inst.minimize, places)
         if not has_bound:
-            return gains, units, 0
+            return objective, units, 0
         best, worst = (
             objective_bound(inst.matrix.rows(), c.tolist(), inst.rhs.tolist(), inst.copies)
-            for c in (gains, -gains)
+            for c in (objective, -objective)
         )
         if max(best, worst) + magnitude(units.offset) > value_limit(units.scale):
-            heaviest = max(range(inst.n), key=lambda j: abs(int(gains[j])) * inst.copies[j])
+            heaviest = max(range(inst.n), key=lambda j: abs(int(objective[j])) * inst.copies[j])
             raise overflow(f"the objective, led by {labels[heaviest]},", units.scale)
-        return gains, units, best
+        return objective, units, best
 
     def leaves_room(numbers: list[Exact]) -> bool:
         """Only a packing model has a bound on c·x at hand. Any other needs room to spare."""
@@ -91,8 +91,8 @@ def _of_integer_model(
         if is_short and (is_whole or (has_bound and not leaves_room([*numbers[:-1], 0]))):
             raise  # c is too large, and not too long
         found = None
-    gains, units, best = found or (*_fractional(numbers, inst.minimize), 0)
-    derived = {"gains": frozen(gains), "units": units, "constant": units.number(0)}
+    objective, units, best = found or (*_fractional(numbers, inst.minimize), 0)
+    derived = {"objective": frozen(objective), "units": units, "constant": units.number(0)}
     return derived | {"not_packing": not_packing, "value_bound": best}
 
 
@@ -101,9 +101,9 @@ def _as_written(inst: "Instance", numbers: list[Exact]) -> dict[str, Any]:
     if magnitude(*numbers) > MAX_ENTRY:
         raise overflow("the objective", 1)
     sign = -1 if inst.minimize else 1
-    *gains, offset = (sign * number for number in numbers)
+    *objective, offset = (sign * number for number in numbers)
     units = Units(1, offset, sign, is_real=True)
-    derived = {"gains": frozen(np.array(gains, object)), "units": units}
+    derived = {"objective": frozen(np.array(objective, object)), "units": units}
     return derived | {"constant": units.number(0), "value_bound": 0}
 
 
@@ -134,8 +134,8 @@ def _fractional(numbers: list[Exact], minimize: bool) -> tuple[Array, Units]:
     scale, sign = 10, -1 if minimize else 1
     while largest * scale < 10 ** (_DIGITS_OF_A_GAIN - 1):
         scale *= 10
-    *gains, offset = (sign * scale * number for number in numbers)
-    return np.array(gains, object), Units(scale, offset, sign)
+    *objective, offset = (sign * scale * number for number in numbers)
+    return np.array(objective, object), Units(scale, offset, sign)
 
 
 def value_limit(scale: int) -> int:

@@ -21,7 +21,7 @@ def why_not_packing(inst: "Instance", c: list[Exact]) -> str:
         return why_mixed(inst)
     if not inst.m:
         return "it has no rows"
-    is_negative = inst.matrix.weights < 0
+    is_negative = inst.matrix.coefficients < 0
     first_negative = inst.matrix.row_of_each[is_negative.argmax()] if is_negative.any() else -1
     rows = zip(inst.rows, inst.relations, inst.rhs.tolist(), strict=True)
     for i, (row, relation, limit) in enumerate(rows):

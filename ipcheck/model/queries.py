@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ipcheck.model.box import Box, row_index
-from ipcheck.model.exact import EXACT_FLOATS, MAX_ENTRY, Exact, exact, number_text, whole_array
+from ipcheck.model.exact import EXACT_FLOATS, MAX_ENTRY, Exact, exact, integer_array, number_text
 from ipcheck.model.validation import by_label
 from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
@@ -129,7 +129,7 @@ def _rounded(rows: Array, box: Box) -> tuple[Array, dict[tuple[int, int], Exact]
         else:
             numbers = [_exact_entry(entry, scale) for entry in entries.tolist()]
             scaled = [box.rounded(axis, x) for x in numbers]
-            whole = whole_array(scaled) if box.has_steps[axis] else np.array(scaled, object)
+            whole = integer_array(scaled) if box.has_steps[axis] else np.array(scaled, object)
             points = points.astype(np.result_type(points, whole), copy=False)
             points[:, axis] = whole
             inexact = [

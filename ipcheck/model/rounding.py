@@ -70,7 +70,7 @@ def in_64_bits(inst: Instance) -> tuple[Instance, str]:
     if any(name in endless and not weight for row in A for name, weight in row.items()):
         return inst, ""
     result = inst.replace(A=A, b=b) if changes else inst
-    result = result if result.has_whole_gains else _with_rounded_objective(result, changes)
+    result = result if result.has_integral_values else _with_rounded_objective(result, changes)
     if not changes:
         return inst, ""
     note = changes_text("for a whole table, numbers with many digits are rounded", changes.items())
@@ -106,7 +106,7 @@ def _with_rounded_objective(inst: Instance, changes: dict[Exact, Exact]) -> Inst
             continue
         with suppress(InputError):
             *c, constant = (new.get(k, k) for k in numbers)
-            if (result := inst.replace(c=c, constant=constant)).has_whole_gains:
+            if (result := inst.replace(c=c, constant=constant)).has_integral_values:
                 changes.update((old, k) for old, k in new.items() if old != k)
                 return result
     return inst

@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude, number_text, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, integer_array, magnitude, number_text
 from ipcheck.model.matrix import Matrix
 from ipcheck.model.noise import SURVIVES, Noise, may_hold_noise
 from ipcheck.model.reading import current_reading
@@ -192,7 +192,7 @@ def whole_rows(
         starts.append(len(columns))
         rhs.append(math.ceil(number * scale) if relation == ">=" else math.floor(number * scale))
         scales.append(scale)
-    nonzeros = frozen(np.array(columns, np.int64)), frozen(whole_array(weights))
+    nonzeros = frozen(np.array(columns, np.int64)), frozen(integer_array(weights))
     return Matrix(frozen(np.array(starts)), *nonzeros, len(every)), rhs, tuple(scales), unrounded
 
 

@@ -19,7 +19,7 @@ def maximised(inst: Instance) -> Instance:
     return inst.replace(c=c, constant=constant, minimize=False)
 
 
-def in_whole_numbers(inst: Instance) -> Instance:
+def with_integer_rows(inst: Instance) -> Instance:
     """The same program with each row multiplied by its scale, if that fits in 64 bits."""
     if max(inst.scales, default=1) == 1 or not inst.fits_64_bits:
         return inst
@@ -28,7 +28,7 @@ def in_whole_numbers(inst: Instance) -> Instance:
 
 
 def variant(inst: Instance, **attributes: Any) -> Instance:
-    """`inst` with other bounds, `rhs` or `gains`, unchecked, for a planner to work on.
+    """`inst` with other bounds, `rhs` or `objective`, unchecked, for a planner to work on.
 
     Its values can be compared with those of `inst`, whereas `replace` may choose other units.
     """

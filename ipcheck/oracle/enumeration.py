@@ -31,13 +31,13 @@ def enumerate_if_small(inst: Instance, box: Box | None = None) -> "Enumeration |
         return None
     widths = [upper - lower for lower, upper in zip(ranges.lower, ranges.upper, strict=True)]
     farthest = max(map(abs, ranges.lower + ranges.upper))
-    largest = max(int(abs(inst.columns).max()), int(abs(inst.gains).max()))
+    largest = max(int(abs(inst.columns).max()), int(abs(inst.objective).max()))
     if inst.n * farthest * largest >= 2**62:
         return None
     if math.prod(width + 1 for width in widths) <= room:
         return Enumeration(box, box_points(widths) + ranges.lower, ranges.has_ray)
     # As in making change, most x in those ranges may use more than any β allows.
-    limits = box.with_other_rows(box.ends).max(axis=0)
+    limits = box.with_other_rows(box.corners).max(axis=0)
     only_uses = min(inst.columns.min(), limits.min()) >= 0 and set(inst.lower) == {0}
     if only_uses and ">=" not in inst.relations:
         x = _packings(inst, limits, room)
@@ -71,7 +71,7 @@ class Enumeration:
         inst = self.instance = box.instance
         self.box, self.x, self._has_ray = box, x, has_ray
         self.usage: Array = x @ inst.columns
-        self.gain: Array = x @ inst.gains
+        self.gain: Array = x @ inst.objective
         self.points = box.points_at(np.arange(box.size))
         self._feasible = _meets(self.usage, box.with_other_rows(self.points), inst.relations)
         self._values: dict[int, Array] = {}
@@ -84,8 +84,8 @@ class Enumeration:
         """z_k for each cell: the best of all feasible x."""
         if k not in self._values:
             rows = self.rows(k)
-            gains = UNBOUNDED if self._has_ray else self.gain[rows]
-            self._values[k] = np.where(self._feasible[:, rows], gains, INFEASIBLE).max(axis=1)
+            objective = UNBOUNDED if self._has_ray else self.gain[rows]
+            self._values[k] = np.where(self._feasible[:, rows], objective, INFEASIBLE).max(axis=1)
         return self._values[k]
 
     def optima(self, k: int) -> tuple[Array, Array]:

@@ -34,7 +34,9 @@ def wrong_value(inst: Instance, beta: Sequence[int], found: int, right: int) -> 
     return Discrepancy(as_point(beta), f"the value is {found_text} but should be {right_text}")
 
 
-def gain_of(inst: Instance, k: int, beta: Iterable[Exact], x: Sequence[Exact]) -> Exact | None:
+def objective_value_of(
+    inst: Instance, k: int, beta: Iterable[Exact], x: Sequence[Exact]
+) -> Exact | None:
     """c·x if x is feasible for IP_k(β), else None."""
     used = [(j, exact(count, "x")) for j, count in enumerate(x) if count]
     for count, lower, upper in zip(x, inst.lower, upper_bounds(inst), strict=False):
@@ -47,8 +49,8 @@ def gain_of(inst: Instance, k: int, beta: Iterable[Exact], x: Sequence[Exact]) -
         use = sum(weight * counts.get(j, 0) for j, weight in row.items())
         if not COMPARISONS[relation](use, exact(limit, "β")):
             return None
-    gains: list[Exact] = inst.gains.tolist()
-    return sum(gains[j] * count for j, count in used)
+    objective: list[Exact] = inst.objective.tolist()
+    return sum(objective[j] * count for j, count in used)
 
 
 def is_ray(inst: Instance, step: Sequence[int]) -> bool:
@@ -57,7 +59,7 @@ def is_ray(inst: Instance, step: Sequence[int]) -> bool:
         [None if end is None else 0 for end in ends] for ends in (inst.lower, upper_bounds(inst))
     )
     cone = variant(inst, lower=tuple(lower), upper=tuple(upper))
-    return (gain_of(cone, inst.n, [0] * inst.m, step) or 0) > 0
+    return (objective_value_of(cone, inst.n, [0] * inst.m, step) or 0) > 0
 
 
 def check_solutions(
@@ -67,7 +69,10 @@ def check_solutions(
     if inst.no_dense_form:
         triples = zip(points.tolist(), values.tolist(), x.tolist(), strict=True)
         good = np.array(
-            [z <= UNKNOWN or gain_of(inst, k, beta, one) == z for beta, z, one in triples]
+            [
+                z <= UNKNOWN or objective_value_of(inst, k, beta, one) == z
+                for beta, z, one in triples
+            ]
         )
     else:
         good = _attain(inst, k, points, values, x) | (values <= UNKNOWN)
@@ -83,11 +88,11 @@ def check_solutions(
 
 def _attain(inst: Instance, k: int, points: Array, values: Array, x: Array) -> Array:
     used = np.flatnonzero(x.any(axis=0))
-    counts, columns, gains = x[:, used], inst.columns[used], inst.gains[used]
-    largest = max(int(abs(columns).max(initial=0)), int(abs(gains).max(initial=0)))
+    counts, columns, objective = x[:, used], inst.columns[used], inst.objective[used]
+    largest = max(int(abs(columns).max(initial=0)), int(abs(objective).max(initial=0)))
     if largest * int(abs(counts).max(initial=0)) * len(used) >= 2**63:
         counts = counts.astype(object)
-    good, usage = (counts @ gains == values) & ~x[:, k:].any(axis=1), counts @ columns
+    good, usage = (counts @ objective == values) & ~x[:, k:].any(axis=1), counts @ columns
     for i, relation in enumerate(inst.relations):
         good &= COMPARISONS[relation](usage[:, i], points[:, i])
     for relation, bounds in ((">=", inst.lower), ("<=", upper_bounds(inst))):

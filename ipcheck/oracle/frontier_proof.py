@@ -14,7 +14,7 @@ from ipcheck.oracle.evidence import (
 from ipcheck.oracle.pareto import undominated
 from ipcheck.oracle.table_proof import multiples
 from ipcheck.support.arrays import Array, as_point, lexicographic_order
-from ipcheck.support.progress import Progress, stage
+from ipcheck.support.budget import Budget
 
 _ENTRIES_AT_ONCE = 2**22
 
@@ -26,7 +26,7 @@ def check_frontier(
     values: Array,
     solutions: Callable[[Array], Array],
     rows_below: Callable[[Array], Array],
-    progress: Progress,
+    budget: Budget,
 ) -> Discrepancy | None:
     """Prove that z_k(β) is the best value among the `points` below β, and that each is minimal.
 
@@ -36,18 +36,18 @@ def check_frontier(
         return Discrepancy(as_point(points[row]), "the vector lies outside the box")
     batch = max(1, _ENTRIES_AT_ONCE // inst.n)
     for start in range(0, len(points), batch):
-        progress(0.1 * start / len(points))
+        budget.report(0.1 * start / len(points))
         some = slice(start, start + batch)
         x = solutions(points[some])
         if found := check_solutions(inst, k, points[some], values[some], x):
             return found
     order = lexicographic_order(points)
     if inst.upper:
-        right = _by_layers(inst, k, stage(progress, 0.1, 1))
+        right = _by_layers(inst, k, budget.stage(0.1, 1))
         return _compare(inst, points[order], values[order], *right)
-    if found := _check_closed(inst, k, points, values, rows_below, stage(progress, 0.1, 0.7)):
+    if found := _check_closed(inst, k, points, values, rows_below, budget.stage(0.1, 0.7)):
         return found
-    minimal = undominated(np.column_stack([points, -values]), stage(progress, 0.7, 1))
+    minimal = undominated(np.column_stack([points, -values]), budget.stage(0.7, 1))
     return check_minimal_vectors(points[order], points[order[minimal[order]]])
 
 
@@ -57,13 +57,13 @@ def _check_closed(
     points: Array,
     values: Array,
     rows_below: Callable[[Array], Array],
-    progress: Progress,
+    budget: Budget,
 ) -> Discrepancy | None:
     """If 0 is listed and each u + a_j is matched, then so is every x, by induction on x."""
     if points.any(axis=1).all():
         return Discrepancy((0,) * inst.m, "the vector is minimal but is not listed")
-    for j, (column, gain) in enumerate(zip(inst.columns[:k], inst.gains[:k], strict=True)):
-        progress(j / k)
+    for j, (column, gain) in enumerate(zip(inst.columns[:k], inst.objective[:k], strict=True)):
+        budget.report(j / k)
         fits = (points <= inst.b - column).all(axis=1)
         reached, worth = points[fits] + column, values[fits] + gain
         witness = rows_below(reached)
@@ -76,12 +76,12 @@ def _check_closed(
     return None
 
 
-def _by_layers(inst: Instance, k: int, progress: Progress) -> tuple[Array, Array]:
+def _by_layers(inst: Instance, k: int, budget: Budget) -> tuple[Array, Array]:
     points, values = np.zeros((1, inst.m), np.int64), np.zeros(1, np.int64)
     # Heavy items first: the lists then stay short for longest.
     items = sorted(multiples(inst, k), key=lambda item: -sum(item[0]))
     for done, (a, gain) in enumerate(items):
-        step = stage(progress, done / len(items), (done + 1) / len(items))
+        step = budget.stage(done / len(items), (done + 1) / len(items))
         fits = (points <= inst.b - a).all(axis=1)
         points = np.concatenate([points, points[fits] + a])
         values = np.concatenate([values, values[fits] + gain])

@@ -19,7 +19,7 @@ import numpy as np
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.support.arrays import Array
-from ipcheck.support.progress import Progress
+from ipcheck.support.budget import Budget
 
 _NEVER = 2**62
 
@@ -38,7 +38,7 @@ class Certificate(NamedTuple):
     """h, by the digits of each class in lexicographic order. From 2^62 on, a class is never met."""
 
 
-def check_certificate(inst: Instance, claimed: Certificate, progress: Progress) -> str:
+def check_certificate(inst: Instance, claimed: Certificate, budget: Budget) -> str:
     """What is wrong with it, if anything."""
     moduli, h = claimed.moduli, claimed.losses
     if claimed.det < 1 or min(moduli) < 1 or h.shape != (math.prod(moduli),):
@@ -61,7 +61,7 @@ def check_certificate(inst: Instance, claimed: Certificate, progress: Progress) 
                 cheapest[step] = min(way * reduced[j], cheapest.get(step, _NEVER - 1))
     table = h.reshape([size for size in moduli if size > 1] or [1])
     for done, (step, loss) in enumerate(cheapest.items()):
-        progress(done / len(cheapest))
+        budget.report(done / len(cheapest))
         if loss < 0:
             return "its prices are not dual feasible"
         shift = [digit for digit, size in zip(step, moduli, strict=True) if size > 1] or [0]
@@ -83,7 +83,7 @@ def proved_bounds(inst: Instance, proved: Certificate, betas: Array) -> Array:
     losses = proved.losses[np.ravel_multi_index(digits.T.astype(np.int64), proved.moduli)]
     most = (left @ proved.prices.astype(object) - losses) // proved.det + anchors @ objective
     most[losses >= _NEVER] = INFEASIBLE
-    if objective.tolist() == [*inst.gains.tolist(), *[0] * inst.m]:
+    if objective.tolist() == [*inst.objective.tolist(), *[0] * inst.m]:
         return np.asarray(most)
     # No x within its bounds has less of this objective.
     ends = [bounds[j][int(objective[j] < 0)] for j in np.flatnonzero(proved.objective)]

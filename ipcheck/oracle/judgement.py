@@ -7,7 +7,7 @@ from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
-from ipcheck.oracle.evidence import gain_of, solution_text
+from ipcheck.oracle.evidence import objective_value_of, solution_text
 from ipcheck.oracle.solver import Reply
 
 Status: TypeAlias = Literal["agree", "engine_wrong", "solver_wrong", "inconclusive"]
@@ -31,7 +31,7 @@ def judge(
     answer: Reply,
 ) -> Judgement:
     """Only a feasible x, rechecked here, counts as evidence against either side."""
-    gain = None if answer.x is None else gain_of(inst, k, beta, answer.x)
+    gain = None if answer.x is None else objective_value_of(inst, k, beta, answer.x)
     if (
         answer.x is not None
         and gain is not None
@@ -39,7 +39,7 @@ def judge(
         and gain > value
     ):
         return Judgement("engine_wrong", gain, f"better: {solution_text(inst, answer.x)}")
-    if own_x is not None and value > UNKNOWN and gain_of(inst, k, beta, own_x) != value:
+    if own_x is not None and value > UNKNOWN and objective_value_of(inst, k, beta, own_x) != value:
         return Judgement("engine_wrong", gain, f"not attained by {solution_text(inst, own_x)}")
     if answer.outcome == "crashed":
         return Judgement("inconclusive", None, CRASHED)
@@ -65,7 +65,7 @@ def judge(
 
 def _within_tolerance(inst: Instance, value: Exact, x: Sequence[Exact]) -> Judgement:
     """A solver prints continuous variables roughly, so only the value of its x is compared."""
-    terms = [gain * entry for gain, entry in zip(inst.gains.tolist(), x, strict=True)]
+    terms = [gain * entry for gain, entry in zip(inst.objective.tolist(), x, strict=True)]
     gain = sum(terms)
     if abs(gain - value) <= TOLERANCE * (1 + sum(map(abs, terms))):
         return Judgement("agree", gain, "to within the solver's tolerance" * (gain != value))

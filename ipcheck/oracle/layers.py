@@ -12,7 +12,7 @@ from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.model.validation import Relation
 from ipcheck.oracle.ranges import finite_ranges
 from ipcheck.support.arrays import Array
-from ipcheck.support.progress import Progress
+from ipcheck.support.budget import Budget
 
 Item = tuple[list[int], int]
 """Weights and a gain, taken once or not at all."""
@@ -30,7 +30,7 @@ def halves(most: int) -> Iterator[int]:
 
 
 def table_of_items(
-    shape: Sequence[int], relations: Sequence[str], items: Sequence[Item], progress: Progress
+    shape: Sequence[int], relations: Sequence[str], items: Sequence[Item], budget: Budget
 ) -> Array:
     """The best gain for each β from 0. A cell that no items meet is below every sum of gains."""
     total = sum(abs(gain) for _, gain in items)
@@ -39,7 +39,7 @@ def table_of_items(
     z = np.full(shape, 0 if is_packing else -2 * total - 1, np.int32 if reach < 2**31 else np.int64)
     z[tuple(slice(None) if relation == "<=" else 0 for relation in relations)] = 0
     for done, (weights, gain) in enumerate(items):
-        progress(done / len(items))
+        budget.report(done / len(items))
         source, target = z, []
         for axis, (weight, relation) in enumerate(zip(weights, relations, strict=True)):
             if relation == ">=":  # what is covered twice is still covered
@@ -82,7 +82,7 @@ class Layers:
         ways = [-1 if lower is None else 1 for lower in inst.lower]
         starts = [(ranges.lower if way > 0 else ranges.upper)[j] for j, way in enumerate(ways)]
         widths = [upper - lower for lower, upper in zip(ranges.lower, ranges.upper, strict=True)]
-        lows, highs = box.with_other_rows(box.ends).tolist()
+        lows, highs = box.with_other_rows(box.corners).tolist()
         rows = []
         for i, given in enumerate(inst.columns.T.tolist()):
             weights = [
@@ -102,13 +102,16 @@ class Layers:
             rows.append(
                 _ShiftedRow(i, relation, weights, sign, shift, divisor, -(-reach // divisor))
             )
-        gains = inst.gains.tolist()
+        objective = inst.objective.tolist()
         items = [
-            ([min(row.weights[j] * count, row.top + 1) for row in rows], gains[j] * ways[j] * count)
+            (
+                [min(row.weights[j] * count, row.top + 1) for row in rows],
+                objective[j] * ways[j] * count,
+            )
             for j in range(inst.n)
             for count in halves(widths[j])
         ]
-        base = _dot(gains, starts)
+        base = _dot(objective, starts)
         too_large = abs(base) + 3 * sum(abs(gain) for _, gain in items) >= 2**62
         too_large |= len(rows) > _MAX_AXES or any(abs(row.shift) >= 2**62 for row in rows)
         return None if too_large else cls(box, rows, items, base, ranges.has_ray)
@@ -117,13 +120,13 @@ class Layers:
     def cells(self) -> int:
         return math.prod(row.top + 1 for row in self.rows)
 
-    def table(self, progress: Progress) -> Array:
+    def table(self, budget: Budget) -> Array:
         """z for every cell of the box."""
         rows, box = self.rows, self.box
         # One more axis, of a single cell, keeps this an array when no row can bind.
         shape, relations = [*(row.top + 1 for row in rows), 1], [*(r.relation for r in rows), "<="]
         items = [([*weights, 0], gain) for weights, gain in self.items]
-        z = table_of_items(shape, relations, items, progress)
+        z = table_of_items(shape, relations, items, budget)
 
         betas: list[Array] = list(box.instance.rhs[:, None])
         grids = np.ix_(

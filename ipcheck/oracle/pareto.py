@@ -3,14 +3,14 @@
 import numpy as np
 
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget
 from ipcheck.support.compiling import kernel
-from ipcheck.support.progress import Progress
 
 _ROWS_AT_ONCE = 2**17
 _FEW_RIVALS = 8
 
 
-def undominated(costs: Array, progress: Progress) -> Array:
+def undominated(costs: Array, budget: Budget) -> Array:
     """Lower is better. Of equal rows, the first is kept."""
     # Ranks keep every comparison, are small, and make halving a range meaningful.
     ranks = np.empty(costs.shape, np.int32)
@@ -18,7 +18,7 @@ def undominated(costs: Array, progress: Progress) -> Array:
         ranks[:, i] = np.unique(column, return_inverse=True)[1]
     beaten, rivals = np.zeros(len(ranks), np.bool_), np.arange(len(ranks))
     for start in range(0, len(ranks), _ROWS_AT_ONCE):
-        progress(start / len(ranks))
+        budget.report(start / len(ranks))
         _mark_beaten(
             ranks, rivals, np.arange(start, min(start + _ROWS_AT_ONCE, len(ranks))), beaten
         )

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ipcheck.model.arguments import exact_b, named_row, scaled_into_range
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance, upper_bounds
-from ipcheck.oracle.evidence import gain_of
+from ipcheck.oracle.evidence import objective_value_of
 
 Corner = Sequence[Exact]
 """A solution, and then its β."""
@@ -74,7 +74,7 @@ def _is_on_the_line(inst: Instance, row: int, stretch: Stretch, corner: Corner) 
     *x, beta = corner
     limits = inst.rhs.tolist()
     limits[row] = beta * inst.scales[row]
-    if (gain := gain_of(inst, inst.n, limits, x)) is None:
+    if (gain := objective_value_of(inst, inst.n, limits, x)) is None:
         return False
     return stretch.intercept is None or gain == stretch.intercept + stretch.slope * beta
 
@@ -99,8 +99,8 @@ def beating_model(inst: Instance, row: int, stretch: Stretch) -> Instance | None
     else:
         A, b = [*A, {"t": 1, "e": -1}, {"t": -1, "e": -1}], [*b, start, -end]
     if intercept is not None:
-        gains = dict(zip(names.values(), inst.gains.tolist(), strict=True))
-        terms, limit = scaled_into_range(gains | {"t": -slope * unit, "e": -1}, intercept)
+        objective = dict(zip(names.values(), inst.objective.tolist(), strict=True))
+        terms, limit = scaled_into_range(objective | {"t": -slope * unit, "e": -1}, intercept)
         A, b = [*A, terms], [*b, limit]
     return Instance(
         A,

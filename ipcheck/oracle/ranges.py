@@ -36,7 +36,7 @@ def finite_ranges(box: Box) -> Ranges | None:
     for j, end in enumerate(ends):
         for way in (1, -1):
             if end[way] is None and all(way * row.weights.get(j, 0) <= 0 for row in rows):
-                has_ray |= bool(way * inst.gains[j] > 0)
+                has_ray |= bool(way * inst.objective[j] > 0)
                 end[way] = _far_enough(j, way, rows, ends)
     lower, upper = ([end[way] for end in ends] for way in (-1, 1))
     if None in lower or None in upper:
@@ -46,7 +46,7 @@ def finite_ranges(box: Box) -> Ranges | None:
 
 def _inequalities(box: Box) -> list[_Inequality]:
     inst, rows = box.instance, []
-    lows, highs = box.with_other_rows(box.ends).tolist()
+    lows, highs = box.with_other_rows(box.corners).tolist()
     for weights, relation, low, high in zip(
         inst.matrix.rows(), inst.relations, lows, highs, strict=True
     ):

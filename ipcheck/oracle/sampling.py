@@ -41,7 +41,7 @@ def points_on_pieces(rng: Random, box: Box, ends: Sequence[Exact], count: int) -
 
 
 def nearest_to_b(box: Box) -> Point:
-    return tuple(box.instance.rhs[list(box.rows)].clip(*box.ends).tolist())
+    return tuple(box.instance.rhs[list(box.rows)].clip(*box.corners).tolist())
 
 
 def b_and_random_points(box: Box, count: int) -> Array:

@@ -74,7 +74,7 @@ class Solver:
             "lower": _plain(inst.lower[:k]),
             "integer": inst.integer[:k],
             "c": (
-                inst.gains[:k] if inst.has_whole_gains else inst.gains[:k].astype(float)
+                inst.objective[:k] if inst.has_integral_values else inst.objective[:k].astype(float)
             ).tolist(),
             "upper": _plain(upper_bounds(inst)[:k]),
             "seconds": seconds,

@@ -8,28 +8,28 @@ from ipcheck.model.instance import Instance
 from ipcheck.oracle.evidence import Discrepancy, wrong_value
 from ipcheck.oracle.layers import halves, table_of_items
 from ipcheck.support.arrays import Array, as_point
-from ipcheck.support.progress import Progress
+from ipcheck.support.budget import Budget
 
 # Cells handled at a time, so that they stay in the processor's cache.
 _SLAB = 2**17
 
 
-def check_table(inst: Instance, k: int, z: Array, progress: Progress) -> Discrepancy | None:
+def check_table(inst: Instance, k: int, z: Array, budget: Budget) -> Discrepancy | None:
     """The first cell, in lexicographic order, where `z` is not z_k."""
     if z.shape != inst.shape:
         return Discrepancy(as_point(inst.b), f"the table should end, but it has shape {z.shape}")
     if inst.upper:
         items = list(multiples(inst, k))
-        right = table_of_items(inst.shape, inst.relations, items, progress)
+        right = table_of_items(inst.shape, inst.relations, items, budget)
         return _first_difference(inst, z, right, 0)
-    for start, right in _recursion_slabs(inst, k, z, progress):
+    for start, right in _recursion_slabs(inst, k, z, budget):
         if found := _first_difference(inst, z[start : start + len(right)], right, start):
             return found
     return None
 
 
 def _recursion_slabs(
-    inst: Instance, k: int, z: Array, progress: Progress
+    inst: Instance, k: int, z: Array, budget: Budget
 ) -> Iterator[tuple[int, Array]]:
     """max(0, z(β − a_j) + c_j over the columns that fit), in slabs along the first axis.
 
@@ -42,7 +42,7 @@ def _recursion_slabs(
     z = z.view(kind) if z.itemsize == kind.itemsize else z.astype(kind)
     height = max(1, _SLAB // z[0].size)
     for start in range(0, len(z), height):
-        progress(start / len(z))
+        budget.report(start / len(z))
         stop = min(start + height, len(z))
         best = np.zeros_like(z[start:stop])
         for _, a, gain in columns:
@@ -73,8 +73,8 @@ def multiples(inst: Instance, k: int) -> Iterator[tuple[list[int], int]]:
 
 
 def _gainful_columns(inst: Instance, k: int) -> Iterator[tuple[int, list[int], int]]:
-    for j in np.flatnonzero((inst.gains[:k] > 0) & (inst.columns[:k] <= inst.b).all(axis=1)):
-        yield int(j), inst.columns[j].tolist(), int(inst.gains[j])
+    for j in np.flatnonzero((inst.objective[:k] > 0) & (inst.columns[:k] <= inst.b).all(axis=1)):
+        yield int(j), inst.columns[j].tolist(), int(inst.objective[j])
 
 
 def _from(a: list[int]) -> tuple[slice, ...]:

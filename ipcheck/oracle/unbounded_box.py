@@ -15,8 +15,8 @@ def deciding_corner(inst: Instance, level: int, max_cells: float = math.inf) -> 
     """
     corner = (0,) * inst.m
     within_level = {(corner, 0)}
-    for j in sorted(range(inst.n), key=lambda j: -inst.gains[j]):
-        column, gain = inst.columns[j].tolist(), int(inst.gains[j])
+    for j in sorted(range(inst.n), key=lambda j: -inst.objective[j]):
+        column, gain = inst.columns[j].tolist(), int(inst.objective[j])
         bound = inst.upper[j] if inst.upper else None
         latest, copies = within_level, 0
         while gain > 0 and latest and copies != bound:

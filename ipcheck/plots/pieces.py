@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ipcheck.engine.curves.piece import End, Line, Piece, is_endless
+from ipcheck.engine.parametric.piece import Endpoint, Line, Piece, is_infinite
 from ipcheck.model.status import status_of
 from ipcheck.model.units import Units
 from ipcheck.plots import style
@@ -16,16 +16,16 @@ _FEW_JUMPS = 25
 
 
 def draw_pieces(
-    ax: Axes, units: Units, pieces: Sequence[Piece], *in_view: End
+    ax: Axes, units: Units, pieces: Sequence[Piece], *in_view: Endpoint
 ) -> tuple[float, float]:
     """Returns the ends of the picture. A piece with no end gets a fifth of the others' width."""
-    finite = [*in_view, *(end for piece in pieces for end in piece[:2] if not is_endless(end))]
+    finite = [*in_view, *(end for piece in pieces for end in piece[:2] if not is_infinite(end))]
     margin = (max(finite) - min(finite)) / 5 or abs(finite[0]) / 5 or 1
     low, high = min(finite) - margin, max(finite) + margin
     shown = [p._replace(start=_or(p.start, low), end=_or(p.end, high)) for p in pieces]
     stretches = [piece for piece in shown if not piece.is_point]
 
-    def height(line: Line, beta: End) -> float:
+    def height(line: Line, beta: Endpoint) -> float:
         return (
             float(units.value(line.at(beta))) if status_of(line.at(beta)) == "optimal" else np.nan
         )
@@ -54,8 +54,8 @@ def draw_pieces(
     return ends
 
 
-def _or(end: End, other: End) -> End:
-    return other if is_endless(end) else end
+def _or(end: Endpoint, other: Endpoint) -> Endpoint:
+    return other if is_infinite(end) else end
 
 
 def _dots(ax: Axes, points: list[tuple[float, float]], **look: Any) -> None:

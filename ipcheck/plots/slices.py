@@ -17,8 +17,8 @@ from ipcheck.model.queries import cells_only, one_query_in, real_point
 from ipcheck.model.status import INFEASIBLE
 from ipcheck.model.variants import variant
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import InputError
-from ipcheck.support.progress import Progress, unwatched
 from ipcheck.support.text import counted
 
 Row: TypeAlias = str | int
@@ -46,7 +46,7 @@ class Slice:
         *,
         mark: Any = None,
         needs_every_cell: bool = False,
-        progress: Progress = unwatched,
+        budget: Budget = UNLIMITED,
     ) -> None:
         vf = vf if vf.instance.is_mixed and count == 1 else listable(vf)
         box, self.instance, self.k = vf.box, vf.instance, vf.k
@@ -72,7 +72,7 @@ class Slice:
         self.beta = box.with_other_rows(cells_only(one_query_in(box, entries), box))[0]
         """The whole right-hand side at one corner of the slice."""
 
-        self.vf, self._progress = vf, progress
+        self.vf, self._budget = vf, budget
         if self.instance.is_mixed:
             self._trace()
             return
@@ -92,9 +92,9 @@ class Slice:
     def _trace(self) -> None:
         """For a mixed model, the grid has only the two ends, and `z` a value for each piece."""
         self.vf = self.vf if len(self.vf.rows) == 1 else self._built()
-        curve = self.vf.store.curve(self._progress)
+        curve = self.vf.store.curve(self._budget)
         self.ticks, self.rests_on_solver = (
-            [self.box.ends[:, 0].astype(float)],
+            [self.box.corners[:, 0].astype(float)],
             curve.route == "solver",
         )
         self.z = np.array([piece.line.at(piece.start) for piece in curve.pieces], object)
@@ -117,7 +117,7 @@ class Slice:
 
     def values(self, points: Array) -> Array:
         own_points = np.ascontiguousarray(self.betas(points)[:, self.vf.box.rows])
-        answers = self.vf.store.answer(own_points, False, self._progress)
+        answers = self.vf.store.answer(own_points, False, self._budget)
         answers.require_known(self.box, points)
         self.rests_on_solver |= bool((answers.routes == ROUTES.index("solver")).any())
         return answers.values.astype(np.int64)
@@ -162,7 +162,7 @@ class Slice:
         moved = variant(planner.instance, rhs=point_array([beta.tolist()])[0])
         vary = box.ranges()
         own = Box.of(moved, {row: vary[row] for row in self.vf.rows if row in vary})
-        return ValueFunction(Store.built(own, planner.method, planner.effort, self._progress))
+        return ValueFunction(Store.built(own, planner.method, planner.limits, self._budget))
 
 
 def rows_shown(box: Box, rows: Sequence[Row] | None, at: Mapping[Row, Any] | None) -> int:

@@ -74,7 +74,7 @@ _OPTIONAL_NEEDS = {
     "c >= 0": NO_NEGATIVE_VALUE,
     "a_j <= b": Need(
         "a_j ≤ b for all j",
-        lambda inst: bool((inst.matrix.weights <= inst.rhs[inst.matrix.row_of_each]).all()),
+        lambda inst: bool((inst.matrix.coefficients <= inst.rhs[inst.matrix.row_of_each]).all()),
     ),
 }
 

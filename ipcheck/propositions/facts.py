@@ -208,7 +208,7 @@ class Layer:
         return dict(zip(map(Vector, listed.x[rows, : self.k].tolist()), outcomes, strict=True))
 
     def _is_feasible_somewhere(self, usage: Array) -> Array:
-        low, high = self._enumeration.box.ends
+        low, high = self._enumeration.box.corners
         relations = np.array(self._instance.relations)
         meets = ((usage <= high) | (relations == ">=")) & ((usage >= low) | (relations == "<="))
         return np.asarray(meets.all(axis=1))
@@ -240,7 +240,7 @@ class Facts(Hypotheses):
         inst = self.instance = enumeration.instance
         self.upper = upper_bounds(inst)
         self.m, self.n, self.b = inst.m, inst.n, Vector(inst.rhs.tolist())
-        pairs = zip(inst.columns.tolist(), (inst.units.sign * inst.gains).tolist(), strict=True)
+        pairs = zip(inst.columns.tolist(), (inst.units.sign * inst.objective).tolist(), strict=True)
         self.columns = tuple(Column(j, Vector(a), c) for j, (a, c) in enumerate(pairs, 1))
         points = tuple(map(Vector, enumeration.points.tolist()))
         self.box = dict.fromkeys(points).keys()

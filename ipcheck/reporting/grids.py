@@ -117,7 +117,7 @@ def _sense(inst: Instance) -> str:
 
 
 def _values_of(inst: Instance) -> list[int]:
-    return list((inst.units.sign * inst.gains).tolist())
+    return list((inst.units.sign * inst.objective).tolist())
 
 
 def _rows(inst: Instance) -> Iterator[tuple[list[int], str, int]]:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ipcheck.support.progress import Progress
+from ipcheck.support.budget import Budget
 
 LOGGER = logging.getLogger("ipcheck")
 LONG_SECONDS = 5
@@ -46,18 +46,18 @@ def no_notices() -> Iterator[None]:
 
 
 def with_an_estimate(
-    progress: Progress, work: str, cheaper: str, after: float = _SECONDS_BEFORE_AN_ESTIMATE
-) -> Progress:
-    """`progress`, which also announces the `work` once its pace shows that it will take long."""
+    budget: Budget, work: str, cheaper: str, after: float = _SECONDS_BEFORE_AN_ESTIMATE
+) -> Budget:
+    """The same budget, which announces the `work` once its pace shows that it will take long."""
     began, announced = time.monotonic(), False
 
     def report(share: float) -> None:
         nonlocal announced
-        progress(share)
+        budget.progress(share)
         spent = time.monotonic() - began
         if not announced and spent > after:
             left = spent / share - spent if share else None
             if announced := left is None or left > LONG_SECONDS:
                 announce(work, left, cheaper)
 
-    return report
+    return budget.reporting_to(report)

@@ -18,8 +18,8 @@ from contextlib import suppress
 from logging.handlers import BufferingHandler
 from typing import Any, Generic, TypeVar
 
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.notices import LOGGER
-from ipcheck.support.progress import Progress, unwatched
 from ipcheck.support.resident_process import ResidentProcess, forward_messages
 
 _Task = TypeVar("_Task")
@@ -30,29 +30,30 @@ _SECONDS_BETWEEN_LOOKS = 0.05
 
 
 def side_by_side(
-    work: Callable[[_Task, Progress], _Result],
+    work: Callable[[_Task, Budget], _Result],
     tasks: Sequence[_Task],
     most_helpers: int,
-    progress: Progress,
+    budget: Budget,
 ) -> list[_Result]:
     """The results in order. They must not depend on who does a task, and everything must pickle."""
     crew = _Crew(work, tasks)
     due = time.monotonic() + SECONDS_ALONE
 
-    def watch(_: float = 0) -> None:
+    def report(_: float = 0) -> None:
         nonlocal due
-        progress(len(crew.results) / len(tasks))
+        budget.progress(len(crew.results) / len(tasks))
         if time.monotonic() > due:
             due = math.inf
             crew.start_helpers(min(most_helpers, len(crew.waiting)))
 
+    shared = budget.reporting_to(report)
     try:
         while len(crew.results) < len(tasks):
             if (place := crew.next_place()) is None:
                 time.sleep(_SECONDS_BETWEEN_LOOKS)
             else:
-                crew.results[place] = work(tasks[place], watch), []
-            watch()
+                crew.results[place] = work(tasks[place], shared), []
+            shared.report(0)
     finally:
         crew.stop()
     done = [crew.results[place] for place in range(len(tasks))]
@@ -62,7 +63,7 @@ def side_by_side(
 
 
 class _Crew(Generic[_Task, _Result]):
-    def __init__(self, work: Callable[[_Task, Progress], _Result], tasks: Sequence[_Task]) -> None:
+    def __init__(self, work: Callable[[_Task, Budget], _Result], tasks: Sequence[_Task]) -> None:
         self._work, self._tasks = work, tasks
         self._helpers: list[ResidentProcess] = []
         self.waiting = deque(range(len(tasks)))
@@ -124,7 +125,7 @@ def _serve() -> None:
     work = requests.get()
     reply(True)
     while request := requests.get():
-        result = work(*request, unwatched)
+        result = work(*request, UNLIMITED)
         reply((result, list(map(logging.LogRecord.getMessage, notes.buffer))))
         notes.flush()
 

@@ -8,21 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipcheck.auditing.answers import judge_status, judge_value, what_is_known
-from ipcheck.auditing.audit import STATUSES
-from ipcheck.auditing.report import AnswerReport
-from ipcheck.auditing.solution import judge_solution
 from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import require_count
-from ipcheck.engine.routes.branch.meter import Meter
+from ipcheck.certify.answer import ProvedAnswer, prove
+from ipcheck.certify.auditing.answers import judge_status, judge_value, what_is_known
+from ipcheck.certify.auditing.audit import STATUSES
+from ipcheck.certify.auditing.report import AnswerReport
+from ipcheck.certify.auditing.solution import judge_solution
 from ipcheck.formats.linear.lp_writer import lp_text
 from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.exact import exact
 from ipcheck.model.instance import Instance
-from ipcheck.proving.single import ProvedAnswer, proved_answer
 from ipcheck.support.errors import InputError
 from ipcheck.support.notices import no_notices
-from ipcheck.support.progress import unwatched
 from ipcheck.testing.kinds import KINDS, model_at
 
 _NO_OPTIMUM = "infeasible or unbounded"
@@ -97,7 +95,7 @@ def check_solver(
 def _truth(inst: Instance) -> ProvedAnswer:
     """Without its note on what HiGHS got wrong, which would seem to be about the user's solver."""
     with no_notices():
-        answer = proved_answer(inst, None, Meter(seconds=_SECONDS_FOR_A_PROOF), unwatched)
+        answer = prove(inst, time_limit=_SECONDS_FOR_A_PROOF)
     return replace(answer, note="")
 
 

@@ -8,20 +8,20 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ipcheck.auditing.command import Command, NoTable, NotTried
-from ipcheck.auditing.values import smallest, wrong_cells
 from ipcheck.campaign.findings.counterexamples import instance_line
 from ipcheck.campaign.instances.families import FAMILIES, generate
 from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import RANDOM_SIZES, Sizes, require_count
+from ipcheck.certify.auditing.command import Command, NoTable, NotTried
+from ipcheck.certify.auditing.values import smallest, wrong_cells
 from ipcheck.engine.build import build
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import solution_text
 from ipcheck.oracle.table_proof import check_table
 from ipcheck.support.arrays import Array, box_points
+from ipcheck.support.budget import UNLIMITED
 from ipcheck.support.errors import InputError
-from ipcheck.support.progress import unwatched
 from ipcheck.support.text import vector_text
 
 _Test = TypeVar("_Test", bound=Callable[..., Any])
@@ -251,6 +251,6 @@ def _truth(inst: Instance) -> tuple[Array, Callable[[int], Array]]:
         return listed.values(inst.n), solution_at
     vf = build(inst, method="table")
     z = vf.table()
-    if fault := check_table(inst, inst.n, z, unwatched):
+    if fault := check_table(inst, inst.n, z, UNLIMITED):
         raise RuntimeError(f"ipcheck's own value function failed its proof {fault.text(inst)}")
     return z.ravel(), lambda cell: vf.solution(box_points(inst.b)[cell])

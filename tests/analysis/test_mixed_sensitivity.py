@@ -11,7 +11,7 @@ import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import findings
-from ipcheck.engine.build import effort_of
+from ipcheck.engine.build import limits_of
 from tests.mixed_support import NUDGE, SmallModel, known_model
 from tests.support import LONG
 
@@ -28,7 +28,7 @@ class Definitions:
 
     def __init__(self, model, change):
         self.model, self.loosening = model, {"<=": 1, ">=": -1, "=": 0}[model.relation]
-        base = BaseCase(model.instance, None, effort_of(None, None))
+        base = BaseCase(model.instance, None, limits_of(None, None))
         self.rhs, self.today = base.entries[0], self.merit(model.rhs)
         self.goal = (self.today if math.isfinite(self.today) else 0) + change
         [self.finding] = findings(base, model.sense * self.goal, [0], with_surroundings=True)
@@ -92,8 +92,8 @@ class Definitions:
         assert self.model.value(figures["better_at"]) == figures["better_to"]
         assert self.merit(figures["better_at"]) > self.today
         if self.x is not None:
-            gains = dict(zip(self.model.instance.variables, self.model.stated.c, strict=True))
-            change = sum(gains[name] * (b - a) for name, (a, b) in self.finding.changes.items())
+            objective = dict(zip(self.model.instance.variables, self.model.stated.c, strict=True))
+            change = sum(objective[name] * (b - a) for name, (a, b) in self.finding.changes.items())
             assert change == figures["better_to"] - figures["value"]
 
     def check_tightest(self, at, goal):
@@ -126,17 +126,17 @@ class Definitions:
 
 
 @pytest.mark.parametrize(
-    ("seeds", "is_endless"),
+    ("seeds", "is_infinite"),
     [
         (range(50), False),
         pytest.param(range(50, 200), False, marks=LONG),
         pytest.param(range(40), True, marks=pytest.mark.slow),
     ],
 )
-def test_every_figure_meets_its_definition(seeds, is_endless):
+def test_every_figure_meets_its_definition(seeds, is_infinite):
     seen = set()
     for seed in seeds:
-        case = Definitions(SmallModel(seed, is_endless), Fraction(seed % 5 - 1, 2))
+        case = Definitions(SmallModel(seed, is_infinite), Fraction(seed % 5 - 1, 2))
         case.check()
         seen.add((case.model.relation, case.model.sense, case.figures["improves_at"] is None))
     assert len(seen) >= 10
@@ -168,8 +168,8 @@ def test_a_slope_that_no_one_integer_part_keeps_up_has_no_end():
 
 
 def test_a_time_limit_leaves_figures_unknown_and_says_so_briefly(caplog):
-    base = BaseCase(known_model("lots"), None, effort_of(None, None))
-    base.planner.effort = base.planner.last_resort.effort = effort_of(None, 1e-9)
+    base = BaseCase(known_model("lots"), None, limits_of(None, None))
+    base.planner.limits = base.planner.mip_fallback.limits = limits_of(None, 1e-9)
     base.helpers = 0
     found = findings(base, None)
     assert all("improves_at" in finding.unknown for finding in found)
@@ -205,7 +205,7 @@ def test_a_choice_that_picks_nothing_is_refused(rows):
 @pytest.mark.long
 def test_helpers_change_no_figure(monkeypatch):
     monkeypatch.setattr("ipcheck.support.side_by_side.SECONDS_ALONE", 0)
-    base, found = BaseCase(known_model("lots"), None, effort_of(None, None)), []
+    base, found = BaseCase(known_model("lots"), None, limits_of(None, None)), []
     for base.helpers in (0, 2):
         found.append(findings(base, None, range(12, 18), with_surroundings=True))
     assert found[0] == found[1]

@@ -14,8 +14,8 @@ import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import findings
-from ipcheck.engine.build import effort_of
-from ipcheck.engine.routes.solver.single import SingleSolver, Word
+from ipcheck.engine.build import limits_of
+from ipcheck.mip.highs.mip_solver import SingleSolver, Word
 from tests.general_support import HOLDS, BruteForce, general_instances
 
 INF = math.inf
@@ -91,7 +91,7 @@ def test_figures_and_pictures_agree_with_a_scan(method, examples):
     @given(questions())
     def check(question):
         inst, rhs, target = question
-        base = BaseCase(inst, rhs, effort_of(None, None), method)
+        base = BaseCase(inst, rhs, limits_of(None, None), method)
         for row, finding in enumerate(findings(base, target, with_surroundings=True)):
             scan, figures = Scan(inst, row, rhs), dict(finding.figures)
             used, limit = figures.pop("used"), figures.pop("rhs")
@@ -201,7 +201,7 @@ def test_the_lp_price_is_the_change_in_value_for_one_more_unit(inst, price):
 def test_a_solver_that_contradicts_itself_gives_unknown_and_not_none(
     monkeypatch, caplog, no_search
 ):
-    base = BaseCase(Instance([[2]], [3], [7]), None, effort_of(None, None), "solver")
+    base = BaseCase(Instance([[2]], [3], [7]), None, limits_of(None, None), "solver")
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("infeasible"))
     (finding,) = findings(base, None)
     assert finding.unknown == ["keeps_until"]

@@ -6,14 +6,14 @@ import pytest
 from ipcheck.campaign.instances.medium import RECIPES
 from ipcheck.campaign.running import batches
 from ipcheck.campaign.settings import INSTANCES, RANDOM_SIZES, Settings
-from ipcheck.engine import program
-from ipcheck.engine.routes.frontier import builder as frontier
-from ipcheck.engine.routes.frontier import dominance
-from ipcheck.engine.routes.group import group_table, kernels
-from ipcheck.engine.routes.solver import trace
-from ipcheck.engine.routes.table import builder, grid, pieces, stepoff, unlimited
-from ipcheck.support.progress import unwatched
-from tests.proving.test_planted_faults import wrap
+from ipcheck.engine import knapsack as knapsack
+from ipcheck.engine.frontier import builder as frontier
+from ipcheck.engine.frontier import dominance
+from ipcheck.engine.group import group_table, kernels
+from ipcheck.engine.parametric import box_trace as trace
+from ipcheck.engine.table import builder, grid, pieces, stepoff, unlimited
+from ipcheck.support.budget import UNLIMITED
+from tests.certify.test_planted_faults import wrap
 
 pytestmark = pytest.mark.slow
 
@@ -56,11 +56,11 @@ def types_with_limits(*limits):
 
 
 def columns_outside_the_probe_are_dropped(patch):
-    def undominated(original, columns, gains, z, limits):
+    def undominated(original, columns, objective, z, limits):
         corners = []
         with pytest.MonkeyPatch.context() as spy:
             wrap(spy, stepoff, "Grid", lambda make, b: corners.append(b) or make(b))
-            kept = original(columns, gains, z, limits)
+            kept = original(columns, objective, z, limits)
         return kept[(columns[kept] <= corners[0]).all(axis=1)]
 
     wrap(patch, stepoff, "_undominated", undominated)
@@ -91,9 +91,9 @@ def tiles_look_back_at_new_values(patch):
 
 def the_long_column_lacks_a_unit_of_weight(patch):
     def led(original, columns, *rest):
-        longer, gains = original(columns, *rest)
+        longer, objective = original(columns, *rest)
         longer[0, -1] -= len(longer) > len(columns)
-        return longer, gains
+        return longer, objective
 
     wrap(patch, stepoff, "_led_by_a_long_column", led)
 
@@ -110,9 +110,9 @@ def the_last_piece_of_a_bound_is_too_large(patch):
     def enlarged(original, self, j):
         for piece in original(self, j):
             size = 2 ** int(np.ceil(np.log2(piece.copies))) if j in self.bounded else piece.copies
-            yield program.Piece(j, size, self.columns[j] * size, int(self.gains[j]) * size)
+            yield knapsack.Piece(j, size, self.columns[j] * size, int(self.objective[j]) * size)
 
-    wrap(patch, program.Program, "pieces", enlarged)
+    wrap(patch, knapsack.KnapsackForm, "pieces", enlarged)
 
 
 def a_bound_is_one_too_high(patch):
@@ -120,7 +120,7 @@ def a_bound_is_one_too_high(patch):
         upper = inst.upper and [bound and bound + 1 for bound in inst.upper]
         return original(inst.replace(upper=upper), *rest)
 
-    wrap(patch, program.Program, "of", of)
+    wrap(patch, knapsack.KnapsackForm, "of", of)
 
 
 def covering_rows_are_read_as_limits(patch):
@@ -181,9 +181,9 @@ def test_the_default_run_finds_the_fault(name, monkeypatch):
         if isinstance(batch, batches.Medium)
         and RECIPES[batch.index % len(RECIPES)].__name__ == recipe
     ]
-    assert aimed[0].run(DEFAULT_RUN, unwatched).proved >= 2
+    assert aimed[0].run(DEFAULT_RUN, UNLIMITED).proved >= 2
     plant(monkeypatch)
-    assert any(batch.run(DEFAULT_RUN, unwatched).wrong for batch in aimed)
+    assert any(batch.run(DEFAULT_RUN, UNLIMITED).wrong for batch in aimed)
 
 
 def test_the_batches_are_counted_rightly():
@@ -192,4 +192,4 @@ def test_the_batches_are_counted_rightly():
 
 def test_the_default_run_finds_a_trace_that_skips_a_step(monkeypatch):
     wrap(monkeypatch, trace._Trace, "steps_below", lambda steps, *given: list(steps(*given))[1:])
-    assert any(batches.Medium(index).run(DEFAULT_RUN, unwatched).wrong for index in range(3))
+    assert any(batches.Medium(index).run(DEFAULT_RUN, UNLIMITED).wrong for index in range(3))

@@ -10,7 +10,7 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.proving import branching
+from ipcheck.certify.boxes import branching
 from tests.support import HARD, PAPER_EXAMPLE, ROOT, THREE_PRODUCTS
 
 FEED = ROOT / "examples" / "feed.json"

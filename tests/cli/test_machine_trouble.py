@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from ipcheck.proving import packing
+from ipcheck.certify.boxes import packing
 from tests.support import PAPER_EXAMPLE, ROOT, THREE_PRODUCTS, start
 
 pytestmark = pytest.mark.slow

@@ -7,22 +7,22 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError, Instance
+from ipcheck.engine.group import kernels
+from ipcheck.engine.group.group_table import GroupBasis, GroupTable
+from ipcheck.engine.group.packed_tables import PackedTables
+from ipcheck.engine.group.round_robin import LOSS_CAP, UNREACHED, fill_classes
+from ipcheck.engine.group.standard_form import StandardForm
 from ipcheck.engine.planner import Planner
-from ipcheck.engine.routes.group import kernels
-from ipcheck.engine.routes.group.group_table import GroupBasis, GroupTable
-from ipcheck.engine.routes.group.packed_tables import PackedTables
-from ipcheck.engine.routes.group.round_robin import LOSS_CAP, UNREACHED, fill_classes
-from ipcheck.engine.routes.group.standard_form import StandardForm
-from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.route import Limits
 from ipcheck.model.exact import MAX_ENTRY
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.support.budget import UNLIMITED
 from ipcheck.support.memory import MemoryLimit
-from ipcheck.support.progress import unwatched
 
 
 def one_cycle(count, loss, size=1):
     given = [count], [1], [[1]], [loss], [size]
-    return fill_classes(*map(np.array, given), unwatched)
+    return fill_classes(*map(np.array, given), UNLIMITED)
 
 
 @pytest.mark.parametrize("loss", [LOSS_CAP // 8 - 1, LOSS_CAP // 8, LOSS_CAP])
@@ -50,12 +50,12 @@ def test_penalties_on_either_side_of_the_cap(copies):
 
 def table_of(inst, *basic):
     form = StandardForm.of(inst)
-    return GroupTable.of(form, GroupBasis(basic, ()), form.gains)
+    return GroupTable.of(form, GroupBasis(basic, ()), form.objective)
 
 
 def packed_tables_of(inst, *basic):
     packed = PackedTables(StandardForm.of(inst))
-    packed.put(table_of(inst, *basic).filled(unwatched))
+    packed.put(table_of(inst, *basic).filled(UNLIMITED))
     return packed
 
 
@@ -96,7 +96,7 @@ def test_a_lookup_is_not_fooled_by_floats_that_cancel():
 
 
 def searched(packed, beta):
-    table, x = packed.listed[0], np.empty(len(packed.form.gains), np.int64)
+    table, x = packed.listed[0], np.empty(len(packed.form.objective), np.int64)
     ended, value, *_ = kernels.search(
         *packed.arrays, 0, table.moves, np.array(beta), 10**5, False, x
     )
@@ -168,7 +168,7 @@ def test_a_table_with_losses_keeps_its_infeasible_cells_apart():
 
 
 def test_no_route_is_given_a_right_hand_side_beyond_the_limit():
-    source = Planner(Instance([[MAX_ENTRY]], [1], [1]), "auto", Effort(MemoryLimit(10**6)))
+    source = Planner(Instance([[MAX_ENTRY]], [1], [1]), "auto", Limits(MemoryLimit(10**6)))
     assert source.answer(np.array([[MAX_ENTRY]]), False).values.tolist() == [1]
     with pytest.raises(InputError, match="overflow"):
         source.answer(np.array([[MAX_ENTRY + 1]]), False)

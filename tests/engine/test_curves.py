@@ -13,13 +13,14 @@ import pytest
 import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.engine import storage
-from ipcheck.engine.build import effort_of
-from ipcheck.engine.curves.questions import MovingModel
-from ipcheck.engine.curves.tracer import Tracer
-from ipcheck.engine.routes.branch.route import BranchRoute
-from ipcheck.engine.routes.solver.single import SingleSolver, Word
-from ipcheck.oracle.evidence import gain_of
-from tests.branch_support import tiny_model
+from ipcheck.engine.build import limits_of
+from ipcheck.engine.mip_route import BranchRoute
+from ipcheck.engine.parametric.questions import MovingModel
+from ipcheck.engine.parametric.tracer import Tracer
+from ipcheck.mip.highs.mip_solver import SingleSolver, Word
+from ipcheck.oracle.evidence import objective_value_of
+from ipcheck.support.budget import Budget
+from tests.mip_support import tiny_model
 from tests.mixed_support import NUDGE, SmallModel, known_model
 from tests.support import LONG, ROOT
 
@@ -53,7 +54,7 @@ def check_against_single_answers(model, low, high, method="auto"):
             limits = [beta * inst.scales[0], *inst.rhs.tolist()[1:]]
             point = np.array([[vf.box.rounded(0, beta)]], object)
             x = vf.store.answer(point, True).x[0].tolist()
-            assert inst.units.value(gain_of(inst, inst.n, limits, x)) == right
+            assert inst.units.value(objective_value_of(inst, inst.n, limits, x)) == right
     for one, following in pairwise(table.itertuples()):  # no piece is cut in two
         meets = one.end == following.start and one[3:5] == following[3:5]
         assert not meets or one.value_at_end != one.intercept + one.slope * one.end
@@ -244,8 +245,8 @@ def test_the_commands(cli, model):
 def test_a_best_step_settles_nothing_beyond_the_range_that_was_asked_about():
     """The poor plan that is known at 3 is worth just as much as the best one at 2."""
     inst = Instance([[2, 3, 3, 0], [1, 1, 1, 1]], [5, 5, 8, 0], [3, 1], integer=[1, 1, 1, 0])
-    route = BranchRoute(inst, effort_of(None, None), False)
-    tracer = Tracer(MovingModel(inst, 0, [3, 1], [5, 5, 8, 0]), 0, 3, route, lambda _: None)
+    route = BranchRoute(inst, limits_of(None, None), False)
+    tracer = Tracer(MovingModel(inst, 0, [3, 1], [5, 5, 8, 0]), 0, 3, route, Budget())
     tracer.learn([0, 1, 0, 0], 3)
     tracer.whole()
     assert (tracer.known_at(2), tracer.known_at(3)) == (5, 8)

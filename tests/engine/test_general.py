@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine.routes.table import choices, pieces
+from ipcheck.engine.table import choices, pieces
 from ipcheck.oracle.evidence import check_solutions
 from ipcheck.oracle.layers import Layers
-from ipcheck.support.progress import unwatched
+from ipcheck.support.budget import UNLIMITED
+from tests.certify.test_planted_faults import wrap
 from tests.general_support import BruteForce, general_instances
-from tests.proving.test_planted_faults import wrap
 
 
 def assert_right(vf, brute, betas):
@@ -115,7 +115,7 @@ def test_a_table_made_by_tiles_equals_the_oracles(relation, b, monkeypatch):
     wrap(monkeypatch, pieces, "_add_by_tiles", lambda add, *given: tiled.append(add(*given)))
     vf = ipcheck.build(inst, method="dense")
     assert len(tiled) > 3
-    assert np.array_equal(vf.store.table(), Layers.of(vf.box).table(unwatched))
+    assert np.array_equal(vf.store.table(), Layers.of(vf.box).table(UNLIMITED))
     points = vf.box.random_points(50)
     answers = vf.store.answer(points, True)
     assert check_solutions(inst, inst.n, points, answers.values, answers.x) is None

@@ -17,8 +17,9 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.engine.routes.solver import highs
+from ipcheck.mip.highs import model as highs
 from ipcheck.support import background
+from ipcheck.support.budget import Budget
 from tests.engine.test_solver_claims import FAULTS
 from tests.support import HARD, ROOT, THREE_PRODUCTS, family, numpy_table, start
 
@@ -70,7 +71,9 @@ def test_after_ctrl_c_highs_stops_and_the_function_goes_on():
     earlier = set(background._abandoned)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
-        vf.store.answer(HARD.rhs[None], False, lambda _: signal.raise_signal(signal.SIGINT))
+        vf.store.answer(
+            HARD.rhs[None], False, Budget(progress=lambda _: signal.raise_signal(signal.SIGINT))
+        )
     signal.signal(signal.SIGINT, before)
     (run,) = set(background._abandoned) - earlier
     assert run.result(60) == "kInterrupt"

@@ -12,8 +12,9 @@ import ipcheck
 from ipcheck import Instance
 from ipcheck.engine import costs, planner
 from ipcheck.engine.answers import Answer
-from ipcheck.engine.routes.route import Offer, Route
-from ipcheck.engine.routes.solver import highs
+from ipcheck.engine.route import Offer, Route
+from ipcheck.mip.highs import model as highs
+from ipcheck.support.budget import SECOND
 from tests.support import PAPER_EXAMPLE, THREE_PRODUCTS, family
 
 BOTH_SIGNS = Instance([[7, -5, 3, 9], [2, 6, -4, 1]], [5, -1, 2, 6], [1, 1], 40)
@@ -73,7 +74,7 @@ class OnlyAtZero(Route):
             return Offer(1, costs.Terms(is_sure=False, share_of_exact=1), is_for_all=False)
         return None
 
-    def answer(self, question, budget, progress):
+    def answer(self, question, work_limit, progress):
         question.settle_next(Answer(0, self.name, np.zeros(self.instance.n, int)))
         return 1
 
@@ -91,9 +92,9 @@ def test_one_hard_right_hand_side_is_not_announced_as_typical(hard, notices, mon
         def offer(self, question):
             return Offer(1, costs.SOLVER_TERMS, is_for_all=False)
 
-        def answer(self, question, budget, progress):
+        def answer(self, question, work_limit, progress):
             is_hard = question.open[0] in hard
-            return super().answer(question, budget, progress) + 3 * costs.SECOND * is_hard
+            return super().answer(question, work_limit, progress) + 3 * SECOND * is_hard
 
     monkeypatch.setattr(planner, "ROUTE_TYPES", (Uneven,))
     ipcheck.build(THREE_PRODUCTS, unbounded=True)([[0, 0, k] for k in range(50)])

@@ -12,7 +12,7 @@ import pytest
 import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.engine import costs
-from ipcheck.engine.routes.table import route as table_route
+from ipcheck.engine.table import route as table_route
 from tests.support import HARD, THREE_PRODUCTS, family, numpy_table
 
 FROBENIUS = {

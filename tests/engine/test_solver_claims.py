@@ -12,10 +12,10 @@ import ipcheck
 from ipcheck import Instance
 from ipcheck.engine import costs
 from ipcheck.engine.planner import Planner
-from ipcheck.engine.routes.solver import highs
-from ipcheck.engine.routes.solver.single import SingleSolver, Word
-from tests.branch_support import fixed_charge
+from ipcheck.mip.highs import model as highs
+from ipcheck.mip.highs.mip_solver import SingleSolver, Word
 from tests.general_support import BruteForce, general_instances
+from tests.mip_support import fixed_charge
 
 FAULTS = Path(__file__).parents[1] / "faults"
 RIGHT_VALUES = {

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import ipcheck
 from ipcheck import Instance
 from ipcheck.engine import optima as optima_module
-from ipcheck.engine.routes.frontier import dominance
-from ipcheck.engine.routes.table import stepoff, unlimited
+from ipcheck.engine.frontier import dominance
+from ipcheck.engine.table import stepoff, unlimited
 from tests.support import (
     PAPER_EXAMPLE,
     PAPER_TABLE,

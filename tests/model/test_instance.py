@@ -117,7 +117,7 @@ def test_ratios_and_every_part_survive_a_copy():
         relations="=", minimize=True, lower=[None, -1.5], constant=third,
     )  # fmt: skip
     assert pickle.loads(pickle.dumps(inst)) == inst.replace() == inst
-    assert (inst.lower, inst.upper, inst.gains.tolist()) == ((None, -1), (None, 4), [-22, -3])
+    assert (inst.lower, inst.upper, inst.objective.tolist()) == ((None, -1), (None, 4), [-22, -3])
     assert inst.units.text(-81) == "82/3"
 
 

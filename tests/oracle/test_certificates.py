@@ -13,7 +13,7 @@ import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.oracle.certificates import tokens
 from ipcheck.oracle.certificates.checking import check_certificate
-from tests.branch_support import certificate_of, fixed_charge, knapsacks
+from tests.mip_support import certificate_of, fixed_charge, knapsacks
 
 # min x + y with 2x + 2y ≥ 1, by a split on x + y.
 SMALL = """% a comment

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import ipcheck
 from ipcheck import Instance
+from ipcheck.certify.boxes.groups import _certificate
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.oracle.enumeration import enumerate_if_small
@@ -15,8 +16,7 @@ from ipcheck.oracle.group_proof import check_certificate, proved_bounds
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.layers import Layers
 from ipcheck.oracle.solver import Reply
-from ipcheck.proving.groups import _certificate
-from ipcheck.support.progress import unwatched
+from ipcheck.support.budget import UNLIMITED
 from tests.general_support import BruteForce, general_instances
 from tests.support import family, numpy_table
 
@@ -28,7 +28,7 @@ def test_enumeration_and_layers_equal_brute_force(inst):
     betas = list(product(*(box.axis_values(axis).tolist() for axis in range(len(box.rows)))))
     listed, layers = enumerate_if_small(inst, box), Layers.of(box)
     found = [listed.values(inst.n)] if listed else []
-    found += [layers.table(unwatched).ravel()] if layers else []
+    found += [layers.table(UNLIMITED).ravel()] if layers else []
     brute = BruteForce(inst, box.rows) if found else None
     for values in found:
         assert inst.units.array(values).tolist() == [brute.at(beta)[0] for beta in betas]
@@ -49,7 +49,7 @@ def test_a_proved_table_bounds_z_at_every_right_hand_side(tables):
     inst, certificates = tables
     z = numpy_table(inst)
     points = np.argwhere(np.ones_like(z))[::7]
-    assert all(check_certificate(inst, each, unwatched) == "" for each in certificates)
+    assert all(check_certificate(inst, each, UNLIMITED) == "" for each in certificates)
     bounds = np.min([proved_bounds(inst, each, points) for each in certificates], axis=0)
     assert (bounds >= z[tuple(points.T)]).all()
     assert (bounds == z[tuple(points.T)]).mean() > 0.5
@@ -78,7 +78,7 @@ def raised(losses, place, amount):
 def test_a_damaged_group_table_is_not_proved(tables, damage):
     inst, certificates = tables
     good = max(certificates, key=lambda each: len(each.losses))
-    assert check_certificate(inst, good._replace(**damage(good)), unwatched)
+    assert check_certificate(inst, good._replace(**damage(good)), UNLIMITED)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import check_solutions
 from ipcheck.oracle.frontier_proof import check_frontier
 from ipcheck.oracle.table_proof import check_table
-from ipcheck.support.progress import unwatched
+from ipcheck.support.budget import UNLIMITED
 from tests.support import below, family, instances, minimal_vectors, numpy_table, optima, rows
 
 
@@ -43,19 +43,19 @@ def test_enumeration_declines_what_is_too_large(inst):
 def test_a_table_with_any_one_wrong_cell_is_caught_there(inst, rng):
     right = optima(inst)
     z = np.array([value for value, _ in right.values()]).reshape(inst.shape)
-    assert check_table(inst, inst.n, z, unwatched) is None
+    assert check_table(inst, inst.n, z, UNLIMITED) is None
     beta = rng.choice(list(right))
     z[beta] += rng.choice([-1, 1, -(2**40), 2**32])
-    assert check_table(inst, inst.n, z, unwatched).beta == beta
+    assert check_table(inst, inst.n, z, UNLIMITED).beta == beta
 
 
 def test_a_table_proved_in_many_slabs(monkeypatch):
     monkeypatch.setattr(table_proof, "_SLAB", 100)
     inst = family(2, 9, 40, 0, 9)
     z = numpy_table(inst).astype(np.int16)
-    assert check_table(inst, inst.n, z, unwatched) is None
+    assert check_table(inst, inst.n, z, UNLIMITED) is None
     z[33, 7] -= 1
-    assert check_table(inst, inst.n, z, unwatched).text(inst) == (
+    assert check_table(inst, inst.n, z, UNLIMITED).text(inst) == (
         f"at β = (33, 7), the value is {z[33, 7]} but should be {z[33, 7] + 1}"
     )
 
@@ -70,7 +70,7 @@ def prove_frontier(inst, vectors, right):
         scores = [[z if below(u, q) else -1 for u, z in vectors.items()] for q in rows(queries)]
         return np.array([np.argmax(score) for score in scores], int)
 
-    return check_frontier(inst, inst.n, points, values, solutions, rows_below, unwatched)
+    return check_frontier(inst, inst.n, points, values, solutions, rows_below, UNLIMITED)
 
 
 @given(instances())
@@ -116,7 +116,7 @@ def test_a_result_for_another_box_is_not_proved():
     for b in ([3, 3], [8, 8]):
         other = optima(inst.replace(b=b))
         z = {beta: value for beta, (value, _) in other.items()}
-        assert check_table(inst, 2, numpy_table(inst.replace(b=b)), unwatched)
+        assert check_table(inst, 2, numpy_table(inst.replace(b=b)), UNLIMITED)
         if b > [6, 6]:
             assert prove_frontier(inst, {beta: z[beta] for beta in minimal_vectors(z)}, other)
 
@@ -131,4 +131,4 @@ def test_the_pareto_filter_against_all_pairs(width, spread, monkeypatch):
         listed.index(v) == i and not any(u != v and below(u, v) for u in listed)
         for i, v in enumerate(listed)
     ]
-    assert pareto.undominated(costs, unwatched).tolist() == expected
+    assert pareto.undominated(costs, UNLIMITED).tolist() == expected

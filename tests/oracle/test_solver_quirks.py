@@ -9,7 +9,7 @@ import pytest
 
 from ipcheck import Instance
 from ipcheck.oracle import solver as solver_module
-from ipcheck.oracle.evidence import check_solutions, gain_of
+from ipcheck.oracle.evidence import check_solutions, objective_value_of
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.solver import Reply, Solver
 from tests.support import PAPER_EXAMPLE, fake_cbc
@@ -102,7 +102,10 @@ def test_a_solver_is_killed_even_if_its_parent_is_stuck(tmp_path, monkeypatch):
 
 def test_a_solution_over_its_upper_bound_is_no_evidence():
     inst = Instance([[1]], [3], [5], [2])
-    assert (gain_of(inst, 1, [5], [2]), gain_of(inst, 1, [5], [3])) == (6, None)
+    assert (objective_value_of(inst, 1, [5], [2]), objective_value_of(inst, 1, [5], [3])) == (
+        6,
+        None,
+    )
     assert judge(inst, 1, [5], 6, [2], Reply("optimal", [3])).status == "solver_wrong"
     points = np.array([[5]])
     assert check_solutions(inst, 1, points, np.array([6]), np.array([[2]])) is None

@@ -16,7 +16,7 @@ from ipcheck.campaign.instances.general import general_for_claims
 from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.settings import Sizes
-from ipcheck.model.variants import in_whole_numbers
+from ipcheck.model.variants import with_integer_rows
 from ipcheck.propositions.facts import facts_if_small
 from tests.general_support import BruteForce, general_instances
 from tests.support import ROOT
@@ -38,7 +38,7 @@ MONOTONE = """
 @settings(max_examples=80)
 @given(general_instances())
 def test_facts_agree_with_brute_force(inst):
-    inst = in_whole_numbers(inst).replace(c=(2 * inst.c).tolist(), constant=0)
+    inst = with_integer_rows(inst).replace(c=(2 * inst.c).tolist(), constant=0)
     facts = facts_if_small(inst) if inst.cells <= 60 and inst.A.any(axis=0).all() else None
     assume(facts)
     brute, final = BruteForce(inst, range(inst.m)), facts.final
@@ -47,7 +47,9 @@ def test_facts_agree_with_brute_force(inst):
     assert list(final.minimal) == brute.minimal(box)
     assert [column.c for column in facts.columns] == inst.c.tolist()
     endless = [None in ends for ends in brute.bounds]
-    has_free_ride = any(is_endless and not c for is_endless, c in zip(endless, inst.c, strict=True))
+    has_free_ride = any(
+        is_infinite and not c for is_infinite, c in zip(endless, inst.c, strict=True)
+    )
     for beta in box:
         value, optima = brute.at(beta)
         assert final.z(beta) == value

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import ipcheck
-from ipcheck import InputError, verification
+from ipcheck import InputError
+from ipcheck.campaign import verify as verification
 from ipcheck.support import files
 from tests.support import PAPER_EXAMPLE, ROOT
 

@@ -7,15 +7,15 @@ import pytest
 
 from ipcheck import Instance
 from ipcheck.campaign.findings.sections import sections_of
-from ipcheck.engine.routes.route import Effort
+from ipcheck.certify.boxes.arguments import prove
+from ipcheck.certify.boxes.proof import Proof
+from ipcheck.engine.route import Limits
 from ipcheck.model.box import Box
 from ipcheck.propositions.registry import PAPER_CLAIMS
-from ipcheck.proving.proof import Proof
-from ipcheck.proving.prove import prove
 from ipcheck.reporting.grids import formula, grids_of
 from ipcheck.reporting.recognition import is_report
+from ipcheck.support.budget import UNLIMITED
 from ipcheck.support.memory import MemoryLimit
-from ipcheck.support.progress import unwatched
 from tests.general_support import BruteForce
 from tests.reporting.browser import measured
 from tests.support import ROOT
@@ -52,8 +52,8 @@ def test_a_long_grid_is_continued_and_a_large_one_left_out():
 
 def test_the_pictures_of_a_model_show_its_true_values():
     inst = Instance([[2, 3], [1, 0.5]], [3, 4], [7, 2], [4, 4], relations=[">=", "<="])
-    effort = Effort(MemoryLimit(10**8), 60)
-    sections = sections_of(prove(Proof(Box.of(inst), "auto", effort, None), unwatched))
+    limits = Limits(MemoryLimit(10**8), 60)
+    sections = sections_of(prove(Proof(Box.of(inst), "auto", limits, None), UNLIMITED))
     assert [section.points for section in sections] == [[*range(8)], [*range(5)]]
     for _, row, points, values in sections:
         brute = BruteForce(inst, [row])

@@ -10,8 +10,8 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.engine.routes.solver.single import SingleSolver, Word
-from tests.branch_support import knapsacks
+from ipcheck.mip.highs.mip_solver import SingleSolver, Word
+from tests.mip_support import knapsacks
 from tests.support import start
 
 pytestmark = pytest.mark.filterwarnings("ignore::ipcheck.support.errors.InputWarning")
@@ -125,10 +125,10 @@ def test_highs_is_called_wrong_only_where_that_is_proved(monkeypatch, no_search)
     inst = Instance([[3, 1]], [1, 0], [1], integer=False)
     said = Word("optimal", np.array([1 / 3, 0]), 1 / 3)
     monkeypatch.setattr(SingleSolver, "solve", lambda *_: said)
-    monkeypatch.setattr("ipcheck.engine.routes.branch.solve.Prover.take_hint", lambda *_: None)
+    monkeypatch.setattr("ipcheck.mip.strategy.Prover.take_hint", lambda *_: None)
     answer = ipcheck.prove(inst, time_limit=0.1)
     assert (answer.proved, answer.note) == (False, "")
-    monkeypatch.setattr("ipcheck.engine.routes.branch.meter.Meter.is_late", True)
+    monkeypatch.setattr("ipcheck.mip.meter.Meter.is_late", True)
     doubt = ipcheck.build(inst).store.answer(inst.rhs[None], True).doubts[0]
     assert doubt.reason == "the time limit was reached"
     monkeypatch.undo()

@@ -9,11 +9,11 @@ import numpy as np
 
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer
-from ipcheck.engine.curves.parametric import improving_ray
 from ipcheck.engine.methods import Method
+from ipcheck.engine.parametric.lp import improving_ray
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
-from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.route import Limits
 from ipcheck.model.arguments import named_row
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact
@@ -22,9 +22,9 @@ from ipcheck.model.queries import for_every_row, one_query_in
 from ipcheck.model.requirements import require_rows
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
-from ipcheck.support.progress import Progress, unwatched
 
 
 class BaseCase:
@@ -32,9 +32,9 @@ class BaseCase:
         self,
         inst: Instance,
         rhs: Any,
-        effort: Effort,
+        limits: Limits,
         method: Method = "auto",
-        progress: Progress = unwatched,
+        budget: Budget = UNLIMITED,
     ) -> None:
         require_rows(inst, "move")
         self.instance = inst
@@ -47,16 +47,16 @@ class BaseCase:
         self.between = {row for _, row in query.between}
         """The equalities whose right-hand side no whole x can meet, by its decimals alone."""
         self.named_rows = [named_row(inst, i) for i in range(inst.m)]
-        self.planner = Planner(inst, method, effort)
+        self.planner = Planner(inst, method, limits)
         if method == "auto":
-            size = min(effort.memory.size, costs.SENSITIVITY_BYTES // inst.m)
-            effort = replace(effort, memory=MemoryLimit(size))
-        self._table_effort = effort
+            size = min(limits.memory.size, costs.SENSITIVITY_BYTES // inst.m)
+            limits = replace(limits, memory=MemoryLimit(size))
+        self._table_limits = limits
         table = (
-            None if inst.is_mixed else self.cheap_table(np.array([self.beta, self.beta]), progress)
+            None if inst.is_mixed else self.cheap_table(np.array([self.beta, self.beta]), budget)
         )
         self.has_cheap_table = table is not None
-        self.answer = self._solved(table, progress)
+        self.answer = self._solved(table, budget)
         self.used = None if self.answer.x is None else inst.matrix.times(self.answer.x)
 
     @cached_property
@@ -66,16 +66,16 @@ class BaseCase:
 
         if self.has_cheap_table or self.answer.route not in ("branch", "solver"):
             return 0
-        by_memory = self.planner.effort.memory.size // costs.WORKER_BYTES
+        by_memory = self.planner.limits.memory.size // costs.WORKER_BYTES
         return max(0, min(int(cpu_count()), by_memory) - 1)
 
     def planner_for_a_row(self) -> Planner:
         """With helpers each row has its own, so that it does not matter who works on it."""
         if not self.helpers:
             return self.planner
-        effort = self.planner.effort
-        share = MemoryLimit(effort.memory.size // (1 + self.helpers))
-        return Planner(self.instance, self.planner.method, replace(effort, memory=share))
+        limits = self.planner.limits
+        share = MemoryLimit(limits.memory.size // (1 + self.helpers))
+        return Planner(self.instance, self.planner.method, replace(limits, memory=share))
 
     @cached_property
     def is_unbounded(self) -> bool:
@@ -83,16 +83,16 @@ class BaseCase:
         z = self.answer.value
         return z == UNBOUNDED or (z == INFEASIBLE and improving_ray(self.instance) is not None)
 
-    def cheap_table(self, ends: Array, progress: Progress) -> Tabulation | None:
+    def cheap_table(self, ends: Array, budget: Budget) -> Tabulation | None:
         """z for the right-hand sides between two `ends`, by dynamic programming."""
-        maker = Planner(self.instance, self.planner.method, self._table_effort)
-        return maker.tabulate_range(ends, costs.SENSITIVITY_TABLES / self.instance.m, progress)
+        maker = Planner(self.instance, self.planner.method, self._table_limits)
+        return maker.tabulate_range(ends, costs.SENSITIVITY_TABLES / self.instance.m, budget)
 
-    def _solved(self, table: Tabulation | None, progress: Progress) -> Answer:
+    def _solved(self, table: Tabulation | None, budget: Budget) -> Answer:
         if self.between:
             return Answer(INFEASIBLE, "branch" if self.instance.is_mixed else "table")
         by_table = table.answer if table else None
-        by_planner = partial(self.planner.answer, progress=progress)
+        by_planner = partial(self.planner.answer, budget=budget)
         for source, with_solution in ((by_table, True), (by_planner, True), (by_table, False)):
             if source:
                 with suppress(LimitError):  # finding x can take more memory than the value

@@ -53,7 +53,7 @@ def promise(finding: Finding) -> tuple[Any, ...]:
     return _known(figures["looser_gain"]) or 0, is_resource, nearness, at is not None
 
 
-def gains(finding: Finding) -> bool:
+def objective(finding: Finding) -> bool:
     """Whether it is a resource that is worth loosening."""
     return any(promise(finding)[:2])
 
@@ -71,7 +71,7 @@ def leading(findings: Sequence[Finding]) -> list[Finding]:
     """The best first. If there are too many for all to lead, those that gain."""
     ranked = sorted(findings, key=promise, reverse=True)
     if len(ranked) > MOST_LEADING:
-        ranked = [finding for finding in ranked if gains(finding)] or ranked
+        ranked = [finding for finding in ranked if objective(finding)] or ranked
     return ranked[:MOST_LEADING]
 
 

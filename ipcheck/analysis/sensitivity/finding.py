@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from ipcheck.engine.curves.piece import Piece
 from ipcheck.engine.methods import RouteName
+from ipcheck.engine.parametric.piece import Piece
 from ipcheck.model.exact import Exact
 
 Figure: TypeAlias = Exact | float | None

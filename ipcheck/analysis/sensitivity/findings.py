@@ -9,16 +9,16 @@ from typing import Any, TypeAlias
 
 from ipcheck.analysis.relaxation import relaxations
 from ipcheck.analysis.sensitivity.base_case import BaseCase
-from ipcheck.analysis.sensitivity.choice import MOST_LEADING, gains, leading, resources
+from ipcheck.analysis.sensitivity.choice import MOST_LEADING, leading, objective, resources
 from ipcheck.analysis.sensitivity.finding import FIGURES, VALUES, Figure, Finding, Surroundings
 from ipcheck.analysis.sensitivity.stepped_row import SteppedRow
 from ipcheck.analysis.sensitivity.traced_row import TracedRow
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import InputError
 from ipcheck.support.notices import LOGGER, LONG_SECONDS, with_an_estimate
-from ipcheck.support.progress import Progress, stage, unwatched
 from ipcheck.support.side_by_side import side_by_side
 from ipcheck.support.text import counted, folded
 
@@ -32,7 +32,7 @@ def findings(
     *,
     with_surroundings: bool = False,
     is_for_a_report: bool = False,
-    progress: Progress = unwatched,
+    budget: Budget = UNLIMITED,
 ) -> list[Finding]:
     """One for each of the `rows`, in their order. The reason for what is unknown goes to the log.
 
@@ -47,24 +47,24 @@ def findings(
     wanted = list(rows or (is_for_a_report and resources(base)) or range(inst.m))
     cheaper = "--rows (rows=) picks some, and --time-limit bounds each solve"
     work = f"going through {counted(len(wanted), 'row')}"
-    progress = with_an_estimate(progress, work, cheaper, after=LONG_SECONDS)  # helpers need a while
+    budget = with_an_estimate(budget, work, cheaper, after=LONG_SECONDS)  # helpers need a while
     is_drawn = with_surroundings and not answer.doubt
     is_drawn_at_once = is_drawn and (rows is not None or len(wanted) <= MOST_LEADING)
     share = len(wanted) / (len(wanted) + MOST_LEADING * (is_drawn and not is_drawn_at_once))
 
-    def of_rows(some: list[int], are_drawn: bool, watch: Progress) -> dict[int, Finding]:
+    def of_rows(some: list[int], are_drawn: bool, stage: Budget) -> dict[int, Finding]:
         analyse, tasks = partial(_analysed, base, goal, are_drawn), [(i, prices[i]) for i in some]
-        return dict(zip(some, side_by_side(analyse, tasks, base.helpers, watch), strict=True))
+        return dict(zip(some, side_by_side(analyse, tasks, base.helpers, stage), strict=True))
 
-    found = of_rows(wanted, is_drawn_at_once, stage(progress, 0, share))
-    if rows is None and not any(map(gains, found.values())):
+    found = of_rows(wanted, is_drawn_at_once, budget.stage(0, share))
+    if rows is None and not any(map(objective, found.values())):
         found |= of_rows(
-            [i for i in range(inst.m) if i not in found], False, stage(progress, share, share)
+            [i for i in range(inst.m) if i not in found], False, budget.stage(share, share)
         )
         found = dict(sorted(found.items()))
     ahead = [inst.rows.index(finding.row) for finding in leading(list(found.values()))]
     ahead = [i for i in ahead if is_drawn and not found[i].surroundings]
-    drawn = side_by_side(partial(_drawn, base), ahead, base.helpers, stage(progress, share, 1))
+    drawn = side_by_side(partial(_drawn, base), ahead, base.helpers, budget.stage(share, 1))
     for i, surroundings in zip(ahead, drawn, strict=True):
         found[i] = replace(found[i], surroundings=surroundings)
     doubted = (finding for finding in found.values() if finding.unknown and finding.doubts)
@@ -78,26 +78,26 @@ def goal_of(inst: Instance, target: Any) -> Exact | None:
     if target is None:
         return None
     goal = inst.units.computed(exact(target, "the target"))
-    goal = math.ceil(goal) if inst.has_whole_gains else goal
+    goal = math.ceil(goal) if inst.has_integral_values else goal
     if magnitude(goal) > MAX_ENTRY:
         raise InputError("the target could overflow 64 bits: it must be below 2^62")
     return goal
 
 
-def _moving(base: BaseCase, i: int, progress: Progress) -> _Row:
-    return (TracedRow if base.instance.is_mixed else SteppedRow)(base, i, progress)
+def _moving(base: BaseCase, i: int, budget: Budget) -> _Row:
+    return (TracedRow if base.instance.is_mixed else SteppedRow)(base, i, budget)
 
 
-def _drawn(base: BaseCase, i: int, progress: Progress) -> Surroundings:
-    return _moving(base, i, progress).surroundings()
+def _drawn(base: BaseCase, i: int, budget: Budget) -> Surroundings:
+    return _moving(base, i, budget).surroundings()
 
 
 def _analysed(
-    base: BaseCase, goal: Exact | None, is_drawn: bool, task: tuple[int, float], progress: Progress
+    base: BaseCase, goal: Exact | None, is_drawn: bool, task: tuple[int, float], budget: Budget
 ) -> Finding:
     """The `task` is a row and its LP price."""
     i, price = task
-    row = _moving(base, i, progress)
+    row = _moving(base, i, budget)
     finding = _finding(row, i, goal, price)
     return replace(finding, surroundings=row.surroundings()) if is_drawn else finding
 

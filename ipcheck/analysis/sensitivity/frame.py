@@ -7,12 +7,12 @@ from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.choice import chosen_rows
 from ipcheck.analysis.sensitivity.finding import FIGURES, Figure, Finding
 from ipcheck.analysis.sensitivity.findings import findings, goal_of
-from ipcheck.engine.build import effort_of
+from ipcheck.engine.build import limits_of
 from ipcheck.model.exact import EXACT_FLOATS, plain_number
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import as_instance
 from ipcheck.model.status import status_of
-from ipcheck.support.progress import Progress, stage, unwatched
+from ipcheck.support.budget import Budget, Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,9 +80,9 @@ def sensitivity(
 
     inst = as_instance(inst, "sensitivity")
     goal_of(inst, target)  # a bad target is refused before any work
-    chosen, watch = None if rows is None else chosen_rows(inst, rows), progress or unwatched
-    base = BaseCase(inst, rhs, effort_of(max_memory, time_limit), progress=stage(watch, 0, 0))
-    lines = [record(base, finding) for finding in findings(base, target, chosen, progress=watch)]
+    chosen, budget = None if rows is None else chosen_rows(inst, rows), Budget(progress=progress)
+    base = BaseCase(inst, rhs, limits_of(max_memory, time_limit), budget=budget.stage(0, 0))
+    lines = [record(base, finding) for finding in findings(base, target, chosen, budget=budget)]
     columns: dict[str, Any] = {name: [line[name] for line in lines] for name in lines[0]}
     for name in (*FIGURES, "lp_price"):
         numbers = [math.nan if number is None else number for number in columns[name]]

@@ -22,15 +22,14 @@ from ipcheck.engine.answers import Answer, Doubt
 from ipcheck.engine.methods import RouteName, least_trusted
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
-from ipcheck.engine.routes.solver.single import TIME_IS_UP
 from ipcheck.model.box import Box
-from ipcheck.model.exact import MAX_ENTRY, Exact, exact, whole_array
+from ipcheck.model.exact import MAX_ENTRY, Exact, exact, integer_array
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, LEAST_VALUE, UNBOUNDED, UNKNOWN
 from ipcheck.model.variants import variant
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import TIME_IS_UP, Budget
 from ipcheck.support.errors import InputError
-from ipcheck.support.progress import Progress, stage
 
 Limit: TypeAlias = int | float | None
 """A right-hand side; None if there is none; ±inf if any will do, however tight; NaN if unknown."""
@@ -54,9 +53,9 @@ def is_unknown(limit: Limit) -> bool:
 
 
 class MovingRow:
-    def __init__(self, base: BaseCase, row: int, progress: Progress) -> None:
+    def __init__(self, base: BaseCase, row: int, budget: Budget) -> None:
         inst = base.instance
-        self._watch, self.scale = stage(progress, 0, 0), inst.scales[row]
+        self._budget, self.scale = budget.stage(0, 0), inst.scales[row]
         self._planner = base.planner_for_a_row()
         self.base, self.row, self.rhs = base, row, int(base.beta[row])
         self.is_equality = inst.relations[row] == "="
@@ -162,7 +161,7 @@ class MovingRow:
         # From past 0 to one more column costs little more, and mostly spares a second table.
         low, high = min(0, self.rhs) - self._weight, max(0, self.rhs) + self._weight
         for wider in ((min(ends[0], low), max(ends[1], high)), ends):
-            if table := self.base.cheap_table(self._betas(wider), self._watch):
+            if table := self.base.cheap_table(self._betas(wider), self._budget):
                 self._table, self._covered = table, wider
                 return table
         return None
@@ -203,18 +202,18 @@ class MovingRow:
 
     @cached_property
     def _without_the_row(self) -> Answer:
-        return self._variant(self.base.instance.gains, None, FEASIBLE)
+        return self._variant(self.base.instance.objective, None, FEASIBLE)
 
     def _least_use(self, goal: Exact, side: int, start: int | None) -> Answer:
         """Its value is the most of −side times the row's use."""
         inst, unit = self.base.instance, self.resolution
-        gains = np.zeros(inst.n, np.int64 if unit == 1 else object)
+        objective = np.zeros(inst.n, np.int64 if unit == 1 else object)
         for j, weight in inst.matrix.row(self.row).items():
-            gains[j] = exact(Fraction(-side * weight, unit), "a weight")
-        return self._variant(gains, None if start is None else (side, start), goal)
+            objective[j] = exact(Fraction(-side * weight, unit), "a weight")
+        return self._variant(objective, None if start is None else (side, start), goal)
 
-    def _variant(self, gains: Array, beyond: tuple[int, int] | None, goal: Exact) -> Answer:
-        """Maximise `gains` over the solutions worth `goal`, with this row left out. `beyond` is
+    def _variant(self, objective: Array, beyond: tuple[int, int] | None, goal: Exact) -> Answer:
+        """Maximise `objective` over the solutions worth `goal`, with this row left out. `beyond` is
         a side and a right-hand side, and keeps the row's use on that side of it.
         """
         base, inst, row = self.base, self.base.instance, self.row
@@ -226,8 +225,8 @@ class MovingRow:
         else:
             A[row], relations[row], b[row] = {}, "<=", 0
         if goal != FEASIBLE:
-            values, least = inst.gains, goal
-            if inst.has_whole_gains and (divisor := math.gcd(*values.tolist())):
+            values, least = inst.objective, goal
+            if inst.has_integral_values and (divisor := math.gcd(*values.tolist())):
                 values, least = values // divisor, -(-goal // divisor)
             A.append(dict(zip(inst.variables, values.tolist(), strict=True)))
             relations.append(">=")
@@ -237,7 +236,9 @@ class MovingRow:
             rows = Instance(A, [0] * inst.n, b, inst.upper, relations=relations, **kept)
         except InputError:
             return Answer(UNKNOWN, self.route, doubt=Doubt("its numbers could overflow 64 bits"))
-        planner = Planner(variant(rows, gains=gains), base.planner.method, self._planner.effort)
+        planner = Planner(
+            variant(rows, objective=objective), base.planner.method, self._planner.limits
+        )
         return self._asked(planner, rows.rhs[None])
 
     def _limit(self, least_use: Answer, side: int) -> Limit:
@@ -261,12 +262,12 @@ class MovingRow:
         try:
             if isinstance(source, Tabulation):
                 return source.answer(betas, with_x).at(0)
-            return source.answer(betas, with_x, self._watch).at(0)
+            return source.answer(betas, with_x, self._budget).at(0)
         except InputError as error:
             return Answer(UNKNOWN, "table", doubt=Doubt(str(error)))
 
     def _betas(self, limits: "Array | list[int] | tuple[int, int]") -> Array:
-        return self.axis.with_other_rows(whole_array(limits)[:, None], self.base.beta)
+        return self.axis.with_other_rows(integer_array(limits)[:, None], self.base.beta)
 
 
 class _Unknown(Exception):

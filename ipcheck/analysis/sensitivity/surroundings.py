@@ -7,14 +7,14 @@ from itertools import islice, pairwise
 
 from ipcheck.analysis.sensitivity.finding import Surroundings
 from ipcheck.analysis.sensitivity.moving_row import FEASIBLE, MovingRow, is_unknown
-from ipcheck.engine.curves.piece import NO_SOLUTION, End, Line, Piece, is_endless
+from ipcheck.engine.parametric.piece import NO_SOLUTION, Endpoint, Line, Piece, is_infinite
 from ipcheck.model.exact import Exact
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 
 # On each side. Without a table, a step costs two solves.
 _STEPS_BY_TABLE, _STEPS_BY_SOLVES = 6, 3
 
-_Step = tuple[End, Exact]
+_Step = tuple[Endpoint, Exact]
 """A right-hand side in whole numbers, and z there. That is UNKNOWN at an end of what is known."""
 
 
@@ -27,9 +27,9 @@ def surroundings(row: MovingRow) -> Surroundings:
     else:
         tighter, looser = (list(islice(walk(row), count + 1)) for walk in (_tighter, _looser))
         steps = [*tighter[::-1], *looser]
-    in_user_units = [(at if is_endless(at) else Fraction(at, row.scale), z) for at, z in steps]
+    in_user_units = [(at if is_infinite(at) else Fraction(at, row.scale), z) for at, z in steps]
     pieces = [
-        Piece(at, at, Line(z)) for at, z in in_user_units if not is_endless(at) and z != UNKNOWN
+        Piece(at, at, Line(z)) for at, z in in_user_units if not is_infinite(at) and z != UNKNOWN
     ]
     for (start, z), (end, _) in pairwise(in_user_units):
         if start != end:

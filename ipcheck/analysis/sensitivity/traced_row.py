@@ -10,14 +10,14 @@ from fractions import Fraction
 
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.finding import SIDES, Figure, Surroundings
-from ipcheck.engine.curves.nearby import NearbyTracer
-from ipcheck.engine.curves.piece import NO_SOLUTION, End, Line, Piece, is_endless
-from ipcheck.engine.curves.questions import MovingModel
 from ipcheck.engine.methods import RouteName, least_trusted
+from ipcheck.engine.parametric.nearby import NearbyTracer
+from ipcheck.engine.parametric.piece import NO_SOLUTION, Endpoint, Line, Piece, is_infinite
+from ipcheck.engine.parametric.questions import MovingModel
 from ipcheck.model.exact import Exact
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
+from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError
-from ipcheck.support.progress import Progress
 
 _WAYS = {"down": -1, "up": 1}
 # A picture goes on outwards until it has so many pieces on that side, or has cost so many solves.
@@ -25,17 +25,17 @@ _MOST_PIECES, _MOST_SOLVES = 4, 2
 
 
 class TracedRow:
-    def __init__(self, base: BaseCase, row: int, progress: Progress) -> None:
+    def __init__(self, base: BaseCase, row: int, budget: Budget) -> None:
         inst, z = base.instance, base.answer.value
         self.base, self._rhs = base, base.entries[row]
-        gains = [0] * inst.n if base.is_unbounded else inst.gains.tolist()
-        self._model = MovingModel(inst, row, base.entries, gains)
+        objective = [0] * inst.n if base.is_unbounded else inst.objective.tolist()
+        self._model = MovingModel(inst, row, base.entries, objective)
         self._today = Line(0 if z == UNBOUNDED else z)
         self._found: dict[str, Figure] = {}
         self.doubts: list[str] = []
         self._failures: dict[tuple[Exact, int], InputError] = {}
-        last_resort = base.planner_for_a_row().last_resort
-        self._tracer = NearbyTracer(self._model, last_resort, progress)
+        mip_fallback = base.planner_for_a_row().mip_fallback
+        self._tracer = NearbyTracer(self._model, mip_fallback, budget)
         if (x := base.answer.x) is not None or z == INFEASIBLE:
             self._tracer.start_from(
                 self._rhs, None if x is None else x.tolist(), z, base.answer.route
@@ -60,7 +60,7 @@ class TracedRow:
             with self._finding(f"feasible_{word}", f"value_{word}"):
                 piece = self._beside(self._rhs, side)
                 beta = piece.far_end(side) if piece.line == NO_SOLUTION else self._rhs
-                if not is_endless(beta):
+                if not is_infinite(beta):
                     found[f"feasible_{word}"], found[f"value_{word}"] = beta, self.value_at(beta)
         if z != UNBOUNDED:
             with self._finding("improves_at", "improves_to", "better_at", "better_to"):
@@ -99,7 +99,7 @@ class TracedRow:
         beta, enough = self._rhs, math.inf
         with self._finding():
             for count in range(_MOST_PIECES):
-                if is_endless(beta) or self._tracer.solves >= enough:
+                if is_infinite(beta) or self._tracer.solves >= enough:
                     return
                 piece = self._beside(beta, side)
                 if count:
@@ -129,13 +129,13 @@ class TracedRow:
             self._failures[beta, side] = error
         raise self._failures[beta, side]
 
-    def _level_until(self, side: int) -> End:
+    def _level_until(self, side: int) -> Endpoint:
         piece = self._beside(self._rhs, side)
         return piece.far_end(side) if piece.line == self._today else self._rhs
 
     def _improvement(self) -> None:
         """Where z rises by a slope, it improves from a β at which it is no better yet."""
-        starts: dict[int, End] = {}
+        starts: dict[int, Endpoint] = {}
         for side in [self._model.loosening] if self._model.loosening else (-1, 1):
             line = self._beside(self._rhs, side).line
             rises = line.at(self._rhs) == self._today.intercept and side * line.slope > 0
@@ -150,10 +150,10 @@ class TracedRow:
         self._found |= {"improves_at": beta, "improves_to": self.value_at(beta)}
         if self._tracer.value_at(beta) == self._today.intercept:
             end = self._beside(beta, side).far_end(side)
-            beta = beta + side * (abs(Fraction(self._rhs, 10)) or 1) if is_endless(end) else end
+            beta = beta + side * (abs(Fraction(self._rhs, 10)) or 1) if is_infinite(end) else end
         self._found |= {"better_at": beta, "better_to": self.value_at(beta)}
 
-    def _reaching(self, goal: Exact) -> End | None:
+    def _reaching(self, goal: Exact) -> Endpoint | None:
         line, loosening = (
             NO_SOLUTION if self.base.is_unbounded else Line(goal),
             self._model.loosening,
@@ -168,12 +168,12 @@ class TracedRow:
         }
         return ends.get(self._nearer(ends))
 
-    def _nearer(self, ends: dict[int, End]) -> int:
+    def _nearer(self, ends: dict[int, Endpoint]) -> int:
         """The side, or 0. Of two that are equally near, the better or else the first."""
         distances = {
             side: abs(end - self._rhs)
             for side, end in ends.items()
-            if not (end is None or is_endless(end))
+            if not (end is None or is_infinite(end))
         }
         sides = [side for side in distances if distances[side] == min(distances.values())]
         if len(sides) < 2:

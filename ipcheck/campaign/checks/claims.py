@@ -9,14 +9,14 @@ from ipcheck.campaign.instances.enumerable_part import enumerable_part
 from ipcheck.campaign.selection import sharing_claims
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
-from ipcheck.model.variants import in_whole_numbers, maximised
+from ipcheck.model.variants import maximised, with_integer_rows
 from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small
 from ipcheck.propositions.claim import NO_NEGATIVE_VALUE, NO_ZERO_BOUND, NO_ZERO_COLUMN, Claim
 from ipcheck.propositions.dropping import evaluate_further
 from ipcheck.propositions.evaluation import Evaluation, evaluate
 from ipcheck.propositions.facts import Facts, facts_if_small
 from ipcheck.propositions.registry import is_built_in
-from ipcheck.support.progress import Progress
+from ipcheck.support.budget import Budget
 from ipcheck.support.text import vector_text
 
 # On a box this small, cases without end are a loop. On a larger one they are cut short.
@@ -63,14 +63,14 @@ def check_claims(
     family: str,
     settings: Settings,
     tally: Tally,
-    progress: Progress,
+    budget: Budget,
 ) -> str:
     """Add each claim's result to `tally`. Returns what the claims covered, in words.
 
     They see the `model` in whole numbers, and `enumeration` is of that. Claims about packing
     models see a minimum as the maximum of its negative.
     """
-    inst = in_whole_numbers(model)
+    inst = with_integer_rows(model)
     claims = sharing_claims(settings)
     if not claims:
         return "nothing"
@@ -89,7 +89,7 @@ def check_claims(
     too_large = f"an instance {'that' if inst.not_packing else 'of which a part'} can be enumerated"
     results = []
     for done, claim in enumerate(claims):
-        progress(done / len(claims))
+        budget.report(done / len(claims))
         if own_facts and claim.is_general:
             results.append(check_claim(claim, own_facts, family, settings, tally))
         elif facts and (claim.is_general or not inst.not_packing):

@@ -15,7 +15,7 @@ from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.sampling import points_on_pieces, sample_points
 from ipcheck.oracle.solver import Reply, Solver
 from ipcheck.support.arrays import Point
-from ipcheck.support.progress import Progress, unwatched
+from ipcheck.support.budget import UNLIMITED, Budget
 
 _NOT_TRIED = Reply("stopped", detail="not tried: the time budget was spent")
 
@@ -55,7 +55,7 @@ def cross_check(
     stores: Mapping[int, Store],
     plan: Sequence[tuple[int, Point]],
     settings: Settings,
-    progress: Progress = unwatched,
+    budget: Budget = UNLIMITED,
 ) -> list[Solve]:
     inst, rows, seconds_left = box.instance, [], settings.time_budget
     every_row = Box.of(inst)
@@ -73,7 +73,7 @@ def cross_check(
                 note = "the engine's value is that of HiGHS"
             shown = inst.units.text(value), "" if gain is None else inst.units.text(gain)
             rows.append(Solve(inst.name, k, " ".join(every_row.texts(beta)), *shown, status, note))
-            progress(len(rows) / len(plan))
+            budget.report(len(rows) / len(plan))
     return rows
 
 

@@ -8,19 +8,19 @@ from ipcheck.campaign.checks.crosscheck import cross_check, plan_solves
 from ipcheck.campaign.findings.sections import sections_of
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.settings import Settings
+from ipcheck.certify.boxes.arguments import prove
+from ipcheck.certify.boxes.proof import Proof, raising_is_a_fault
+from ipcheck.certify.boxes.query import check_query, value_at_b
 from ipcheck.engine.methods import Method
-from ipcheck.engine.routes.route import Effort
+from ipcheck.engine.route import Limits
 from ipcheck.model.box import Box
 from ipcheck.model.caveats import caveats, with_caveats
 from ipcheck.model.instance import Instance, is_in_standard_form
 from ipcheck.model.rounding import ROUNDED_COPY
 from ipcheck.oracle.enumeration import Enumeration
-from ipcheck.proving.proof import Proof, raising_is_a_fault
-from ipcheck.proving.prove import prove
-from ipcheck.proving.query import check_query, value_at_b
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
-from ipcheck.support.progress import Progress, stage, unwatched, with_deadline
 
 
 class Checked(NamedTuple):
@@ -36,15 +36,14 @@ def prove_in_time(
     enumeration: Enumeration | None,
     method: Method,
     settings: Settings,
-    progress: Progress = unwatched,
+    budget: Budget = UNLIMITED,
 ) -> Proof:
     """Raises LimitError past the run's limits on memory and time."""
     seconds = settings.proof_limit
     too_long = f"building and proving took over {seconds:g} s; raise --proof-limit"
-    watch = with_deadline(progress, seconds, too_long)
-    proof = Proof(box, method, Effort(MemoryLimit(settings.max_memory), seconds), enumeration)
+    proof = Proof(box, method, Limits(MemoryLimit(settings.max_memory), seconds), enumeration)
     with raising_is_a_fault(proof):
-        prove(proof, watch)
+        prove(proof, budget.part(seconds=seconds, message=too_long))
     return proof
 
 
@@ -69,18 +68,18 @@ def check_engine(
     solves: int,
     settings: Settings,
     tally: Tally,
-    progress: Progress,
+    budget: Budget,
 ) -> Checked:
     inst = box.instance
     # A method that is forced on the packing instances need not suit the others.
     is_suited = not settings.instances or is_in_standard_form(inst)
     method: Method = settings.method if is_suited else "auto"
     try:
-        proof = prove_in_time(box, enumeration, method, settings, stage(progress, 0, 0.7))
+        proof = prove_in_time(box, enumeration, method, settings, budget.stage(0, 0.7))
         with raising_is_a_fault(proof):
             value = None if proof.fault else value_at_b(proof)
             if value is not None and not settings.instances:
-                check_query(proof, value, stage(progress, 0.7, 0.7))
+                check_query(proof, value, budget.stage(0.7, 0.7))
     except LimitError as error:
         tally.unproved += 1
         return Checked("", False, f"not proved: {error}")
@@ -105,6 +104,6 @@ def check_engine(
         if proof.proves_b and not is_rounded:
             tally.proved_at_b.append(inst.name)
     plan = plan_solves(Random(f"{settings.seed} {inst.name}"), box, proof.stores, solves)
-    solved = cross_check(box, proof.stores, plan, settings, stage(progress, 0.7, 1))
+    solved = cross_check(box, proof.stores, plan, settings, budget.stage(0.7, 1))
     tally.record_solves(inst, solved)
     return Checked("" if value is None else inst.units.text(value), proof.is_whole, how)

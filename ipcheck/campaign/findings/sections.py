@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ipcheck.certify.boxes.proof import Proof
 from ipcheck.oracle.sampling import nearest_to_b
-from ipcheck.proving.proof import Proof
 
 _MAX_ROWS = 4
 _MAX_POINTS = 240

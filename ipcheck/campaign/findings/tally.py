@@ -121,7 +121,7 @@ class ClaimTally:
 
     def record(self, family: str, inst: Instance, result: Evaluation) -> None:
         counts = Counts(1, int(bool(result.cases)), result.cases.total(), result.violations)
-        sizes = [inst.m, inst.n, *(int(data.max()) for data in (inst.A, inst.gains, inst.b))]
+        sizes = [inst.m, inst.n, *(int(data.max()) for data in (inst.A, inst.objective, inst.b))]
         found = ClaimTally(
             by_family={family: counts},
             by_part={str(part): Counts(1, 1, cases) for part, cases in result.cases.items()},

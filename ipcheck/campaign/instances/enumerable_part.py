@@ -78,7 +78,7 @@ def _part(inst: Instance, m: int, columns: Sequence[int], stretch: float) -> Enu
     variables = [inst.variables[j] for j in columns]
     upper = inst.upper and [inst.upper[j] for j in columns]
     try:
-        part = Instance(A, inst.gains[columns], b, upper, name=inst.name, variables=variables)
+        part = Instance(A, inst.objective[columns], b, upper, name=inst.name, variables=variables)
     except InputError:  # with fewer rows to hold it down, the objective may overflow
         return None
     return enumerate_if_small(part)

@@ -34,7 +34,7 @@ class _Data(NamedTuple):
     @classmethod
     def of(cls, inst: Instance) -> "_Data":
         upper = list(inst.upper or [None] * inst.n)
-        c = (inst.units.sign * inst.gains).tolist()
+        c = (inst.units.sign * inst.objective).tolist()
         kept = list(inst.lower), list[str](inst.relations), inst.minimize, list(inst.integer)
         return cls(inst.A.tolist(), c, inst.b.tolist(), upper, *kept)
 

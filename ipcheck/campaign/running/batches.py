@@ -16,11 +16,11 @@ from ipcheck.campaign.instances.medium import medium_trial
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
-from ipcheck.model.variants import in_whole_numbers
+from ipcheck.model.variants import with_integer_rows
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.solver import Solver
 from ipcheck.propositions.paper.examples import EXIP
-from ipcheck.support.progress import Progress, stage, unwatched
+from ipcheck.support.budget import UNLIMITED, Budget
 
 _BATCH_SIZE = 20
 # A `Medium` and a `Usage` batch follow every so many batches of random instances.
@@ -36,7 +36,7 @@ class Generated:
 
     indices: range
 
-    def run(self, settings: Settings, progress: Progress) -> Tally:
+    def run(self, settings: Settings, budget: Budget) -> Tally:
         tally, bounded = Tally(), settings.kind == "bounded"
         for index in self.indices:
             if settings.exhaustive:
@@ -44,7 +44,7 @@ class Generated:
             else:
                 family, inst = generate(settings.seed, index, settings.sizes, settings.kind)
             before, after = (i * settings.solves // settings.instances for i in (index, index + 1))
-            _check(inst, family, after - before, settings, tally, unwatched)
+            _check(inst, family, after - before, settings, tally, UNLIMITED)
             tally.rows[inst.m] += 1
         return tally
 
@@ -55,14 +55,14 @@ class Medium:
 
     index: int
 
-    def run(self, settings: Settings, progress: Progress) -> Tally:
+    def run(self, settings: Settings, budget: Budget) -> Tally:
         tally = Tally(medium=1, general=_GENERAL_IN_A_BATCH)
         inst, methods = medium_trial(settings.seed, self.index)
         check_methods(inst, methods, settings, tally)
         for turn in range(_GENERAL_IN_A_BATCH):
             inst = generate_general(settings.seed, self.index * _GENERAL_IN_A_BATCH + turn)[1]
             listed, solves = enumerate_if_small(inst), min(1, settings.solves)
-            check_engine(Box.of(inst), listed, solves, settings, tally, unwatched)
+            check_engine(Box.of(inst), listed, solves, settings, tally, UNLIMITED)
         return tally
 
 
@@ -72,7 +72,7 @@ class Usage:
 
     index: int
 
-    def run(self, settings: Settings, progress: Progress) -> Tally:
+    def run(self, settings: Settings, budget: Budget) -> Tally:
         tally = Tally()
         with borrowed(Solver, settings.solver) as solver:
             for turn in range(_ASKED_IN_A_BATCH):
@@ -88,10 +88,10 @@ class Given:
     instance: Instance
     family: str = "file"
 
-    def run(self, settings: Settings, progress: Progress) -> Tally:
+    def run(self, settings: Settings, budget: Budget) -> Tally:
         tally, is_file = Tally(), self.family == "file"
         solves = settings.solves if is_file else min(settings.solves, _SOLVES_FOR_THE_EXAMPLE)
-        coverage = _check(self.instance, self.family, solves, settings, tally, progress)
+        coverage = _check(self.instance, self.family, solves, settings, tally, budget)
         if is_file:
             tally.coverage.append(coverage)
         return tally
@@ -125,13 +125,13 @@ def batch_count(settings: Settings, given: Sequence[Instance]) -> int:
 
 
 def _check(
-    inst: Instance, family: str, solves: int, settings: Settings, tally: Tally, progress: Progress
+    inst: Instance, family: str, solves: int, settings: Settings, tally: Tally, budget: Budget
 ) -> Coverage:
     box = Box.of(inst, settings.vary)
     enumeration = enumerate_if_small(inst, box)
     # The claims are about every row from 0 to b, in whole numbers.
     serves_claims = box.is_whole and not box.was_chosen
-    for_claims = enumeration if serves_claims else enumerate_if_small(in_whole_numbers(inst))
-    claims = check_claims(inst, for_claims, family, settings, tally, stage(progress, 0, 0.1))
-    checked = check_engine(box, enumeration, solves, settings, tally, stage(progress, 0.1, 1))
+    for_claims = enumeration if serves_claims else enumerate_if_small(with_integer_rows(inst))
+    claims = check_claims(inst, for_claims, family, settings, tally, budget.stage(0, 0.1))
+    checked = check_engine(box, enumeration, solves, settings, tally, budget.stage(0.1, 1))
     return Coverage(inst.name, inst.m, inst.n, *checked, claims)

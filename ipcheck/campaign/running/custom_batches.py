@@ -18,7 +18,7 @@ from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
 from ipcheck.model.packing import why_mixed
 from ipcheck.model.requirements import as_instance
-from ipcheck.model.variants import in_whole_numbers
+from ipcheck.model.variants import with_integer_rows
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.evaluation import (
     ITS_CONDITION,
@@ -28,7 +28,7 @@ from ipcheck.propositions.evaluation import (
 )
 from ipcheck.propositions.facts import Facts, facts_if_small
 from ipcheck.propositions.search import Search
-from ipcheck.support.progress import Progress
+from ipcheck.support.budget import Budget
 
 _RANDOM_IN_A_BATCH = 50
 _LISTED_IN_A_BATCH = 400
@@ -50,7 +50,7 @@ class Drawn:
     claim_ids: tuple[str, ...]
     indices: range
 
-    def run(self, settings: Settings, progress: Progress) -> Tally:
+    def run(self, settings: Settings, budget: Budget) -> Tally:
         claims = [chosen_claim(settings, id) for id in self.claim_ids]
         tally, previous, unfinished = Tally(), None, ClaimTally()
         for index in self.indices:
@@ -79,7 +79,7 @@ class Listed:
     claim_ids: tuple[str, ...]
     indices: range
 
-    def run(self, settings: Settings, progress: Progress) -> Tally:
+    def run(self, settings: Settings, budget: Budget) -> Tally:
         claims = [chosen_claim(settings, id) for id in self.claim_ids]
         tally, extent = Tally(), exhaustive.Extent.of(settings, claims[0].search)
         kept = list(self.indices)
@@ -185,5 +185,5 @@ def _instance_or_error(claim: Claim, seed: list[int]) -> Instance | str:
         inst = as_instance(generate(np.random.default_rng(seed)), "a claim")
         if inst.is_mixed:
             raise ValueError(f"a claim needs integer variables, but {why_mixed(inst)}")
-        return in_whole_numbers(inst)
+        return with_integer_rows(inst)
     return failure.error

@@ -22,13 +22,13 @@ import psutil
 
 from ipcheck.campaign.checks.process_pool import close_pool
 from ipcheck.oracle.solver import Solver
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import InputError, LimitError
-from ipcheck.support.progress import Progress, unwatched
 from ipcheck.support.version import VERSION
 
 _Result = TypeVar("_Result")
-Task: TypeAlias = Callable[[Progress], _Result]
-Runner: TypeAlias = Callable[[Iterable[Task[_Result]], Progress], Iterator[_Result]]
+Task: TypeAlias = Callable[[Budget], _Result]
+Runner: TypeAlias = Callable[[Iterable[Task[_Result]], Budget], Iterator[_Result]]
 """Runs tasks and yields their results in order. It passes on the progress of the one awaited."""
 
 _SECONDS_BETWEEN_NEWS = 0.2
@@ -50,7 +50,7 @@ def runner(jobs: int, scheduler: str | None) -> Iterator[Runner[Any]]:
         with _processes(jobs) as run:
             yield run
     else:
-        yield lambda tasks, progress: (task(progress) for task in tasks)
+        yield lambda tasks, budget: (task(budget) for task in tasks)
 
 
 def all_cores() -> int:
@@ -64,7 +64,7 @@ def _in_order(
     workers: int,
     news: Any,
     tasks: Iterable[Task[_Result]],
-    progress: Progress,
+    budget: Budget,
 ) -> Iterator[_Result]:
     """Only a few tasks are under way at a time, so memory does not grow with their number.
 
@@ -78,7 +78,7 @@ def _in_order(
             while news.poll():
                 number, share = news.recv()
                 if number == awaited:
-                    progress(share)
+                    budget.report(share)
         return future.result()
 
     for number, task in enumerate(tasks):
@@ -98,7 +98,7 @@ def _run_in_worker(number: int, task: Task[_Result]) -> _Result:
             last_sent = time.monotonic()
             _worker_news[0].send((number, share))
 
-    return task(send)
+    return task(Budget(progress=send))
 
 
 @contextmanager
@@ -201,7 +201,7 @@ def _cluster(address: str) -> Iterator[Runner[Any]]:
         _require_matching_workers(client, address)
 
         def submit(_: int, task: Task[Any]) -> Any:
-            return client.submit(task, unwatched, pure=False)
+            return client.submit(task, UNLIMITED, pure=False)
 
         try:
             yield partial(_in_order, submit, max(1, sum(client.nthreads().values())), None)

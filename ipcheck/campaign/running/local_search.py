@@ -11,7 +11,7 @@ from ipcheck.campaign.selection import chosen_claim, chosen_claims
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.facts import facts_if_small
-from ipcheck.support.progress import Progress
+from ipcheck.support.budget import Budget
 
 _RANDOM_INSTANCES_FOR_A_STEP = 4
 # Going on from several of the closest gets past a dead end.
@@ -25,7 +25,7 @@ class LocalSearch:
     claim_id: str
     start: Tightest
 
-    def run(self, settings: Settings, progress: Progress) -> Tally:
+    def run(self, settings: Settings, budget: Budget) -> Tally:
         claim = chosen_claim(settings, self.claim_id)
         rng, sizes = Random(f"{settings.seed} {claim.id}"), settings.sizes_for(claim.search)
         start = Instance(**self.start.instance).replace(name="")

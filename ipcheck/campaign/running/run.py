@@ -19,8 +19,8 @@ from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.judgement import CRASHED
 from ipcheck.oracle.solver import Solver
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import SolverError
-from ipcheck.support.progress import Progress, unwatched
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def run_campaign(
     scheduler: str | None,
     journal: Journal | None,
     keep_solves: Callable[[list[Solve]], None],
-    progress: Progress,
+    budget: Budget,
 ) -> Outcome:
     total, done = Tally(), 0
     # The usual instances are made only if some claim would be tried on them.
@@ -59,7 +59,7 @@ def run_campaign(
         total.add(tally)
         keep_solves(total.solves)
         total.solves = []
-        progress(done / (count or 1))
+        budget.report(done / (count or 1))
 
     try:
         program = _solver_program(settings)
@@ -72,7 +72,8 @@ def run_campaign(
         # Of a generated run's batches, the paper's example is not.
         worthwhile = count - done if given else count - done - 1
         with runner(min(jobs, worthwhile), scheduler) as run:
-            for tally in run(tasks, lambda share: progress((done + share) / count)):
+            of_the_next = budget.reporting_to(lambda share: budget.progress((done + share) / count))
+            for tally in run(tasks, of_the_next):
                 if journal:
                     journal.append(tally)
                 absorb(1, tally)
@@ -81,7 +82,7 @@ def run_campaign(
             _require_some_solve(total, settings)
             # What follows depends on the total so far, so a resumed run does it again.
             climbs = [partial(batch.run, settings) for batch in local_searches(settings, total)]
-            for tally in run(climbs, unwatched):
+            for tally in run(climbs, UNLIMITED):
                 absorb(0, tally)
             without = _counterexamples_without_hypotheses(settings, total, run)
 
@@ -108,11 +109,11 @@ def _counterexamples_without_hypotheses(
         for name, dropped in found.hypotheses.items()
         if dropped.refutation
     }
-    return dict(zip(tasks, run(tasks.values(), unwatched), strict=True))
+    return dict(zip(tasks, run(tasks.values(), UNLIMITED), strict=True))
 
 
 def _counterexample_without(
-    claim_id: str, hypothesis: str, refutation: Incident, settings: Settings, _: Progress
+    claim_id: str, hypothesis: str, refutation: Incident, settings: Settings, _: Budget
 ) -> Counterexample:
     claim = replace(chosen_claim(settings, claim_id), without=hypothesis)
     return counterexample(claim, Instance(**refutation.instance), settings)

@@ -26,7 +26,7 @@ from ipcheck.formats.source import (
     warn,
 )
 from ipcheck.model.box import Box
-from ipcheck.model.exact import INT64_MAX, Exact, number_text, whole_array
+from ipcheck.model.exact import INT64_MAX, Exact, integer_array, number_text
 from ipcheck.model.queries import Queries, cells_only
 from ipcheck.support.arrays import Array, lexicographic_order
 from ipcheck.support.errors import InputError
@@ -97,7 +97,7 @@ class _Listing:
             steps, off_steps = zip(*self._distinct(axis, partial(self._step, axis)), strict=True)
             codes = self._codes[axis]
             has_steps = self._box.has_steps[axis]
-            columns.append((whole_array(steps) if has_steps else np.array(steps, object))[codes])
+            columns.append((integer_array(steps) if has_steps else np.array(steps, object))[codes])
             is_off = np.array([entry is not None for entry in off_steps])[codes]
             between |= {(row, axis): off_steps[codes[row]] for row in is_off.nonzero()[0].tolist()}
         return Queries(np.column_stack(columns), between)

@@ -40,7 +40,7 @@ def parse_npy_table(content: bytes, box: Box) -> tuple[Array, Array]:
     stored = np.frombuffer(content, dtype, offset=stream.tell())
     table = stored.reshape(shape, order="F" if is_fortran else "C")
     values = table.astype(dtype.newbyteorder("="), order="C").ravel()
-    return box_points(length - 1 for length in shape) + box.ends[0], values
+    return box_points(length - 1 for length in shape) + box.corners[0], values
 
 
 def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[np.generic]]:

@@ -18,8 +18,8 @@ from ipcheck.oracle.certificates.statement import (
     read_statement,
 )
 from ipcheck.oracle.certificates.tokens import Tokens, unexpected
+from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import InputError
-from ipcheck.support.progress import Progress, unwatched
 
 
 class Verdict(NamedTuple):
@@ -33,14 +33,14 @@ class _Flaw(Exception):
     pass
 
 
-def check_certificate(file: IO[bytes], progress: Progress = unwatched) -> Verdict:
+def check_certificate(file: IO[bytes], budget: Budget = UNLIMITED) -> Verdict:
     """Raises InputError if the file is no certificate."""
     tokens = Tokens(file)
     statement = read_statement(tokens)
     tokens.one_of(b"DER")
     count = tokens.count()
     try:
-        _Checker(statement, tokens).check(count, progress)
+        _Checker(statement, tokens).check(count, budget)
     except _Flaw as flaw:
         return Verdict(statement, count, str(flaw))
     return Verdict(statement, count, "")
@@ -55,7 +55,7 @@ class _Checker:
         values = [self._worth(*solution) for solution in statement.solutions]
         self._best = (max if statement.maximises else min)(values, default=None)
 
-    def check(self, count: int, progress: Progress) -> None:
+    def check(self, count: int, budget: Budget) -> None:
         statement, tokens = self._statement, self._tokens
         if statement.attained is not None and not self._is_attained(statement.attained):
             raise _Flaw("no solution that is listed is as good as the range claims")
@@ -66,7 +66,7 @@ class _Checker:
         is_proved |= any(_implies(given, goal) for given in self._known.values())
         expiring: dict[int, list[int]] = defaultdict(list)
         for done in range(count):
-            progress(done / count)
+            budget.report(done / count)
             index, name = self._index, ""
             try:
                 name, claim = read_constraint(tokens, statement.objective, len(statement.variables))

@@ -55,7 +55,7 @@ class Constructions:
 
     def level_box(self, level: int) -> list[int]:
         with suppress(Exception):
-            return level_box(self._facts.instance.columns, self._facts.instance.gains, level)
+            return level_box(self._facts.instance.columns, self._facts.instance.objective, level)
         return []
 
     def _set_of(self, beta: Vector) -> MCLevelSet:

@@ -15,8 +15,8 @@ from ipcheck.engine.build import build
 from ipcheck.engine.methods import Method
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.oracle.evidence import COMPARISONS
+from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError
-from ipcheck.support.progress import unwatched, with_deadline
 
 _Cell = tuple[Fraction, ...]
 _Ranges = dict[int, tuple[Fraction, Fraction]]
@@ -59,8 +59,8 @@ def _ask(examiner: Examiner, method: Method, ranges: _Ranges, vary: Any) -> None
     options = {"vary": vary, "unbounded": rng.random() < 0.25}
     with building(examiner, method, ", ".join(f"{key}={value}" for key, value in options.items())):
         # A trace that is led astray would never end.
-        watch = with_deadline(unwatched, _SECONDS, f"it took over {_SECONDS} s")
-        limits = examiner.limits(method) | {"progress": watch}
+        budget = Budget(seconds=_SECONDS, message=f"it took over {_SECONDS} s")
+        limits = examiner.limits(method) | {"progress": budget.report}
         vf = build(examiner.instance, method=method, **options, **limits)
         found = [axis.tolist() for axis in vf.axes]
         is_right = _as_cells(examiner, ranges, list(product(*found))) == cells

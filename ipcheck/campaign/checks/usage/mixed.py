@@ -7,10 +7,10 @@ from typing import Any
 
 from ipcheck.analysis.sensitivity import sensitivity
 from ipcheck.campaign.checks.usage.examiner import CERTIFIED, Examiner, at
+from ipcheck.certify.answer import prove
 from ipcheck.engine.build import build
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.stated_relaxation import mixed_value
-from ipcheck.proving.single import prove
 
 _REACH, _POINTS_ON_PIECES, _POINTS_ON_A_GRID = 5, 8, 14
 _CONTINUOUS_IN_A_KNAPSACK = 4

@@ -10,11 +10,11 @@ from itertools import islice, product
 from typing import Any
 
 from ipcheck.campaign.checks.usage.examiner import Examiner, Mismatch, at
+from ipcheck.certify.boxes.groups import check_group_tables
 from ipcheck.engine.build import build, load
 from ipcheck.engine.methods import Method
 from ipcheck.engine.value_function import ValueFunction
-from ipcheck.proving.groups import check_group_tables
-from ipcheck.support.progress import unwatched
+from ipcheck.support.budget import UNLIMITED
 
 _QUESTIONS, _MANY_QUESTIONS = 7, 300
 _EXACT: tuple[Method, ...] = ("table", "group")
@@ -113,7 +113,7 @@ def ask_two_routes(examiner: Examiner) -> None:
 
 def _check_tables(examiner: Examiner, vf: ValueFunction) -> None:
     groups = vf.store.planner.group_tables
-    if groups and (problem := check_group_tables(examiner.instance, groups, unwatched)):
+    if groups and (problem := check_group_tables(examiner.instance, groups, UNLIMITED)):
         raise Mismatch(problem)
 
 

@@ -1,0 +1,222 @@
+"""`ipcheck.verify`: from options to a written report."""
+
+import inspect
+import shlex
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import fields, replace
+from functools import partial, wraps
+from os import PathLike
+from pathlib import Path
+from typing import Any, ParamSpec
+
+from ipcheck.campaign import settings as usual
+from ipcheck.campaign.instances import exhaustive
+from ipcheck.campaign.options import FilePath, VerifyOptions
+from ipcheck.campaign.running.custom_batches import own_extents
+from ipcheck.campaign.running.executors import all_cores
+from ipcheck.campaign.running.journal import Journal
+from ipcheck.campaign.running.run import run_campaign
+from ipcheck.campaign.selection import chosen_claims, sharing_claims
+from ipcheck.campaign.settings import Settings, require_count
+from ipcheck.engine.methods import checked_method
+from ipcheck.formats.reader import as_asked, read_all
+from ipcheck.model.instance import Instance
+from ipcheck.model.requirements import is_pulp_problem
+from ipcheck.model.rounding import box_for_listing
+from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
+from ipcheck.propositions.search import Search
+from ipcheck.reporting.baseline import read_baseline
+from ipcheck.reporting.folder import Destinations
+from ipcheck.reporting.report import Report
+from ipcheck.reporting.results import Results
+from ipcheck.reporting.solve_log import SolveLog
+from ipcheck.reporting.thin_evidence import warn_of_thin_evidence
+from ipcheck.support.budget import Budget
+from ipcheck.support.errors import InputError
+from ipcheck.support.memory import memory_limit
+from ipcheck.support.text import count_text
+
+_Fields = ParamSpec("_Fields")
+
+# More than this would take years.
+_MAX_EXHAUSTIVE = 10**10
+
+
+def _taking_the_fields_of(
+    options_type: Callable[_Fields, VerifyOptions],
+) -> Callable[[Callable[[VerifyOptions], Report]], Callable[_Fields, Report]]:
+    """Turn a function of the options into one that takes each option as an argument."""
+
+    def decorate(function: Callable[[VerifyOptions], Report]) -> Callable[_Fields, Report]:
+        @wraps(function)
+        def spread(*args: _Fields.args, **kwargs: _Fields.kwargs) -> Report:
+            return function(options_type(*args, **kwargs))
+
+        signature = inspect.signature(options_type).replace(return_annotation=Report)
+        vars(spread)["__signature__"] = signature
+        return spread
+
+    return decorate
+
+
+@_taking_the_fields_of(VerifyOptions)
+def verify(options: VerifyOptions) -> Report:
+    """Check the engine against the oracle, and the claims against enumeration.
+
+    Each keyword is the option of that name in `ipcheck verify --help`, such as `instances`,
+    `claims` or `max_rows`.
+
+    Args:
+        files: a path, an Instance or a `pulp.LpProblem`, or several. By default the paper's example
+            and generated instances are checked.
+        out: a folder for the reports. Unlike the command, this writes nothing without one.
+        progress: called now and then with the share of the work done.
+
+    Returns:
+        A `Report`, which is true if the run passed.
+
+    Raises:
+        InputError: for a bad option or file.
+        SolverError: if the solver cannot run at all.
+
+    >>> report = verify(instances=20, claims="equal,example4", jobs=1)
+    >>> report.ok, report.summary.verdict.tolist()
+    (True, ['holds', 'refuted'])
+    """
+    return Report(run_and_write(options))
+
+
+def run_and_write(options: VerifyOptions, tell: Callable[[str], None] = lambda _: None) -> Results:
+    """`tell` is given what is worth knowing before the work begins."""
+    began = time.time()
+    files = options.files
+    is_single = isinstance(files, str | PathLike | Instance) or is_pulp_problem(files)
+    sources: list[Any] = [files] if is_single else list(files)  # type: ignore[arg-type]
+    from_pulp = partial(Instance.from_pulp, as_written=options.as_written)
+    sources = [from_pulp(each) if is_pulp_problem(each) else each for each in sources]
+    if options.claims is not None and not isinstance(options.claims, str):
+        options = replace(options, claims=",".join(options.claims))
+    options.refuse_conflicts(has_files=bool(sources))
+    settings = _settings(options, has_files=bool(sources))
+    for line in _exhaustive_counts(settings) if settings.exhaustive else ():
+        tell(line)
+    jobs = all_cores() if options.jobs is None else options.jobs
+    require_count("jobs", jobs, least=1)
+    expected = None if options.baseline is None else read_baseline(Path(options.baseline))
+    destinations = _destinations(options, sources, settings)
+    stated = _instances(sources, options)
+    # This also refuses a row that is not there, before the run.
+    given = [box_for_listing(inst, settings.vary).instance for inst in stated]
+    rounded = (new.name for old, new in zip(stated, given, strict=True) if new is not old)
+    settings = replace(settings, rounded=tuple(rounded))
+    for line in _inapplicable(settings, given):
+        tell(line)
+    names = [f"{s.name or 'instance'}.json" if isinstance(s, Instance) else str(s) for s in sources]
+    command = shlex.join(["python", "-m", "ipcheck", "verify", *names, *options.flags()])
+
+    with ExitStack() as stack:
+        journal = None
+        if destinations.folder:
+            journal = stack.enter_context(
+                Journal(destinations.folder, settings, given, command, options.resume)
+            )
+        log = SolveLog()
+        outcome = run_campaign(
+            settings,
+            given,
+            jobs=jobs,
+            scheduler=options.scheduler,
+            journal=journal,
+            keep_solves=log.extend,
+            budget=Budget(progress=options.progress),
+        )
+        results = Results(settings, outcome, log, command, options.strict, expected)
+        destinations.write(results, began=began, jobs=jobs)
+    warn_of_thin_evidence(settings, results.claims, outcome.tally)
+    return results
+
+
+def _settings(options: VerifyOptions, has_files: bool) -> Settings:
+    instances, solves = _counts(options, has_files)
+    claims_file = read_claims_file(Path(options.claims_file)) if options.claims_file else None
+    claims = list(known_claims(claims_file, options.collection))
+    if options.claims is not None:
+        claims = select(claims, str(options.claims).split(","))
+    elif options.kind == "bounded":
+        # The paper's examples and some of the classics say nothing about upper bounds.
+        claims = [c for c in claims if (c.with_bounds and not c.is_general) or not is_built_in(c)]
+    decided = {
+        "instances": instances,
+        "solves": solves if options.solves is None else options.solves,
+        "claims": tuple(claim.id for claim in claims),
+        "claims_named": options.claims is not None,
+        "claims_file": claims_file,
+        "method": checked_method(options.method),
+        "vary": options.vary_texts,
+        "rounded": (),
+        "max_memory": memory_limit(options.max_memory).size,
+    }
+    names = [setting.name for setting in fields(Settings) if setting.name not in decided]
+    return Settings(**{name: getattr(options, name) for name in names} | decided)
+
+
+def _counts(options: VerifyOptions, has_files: bool) -> tuple[int, int]:
+    """How many instances to generate, and how many solver calls to make by default."""
+    if has_files:
+        return 0, usual.SOLVES_FOR_EACH_FILE
+    if options.exhaustive:
+        instances = exhaustive.count(options.sizes, options.kind == "bounded")
+        return instances, min(instances, usual.SOLVES_IF_EXHAUSTIVE)
+    by_default = usual.usual_instances(options.collection)
+    instances = by_default if options.instances is None else options.instances
+    require_count("instances", instances, least=1)
+    return instances, instances
+
+
+def _exhaustive_counts(settings: Settings) -> Iterator[str]:
+    shared = [exhaustive.Extent.of(settings, Search())] if sharing_claims(settings) else []
+    for extent in dict.fromkeys([*shared, *own_extents(settings)]):
+        count = exhaustive.count(*extent)
+        if count > _MAX_EXHAUSTIVE:
+            raise InputError(f"those bounds give {count_text(count)} instances; lower them")
+        yield f"There are {count_text(count)} instances with {exhaustive.describe(*extent)}."
+
+
+def _inapplicable(settings: Settings, given: list[Instance]) -> Iterator[str]:
+    """Proving the user's models may take long, and they may have come for these claims."""
+    for claim in chosen_claims(settings) if given else ():
+        unmet = [claim.unmet_need(inst) for inst in given]
+        if (settings.claims_named or not is_built_in(claim)) and unmet[0] and all(unmet):
+            yield f"note: {claim.id} will not be tried, since it needs {unmet[0].text}"
+
+
+def _destinations(
+    options: VerifyOptions, sources: list[FilePath | Instance], settings: Settings
+) -> Destinations:
+    outputs = (options.out, options.junit, options.markdown, options.baseline)
+    inputs = (*sources, options.claims_file, options.solver)
+    return Destinations(
+        *(None if path is None else Path(path) for path in outputs),
+        inputs=[Path(path) for path in inputs if isinstance(path, str | PathLike)],
+        claims=settings.claims,
+        hypotheses=settings.hypotheses,
+    )
+
+
+def _instances(sources: list[FilePath | Instance], options: VerifyOptions) -> list[Instance]:
+    """Every problem in the sources, each under a name of its own."""
+    given, seen = [], Counter[str]()
+    for source in sources:
+        if isinstance(source, Instance):
+            found = [as_asked(source, options)]
+        else:
+            found = read_all(source, options)
+        for inst in found:
+            label = inst.name or "instance"
+            seen[label] += 1
+            label += f" ({seen[label]})" if seen[label] > 1 else ""
+            given.append(inst.replace(name=label))
+    return given

@@ -1,0 +1,98 @@
+"""Somebody's value or status at b, judged; and the wording that all single answers share."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from ipcheck.certify.answer import ProvedAnswer
+from ipcheck.certify.auditing.report import AnswerReport, Verdict
+from ipcheck.model.arguments import has_integral_objective
+from ipcheck.model.breaches import TOLERANCE
+from ipcheck.model.exact import Exact, brief_text, magnitude, plain_number, readable_text
+from ipcheck.model.instance import Instance
+from ipcheck.model.status import LEAST_VALUE
+from ipcheck.oracle.evidence import solution_text
+
+Prove: TypeAlias = Callable[[Exact | None, list[Exact] | None], ProvedAnswer]
+"""From a gain past which any solution is enough, and a solution to start from."""
+
+
+def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
+    truth = prove(LEAST_VALUE if claimed == "infeasible" else None, None)
+    verdict: Verdict = "right" if truth.status in claimed.split() else "wrong"
+    # A solution refutes the one, and a bound the other.
+    refuted = {"infeasible": truth.x is not None, "unbounded": truth.bound is not None}
+    if not (truth.proved or all(refuted.get(word, True) for word in claimed.split())):
+        verdict = "undecided"
+    words = {"right": "Right: the model is", "wrong": "Wrong: the model is not"}
+    headline = f"{words.get(verdict, 'Could not tell whether the model is')} {claimed}."
+    return answer_report(
+        verdict, claimed, truth, [headline, *what_is_known(inst, truth, verdict == "right")]
+    )
+
+
+def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
+    # An optimum that is this far from the claim is surely not near it.
+    margin: Exact = 2 * TOLERANCE * magnitude(claimed, 1)
+    if has_integral_objective(inst):  # no tolerance may reach the next whole value
+        margin = 0 if claimed.denominator == 1 else min(margin, Fraction(1, 2))
+    truth, shown = prove(gain_past(inst, claimed, margin), None), readable_text(claimed)
+    verdict: Verdict = "undecided"
+    headline = f"Could not tell whether {shown} is the optimum."
+    if all(
+        end is not None and abs(claimed - end) <= min(TOLERANCE * (abs(end) or 1), margin)
+        for end in (truth.value, truth.bound)
+    ):
+        verdict, headline = "right", f"Right: {how_near(claimed, truth)}."
+    elif (
+        truth.proved
+        or beats(inst, truth.value, claimed, margin)
+        or beats(inst, claimed, truth.bound, margin)
+    ):
+        gap = abs(claimed - truth.value) if truth.proved and truth.value is not None else 0
+        verdict = "wrong"
+        headline = f"Wrong: {shown} is not the optimum{f', by {brief_text(gap)}' if gap else ''}."
+    lines = [headline, *what_is_known(inst, truth, verdict == "right")]
+    return answer_report(verdict, claimed, truth, lines)
+
+
+def gain_past(inst: Instance, value: Exact, margin: Exact) -> Exact:
+    return inst.units.computed(value) + margin * inst.units.scale
+
+
+def beats(inst: Instance, one: Exact | None, other: Exact | None, margin: Exact) -> bool:
+    return one is not None and other is not None and inst.units.sign * (one - other) > margin
+
+
+def how_near(value: Exact, truth: ProvedAnswer) -> str:
+    assert truth.value is not None
+    if not truth.proved:
+        return f"{brief_text(value)} is within 1e-06 of the optimum"
+    gap = abs(value - truth.value)
+    differs = f", from which {brief_text(value)} differs by {float(gap):.3g}"
+    is_visible = brief_text(value) != brief_text(truth.value)
+    return f"the optimum is {readable_text(truth.value)}{differs * is_visible}"
+
+
+def what_is_known(inst: Instance, truth: ProvedAnswer, is_agreed: bool) -> list[str]:
+    """What is true instead, and why."""
+    lines = []
+    if truth.status in ("infeasible", "unbounded") and not is_agreed:
+        lines.append(f"The model is {truth.status}.")
+    if truth.x and truth.value is not None and not is_agreed:
+        kind = "The optimum is" if truth.proved else "There is a solution worth"
+        lines.append(f"{kind} {readable_text(truth.value)}, with {solution_text(inst, truth.x)}.")
+    if truth.x and truth.ray:
+        steps = f"{solution_text(inst, truth.x)}, each step of {solution_text(inst, truth.ray)}"
+        lines.append(f"From {steps} is feasible and better.")
+    if not truth.proved and truth.bound is not None:
+        lines.append(f"No solution is better than {readable_text(truth.bound)}.")
+    return [*lines, f"Evidence: {truth.evidence}.", *[f"Note: {truth.note}."] * bool(truth.note)]
+
+
+def answer_report(
+    verdict: Verdict, claimed: Any, truth: ProvedAnswer | None, lines: list[str]
+) -> AnswerReport:
+    optimum = truth.value if truth and truth.proved else None
+    correct = None if optimum is None else plain_number(optimum)
+    return AnswerReport.of(verdict, lines, claimed=claimed, correct=correct, proof=truth)

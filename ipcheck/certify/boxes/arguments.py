@@ -1,0 +1,27 @@
+"""The one list of arguments by which values are proved."""
+
+from collections.abc import Callable
+
+from ipcheck.certify.boxes import branching, general, groups, packing, pieces
+from ipcheck.certify.boxes.proof import Proof
+from ipcheck.support.budget import Budget
+
+ARGUMENTS: tuple[Callable[[Proof, Budget], None], ...] = (
+    general.by_enumeration,
+    packing.by_recursion,
+    general.by_recomputing,
+    groups.by_group_tables,
+    pieces.by_pieces,
+    branching.by_branching,
+    packing.by_recursion_at_any_cost,
+)
+"""Strongest first. Each adds to the proof what it can, or does nothing if it does not apply."""
+
+
+def prove(proof: Proof, budget: Budget) -> Proof:
+    """Fill in the `proof`, up to the first fault. Raises LimitError past a limit."""
+    for argument in ARGUMENTS:
+        if proof.fault or proof.is_whole:
+            break
+        argument(proof, budget)
+    return proof

@@ -1,0 +1,67 @@
+"""One value proved by a table, a frontier or a group table, for where branching is slow."""
+
+import time
+from contextlib import suppress
+from fractions import Fraction
+
+from ipcheck.certify.boxes import general, groups, packing
+from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.certificates import Confirmed, FailedProof
+from ipcheck.engine.build import limits_of
+from ipcheck.mip.meter import Meter
+from ipcheck.model.box import Box
+from ipcheck.model.instance import Instance
+from ipcheck.model.noise import beyond_doubt
+from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.oracle.evidence import objective_value_of
+from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget
+from ipcheck.support.errors import InputError
+
+_ARGUMENTS = (groups.by_group_tables, packing.by_recursion, general.by_recomputing)
+# The solver has had its turn, so here it gets no more than this.
+_SOLVER_SECONDS = 1
+
+
+def confirmed_by_a_table(
+    inst: Instance, beta: Array, meter: Meter, budget: Budget
+) -> tuple[Confirmed, str] | None:
+    """With how it was shown. This takes at most half of the time that is left."""
+    if inst.no_dense_form or not inst.m:
+        return None
+    with suppress(InputError):
+        if beta.tolist() != inst.rhs.tolist():
+            inst = inst.replace(b=list(map(beyond_doubt, Box.of(inst).entries(beta))))
+        return _by_the_first_argument(
+            inst, budget.part(seconds=(meter.deadline - time.monotonic()) / 2)
+        )
+    return None
+
+
+def _by_the_first_argument(inst: Instance, budget: Budget) -> tuple[Confirmed, str] | None:
+    b, point = tuple(inst.rhs.tolist()), inst.rhs[None].copy()
+    box = Box(inst, tuple(range(inst.m)), b, b) if inst.not_packing else Box.of(inst)
+    proof = Proof(box, "auto", limits_of(None, _SOLVER_SECONDS), None, lambda: point)
+    for argument in _ARGUMENTS:
+        argument(proof, budget)
+        if proof.fault:
+            raise FailedProof(proof.fault)
+        if proof.true_values:
+            right, what = int(proof.true_values(point)[0]), "a table"
+        elif proof.tried and proof.tried.proved[0]:
+            right, what = int(proof.tried.answers.values[0]), "a group table"
+        else:
+            continue
+        evidence = f"the oracle has confirmed {what}, which VIPR cannot state"
+        if right == INFEASIBLE:
+            return Confirmed("infeasible"), evidence
+        x = proof.store.answer(point, True, budget).at(0).x
+        if (
+            right > UNKNOWN
+            and x is not None
+            and objective_value_of(inst, inst.n, b, x.tolist()) == right
+        ):
+            value = inst.units.value(right)
+            return Confirmed("optimal", value, value, tuple(map(Fraction, x.tolist()))), evidence
+        break
+    return None

@@ -1,0 +1,1 @@
+"""Cutting planes, which are found in floating point and then derived exactly."""

@@ -1,0 +1,57 @@
+"""Exact numbers for the search: Python's integers, and FLINT's fractions, which are quicker."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import fmpq
+
+from ipcheck.model.exact import Exact, integer_array
+from ipcheck.support.arrays import Array
+
+Rational: TypeAlias = Any
+"""An int or a `flint.fmpq`. The latter does not mix with floats or Fractions."""
+
+
+def ratio(top: Rational, bottom: Rational = 1) -> Rational:
+    """An int wherever it is whole."""
+    number = fmpq(top) / bottom
+    return int(number.p) if number.q == 1 else number
+
+
+def from_exact(number: Exact) -> Rational:
+    return number if type(number) is int else ratio(number.numerator, number.denominator)
+
+
+def as_fraction(number: Rational) -> Fraction:
+    return Fraction(int(number.numerator), int(number.denominator))
+
+
+def floor(number: Rational) -> int:
+    return int(number.numerator // number.denominator)
+
+
+def ceil(number: Rational) -> int:
+    return -floor(-number)
+
+
+def as_float(number: Rational, exponent: int = 0) -> float:
+    """`number` over 2^exponent, kept within a float's range."""
+    top, bottom = int(number.numerator), int(number.denominator)
+    try:
+        return top / (bottom << exponent)
+    except OverflowError:
+        return 1e300 if top > 0 else -1e300
+
+
+def objects(numbers: Iterable[Rational]) -> Array:
+    return np.fromiter(numbers, object)
+
+
+def clear_denominators(numbers: Iterable[Rational]) -> tuple[Array, int]:
+    """The numbers times their common denominator, and that denominator."""
+    pairs = [(int(number.numerator), int(number.denominator)) for number in numbers]
+    common = math.lcm(*{bottom for _, bottom in pairs})
+    return integer_array([top * (common // bottom) for top, bottom in pairs]), common
