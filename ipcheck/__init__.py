@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from ipcheck.analysis.sensitivity import sensitivity as sensitivity
     from ipcheck.campaign.verify import verify as verify
     from ipcheck.certify.answer import ProvedAnswer as ProvedAnswer
-    from ipcheck.certify.answer import prove as prove
     from ipcheck.certify.auditing.audit import audit as audit
     from ipcheck.certify.auditing.report import AuditReport as AuditReport
+    from ipcheck.certify.prove import prove as prove
     from ipcheck.engine.build import build as build
     from ipcheck.engine.build import load as load
     from ipcheck.engine.value_function import ValueFunction as ValueFunction
@@ -50,7 +50,7 @@ _HOMES = {
     "classify_columns": "analysis.needed_columns",
     "column_order": "analysis.needed_columns",
     "load": "engine.build",
-    "prove": "certify.answer",
+    "prove": "certify.prove",
     "read": "formats.reader",
     "sensitivity": "analysis.sensitivity",
     "verify": "campaign.verify",

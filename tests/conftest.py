@@ -41,5 +41,5 @@ def model(tmp_path):
 @pytest.fixture
 def no_search(monkeypatch):
     """The branch route settles nothing, as on a model that is too hard for it."""
-    monkeypatch.setattr("ipcheck.mip.attempt.Attempt.search", lambda *_: False)
+    monkeypatch.setattr("ipcheck.mip.driver._Driver._run_slice", lambda *_: False)
     monkeypatch.setattr("ipcheck.support.side_by_side.SECONDS_ALONE", float("inf"))

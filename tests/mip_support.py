@@ -1,11 +1,12 @@
 """Small random models for the branch route, and their answers by brute force."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from random import Random
 
 import ipcheck
-from ipcheck import Instance
+from ipcheck import Instance, mip
 from ipcheck.oracle.stated_model import StatedModel
 from ipcheck.oracle.stated_relaxation import mixed_value
 from tests.general_support import HOLDS
@@ -94,6 +95,16 @@ def market_split(rows=5):
     return Instance(
         A, [0] * n + [1] * rows, b, [1] * n + [None] * rows, relations="=", minimize=True
     )
+
+
+def with_params(patch, **changes):
+    """Every call of `mip.solve` gets these parameters, whatever its caller chose."""
+    solve = mip.solve
+
+    def changed(problem, params, *rest):
+        return solve(problem, replace(params, **changes), *rest)
+
+    patch.setattr(mip, "solve", changed)
 
 
 def certificate_of(inst, path):

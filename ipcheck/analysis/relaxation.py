@@ -1,11 +1,12 @@
 """The LP relaxation: the same model with fractions allowed. Its numbers are HiGHS's floats."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.mip.highs.model import Highs
+from ipcheck.mip import FloatLp
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array
@@ -21,12 +22,12 @@ class Relaxed(NamedTuple):
 
 def relaxations(inst: Instance, betas: Sequence[Sequence[Exact | float]]) -> Iterator[Relaxed]:
     """The LP at each of `betas`, whose entries are multiplied by their rows' scales."""
-    units, lp = inst.units, Highs(inst, inst.objective, integer=False)
+    units, lp = inst.units, FloatLp(inst)
     for beta in betas:
-        if lp.relax(np.array(beta, np.float64)) != "kOptimal":
+        value, duals, _ = lp.solve(np.array(beta, np.float64))
+        if not math.isfinite(value):
             yield Relaxed(np.nan, np.full(inst.m, np.nan))
             continue
-        gain = lp.model.getObjectiveValue() * lp.gain_divisor
-        prices = units.sign * lp.prices() * np.array(inst.scales, np.float64) / units.scale
+        prices = units.sign * duals * np.array(inst.scales, np.float64) / units.scale
         # Adding 0 turns −0.0 into 0.0.
-        yield Relaxed(units.sign * (gain + units.offset) / units.scale, prices + 0.0)
+        yield Relaxed(units.sign * (value + units.offset) / units.scale, prices + 0.0)

@@ -1,15 +1,16 @@
 """One value proved by a table, a frontier or a group table, for where branching is slow."""
 
-import time
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
+from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.boxes import general, groups, packing
 from ipcheck.certify.boxes.proof import Proof
-from ipcheck.certify.certificates import Confirmed, FailedProof
+from ipcheck.certify.checking import FailedProof
 from ipcheck.engine.build import limits_of
-from ipcheck.mip.meter import Meter
 from ipcheck.model.box import Box
+from ipcheck.model.caveats import caveats
 from ipcheck.model.instance import Instance
 from ipcheck.model.noise import beyond_doubt
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
@@ -23,22 +24,20 @@ _ARGUMENTS = (groups.by_group_tables, packing.by_recursion, general.by_recomputi
 _SOLVER_SECONDS = 1
 
 
-def confirmed_by_a_table(
-    inst: Instance, beta: Array, meter: Meter, budget: Budget
-) -> tuple[Confirmed, str] | None:
-    """With how it was shown. This takes at most half of the time that is left."""
+def proved_by_a_table(inst: Instance, beta: Array, budget: Budget) -> ProvedAnswer | None:
+    """The answer at β, or None if no table proves it within the `budget`."""
     if inst.no_dense_form or not inst.m:
         return None
     with suppress(InputError):
+        at_beta = inst
         if beta.tolist() != inst.rhs.tolist():
-            inst = inst.replace(b=list(map(beyond_doubt, Box.of(inst).entries(beta))))
-        return _by_the_first_argument(
-            inst, budget.part(seconds=(meter.deadline - time.monotonic()) / 2)
-        )
+            at_beta = inst.replace(b=list(map(beyond_doubt, Box.of(inst).entries(beta))))
+        if answer := _by_the_first_argument(at_beta, budget):
+            return replace(answer, caveats=caveats(inst))
     return None
 
 
-def _by_the_first_argument(inst: Instance, budget: Budget) -> tuple[Confirmed, str] | None:
+def _by_the_first_argument(inst: Instance, budget: Budget) -> ProvedAnswer | None:
     b, point = tuple(inst.rhs.tolist()), inst.rhs[None].copy()
     box = Box(inst, tuple(range(inst.m)), b, b) if inst.not_packing else Box.of(inst)
     proof = Proof(box, "auto", limits_of(None, _SOLVER_SECONDS), None, lambda: point)
@@ -54,14 +53,14 @@ def _by_the_first_argument(inst: Instance, budget: Budget) -> tuple[Confirmed, s
             continue
         evidence = f"the oracle has confirmed {what}, which VIPR cannot state"
         if right == INFEASIBLE:
-            return Confirmed("infeasible"), evidence
+            return ProvedAnswer("infeasible", None, None, None, None, evidence)
         x = proof.store.answer(point, True, budget).at(0).x
         if (
             right > UNKNOWN
             and x is not None
             and objective_value_of(inst, inst.n, b, x.tolist()) == right
         ):
-            value = inst.units.value(right)
-            return Confirmed("optimal", value, value, tuple(map(Fraction, x.tolist()))), evidence
+            value, solution = inst.units.value(right), tuple(map(Fraction, x.tolist()))
+            return ProvedAnswer("optimal", value, value, solution, None, evidence)
         break
     return None

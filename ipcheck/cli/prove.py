@@ -1,7 +1,7 @@
 import json
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import ipcheck
 from ipcheck.cli import options as shared
 from ipcheck.cli.console import BAD_INPUT, progress_bar, tell
 from ipcheck.cli.options import option, switch
@@ -34,19 +35,16 @@ def prove(
         float | None, option("SECONDS", "For the search. By default there is no limit.")
     ] = None,
     as_json: Annotated[
-        bool, switch("--json", "Print {status, proved, value, exact, bound, solution}.")
+        bool,
+        switch("--json", "Print one object, with the status, value, bound, solution and evidence."),
     ] = False,
     *,
     reading: ReadOptions,
 ) -> None:
     """Solve a model exactly, and check a certificate of the answer."""
-    from ipcheck.certify.answer import proved_answer
     from ipcheck.cli.rhs_option import rhs_entries
-    from ipcheck.engine.build import limits_of
-    from ipcheck.mip.meter import Meter
     from ipcheck.model.box import Box
 
-    seconds = limits_of(None, time_limit).time_limit
     if len(given := tuple(rhs or ())) > 1:
         raise InputError("`prove` takes one --rhs; name several rows as in wood=9,hours=7")
     if out:
@@ -56,9 +54,10 @@ def prove(
     if saved and saved.k != inst.n:
         raise InputError(f"{file} holds z_{saved.k}, but `prove` is about z; give it the model")
     beta = rhs_entries(given[0], Box.of(inst, is_open=True)) if given else None
-    meter = Meter(seconds=seconds)
-    with progress_bar("Proving", in_lines=True) as progress, _stopping_gently(meter.cancel):
-        answer = proved_answer(inst, beta, meter, Budget(progress=progress))
+    with progress_bar("Proving", in_lines=True) as progress:
+        answer = ipcheck.prove(
+            inst, beta, time_limit=time_limit, progress=progress, _around_search=_stopping_gently
+        )
     if as_json:
         print(json.dumps(_record(inst, answer)))
     else:
@@ -79,7 +78,7 @@ def save_certificate(answer: "ProvedAnswer | None", out: Path) -> None:
 
 
 @contextmanager
-def _stopping_gently(stop: Callable[[], None]) -> Iterator[None]:
+def _stopping_gently(search: Budget) -> Iterator[None]:
     """The first Ctrl-C only ends the search, so that what it found is still checked and shown."""
     is_main = threading.current_thread() is threading.main_thread()
     handlers = {kind: signal.getsignal(kind) for kind in (signal.SIGINT, signal.SIGTERM) if is_main}
@@ -90,7 +89,7 @@ def _stopping_gently(stop: Callable[[], None]) -> Iterator[None]:
 
     def on_signal(*_: object) -> None:
         restore()
-        stop()
+        search.cancel()
         tell("interrupted; checking what was found, unless you interrupt again")
 
     for kind, handler in handlers.items():

@@ -23,7 +23,7 @@ def query(
     ] = None,
     rhs_file: Annotated[Path | None, option("CSV", "Right-hand sides, one a line.")] = None,
     as_json: Annotated[
-        bool, switch("--json", "Print a list of {rhs, value, exact, solution, status, route}.")
+        bool, switch("--json", "Print a list, with an object for each answer.")
     ] = False,
     all_solutions: Annotated[
         bool, switch("--all-solutions", "Give a line or a record for every optimal solution.")

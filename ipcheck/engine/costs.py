@@ -5,6 +5,7 @@ They are in the units of work that a `Budget` counts, each about a microsecond.
 
 from typing import NamedTuple
 
+from ipcheck.mip import Allowance, Trial
 from ipcheck.support.budget import MILLISECOND, SECOND
 
 # ---- What the routes' work costs
@@ -32,15 +33,6 @@ CLASS_VISIT, LOOKUP = 0.01, 0.2
 SEARCH, SEARCH_STEP, SEARCH_STEP_AND_TABLE = 50, 0.3, 0.05
 # A group table is filled if it costs no more than this for each β that it suits.
 WORTH_A_POINT = 20 * MILLISECOND
-
-# One run of HiGHS. Its cuts and heuristics grow with the columns, and show in its iterations.
-SOLVE, SOLVE_NONZERO = 2 * MILLISECOND, 10
-NODE, ITERATION, ITERATION_AND_COLUMN = 20, 20, 1.5
-ITERATIONS_IN_A_NODE = 3
-# That is for dense rows. In a large sparse model an iteration may take no more than this.
-SPARSE_ITERATION = 150
-# The most that is feared of its work before the first node, until one run has shown it.
-SOLVER_ROOT = SECOND
 
 
 # ---- How far a route may go before it gives way to another
@@ -103,52 +95,13 @@ WORKER_BYTES = 5 * 10**8
 # If one solve takes longer, a report leaves out the balances and links, which take a dozen each.
 SLOW_SOLVE = 10 * MILLISECOND
 
-# ---- The work of the branch route
-# The size of an LP is its rows and columns, and a quarter of its nonzeros.
-LP_LOADING, LP_RUN, LP_RUN_AND_SIZE, LP_ITERATION, LP_ITERATION_AND_SIZE = 300, 60, 0.15, 3, 0.02
-TREE_NODE, COMBINATION = 100, 50
-ROW_PASS, ROW_PASS_NONZERO, ROW = 100, 0.03, 3
-CUT_ROUND, CUT_ROUND_NONZERO, CUT, CUT_NONZERO = 1000, 1, 200, 0.3
-EXACT_SOLVE, EXACT_NONZERO, EXACT_ENTRY, EXACT_DENSE_ENTRY, EXACT_DENSE_STEP = 150, 0.15, 2, 2, 0.02
-REDUCTION_STEP = 0.3
-TINY_MODEL, CUT_ROUNDS = 12, 50
-# A search in a reduced lattice takes turns with the main one, which gets so many times its work if
-# it is sure to end. It is tried on models with few variables, and an equality or a wide range.
-FIRST_LATTICE_TURN, MAIN_TURNS, LATTICE_VARIABLES = 30 * MILLISECOND, 5, 64
-# A search is taken up in slices, between which it can pause.
-SLICE, ATTEMPT = 50 * MILLISECOND, 200
-# HiGHS may never end on a few integers with wide ranges, or with weights of more bits than this.
-# There a search comes first, and another if the solver's first budget was not enough.
-BITS_THE_SOLVER_RESOLVES = 30
-FIRST_SEARCH, FIRST_SOLVE, SECOND_SEARCH = 50 * MILLISECOND, SECOND, SECOND
-# Where the search has to finish in any case, only a good solution is wanted of the solver.
-NODES_FOR_A_HINT = 1000
 
-
-class Trial(NamedTuple):
-    """A short search with few cuts or none, which comes before the main one on a small model."""
-
-    most_variables: int
-    cut_rounds: int
-    work: float
-
-
-TRIALS = (Trial(TINY_MODEL, 0, 10 * MILLISECOND),)
-# The questions about pieces are many, and a good solution is mostly known.
-TRIALS_FOR_A_PIECE = (*TRIALS, Trial(100, 6, 100 * MILLISECOND))
-
-
-class Allowance(NamedTuple):
-    """For the search that follows the solver."""
-
-    head_start: float
-    share_of_solver: float
-
+# ---- The exact search that checks an answer of HiGHS
 
 # Together with the trials of other routes, this keeps within three times the solver and half a
 # second.
 PROOF = Allowance(200 * MILLISECOND, 1)
 PROOF_OF_A_PIECE = Allowance(400 * MILLISECOND, 2)
 SECOND_LOOK = Allowance(30 * MILLISECOND, 0)
-# When the solver has failed or been found wrong, the search is the only hope.
-RESCUE = Allowance(10 * SECOND, 10)
+# The questions about pieces are many and a good solution is mostly known, so few cuts are enough.
+TRIAL_FOR_A_PIECE = Trial(100, 6, 100 * MILLISECOND)

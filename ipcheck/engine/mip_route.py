@@ -1,199 +1,193 @@
-"""The routes of last resort, which take one β at a time: the solver, and the proof that follows."""
+"""The MIP fallback: the routes that solve one β at a time with `mip.solve`."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from ipcheck import mip
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Doubt
 from ipcheck.engine.methods import RouteName
 from ipcheck.engine.route import Offer, Question, Route
-from ipcheck.mip.attempt import Attempt
-from ipcheck.mip.highs.mip_solver import OUT_OF_BUDGET, TIME_IS_UP, HighsLimits, SingleSolver
-from ipcheck.mip.meter import Meter
 from ipcheck.model.box import Box
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
-from ipcheck.support.budget import SECOND, Budget
+from ipcheck.support.budget import SECOND, TIME_IS_UP, Budget
 from ipcheck.support.notices import LOGGER
 from ipcheck.support.text import vector_text
 
 _FAILED_RECHECK = "the solver's answer failed the exact recheck"
 _TOO_LARGE = "the answer passes 2^62, so that only `prove` can give it"
-_CORRECTIONS_TOLD = 3
+_ERRORS_TOLD = 3
+_DEFAULTS = mip.Params()
 
 
 class BranchRoute(Route):
-    """An answer is marked as the solver's if its proof was not finished."""
+    """An answer has the route "branch" if the exact search finished, and else "solver"."""
 
     name: ClassVar[RouteName] = "branch"
     is_exact = False
-    _proved = _unproved = _corrected = _turns = 0
+    solves = 0
+    """HiGHS's runs on the model, and the solves of models derived from it."""
+    solver_work = 0.0
+    """The work of those runs on the model itself."""
+    _proved = _unproved = _errors_told = _turns = 0
     _work = 0.0
 
     @cached_property
-    def solver(self) -> SingleSolver:
-        return SingleSolver(self.instance)
-
-    @property
-    def solves(self) -> int:
-        return self.solver.solves
-
-    @property
-    def solver_work(self) -> float:
-        return self.solver.work
+    def _problem(self) -> mip.Problem:
+        return mip.Problem.of(self.instance)
 
     @property
     def rests_on_solver(self) -> bool:
-        """Whether any of its answers does."""
+        """Whether any answer so far is only HiGHS's word."""
         return bool(self._unproved)
 
     def offer(self, question: Question) -> Offer | None:
-        """To say "unknown" is priced at the user's time limit, so that the others try first."""
+        """Giving up is priced at the user's time limit, so that the other routes try first."""
         if not len(question.open):
             return None
-        is_stuck = self._doubtful(question) is not None
-        work = self._work / self._turns if self._turns else self.solver.least_work
-        work = self.limits.time_limit * SECOND if is_stuck else work
-        return Offer(work, costs.SOLVER_TERMS, False, is_stuck, self.solver.overrun)
+        highs, gives_up = self._problem.highs, self._unknown_answer(question) is not None
+        work = self._work / self._turns if self._turns else highs.setup_work
+        work = self.limits.time_limit * SECOND if gives_up else work
+        return Offer(
+            work, costs.SOLVER_TERMS, False, gives_up, 0 if self.solves else highs.root_work
+        )
 
     def answer(self, question: Question, work_limit: float, budget: Budget) -> float:
-        if doubtful := self._doubtful(question):
-            question.settle_next(doubtful)
+        if unknown := self._unknown_answer(question):
+            question.settle_next(unknown)
             return 0
-        meter, before = Meter(seconds=self.limits.time_limit), self.solver.work
-        watch = budget.stage(0, 0)
-        attempt = Attempt(self.instance, question.next_beta, meter, watch, keeps_steps=False)
-        self._work_on(attempt, self.solver, work_limit)
-        answer = self._answer_from(attempt)
+        problem, params = (
+            self._problem.at(question.next_beta),
+            self._params(costs.PROOF, work_limit),
+        )
+        result, own_budget = self._solve(problem, params, budget.stage(0, 0))
+        self.solves += result.statistics.highs_runs
+        self.solver_work += result.statistics.highs_work
+        answer = self._answer_from(result, own_budget.is_late)
         if not answer.doubt:
             question.settle_next(answer)
-            self._count(answer)
-        elif answer.doubt.reason != OUT_OF_BUDGET:
+        elif answer.doubt.reason != mip.NODE_LIMIT:
             question.notes[self.name] = question.open[0], answer
-        self._tell_of_a_correction(attempt)
-        work = costs.ATTEMPT + meter.work + self.solver.work - before
-        self._work, self._turns = self._work + work, self._turns + 1
-        return work
+        self._tell_of_an_error(result)
+        self._work, self._turns = self._work + own_budget.work, self._turns + 1
+        return own_budget.work
 
     def answer_about(
         self,
         other: Instance,
-        known: list[Exact] | None,
-        enough: Exact | float,
+        start: list[Exact] | None,
+        target: Exact | float,
         is_likely: bool,
         budget: Budget,
     ) -> Answer:
-        """At b, for a model that was made from this one, and of which a solution may be `known`.
+        """Solve a model that is derived from this one, at its own b.
 
-        One that gains more than `enough` is given as the answer, though it need not be the best.
-        If it `is_likely` that none beats the known one, a search comes before the solver.
+        A solution whose value is above `target` is given as the answer, though it may not be
+        optimal. If it `is_likely` that the `start` is optimal, a search comes before HiGHS.
         """
-        attempt = self._attempt_on(other, budget)
-        if known:
-            attempt.start_from(known)
-        if not (is_likely and self.name == "branch" and attempt.search(costs.PROOF.head_start)):
-            self._work_on(attempt, SingleSolver(other), math.inf, enough)
-        if attempt.gain is not None and attempt.gain > enough:
-            return Answer(attempt.gain, "solver", np.array(attempt.x, object))
-        if not (answer := self._answer_from(attempt)).doubt:
-            self._count(answer)
-        return answer
+        params = replace(
+            self._params(costs.PROOF_OF_A_PIECE, math.inf),
+            objective_target=None if target == math.inf else exact(target, "the target"),
+            work_before_highs=costs.PROOF.base if is_likely and self.name == "branch" else 0,
+            trials=(*_DEFAULTS.trials, costs.TRIAL_FOR_A_PIECE),
+        )
+        self.solves += 1
+        result, own_budget = self._solve(mip.Problem.of(other), params, budget, start)
+        if result.primal is not None and result.primal > target:
+            return Answer(result.primal, "solver", np.array(result.x, object))
+        return self._answer_from(result, own_budget.is_late)
 
     def good_solution(self, other: Instance, budget: Budget) -> list[Exact] | None:
-        """Of such a model, if the solver soon finds one. It is exactly feasible."""
-        attempt = self._attempt_on(other, budget)
-        highs_limits = HighsLimits(math.inf, lambda: False, nodes=costs.NODES_FOR_A_HINT)
-        attempt.open(SingleSolver(other), highs_limits, share=0)
-        return attempt.x
+        """An exactly feasible solution of a derived model, if HiGHS soon finds one."""
+        self.solves += 1
+        params = mip.Params(stall_search_work=(0, 0), search_work=mip.Allowance(0))
+        return self._solve(mip.Problem.of(other), params, budget)[0].x
 
-    def _attempt_on(self, other: Instance, budget: Budget) -> Attempt:
-        self.solver.solves += 1
-        meter = Meter(seconds=self.limits.time_limit)
-        return Attempt(
-            other, other.rhs, meter, budget, keeps_steps=False, trials=costs.TRIALS_FOR_A_PIECE
+    def _params(self, proof: mip.Allowance, highs_work: float) -> mip.Params:
+        """The method "branch" searches to the end. Otherwise the search only checks HiGHS."""
+        if self.is_forced and self.name == "branch":
+            return mip.Params(highs_work=highs_work)
+        # Where proofs keep failing, each gets less work.
+        success_rate = (1 + self._proved) / (1 + self._proved + self._unproved)
+        proof = costs.SECOND_LOOK if self.is_forced else proof
+        before, after = (success_rate * work for work in _DEFAULTS.stall_search_work)
+        return mip.Params(
+            accepts_highs=True,
+            highs_nodes=math.inf,
+            highs_work=highs_work,
+            trusts_highs_on_wide_ranges=self.is_forced,
+            stall_search_work=(before, after),
+            search_work=proof._replace(base=success_rate * proof.base),
+            rescue_work=_DEFAULTS.rescue_work._replace(cap=max(highs_work, costs.PROOF.base)),
         )
 
-    def _count(self, answer: Answer) -> None:
-        self._unproved += answer.route == "solver"
-        self._proved += answer.route == "branch"
+    def _solve(
+        self,
+        problem: mip.Problem,
+        params: mip.Params,
+        budget: Budget,
+        start: list[Exact] | None = None,
+    ) -> tuple[mip.Result, Budget]:
+        """Solve within the user's time limit. Also returns the budget that stood for that."""
+        own_budget = budget.part(seconds=self.limits.time_limit)
+        result = mip.solve(problem, params, own_budget, start)
+        budget.check()  # a solve that the caller's budget cut short must not pass for unknown
+        return result, own_budget
 
-    def _doubtful(self, question: Question) -> Answer | None:
-        """Its answer at the next β, if that has been tried and is unknown."""
+    def _unknown_answer(self, question: Question) -> Answer | None:
+        """The answer at the next β, if that has been tried and is unknown."""
         position, answer = question.notes.get(self.name, (None, None))
         return answer if position == question.open[0] else None
 
-    def _work_on(
-        self,
-        attempt: Attempt,
-        solver: SingleSolver,
-        work_limit: float,
-        enough: Exact | float = math.inf,
-    ) -> None:
-        def has_enough() -> bool:
-            return attempt.gain is not None and attempt.gain > enough
-
-        highs_limits, before = HighsLimits(math.inf, lambda: False, work_limit), solver.modest_work
-        if self.is_forced and self.name == "branch":
-            attempt.open(solver, highs_limits._replace(nodes=costs.NODES_FOR_A_HINT))
-            if not has_enough():
-                attempt.search(math.inf)
-            return
-        # Where proofs keep failing, each gets less of a head start.
-        hope = (1 + self._proved) / (1 + self._proved + self._unproved)
-        terms = costs.PROOF if attempt.instance is self.instance else costs.PROOF_OF_A_PIECE
-        terms = costs.SECOND_LOOK if self.is_forced else terms
-        attempt.open(solver, highs_limits, hope, trusts_solver=self.is_forced)
-        if has_enough() or (attempt.word and attempt.word.status in (OUT_OF_BUDGET, TIME_IS_UP)):
-            return
-        solving = solver.modest_work - before
-        if attempt.word_stands:
-            attempt.search_within(hope * terms.head_start + terms.share_of_solver * solving)
-        if not attempt.word_stands:
-            rescue = costs.RESCUE.head_start + costs.RESCUE.share_of_solver * solving
-            attempt.search_within(min(rescue, max(work_limit, costs.PROOF.head_start)))
-
-    def _answer_from(self, attempt: Attempt) -> Answer:
-        word, gain, entries = attempt.word, attempt.gain, attempt.x
-        if entries is not None and magnitude(gain or 0, *entries) > MAX_ENTRY:
+    def _answer_from(self, result: mip.Result, is_late: bool) -> Answer:
+        value, entries, highs_stands = result.primal, result.x, result.highs_stands
+        if entries is not None and magnitude(value or 0, *entries) > MAX_ENTRY:
             return Answer(UNKNOWN, "solver", doubt=Doubt(_TOO_LARGE))
-        kind = object if attempt.instance.is_mixed else np.int64
+        kind = object if result.problem.instance.is_mixed else np.int64
         x = None if entries is None else np.array(entries, kind)
-        if attempt.outcome or attempt.word_stands:
-            is_solvers = not attempt.outcome or (self.name == "solver" and attempt.word_stands)
-            route: RouteName = "solver" if is_solvers else "branch"
-            if attempt.outcome and attempt.outcome.status == "unbounded":
-                return Answer(UNBOUNDED, route, x)
-            return Answer(INFEASIBLE if gain is None else gain, route, x)
-        assert word
-        reason = attempt.correction or word.status
-        if reason == OUT_OF_BUDGET and self.is_forced:
-            reason = TIME_IS_UP  # the solver was asked only for a hint, and the search went on
-        is_doubted = attempt.correction or reason in ("optimal", "unbounded")
-        if reason in ("optimal", "unbounded"):
-            reason = TIME_IS_UP if attempt.meter.is_late else _FAILED_RECHECK
-        bound = None if is_doubted or word.bound is None else self._rounded(word.bound)
-        return Answer(UNKNOWN, "solver", doubt=Doubt(reason, gain, x, bound))
+        if not (result.is_solved or highs_stands):
+            reason, bound = self._why_unknown(result, is_late)
+            return Answer(UNKNOWN, "solver", doubt=Doubt(reason, value, x, bound))
+        is_proved = result.is_solved and not (self.name == "solver" and highs_stands)
+        self._proved, self._unproved = self._proved + is_proved, self._unproved + (not is_proved)
+        route: RouteName = "branch" if is_proved else "solver"
+        if result.status == "unbounded":
+            return Answer(UNBOUNDED, route, x)
+        return Answer(INFEASIBLE if value is None else value, route, x)
 
-    def _rounded(self, bound: float) -> Exact:
-        """Whole gains allow it to be rounded down, once its own noise is allowed for."""
+    def _why_unknown(self, result: mip.Result, is_late: bool) -> tuple[str, Exact | None]:
+        """The reason, and HiGHS's dual bound if nothing casts doubt on it."""
+        highs = result.highs
+        assert highs
+        if error := result.highs_error:
+            return error, None
+        if highs.status in ("optimal", "unbounded"):
+            return TIME_IS_UP if is_late else _FAILED_RECHECK, None
+        # A forced route goes on searching after HiGHS's node limit, until the time is up.
+        reason = TIME_IS_UP if highs.status == mip.NODE_LIMIT and self.is_forced else highs.status
+        if highs.bound is None:
+            return reason, None
         if self.instance.is_mixed:
-            return exact(bound, "the solver's bound")
-        return math.floor(bound + 1e-3 + abs(bound) * 1e-14)
+            return reason, exact(highs.bound, "the solver's bound")
+        # Integer values allow it to be rounded down, once its own noise is allowed for.
+        return reason, math.floor(highs.bound + 1e-3 + abs(highs.bound) * 1e-14)
 
-    def _tell_of_a_correction(self, attempt: Attempt) -> None:
-        if attempt.outcome and self._corrected < _CORRECTIONS_TOLD and (text := attempt.correction):
-            self._corrected += 1
-            inst, beta = self.instance, "b"
-            if attempt.beta.tolist() != inst.rhs.tolist():
-                beta = f"β = {vector_text(Box.of(inst).texts(attempt.beta)):.200}"
-            LOGGER.warning("at %s, %s; the answer given is exact", beta, text)
+    def _tell_of_an_error(self, result: mip.Result) -> None:
+        if result.is_solved and self._errors_told < _ERRORS_TOLD and (error := result.highs_error):
+            self._errors_told += 1
+            inst, rhs, beta = self.instance, result.problem.rhs, "b"
+            if rhs.tolist() != inst.rhs.tolist():
+                beta = f"β = {vector_text(Box.of(inst).texts(rhs)):.200}"
+            LOGGER.warning("at %s, %s; the answer given is exact", beta, error)
 
 
 class SolverRoute(BranchRoute):
-    """For the method "solver". The search is only a brief second look, to catch a wrong answer."""
+    """The method "solver". Its search is only a brief second look, to catch a wrong answer."""
 
     name = "solver"

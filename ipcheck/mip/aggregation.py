@@ -1,127 +1,133 @@
-"""The exact core: a sum of rows, set against the most that the bounds let it reach.
+"""The exact core: an aggregated row, compared with its greatest activity in the current domain.
 
-Any multipliers give a true inequality, so long as only equalities have negative ones. Whatever
-their rounding leaves on a variable is taken up by its bound (Neumaier and Shcherbina, "Safe bounds
-in linear and mixed-integer linear programming"). Bad ones only give a sum that shows nothing.
+This is a dual proof. Any multipliers give a valid inequality, so long as only equalities have
+negative ones. Whatever coefficient their rounding leaves on a variable is absorbed by its bound
+(Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming"). Poor
+multipliers therefore only give an aggregation that proves nothing.
 """
 
 import numpy as np
 
-from ipcheck.mip.proof.log import ImpliedBounds, Sum
-from ipcheck.mip.rows import ABSURD, Row
-from ipcheck.mip.subproblem import Fact, Subproblem
+from ipcheck.mip.proof.log import ImpliedBounds, LinearCombination
+from ipcheck.mip.rows import CONTRADICTION, Row
+from ipcheck.mip.subproblem import DualBound, Subproblem
 from ipcheck.model.rationals import Rational, ceil, floor, ratio
 from ipcheck.support.arrays import Array
 
-# A new bound on a continuous variable is rounded outwards to a multiple of one over this, which
-# leaves short decimals and simple fractions as they are.
-_FINEST = 720720 * 1000
+# A new bound on a continuous variable is rounded outwards to a fraction with this denominator,
+# which leaves short decimals and simple fractions as they are.
+_MAX_DENOMINATOR = 720720 * 1000
 
 
-class Combination:
-    """Of the rows `which`, in rising order, with whole multipliers that are not 0."""
+class Aggregation:
+    """Σ multiplier · row, for ascending `row_ids` and nonzero integer multipliers."""
 
-    def __init__(self, sub: Subproblem, which: Array, multipliers: Array) -> None:
-        self._sub, self._which, self._multipliers = sub, which, multipliers
-        self._rows, bounds = sub.rows, sub.bounds
-        self.columns, self.weights, self._limit = sub.rows.sparse_sum(which, multipliers)
-        self._places = bounds.best_places(self.columns, self.weights)
-        self._endless = np.flatnonzero(bounds.steps[self._places] < 0)
-        self._room = bounds.total(self._places, self.weights) - self._limit
-        """By how much it can pass its limit, leaving aside the terms that have no end."""
-        self._objective_times = int(multipliers[0]) if len(which) and not which[0] else 0
-        assert ((multipliers > 0) | sub.rows.is_equality[which]).all()
+    def __init__(self, sub: Subproblem, row_ids: Array, multipliers: Array) -> None:
+        self._sub, self._row_ids, self._multipliers = sub, row_ids, multipliers
+        self._rows, domain = sub.rows, sub.domain
+        self.columns, self.coefficients, self._rhs = sub.rows.sparse_sum(row_ids, multipliers)
+        self._indices = domain.maximising_indices(self.columns, self.coefficients)
+        self._infinite = np.flatnonzero(domain.steps[self._indices] < 0)
+        """The positions of the terms that have no upper limit."""
+        self._slack = domain.activity(self._indices, self.coefficients) - self._rhs
+        """The greatest activity of the other terms, less the rhs."""
+        self._cutoff_multiplier = int(multipliers[0]) if len(row_ids) and not row_ids[0] else 0
+        assert ((multipliers > 0) | sub.rows.is_equality[row_ids]).all()
 
-    def closing_fact(self) -> Fact | None:
-        """If this shows that the node has no solution, or none better than the incumbent."""
-        sub = self._sub
-        if len(self._endless) or (self._objective_times and sub.to_beat is None):
+    def pruning_bound(self) -> DualBound | None:
+        """The bound that prunes the node, if this shows that nothing in it beats the incumbent."""
+        sub, uses_cutoff = self._sub, bool(self._cutoff_multiplier)
+        if len(self._infinite) or (uses_cutoff and sub.incumbent_value is None):
             return None
-        if self._room < 0:
-            return self._refutation()
-        is_tie = self._room == 0 and self._objective_times and not sub.problem.has_whole_values
-        return self.bounding_fact() if is_tie else None
+        if self._slack < 0:
+            return self._farkas_proof()
+        # Unless the objective is integral, its cutoff still admits the incumbent's own value.
+        is_tie = self._slack == 0 and uses_cutoff and not sub.form.has_integral_values
+        return self.dual_bound() if is_tie else None
 
-    def bounding_fact(self) -> Fact | None:
-        """Whatever bound on the gain it gives."""
-        sub, times = self._sub, self._objective_times
-        if len(self._endless) or not times:
+    def dual_bound(self) -> DualBound | None:
+        """The bound that this gives on the objective, whether or not that prunes the node."""
+        sub, scale = self._sub, self._cutoff_multiplier
+        if len(self._infinite) or not scale:
             return None
-        bound = ratio(ratio(self._room, times) + self._rows.limits[0] + sub.fixed_gain)
-        premises, multipliers = self._terms(sub.bounds.steps[self._places])
-        premises[0] = sub.fixed_gain_step
+        value = ratio(ratio(self._slack, scale) + self._rows.rhs[0] + sub.objective_offset)
+        premises, multipliers = self._with_bounds(sub.domain.steps[self._indices])
+        # The cutoff is no premise here. Its place goes to the removed variables, if there are any.
+        premises[0] = sub.offset_step
         first = int(premises[0] < 0)
-        fact = sub.gain_bound(bound, times, premises[first:], multipliers[first:])
-        return fact._replace(mask=sub.bounds.mask_of(self._places))
+        bound = sub.objective_bound(value, scale, premises[first:], multipliers[first:])
+        return bound._replace(mask=sub.domain.mask_of(self._indices))
 
-    def _refutation(self) -> Fact:
-        """What it has to spare is spent on doing without the deepest branches."""
-        bounds, places, spare, mask = self._sub.bounds, self._places, -self._room, 0
-        steps, depths = bounds.steps[places], bounds.depths[places]
+    def _farkas_proof(self) -> DualBound:
+        """Log the contradiction, depending on as few branchings as its violation allows.
+
+        Local bounds are relaxed to the global ones, deepest first, while the row stays violated.
+        """
+        domain, indices, violation, mask = self._sub.domain, self._indices, -self._slack, 0
+        steps, depths = domain.steps[indices], domain.depths[indices]
         local = depths.nonzero()[0]
         local = local[np.argsort(-depths[local], kind="stable")]
-        for i, place, weight in zip(
-            local.tolist(), places[local].tolist(), self.weights[local].tolist(), strict=True
+        for i, index, coefficient in zip(
+            local.tolist(), indices[local].tolist(), self.coefficients[local].tolist(), strict=True
         ):
-            if mask | bounds.masks[place] == mask:
+            if mask | domain.masks[index] == mask:
                 continue
-            cost = weight * (bounds.root_ends[place] - bounds.ends[place])
-            if cost < spare and bounds.root_steps[place] >= 0:
-                spare, steps[i] = spare - cost, bounds.root_steps[place]
+            cost = coefficient * (domain.root_values[index] - domain.values[index])
+            if cost < violation and domain.root_steps[index] >= 0:
+                violation, steps[i] = violation - cost, domain.root_steps[index]
             else:
-                mask |= bounds.masks[place]
-        return Fact(self._sub.log.add(Sum(ABSURD, *self._terms(steps))), None, mask)
+                mask |= domain.masks[index]
+        step = self._sub.log.add(LinearCombination(CONTRADICTION, *self._with_bounds(steps)))
+        return DualBound(step, None, mask)
 
-    def _terms(self, bound_steps: Array) -> tuple[Array, Array]:
-        premises = self._rows.premises(self._which, self._multipliers), bound_steps
-        return np.concatenate(premises), abs(np.concatenate([self._multipliers, self.weights]))
+    def _with_bounds(self, bound_steps: Array) -> tuple[Array, Array]:
+        """The premises and multipliers of the rows, and of the bounds that cancel every term."""
+        premises = self._rows.premises(self._row_ids, self._multipliers), bound_steps
+        return np.concatenate(premises), abs(np.concatenate([self._multipliers, self.coefficients]))
 
-    def tighten(self, is_wanted: Array) -> int:
-        """Take the bounds that it implies on those variables, where they are new. Returns how many.
+    def propagate(self, is_wanted: Array) -> int:
+        """Tighten the marked variables' bounds to what this row implies, and return how many.
 
-        None passes the variable's other bound: `closing_fact` is for that.
+        It does nothing for a violated row, which `pruning_bound` handles.
         """
-        sub, bounds, n = self._sub, self._sub.bounds, self._sub.n
-        if len(self._endless) > 1 or (self._room < 0 and not len(self._endless)):
+        sub, domain, n = self._sub, self._sub.domain, self._sub.n
+        if len(self._infinite) > 1 or (self._slack < 0 and not len(self._infinite)):
             return 0
-        wanted = self._endless if len(self._endless) else np.arange(len(self.columns))
+        # With one unlimited term, only that term's variable can get a bound.
+        wanted = self._infinite if len(self._infinite) else np.arange(len(self.columns))
         wanted = wanted[is_wanted[self.columns[wanted]]]
-        found = []
-        for i, j, weight in zip(
-            wanted.tolist(),
-            self.columns[wanted].tolist(),
-            self.weights[wanted].tolist(),
-            strict=True,
-        ):
-            place, other = (j, n + j) if weight > 0 else (n + j, j)
-            end = _outwards(bounds.ends[other], self._room, weight, sub.is_integer[j])
-            if bounds.steps[place] < 0 or (end - bounds.ends[place]) * weight > 0:
-                found.append((i, place, end))
-        if found:
-            positions, places, ends = zip(*found, strict=True)
-            step, mask = self._logged(np.array(positions), list(ends)), bounds.mask_of(self._places)
-            for i, (place, end) in enumerate(zip(places, ends, strict=True)):
-                bounds.tighten(place, end, step + i, mask)
-        return len(found)
+        terms = wanted.tolist(), self.columns[wanted].tolist(), self.coefficients[wanted].tolist()
+        changes = []
+        for i, j, coefficient in zip(*terms, strict=True):
+            index, other = (j, n + j) if coefficient > 0 else (n + j, j)
+            new = _implied_bound(domain.values[other], self._slack, coefficient, sub.is_integer[j])
+            if domain.steps[index] < 0 or (new - domain.values[index]) * coefficient > 0:
+                changes.append((i, index, new))
+        if changes:
+            positions, indices, values = zip(*changes, strict=True)
+            first_step = self._log_bounds(np.array(positions), list(values))
+            mask = domain.mask_of(self._indices)
+            for i, (index, value) in enumerate(zip(indices, values, strict=True)):
+                domain.tighten(index, value, first_step + i, mask)
+        return len(changes)
 
-    def _logged(self, positions: Array, ends: list[Rational]) -> int:
-        sub, places = self._sub, self._places
-        claim = sub.as_claim(Row(self.columns, self.weights, self._limit))
-        premises = self._rows.premises(self._which, self._multipliers)
-        total = Sum(claim, premises, abs(self._multipliers))
-        steps, best = sub.bounds.steps[places], sub.bounds.ends[places]
+    def _log_bounds(self, positions: Array, values: list[Rational]) -> int:
+        sub, indices = self._sub, self._indices
+        claim = sub.as_claim(Row(self.columns, self.coefficients, self._rhs))
+        premises = self._rows.premises(self._row_ids, self._multipliers)
+        row = LinearCombination(claim, premises, abs(self._multipliers))
+        bounds = sub.domain.steps[indices], sub.domain.values[indices]
         is_integer = sub.is_integer[self.columns[positions]]
-        return sub.log.add(
-            ImpliedBounds(total, steps, best, positions, ends, is_integer), len(ends)
-        )
+        return sub.log.add(ImpliedBounds(row, *bounds, positions, values, is_integer), len(values))
 
 
-def _outwards(best: Rational, room: Rational, weight: int, is_integer: bool) -> Rational:
-    """How far a variable can be from its `best` end, before it has used up the `room`."""
+def _implied_bound(best: Rational, slack: Rational, coefficient: int, is_integer: bool) -> Rational:
+    """How far a variable can move from its `best` bound before it has used up the row's `slack`."""
     if is_integer:
-        steps = floor(room) // abs(weight)
-        return best - steps if weight > 0 else best + steps
-    end = best - ratio(room, weight)
-    if end.denominator > _FINEST:
-        return ratio((floor if weight > 0 else ceil)(end * _FINEST), _FINEST)
-    return ratio(end)
+        distance = floor(slack) // abs(coefficient)
+        return best - distance if coefficient > 0 else best + distance
+    bound = best - ratio(slack, coefficient)
+    if bound.denominator > _MAX_DENOMINATOR:
+        outwards = floor if coefficient > 0 else ceil
+        return ratio(outwards(bound * _MAX_DENOMINATOR), _MAX_DENOMINATOR)
+    return ratio(bound)

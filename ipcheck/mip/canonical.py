@@ -1,4 +1,4 @@
-"""A model at one right-hand side as the search takes it, and the best solution known."""
+"""A problem in the form that the search works on, and its incumbent."""
 
 import math
 from collections.abc import Callable
@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ipcheck.engine import costs
 from ipcheck.mip.rows import Row, Rows
+from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.rationals import (
     Rational,
+    as_fraction,
     clear_denominators,
     from_exact,
     objects,
@@ -22,96 +23,98 @@ from ipcheck.support.arrays import Array
 
 
 class Unbounded(Exception):
-    """The LP gains without end along this ray."""
+    """The LP relaxation is unbounded along this ray."""
 
     def __init__(self, ray: Array) -> None:
         self.ray = ray
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Maximise gains·x.
+class CanonicalForm:
+    """Maximise objective·x subject to rows that are ≥ or =, with integer coefficients throughout.
 
-    A bound's *place* is j for the lower one of variable j, and n + j for the upper. In a proof the
-    first 2n steps stand for the model's bounds, by place, the next m for its rows, and m more for
-    the reverse of those that are equalities.
+    The *bound index* of variable j's lower bound is j, and that of its upper bound is n + j. A
+    proof's first 2n steps stand for those bounds, the next m for the rows, and m more for the
+    negations of the rows that are equalities.
     """
 
     rows: Rows
-    ends: list[Rational | None]
-    """The bounds, by place."""
-    bound_steps: Array
+    bounds: list[Rational | None]
+    """The variables' bounds by bound index, with None for an infinite one."""
     is_integer: Array
-    gains: Array
-    """Whole numbers with no common factor."""
-    unit: Rational = 1
-    """What one of those is in the gains of the `Instance`."""
-    restored: Callable[[Array], Array] = np.copy
-    """From a solution to one of the model, if this has other variables."""
+    objective: Array
+    """The objective coefficients, which have no common factor."""
+    objective_scale: Rational = 1
+    """The factor that takes `objective` back to that of the `Instance`."""
+    postsolve: Callable[[Array], Array] = np.copy
+    """Maps a solution to the model's variables, after a lattice reformulation has changed them."""
 
     @classmethod
-    def of(cls, inst: Instance, beta: Array) -> "Problem":
+    def of(cls, inst: Instance, rhs: Array) -> "CanonicalForm":
         matrix, n, rows = inst.matrix, inst.n, []
-        for i, (relation, limit) in enumerate(zip(inst.relations, beta.tolist(), strict=True)):
+        for i, (relation, own_rhs) in enumerate(zip(inst.relations, rhs.tolist(), strict=True)):
             part, sign = slice(*matrix.starts[i : i + 2]), -1 if relation == "<=" else 1
-            terms, step = (matrix.columns[part], sign * matrix.coefficients[part]), 2 * n + i
-            rows.append(
-                Row(
-                    *terms, sign * from_exact(limit), step, step + inst.m if relation == "=" else -1
-                )
-            )
-        ends = [end and from_exact(end) for end in (*inst.lower, *upper_bounds(inst))]
-        gains, denominator = clear_denominators(inst.objective.tolist())
-        common = math.gcd(*gains.tolist()) or 1
-        objective = gains // common, ratio(common, denominator)
-        return cls(Rows(rows, n), ends, np.arange(2 * n), np.array(inst.integer), *objective)
+            terms = matrix.columns[part], sign * matrix.coefficients[part]
+            step = 2 * n + i
+            negated_step = step + inst.m if relation == "=" else -1
+            rows.append(Row(*terms, sign * from_exact(own_rhs), step, negated_step))
+        bounds = [bound and from_exact(bound) for bound in (*inst.lower, *upper_bounds(inst))]
+        objective, denominator = clear_denominators(inst.objective.tolist())
+        common = math.gcd(*objective.tolist()) or 1
+        scale = ratio(common, denominator)
+        return cls(Rows(rows, n), bounds, np.array(inst.integer), objective // common, scale)
 
     @property
     def n(self) -> int:
         return self.rows.n
 
     @cached_property
-    def has_whole_values(self) -> bool:
-        return bool(self.is_integer[self.gains != 0].all())
+    def has_integral_values(self) -> bool:
+        """Whether every solution's objective value is an integer."""
+        return bool(self.is_integer[self.objective != 0].all())
 
-    @cached_property
-    def has_wide_integers(self) -> bool:
-        ends: Any = zip(self.ends[: self.n], self.ends[self.n :], self.is_integer, strict=True)
-        ranges = ((low, high) for low, high, is_integer in ends if is_integer)
-        return any(None in (low, high) or high - low > costs.NARROW_RANGE for low, high in ranges)
+    def has_integer_range_over(self, width: int) -> bool:
+        n = self.n
+        variables: Any = zip(self.bounds[:n], self.bounds[n:], self.is_integer, strict=True)
+        ranges = ((lower, upper) for lower, upper, is_integer in variables if is_integer)
+        return any(None in (lower, upper) or upper - lower > width for lower, upper in ranges)
 
-    @property
-    def suits_a_lattice(self) -> bool:
-        is_small = self.n <= costs.LATTICE_VARIABLES and self.is_integer.any()
-        return bool(is_small and (self.has_wide_integers or self.rows.is_equality.any()))
+    def objective_row(self, rhs: Rational = 0) -> Row:
+        """The row objective·x ≥ rhs."""
+        columns = np.flatnonzero(self.objective)
+        return Row(columns, self.objective[columns], rhs)
 
-    def without_objective(self) -> "Problem":
-        return replace(self, gains=np.zeros(self.n, np.int64))
+    def without_objective(self) -> "CanonicalForm":
+        return replace(self, objective=np.zeros(self.n, np.int64))
 
-    def gain(self, x: Array) -> Rational:
-        return ratio(self.gains.astype(object) @ x)
+    def value_of(self, x: Array) -> Rational:
+        return ratio(self.objective.astype(object) @ x)
 
-    def allows(self, x: Array) -> bool:
-        ends = zip(self.ends[: self.n], x, self.ends[self.n :], strict=True)
+    def unscaled(self, value: Rational) -> Exact:
+        """An objective value in the units of the `Instance`."""
+        return exact(as_fraction(value * self.objective_scale), "an objective value")
+
+    def is_feasible(self, x: Array) -> bool:
+        ranges = zip(self.bounds[: self.n], x, self.bounds[self.n :], strict=True)
         return (
-            all((low is None or low <= v) and (high is None or v <= high) for low, v, high in ends)
+            all((low is None or low <= v) and (up is None or v <= up) for low, v, up in ranges)
             and all(entry.denominator == 1 for entry in x[self.is_integer])
-            and self.rows.hold_at(x)
+            and self.rows.are_satisfied_by(x)
         )
 
 
 class Incumbent:
-    """The best solution known, which all searches of one problem share."""
+    """The best solution known, which all trees of one problem share."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, form: CanonicalForm) -> None:
+        self._form = form
         self.x: Array | None = None
-        self.gain: Rational | None = None
+        self.value: Rational | None = None
 
     def offer(self, x: Array) -> bool:
-        """Keep it if it is feasible and better. Returns whether it is."""
-        gain = self._problem.gain(x)
-        is_better = (self.gain is None or gain > self.gain) and self._problem.allows(x)
+        """Take x if it is exactly feasible and better, and return whether it was taken."""
+        value = self._form.value_of(x)
+        is_better = (self.value is None or value > self.value) and self._form.is_feasible(x)
         if is_better:
-            self.x, self.gain = objects(map(ratio, x)), gain
+            self.x, self.value = objects(map(ratio, x)), value
         return is_better

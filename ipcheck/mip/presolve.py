@@ -1,134 +1,153 @@
-"""What single rows imply at the root: tighter bounds, smaller weights, and rows that can go."""
+"""Presolve by single rows: bound propagation, coefficient tightening and redundant rows.
+
+Floats pick the rows that are worth a look, and each reduction is then derived exactly. Dual
+reductions are left out, since a certificate cannot state them.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine import costs
-from ipcheck.mip.aggregation import Combination
-from ipcheck.mip.meter import Meter
-from ipcheck.mip.rows import ABSURD, Row
-from ipcheck.mip.separators.mir import RoundedSum, rounding_cut
-from ipcheck.mip.subproblem import Fact, Subproblem
+from ipcheck.mip import costs
+from ipcheck.mip.aggregation import Aggregation
+from ipcheck.mip.rows import CONTRADICTION, Row
+from ipcheck.mip.separators.mir import MirBase, mir_cut
+from ipcheck.mip.subproblem import DualBound, Subproblem
 from ipcheck.model.rationals import ceil
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget
 
-_ROUNDS = 20
-# A bound is worth a step if it takes this share off its variable's range, and is not vast.
-_WORTHWHILE, _VAST = 0.05, 1e18
+_PRESOLVE_ROUNDS, _PROPAGATION_ROUNDS = 2, 20
+# A bound is worth a proof step if it takes this share off its variable's range, and is not huge.
+_MIN_IMPROVEMENT, _HUGE = 0.05, 1e18
 
 
-class _Reach(NamedTuple):
-    """In floats, for each row times a sign."""
+def presolve(sub: Subproblem, budget: Budget) -> DualBound | None:
+    """Reduce the root in place. Returns the bound that prunes it, if it finds one."""
+    for _ in range(_PRESOLVE_ROUNDS):
+        if bound := _propagate(sub, budget):
+            return bound
+        if sub.domain.is_fixed().any():
+            sub.remove_fixed_variables()
+        _tighten_rows(sub, budget)
+    return None
 
-    room: Array
-    """By how much it can pass its limit, leaving aside the terms that have no end."""
-    endless: Array
-    """How many those are."""
+
+class _ActivityBounds(NamedTuple):
+    """The greatest activity of each row, or of each row negated, in floating point."""
+
+    slack: Array
+    """For each row, the greatest activity of its finite terms, less its rhs."""
+    infinite_count: Array
+    """For each row, how many terms have no upper limit."""
     is_infinite: Array
-    """For each nonzero."""
+    """For each nonzero, whether it is such a term."""
 
 
-def _reach(sub: Subproblem, sign: int) -> _Reach:
+def _activity_bounds(sub: Subproblem, sign: int) -> _ActivityBounds:
     rows = sub.rows
-    ends = sub.bounds.floats[sub.bounds.best_places(rows.columns, sign * rows.floats)]
-    is_infinite = np.isinf(ends)
-    most = np.bincount(rows.row_of_each, rows.floats * np.where(is_infinite, 0, ends), rows.m)
-    return _Reach(sign * (most - rows.float_limits), rows.count(is_infinite), is_infinite)
+    bounds = sub.domain.floats[sub.domain.maximising_indices(rows.columns, sign * rows.floats)]
+    is_infinite = np.isinf(bounds)
+    activity = np.bincount(rows.row_of_each, rows.floats * np.where(is_infinite, 0, bounds), rows.m)
+    return _ActivityBounds(sign * (activity - rows.float_rhs), rows.count(is_infinite), is_infinite)
 
 
-def tighten_bounds(sub: Subproblem, meter: Meter) -> Fact | None:
-    """Floats pick the rows, whose bounds are then worked out exactly. This may close the root."""
-    for _ in range(_ROUNDS):
-        count = 0
-        for sign in (1, -1):
-            meter.spend(costs.ROW_PASS + costs.ROW_PASS_NONZERO * len(sub.rows.columns))
-            which, is_wanted = _promising(sub, sign)
-            for i in which.tolist():
-                meter.spend(costs.COMBINATION + costs.EXACT_NONZERO * sub.rows.lengths[i])
-                row = Combination(sub, np.array([i]), np.array([sign]))
-                if fact := row.closing_fact():
-                    return fact
-                count += row.tighten(is_wanted)
-        if fact := _crossed_bounds(sub):
-            return fact
-        if not count:
+def _propagate(sub: Subproblem, budget: Budget) -> DualBound | None:
+    for _ in range(_PROPAGATION_ROUNDS):
+        changes = 0
+        for sign in (1, -1):  # an equality also holds negated
+            budget.spend(costs.ROW_PASS + costs.ROW_PASS_NONZERO * len(sub.rows.columns))
+            row_ids, is_wanted = _propagation_candidates(sub, sign)
+            for i in row_ids.tolist():
+                budget.spend(costs.AGGREGATION + costs.EXACT_NONZERO * sub.rows.lengths[i])
+                row = Aggregation(sub, np.array([i]), np.array([sign]))
+                if bound := row.pruning_bound():
+                    return bound
+                changes += row.propagate(is_wanted)
+        if bound := _crossed_bounds(sub):
+            return bound
+        if not changes:
             break
     return None
 
 
 @np.errstate(all="ignore")
-def _promising(sub: Subproblem, sign: int) -> tuple[Array, Array]:
-    """Rows that may be broken or give a bound, and for each variable whether it may get one."""
-    rows, floats, n = sub.rows, sub.bounds.floats, sub.n
-    room, endless, is_infinite = _reach(sub, sign)
-    is_usable = rows.is_equality if sign < 0 else rows.steps >= 0
-    row_of, columns, weights = rows.row_of_each, rows.columns, sign * rows.floats
-    best = floats[sub.bounds.best_places(columns, weights)]
-    worst = floats[sub.bounds.best_places(columns, -weights)]
-    end = np.where(is_infinite, 0, best) - room[row_of] / weights
+def _propagation_candidates(sub: Subproblem, sign: int) -> tuple[Array, Array]:
+    """The rows that look violated or seem to imply a bound, and the variables that get one."""
+    rows, floats, n = sub.rows, sub.domain.floats, sub.n
+    slack, infinite_count, is_infinite = _activity_bounds(sub, sign)
+    is_valid = rows.is_equality if sign < 0 else rows.steps >= 0
+    # From here on, each array has an entry for each nonzero.
+    row_of, columns, coefficients = rows.row_of_each, rows.columns, sign * rows.floats
+    best = floats[sub.domain.maximising_indices(columns, coefficients)]
+    old = floats[sub.domain.maximising_indices(columns, -coefficients)]
+    new = np.where(is_infinite, 0, best) - slack[row_of] / coefficients
     ranges = (floats[n:] - floats[:n])[columns]
-    least = np.where(ranges < math.inf, _WORTHWHILE * ranges, abs(worst) / 2) + 1e-9
-    least = np.where(sub.is_integer[columns], np.clip(least - 1, 1e-9, _VAST), least)
-    gains = np.isinf(worst) | ((end - worst) * np.sign(weights) > least)
-    gains &= (
-        (endless[row_of] == is_infinite) & (abs(end) < _VAST) & (ranges > 0) & is_usable[row_of]
-    )
-    is_wanted = np.bincount(columns[gains], minlength=n) > 0
-    is_broken = is_usable & (endless == 0) & (room < 0)
-    return np.flatnonzero((rows.count(gains) > 0) | is_broken), is_wanted
+    least = np.where(ranges < math.inf, _MIN_IMPROVEMENT * ranges, abs(old) / 2) + 1e-9
+    least = np.where(sub.is_integer[columns], np.clip(least - 1, 1e-9, _HUGE), least)
+    improves = np.isinf(old) | ((new - old) * np.sign(coefficients) > least)
+    others_are_finite = infinite_count[row_of] == is_infinite
+    improves &= others_are_finite & (abs(new) < _HUGE) & (ranges > 0) & is_valid[row_of]
+    is_wanted = np.bincount(columns[improves], minlength=n) > 0
+    is_violated = is_valid & (infinite_count == 0) & (slack < 0)
+    return np.flatnonzero((rows.count(improves) > 0) | is_violated), is_wanted
 
 
-def _crossed_bounds(sub: Subproblem) -> Fact | None:
-    bounds, n = sub.bounds, sub.n
-    for j in np.flatnonzero(bounds.floats[:n] >= bounds.floats[n:]).tolist():
-        if bounds.ends[j] > bounds.ends[n + j]:
-            return Fact(
-                sub.derived(ABSURD, bounds.steps[[j, n + j]], np.ones(2, int)).step, None, 0
-            )
+def _crossed_bounds(sub: Subproblem) -> DualBound | None:
+    domain, n = sub.domain, sub.n
+    for j in np.flatnonzero(domain.floats[:n] >= domain.floats[n:]).tolist():
+        if domain.values[j] > domain.values[n + j]:
+            row = sub.derived(CONTRADICTION, domain.steps[[j, n + j]], np.ones(2, int))
+            return DualBound(row.step, None, 0)
     return None
 
 
-def tighten_rows(sub: Subproblem, meter: Meter) -> None:
-    """Divide and round them, cut down weights that are more than enough, and drop idle rows."""
+def _tighten_rows(sub: Subproblem, budget: Budget) -> None:
+    """Tighten coefficients, divide each row by its gcd, and drop the redundant rows."""
     rows = sub.rows
-    meter.spend(costs.ROW_PASS + costs.ROW_PASS_NONZERO * len(rows.columns) + costs.ROW * rows.m)
-    need, endless, _ = _reach(sub, -1)
-    is_large = sub.is_integer[rows.columns] & (abs(rows.floats) > 1.001 * need[rows.row_of_each])
-    may_change = (endless == 0) & ((need < 1e-6) | (rows.count(is_large) > 0)) & ~rows.is_equality
+    budget.spend(costs.ROW_PASS + costs.ROW_PASS_NONZERO * len(rows.columns) + costs.ROW * rows.m)
+    # The slack of the negated row is the most by which the row itself can be violated.
+    violation, infinite_count, _ = _activity_bounds(sub, -1)
+    is_large = abs(rows.floats) > 1.001 * violation[rows.row_of_each]
+    has_large = rows.count(is_large & sub.is_integer[rows.columns]) > 0
+    may_change = (infinite_count == 0) & ((violation < 1e-6) | has_large) & ~rows.is_equality
     kept = rows.listed[:1]
     for i, row in enumerate(rows.listed[1:], 1):
-        tightened = _with_enough(sub, i, meter) if may_change[i] else row
-        if tightened and (len(row.columns) or row.limit):
-            kept += _divided(sub, tightened)
+        tightened = _tighten_coefficients(sub, i, budget) if may_change[i] else row
+        if tightened and (len(row.columns) or row.rhs):
+            kept += _divided_by_gcd(sub, tightened)
     sub.set_rows(kept)
 
 
-def _with_enough(sub: Subproblem, i: int, meter: Meter) -> Row | None:
-    """No integer variable needs more weight than the row can lack. None if it lacks nothing."""
-    row, bounds = sub.rows.listed[i], sub.bounds
-    need = row.limit - bounds.total(bounds.best_places(row.columns, -row.weights), row.weights)
-    if need <= 0:
+def _tighten_coefficients(sub: Subproblem, i: int, budget: Budget) -> Row | None:
+    """Cap the integer variables' coefficients at the row's greatest violation.
+
+    That is the row's MIR cut for a divisor above every coefficient. Returns None if the row is
+    redundant.
+    """
+    row, domain = sub.rows.listed[i], sub.domain
+    minimising = domain.maximising_indices(row.columns, -row.coefficients)
+    if (violation := row.rhs - domain.activity(minimising, row.coefficients)) <= 0:
         return None
-    meter.spend(costs.CUT + costs.CUT_NONZERO * len(row.columns))
+    budget.spend(costs.CUT + costs.CUT_NONZERO * len(row.columns))
     is_at_upper = np.zeros(sub.n, np.bool_)
-    is_at_upper[row.columns] = row.weights < 0
-    divisor = max(int(abs(row.weights).max(initial=0)), ceil(need)) + 1
-    given = RoundedSum(np.array([i]), np.array([1]), divisor, is_at_upper, np.array([False]))
-    cut = rounding_cut(sub, given)
+    is_at_upper[row.columns] = row.coefficients < 0
+    divisor = max(int(abs(row.coefficients).max(initial=0)), ceil(violation)) + 1
+    base = MirBase(np.array([i]), np.array([1]), divisor, is_at_upper, np.array([False]))
+    cut = mir_cut(sub, base)
     return cut._replace(is_cut=row.is_cut) if cut else row
 
 
-def _divided(sub: Subproblem, row: Row) -> list[Row]:
-    """An equality that no integers can meet becomes two rows that contradict each other."""
-    divisor = math.gcd(*row.weights.tolist())
-    if divisor <= 1 and (row.limit.denominator == 1 or not sub.is_integer[row.columns].all()):
+def _divided_by_gcd(sub: Subproblem, row: Row) -> list[Row]:
+    """One row; or for an equality that no integers can meet, two that contradict each other."""
+    divisor = math.gcd(*row.coefficients.tolist())
+    if divisor <= 1 and (row.rhs.denominator == 1 or not sub.is_integer[row.columns].all()):
         return [row]
     divided = sub.divided(row, divisor or 1)
-    if row.reverse_step < 0:
+    if row.negated_step < 0:
         return [divided]
-    reverse = sub.divided(row.turned(), divisor or 1)
-    if reverse.limit != -divided.limit:
-        return [divided, reverse]
-    return [divided._replace(reverse_step=reverse.step)]
+    negated = sub.divided(row.negated(), divisor or 1)
+    if negated.rhs != -divided.rhs:
+        return [divided, negated]
+    return [divided._replace(negated_step=negated.step)]

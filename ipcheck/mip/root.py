@@ -1,74 +1,67 @@
-"""The work at the root, which pays off at every node: tightening, cuts and removing variables."""
+"""The root node: presolve, rounds of cuts, and a restart once many variables are fixed."""
 
 import math
 
 import numpy as np
 
-from ipcheck.mip.lp.relaxation import Relaxation
-from ipcheck.mip.meter import Meter
-from ipcheck.mip.presolve import tighten_bounds, tighten_rows
-from ipcheck.mip.separators.separation_round import new_cuts
-from ipcheck.mip.subproblem import Fact, Subproblem
+from ipcheck.mip.lp.relaxation import NodeLp
+from ipcheck.mip.presolve import presolve
+from ipcheck.mip.separators.selection import separate
+from ipcheck.mip.subproblem import DualBound, Subproblem
+from ipcheck.support.budget import Budget
 
-# Cutting ends when so many rounds together have closed less than this share of the gap.
-_IDLE_ROUNDS, _WORTHWHILE = 3, 0.02
-# With this share of the variables fixed, it is worth starting again without them.
-_MANY_FIXED = 0.1
+# Separation has stalled when so many rounds together have closed less than this share of the gap.
+_STALL_ROUNDS, _MIN_GAP_CLOSED = 3, 0.02
+# With this share of the variables fixed, it is worth restarting without them.
+_RESTART_SHARE = 0.1
 
 
-def strengthened(sub: Subproblem, meter: Meter, cut_rounds: int) -> Relaxation | Fact:
-    """The LP to branch from, unless the root closes."""
+def process_root(sub: Subproblem, budget: Budget, cut_rounds: int) -> NodeLp | DualBound:
+    """Return the strengthened LP to branch from, or the dual bound that prunes the root."""
     while True:
-        if fact := _tightened(sub, meter):
-            return fact
-        lp = Relaxation(sub, meter)
-        if fact := _cut(sub, lp, meter, cut_rounds):
-            return fact
-        if not _has_many_fixed(sub):
+        with sub.statistics.timing("presolve"):
+            if bound := presolve(sub, budget):
+                return bound
+        with sub.statistics.timing("separation"):
+            lp = NodeLp(sub, budget)
+            if bound := _cut_loop(sub, lp, budget, cut_rounds):
+                return bound
+        if not _should_restart(sub):
             return lp
 
 
-def _has_many_fixed(sub: Subproblem) -> bool:
-    return bool(sub.bounds.is_fixed().sum() > _MANY_FIXED * sub.n)
+def _should_restart(sub: Subproblem) -> bool:
+    return bool(sub.domain.is_fixed().sum() > _RESTART_SHARE * sub.n)
 
 
-def _tightened(sub: Subproblem, meter: Meter) -> Fact | None:
-    for _ in range(2):
-        if fact := tighten_bounds(sub, meter):
-            return fact
-        if sub.bounds.is_fixed().any():
-            sub.remove_fixed_variables()
-        tighten_rows(sub, meter)
-    return None
-
-
-def _cut(sub: Subproblem, lp: Relaxation, meter: Meter, rounds: int) -> Fact | None:
-    gains = [lp.solve()]
+def _cut_loop(sub: Subproblem, lp: NodeLp, budget: Budget, rounds: int) -> DualBound | None:
+    values = [lp.solve()]
     for _ in range(rounds):
-        if not lp.cutoff < lp.gain < math.inf:
-            return lp.closed()
-        if lp.fix_by_reduced_costs() and _has_many_fixed(sub):
+        if not lp.cutoff < lp.value < math.inf:
+            return lp.pruning_bound()
+        if lp.fix_by_reduced_costs() and _should_restart(sub):
             return None
-        earlier = gains[-1 - _IDLE_ROUNDS] if len(gains) > _IDLE_ROUNDS else math.inf
-        gap = earlier - lp.cutoff if math.isfinite(lp.cutoff) else gains[0] - lp.gain
-        if earlier - lp.gain < _WORTHWHILE * gap or earlier <= lp.gain:
+        earlier = values[-1 - _STALL_ROUNDS] if len(values) > _STALL_ROUNDS else math.inf
+        gap = earlier - lp.cutoff if math.isfinite(lp.cutoff) else values[0] - lp.value
+        if earlier - lp.value < _MIN_GAP_CLOSED * gap or earlier <= lp.value:
             break
-        if not (cuts := new_cuts(sub, lp.adviser, meter)):
+        if not (cuts := separate(sub, lp.solver, budget)):
             break
+        sub.statistics.cuts += len(cuts)
         sub.set_rows([*sub.rows.listed, *cuts])
-        lp.adviser.add_rows(sub.rows)
-        gains.append(lp.solve())
-        if math.isfinite(lp.gain):
+        lp.solver.add_rows(sub.rows)
+        values.append(lp.solve())
+        if math.isfinite(lp.value):
             _drop_slack_cuts(sub, lp)
     return None
 
 
-def _drop_slack_cuts(sub: Subproblem, lp: Relaxation) -> None:
-    if not (basis := lp.adviser.basis()):
+def _drop_slack_cuts(sub: Subproblem, lp: NodeLp) -> None:
+    if not (basis := lp.solver.basis()):
         return
     is_kept = ~sub.rows.is_cut
-    is_kept[basis.rows] = True
+    is_kept[basis.tight_rows] = True
     if not is_kept.all():
-        lp.adviser.delete_rows(np.flatnonzero(~is_kept))
+        lp.solver.delete_rows(np.flatnonzero(~is_kept))
         sub.set_rows([row for row, stays in zip(sub.rows.listed, is_kept, strict=True) if stays])
         lp.solve()

@@ -1,4 +1,4 @@
-"""Rows with whole weights, their exact sums, and the floats that stand for them."""
+"""Rows with integer coefficients, their exact sums, and their scaled copies in floating point."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -9,92 +9,93 @@ import numpy as np
 from ipcheck.model.rationals import Rational, as_float, objects
 from ipcheck.support.arrays import Array
 
-# In scaling a row, a weight that is smaller than the largest by more bits counts as that small.
+# In scaling a row, no coefficient counts as more than this many bits below the largest.
 _BITS_OF_RANGE = 24
 _NOTHING = np.zeros(0, np.int64)
 
 
 class Row(NamedTuple):
-    """weights·x[columns] ≥ limit, or else equal to it."""
+    """coefficients·x[columns] ≥ rhs. It is an equality if it has a `negated_step`."""
 
     columns: Array
-    weights: Array
-    """No weight is 0. They are 64-bit integers within ±2^62, or else Python's."""
-    limit: Rational
+    coefficients: Array
+    """Nonzero 64-bit integers within ±2^62, or else Python's integers."""
+    rhs: Rational
     step: int = -1
-    """The step of the proof that shows it."""
-    reverse_step: int = -1
-    """For an equality, the step that shows the same with every sign turned."""
-
+    """The proof step that derives it."""
+    negated_step: int = -1
+    """For an equality, the step that derives −coefficients·x ≥ −rhs."""
     is_cut: bool = False
-    """Whether it may be dropped at any time."""
+    """Whether it is a cut, which may be dropped at any time."""
 
-    def turned(self) -> "Row":
-        return Row(self.columns, -self.weights, -self.limit, self.reverse_step, self.step)
+    def negated(self) -> "Row":
+        return Row(self.columns, -self.coefficients, -self.rhs, self.negated_step, self.step)
 
 
-ABSURD = Row(_NOTHING, _NOTHING, 1)
+CONTRADICTION = Row(_NOTHING, _NOTHING, 1)
+"""The row 0 ≥ 1."""
 
 
 class Rows:
-    """Rows stacked for arithmetic on many at once. `which` is always an array of positions."""
+    """Rows in compressed sparse row form, for arithmetic on many at once."""
 
     def __init__(self, listed: Sequence[Row], n: int) -> None:
         self.listed, self.n, self.m = list(listed), n, len(listed)
         self.lengths = np.array([len(row.columns) for row in listed], np.int64)
         self.starts = np.concatenate([[0], self.lengths.cumsum()])
         self.columns = np.concatenate([_NOTHING, *(row.columns for row in listed)])
-        self.weights = np.concatenate([_NOTHING, *(row.weights for row in listed)])
-        self.limits = objects(row.limit for row in listed)
+        self.coefficients = np.concatenate([_NOTHING, *(row.coefficients for row in listed)])
+        self.rhs = objects(row.rhs for row in listed)
         self.steps = np.array([row.step for row in listed], np.int64)
-        self.reverse_steps = np.array([row.reverse_step for row in listed], np.int64)
-        self.is_equality = self.reverse_steps >= 0
+        self.negated_steps = np.array([row.negated_step for row in listed], np.int64)
+        self.is_equality = self.negated_steps >= 0
         self.is_cut = np.array([row.is_cut for row in listed], np.bool_)
 
     @cached_property
     def row_of_each(self) -> Array:
+        """The row of each nonzero."""
         return np.arange(self.m).repeat(self.lengths)
 
-    def entries(self, which: Array) -> Array:
+    def entries(self, row_ids: Array) -> Array:
         """The positions of those rows' nonzeros."""
-        lengths = self.lengths[which]
-        shifts = (self.starts[which] + lengths - lengths.cumsum()).repeat(lengths)
+        lengths = self.lengths[row_ids]
+        shifts = (self.starts[row_ids] + lengths - lengths.cumsum()).repeat(lengths)
         return np.asarray(shifts + np.arange(len(shifts)))
 
-    def weighted_sum(self, which: Array, multipliers: Array) -> tuple[Array, Rational]:
-        """A weight for every variable, and the limit, for whole `multipliers`."""
-        limit = multipliers.astype(object) @ self.limits[which]
-        if multipliers.dtype != object and abs(multipliers) @ self.largest[which] > 2.0**62:
+    def weighted_sum(self, row_ids: Array, multipliers: Array) -> tuple[Array, Rational]:
+        """Σ multiplier · row for integer `multipliers`, as dense coefficients and a rhs."""
+        rhs = multipliers.astype(object) @ self.rhs[row_ids]
+        if multipliers.dtype != object and abs(multipliers) @ self.largest[row_ids] > 2.0**62:
             multipliers = multipliers.astype(object)
-        entries = self.entries(which)
-        terms = self.weights[entries] * multipliers.repeat(self.lengths[which])
-        weights = np.zeros(self.n, terms.dtype)
-        np.add.at(weights, self.columns[entries], terms)
-        return weights, limit
+        entries = self.entries(row_ids)
+        terms = self.coefficients[entries] * multipliers.repeat(self.lengths[row_ids])
+        coefficients = np.zeros(self.n, terms.dtype)
+        np.add.at(coefficients, self.columns[entries], terms)
+        return coefficients, rhs
 
-    def sparse_sum(self, which: Array, multipliers: Array) -> tuple[Array, Array, Rational]:
-        """The same as columns, weights and the limit."""
-        if len(which) == 1 and multipliers[0] in (1, -1):
-            row = self.listed[which[0]]
-            row = row if multipliers[0] == 1 else row.turned()
-            return row.columns, row.weights, row.limit
-        weights, limit = self.weighted_sum(which, multipliers)
-        columns = weights.nonzero()[0]
-        return columns, weights[columns], limit
+    def sparse_sum(self, row_ids: Array, multipliers: Array) -> tuple[Array, Array, Rational]:
+        """Σ multiplier · row as columns, their coefficients and a rhs."""
+        if len(row_ids) == 1 and multipliers[0] in (1, -1):
+            row = self.listed[row_ids[0]]
+            row = row if multipliers[0] == 1 else row.negated()
+            return row.columns, row.coefficients, row.rhs
+        coefficients, rhs = self.weighted_sum(row_ids, multipliers)
+        columns = coefficients.nonzero()[0]
+        return columns, coefficients[columns], rhs
 
-    def premises(self, which: Array, multipliers: Array) -> Array:
-        """The steps that give the same sum with positive multipliers."""
-        return np.where(multipliers > 0, self.steps[which], self.reverse_steps[which])
+    def premises(self, row_ids: Array, multipliers: Array) -> Array:
+        """The proof steps that give the same sum with positive multipliers."""
+        return np.where(multipliers > 0, self.steps[row_ids], self.negated_steps[row_ids])
 
-    def times(self, x: Array) -> Array:
-        """Each row's weights·x, for an array of exact numbers."""
-        entries, uses = np.flatnonzero((x != 0)[self.columns]), np.zeros(self.m, object)
-        terms = self.weights[entries].astype(object) * x[self.columns[entries]]
-        np.add.at(uses, self.row_of_each[entries], terms)
-        return uses
+    def activities(self, x: Array) -> Array:
+        """Each row's coefficients·x, exactly."""
+        entries, activities = np.flatnonzero((x != 0)[self.columns]), np.zeros(self.m, object)
+        terms = self.coefficients[entries].astype(object) * x[self.columns[entries]]
+        np.add.at(activities, self.row_of_each[entries], terms)
+        return activities
 
-    def hold_at(self, x: Array) -> bool:
-        slack = self.times(x) - self.limits
+    def are_satisfied_by(self, x: Array) -> bool:
+        slack = self.activities(x) - self.rhs
         return bool((slack >= 0).all() and not slack[self.is_equality].any())
 
     def count(self, is_marked: Array) -> Array:
@@ -103,36 +104,41 @@ class Rows:
 
     @cached_property
     def _bits(self) -> Array:
-        if self.weights.dtype == object:
-            return np.array([weight.bit_length() for weight in self.weights], np.int64)
-        return np.asarray(np.frexp(self.weights.astype(np.float64))[1], np.int64)
+        if self.coefficients.dtype == object:
+            return np.array(
+                [coefficient.bit_length() for coefficient in self.coefficients], np.int64
+            )
+        return np.asarray(np.frexp(self.coefficients.astype(np.float64))[1], np.int64)
 
     @cached_property
-    def most_bits(self) -> Array:
+    def max_bits(self) -> Array:
+        """For each row, the bit length of its largest coefficient."""
         most = np.ones(self.m, np.int64)
         np.maximum.at(most, self.row_of_each, self._bits)
         return most
 
     @cached_property
     def largest(self) -> Array:
-        """For each row a float above every weight, or else far above 64 bits."""
-        return np.asarray(np.exp2(np.minimum(self.most_bits, 200)))
+        """For each row, a float above every coefficient, or else one far above 64 bits."""
+        return np.asarray(np.exp2(np.minimum(self.max_bits, 200)))
 
     @cached_property
     def exponents(self) -> Array:
-        """In floats each row is divided by 2 to this power, to centre its weights on 1."""
-        least = self.most_bits.copy()
+        """For `floats`, each row is divided by 2 to this power, which centres its coefficients on
+        1.
+        """
+        least = self.max_bits.copy()
         np.minimum.at(least, self.row_of_each, self._bits)
-        least = np.maximum(least, self.most_bits - _BITS_OF_RANGE)
-        return np.asarray((self.most_bits + least) // 2 - 1)
+        least = np.maximum(least, self.max_bits - _BITS_OF_RANGE)
+        return np.asarray((self.max_bits + least) // 2 - 1)
 
     @cached_property
     def floats(self) -> Array:
         exponents = self.exponents[self.row_of_each]
-        if self.weights.dtype == object:
-            return np.array(list(map(as_float, self.weights, exponents.tolist())), np.float64)
-        return np.asarray(self.weights * np.exp2(-exponents))
+        if self.coefficients.dtype == object:
+            return np.array(list(map(as_float, self.coefficients, exponents.tolist())), np.float64)
+        return np.asarray(self.coefficients * np.exp2(-exponents))
 
     @cached_property
-    def float_limits(self) -> Array:
-        return np.array(list(map(as_float, self.limits, self.exponents.tolist())), np.float64)
+    def float_rhs(self) -> Array:
+        return np.array(list(map(as_float, self.rhs, self.exponents.tolist())), np.float64)

@@ -1,147 +1,153 @@
-"""Which searches are tried on a problem, and in what order."""
+"""Which trees are searched, and in what order: a trial, the main tree, and a reduced lattice."""
 
 import math
-from collections.abc import Generator, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias, TypeVar
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
-from ipcheck.engine import costs
-from ipcheck.mip.canonical import Incumbent, Problem, Unbounded
+from ipcheck.mip.canonical import CanonicalForm, Incumbent, Unbounded
 from ipcheck.mip.lattice import reformulated
-from ipcheck.mip.lp.relaxation import Relaxation
-from ipcheck.mip.meter import Meter, Stopped
-from ipcheck.mip.proof.log import StepLog
-from ipcheck.mip.subproblem import Fact, Subproblem
-from ipcheck.mip.tree import Search
+from ipcheck.mip.lp.relaxation import NodeLp
+from ipcheck.mip.params import Params
+from ipcheck.mip.proof.log import ProofLog
+from ipcheck.mip.statistics import Statistics
+from ipcheck.mip.subproblem import DualBound, Subproblem
+from ipcheck.mip.tree import Tree
 from ipcheck.model.rationals import clear_denominators, objects
 from ipcheck.model.status import Status
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget, OutOfBudget
 
-_Result = TypeVar("_Result")
-
-
-@dataclass
-class Outcome:
-    status: Status
-    x: Array | None
-    """The best solution found."""
-    log: StepLog
-    fact: Fact | None = None
-    """What the log shows. If the status is unknown, that is at most a bound."""
-    ray: Array | None = None
-    """If it is unbounded, a whole step that gains and that x can take for ever."""
+_Proved: TypeAlias = tuple[ProofLog, DualBound]
+"""A dual bound at the root, with the log that derives it."""
 
 
-_Course: TypeAlias = Generator[None, None, _Result]
-"""Work that pauses after each slice."""
-
-
-class Prover:
-    """Use it in a thread of our own."""
+class ExactSearch:
+    """The whole exact search on one problem. Call its methods through `in_highs_thread`."""
 
     def __init__(
-        self, problem: Problem, meter: Meter, keeps_steps: bool, trials: Sequence[costs.Trial]
+        self, form: CanonicalForm, params: Params, budget: Budget, statistics: Statistics
     ) -> None:
-        self.problem, self._meter, self._keeps_steps = problem, meter, keeps_steps
-        self._trials, self.incumbent = trials, Incumbent(problem)
-        self._main: Search | None = None
-        self._course: _Course[Outcome] | None = None
+        self._form, self._params, self._budget, self._statistics = form, params, budget, statistics
+        self._main: Tree | None = None
+        self._slices: Iterator[None] | None = None
+        """The search that is under way, as a generator that pauses after each slice."""
+        self.incumbent, self.log = Incumbent(form), self._new_log()
+        self.dual_bound: DualBound | None = None
+        """What `log` derives for the whole problem, once it is finished or its tree is bounded."""
+        self.ray: Array | None = None
+        self.is_finished = False
 
-    def take_hint(self, near: Array, meter: Meter) -> None:
-        """A solver's x: its integers are rounded, and the best rest is worked out exactly."""
-        x = self._completed(objects(map(round, near.tolist())), meter)
-        if x is not None and self.incumbent.offer(x):
-            self._course = None  # a better cutoff changes the root
+    @property
+    def status(self) -> Status:
+        if self.ray is not None:
+            return "unbounded"
+        if self.dual_bound and self.dual_bound.value is None:
+            assert self.incumbent.x is None
+            return "infeasible"
+        is_closed = self.dual_bound and self.dual_bound.value == self.incumbent.value
+        return "optimal" if is_closed else "unknown"
 
-    def _completed(self, x: Array, meter: Meter) -> Array | None:
-        problem, n = self.problem, self.problem.n
-        if problem.is_integer.all():
-            return x
-        ends = problem.ends.copy()
-        for j in np.flatnonzero(problem.is_integer).tolist():
-            ends[j] = ends[n + j] = x[j]
-        lp = Relaxation(Subproblem(replace(problem, ends=ends), StepLog(0, False)), meter)
-        lp.solve()
-        return lp.exact_optimum().x
+    @property
+    def share_done(self) -> float:
+        return self._main.share_done if self._main else 0
 
-    def advance(self, work: float) -> Outcome | None:
-        """Go on for about that long. After Stopped it would start again, with its incumbent."""
-        course, self._course = self._course or self._solving(), None
-        until = self._meter.work + work
+    def complete(self, float_x: Array, budget: Budget) -> None:
+        """Offer HiGHS's solution, with its integers rounded and the rest from an exact LP."""
+        form, x = self._form, objects(map(round, float_x.tolist()))
+        if not form.is_integer.all():
+            bounds = form.bounds.copy()
+            for j in np.flatnonzero(form.is_integer).tolist():
+                bounds[j] = bounds[form.n + j] = x[j]
+            with self._statistics.timing("completion"):
+                lp = NodeLp.of(replace(form, bounds=bounds), budget, self._statistics)
+                lp.solve()
+                if (found := lp.solve_exactly().x) is None:
+                    return
+            x = found
+        if self.incumbent.offer(x):
+            self._slices = None  # a better cutoff changes the root, so the search starts again
+
+    def run_slice(self) -> None:
+        """Search for a while. After OutOfBudget the next call starts again, with the incumbent."""
+        slices, self._slices = self._slices or self._search(), None
         try:
-            while self._meter.work < until:
-                next(course)
-        except StopIteration as end:
-            outcome: Outcome = end.value
-            return outcome
-        self._course = course
-        return None
+            next(slices)
+            self._slices = slices
+        except StopIteration:
+            self.is_finished = True
 
-    def _solving(self) -> _Course[Outcome]:
+    def bound_open_nodes(self, budget: Budget) -> None:
+        """End an unfinished search with whatever `dual_bound` one more LP can prove."""
+        tree = self._main or self._new_tree(self._form, self.incumbent, 0)
+        self.log, self.dual_bound = tree.sub.log, tree.bound_open_nodes(budget)
+
+    def _search(self) -> Iterator[None]:
         try:
-            log, fact = yield from self._settled(self.problem, self.incumbent)
+            self.log, self.dual_bound = yield from self._search_trees(self._form, self.incumbent)
         except Unbounded as unbounded:
+            # With an unbounded LP and rational data, the problem is unbounded if it is feasible.
             if self.incumbent.x is None:
-                flat = self.problem.without_objective()
-                log, fact = yield from self._settled(flat, found := Incumbent(flat))
-                if found.x is not None:
-                    self.incumbent.offer(found.x)
-            if self.incumbent.x is not None:
-                ray = clear_denominators(unbounded.ray)[0]
-                return Outcome("unbounded", self.incumbent.x, self._log(), ray=ray)
-        return self._outcome(log, fact)
+                feasibility = self._form.without_objective()
+                proved = yield from self._search_trees(feasibility, found := Incumbent(feasibility))
+                if found.x is None:
+                    self.log, self.dual_bound = proved
+                    return
+                self.incumbent.offer(found.x)
+            self.ray = clear_denominators(unbounded.ray)[0]
 
-    def so_far(self, meter: Meter | None) -> Outcome:
-        """With a `meter` for one more LP, it has the bound of the open part of the tree."""
-        if meter is None:
-            return self._outcome(self._log(), None)
-        search = self._main or Search(self.problem, self.incumbent, self._log())
-        return self._outcome(search.sub.log, search.bound_so_far(meter))
-
-    def _outcome(self, log: StepLog, fact: Fact | None) -> Outcome:
-        x = self.incumbent.x
-        if fact and (fact.bound is None or fact.bound == self.incumbent.gain):
-            assert (x is None) == (fact.bound is None)
-            return Outcome("infeasible" if x is None else "optimal", x, log, fact)
-        return Outcome("unknown", x, log, fact)
-
-    def _log(self) -> StepLog:
-        return StepLog(2 * (self.problem.n + self.problem.rows.m), self._keeps_steps)
-
-    def _settled(self, problem: Problem, best: Incumbent) -> _Course[tuple[StepLog, Fact]]:
-        meter = self._meter
-        if trial := next((one for one in self._trials if problem.n <= one.most_variables), None):
-            brief = Search(problem, best, self._log(), cut_rounds=trial.cut_rounds)
-            if fact := brief.advance(meter, trial.work):
-                return brief.sub.log, fact
-        main = Search(problem, best, self._log())
-        self._main = main if problem is self.problem else None
-        lattice_work = float(costs.FIRST_LATTICE_TURN) if problem.suits_a_lattice else math.inf
-        began = meter.work
-        while not (fact := main.advance(meter, min(costs.SLICE, lattice_work))):
-            main_turns = 1 if main.sub.has_endless_integers else costs.MAIN_TURNS
-            if meter.work - began >= main_turns * lattice_work:
+    def _search_trees(
+        self, form: CanonicalForm, incumbent: Incumbent
+    ) -> Generator[None, None, _Proved]:
+        params, budget = self._params, self._budget
+        if trial := next((one for one in params.trials if form.n <= one.max_variables), None):
+            tree = self._new_tree(form, incumbent, trial.cut_rounds)
+            if bound := tree.advance(budget, trial.work):
+                return tree.sub.log, bound
+        main = self._new_tree(form, incumbent, params.cut_rounds)
+        self._main = main if form is self._form else None
+        lattice_work = params.first_lattice_turn if self._suits_a_lattice else math.inf
+        turn_began = budget.work
+        while not (bound := main.advance(budget, min(params.slice_work, lattice_work))):
+            ratio = 1 if main.sub.has_unbounded_integers else params.main_turn_ratio
+            if budget.work - turn_began >= ratio * lattice_work:
                 try:
-                    return self._in_a_reduced_lattice(problem, best, meter.part(lattice_work))
-                except Stopped:
-                    meter.spend(0)  # which raises again, unless only that part was spent
-                began, lattice_work = meter.work, lattice_work * costs.RETRY
+                    return self._search_a_lattice(form, incumbent, budget.part(lattice_work))
+                except OutOfBudget:
+                    budget.check()
+                turn_began, lattice_work = budget.work, lattice_work * params.lattice_turn_growth
             yield
-        return main.sub.log, fact
+        return main.sub.log, bound
 
-    def _in_a_reduced_lattice(
-        self, problem: Problem, best: Incumbent, meter: Meter
-    ) -> tuple[StepLog, Fact]:
-        if best.x is None and problem.gains.any():
-            flat = problem.without_objective()
-            settled = self._in_a_reduced_lattice(flat, found := Incumbent(flat), meter)
+    @property
+    def _suits_a_lattice(self) -> bool:
+        form, params = self._form, self._params
+        if form.n > params.lattice_variables or not form.is_integer.any():
+            return False
+        return bool(form.rows.is_equality.any()) or form.has_integer_range_over(params.narrow_range)
+
+    def _search_a_lattice(
+        self, form: CanonicalForm, incumbent: Incumbent, budget: Budget
+    ) -> _Proved:
+        # The reformulation needs a cutoff, so some solution has to be found first.
+        if incumbent.x is None and form.objective.any():
+            feasibility = form.without_objective()
+            proved = self._search_a_lattice(feasibility, found := Incumbent(feasibility), budget)
             if found.x is None:
-                return settled
-            best.offer(found.x)
-        log = self._log()
-        changed, log.to_model = reformulated(problem, best.gain, meter)
-        fact = Search(changed, best, log, cut_rounds=0, last_first=True).advance(meter, math.inf)
-        assert fact
-        return log, fact
+                return proved
+            incumbent.offer(found.x)
+        log = self._new_log()
+        with self._statistics.timing("lattice"):
+            reduced, log.to_model = reformulated(form, incumbent.value, budget)
+        sub = Subproblem(reduced, log, self._statistics)
+        bound = Tree(sub, incumbent, cut_rounds=0, branches_on_last=True).advance(budget, math.inf)
+        assert bound
+        return log, bound
+
+    def _new_tree(self, form: CanonicalForm, incumbent: Incumbent, cut_rounds: int) -> Tree:
+        return Tree(Subproblem(form, self._new_log(), self._statistics), incumbent, cut_rounds)
+
+    def _new_log(self) -> ProofLog:
+        return ProofLog(2 * (self._form.n + self._form.rows.m), self._params.keeps_proof)

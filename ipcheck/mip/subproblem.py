@@ -1,168 +1,204 @@
-"""What is left of a problem at the present node: its rows, its bounds and the gain to beat."""
+"""The problem as one tree sees it: presolved rows, cuts, the current domain and the cutoff."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.mip.canonical import Problem
-from ipcheck.mip.domain import Bounds
-from ipcheck.mip.proof.log import Assumption, GainAtMost, Join, NoWorse, StepLog, Sum
-from ipcheck.mip.rows import ABSURD, Row, Rows
+from ipcheck.mip.canonical import CanonicalForm
+from ipcheck.mip.domain import Domain
+from ipcheck.mip.proof.log import (
+    Assumption,
+    LinearCombination,
+    ObjectiveAtMost,
+    ObjectiveCutoff,
+    ProofLog,
+    Unsplit,
+)
+from ipcheck.mip.rows import CONTRADICTION, Row, Rows
+from ipcheck.mip.statistics import Statistics
 from ipcheck.model.exact import integer_array
 from ipcheck.model.rationals import Rational, ceil, floor, objects, ratio
 from ipcheck.support.arrays import Array
 
 
-class Fact(NamedTuple):
-    """No solution at a node gains more than `bound`; or if that is None, none meets the cutoff."""
+class DualBound(NamedTuple):
+    """A proved upper bound on the objective at a node, among solutions that meet the cutoff."""
 
     step: int
-    bound: Rational | None
+    """The proof step that derives it."""
+    value: Rational | None
+    """None if the node has no such solution."""
     mask: int
+    """The branchings that its derivation depends on, as in `Domain`."""
 
 
 class Subproblem:
-    """Its variables are those of the problem that have not been removed as fixed.
+    """Its columns are the form's variables that presolve has not removed as fixed.
 
-    Row 0 is the *cutoff*, which says that the gain is enough to be of interest. Until there is a
-    gain `to_beat`, it has the objective's weights but no step, and its limit stands for nothing.
+    Row 0 is the objective cutoff. Until there is an incumbent, that row only holds the objective's
+    coefficients: it has no proof step, and its rhs means nothing.
     """
 
-    def __init__(self, problem: Problem, log: StepLog) -> None:
-        self.problem, self.log = problem, log
-        self.variables, self.is_integer = np.arange(problem.n), problem.is_integer
-        self.bounds = Bounds(problem.ends, problem.bound_steps)
-        columns = np.flatnonzero(problem.gains)
-        self._objective = Row(columns, problem.gains[columns], 0)
-        self.rows = Rows([self._objective, *problem.rows.listed], problem.n)
-        self.to_beat: Rational | None = None
+    def __init__(self, form: CanonicalForm, log: ProofLog, statistics: Statistics) -> None:
+        self.form, self.log, self.statistics = form, log, statistics
+        self.variables = np.arange(form.n)
+        """For each column, its variable in the form."""
+        self.is_integer, self.domain = form.is_integer, Domain(form.bounds)
+        self._objective = form.objective_row()
+        self.rows = Rows([self._objective, *form.rows.listed], form.n)
+        self.incumbent_value: Rational | None = None
         self._assumed_cutoffs: list[tuple[int, int]] = []
-        self._fixed_values = np.zeros(problem.n, object)
-        self.fixed_gain: Rational = 0
-        self.fixed_gain_step = -1
-        """Shows that the variables that were removed gain no more than that."""
+        self._fixed_values = np.zeros(form.n, object)
+        self.objective_offset: Rational = 0
+        """What the removed variables add to the objective."""
+        self.offset_step = -1
+        """The proof step that shows that they add no more, or −1 if there are none."""
 
     @property
     def n(self) -> int:
         return len(self.variables)
 
     @property
-    def has_endless_integers(self) -> bool:
-        """At the root, and with the bounds that the rows imply."""
-        return bool((self.bounds.root_steps[np.tile(self.is_integer, 2)] < 0).any())
+    def has_unbounded_integers(self) -> bool:
+        """Whether an integer variable still lacks a global bound, so that the tree may not end."""
+        return bool((self.domain.root_steps[np.tile(self.is_integer, 2)] < 0).any())
 
     def set_rows(self, listed: Sequence[Row]) -> None:
         self.rows = Rows(listed, self.n)
 
-    def solution(self, x: Array) -> Array:
-        """With the fixed variables, and in the model's terms."""
-        whole = self._fixed_values.copy()
-        whole[self.variables] = x
-        return self.problem.restored(whole)
+    def postsolve(self, x: Array) -> Array:
+        """The model's solution that x stands for."""
+        with_fixed = self._fixed_values.copy()
+        with_fixed[self.variables] = x
+        return self.form.postsolve(with_fixed)
 
     def as_claim(self, row: Row) -> Row:
-        """In the variables of the problem, as the log has them."""
-        return Row(self.variables[row.columns], row.weights, row.limit)
+        """The row in the form's variables, which the log uses."""
+        return Row(self.variables[row.columns], row.coefficients, row.rhs)
 
     def derived(self, row: Row, premises: Array, multipliers: Array) -> Row:
-        """`row` with its step, which is a sum. Terms with the multiplier 0 are left out."""
-        some = multipliers.nonzero()[0]
-        return row._replace(
-            step=self.log.add(Sum(self.as_claim(row), premises[some], multipliers[some]))
-        )
+        """Log the row as a linear combination of earlier steps, and return it with its step."""
+        used = multipliers.nonzero()[0]
+        step = LinearCombination(self.as_claim(row), premises[used], multipliers[used])
+        return row._replace(step=self.log.add(step))
 
     def divided(self, row: Row, divisor: int) -> Row:
-        """By a common factor of its weights. In integer variables, its limit is then rounded up."""
-        is_rounded, limit = bool(self.is_integer[row.columns].all()), ratio(row.limit, divisor)
-        weights = integer_array(row.weights // divisor)
-        result = Row(row.columns, weights, ceil(limit) if is_rounded else limit, is_cut=row.is_cut)
-        return result._replace(
-            step=self._scaled(self.as_claim(result), row.step, divisor, is_rounded)
-        )
+        """The row over a common factor of its coefficients. An all-integer row's rhs rounds up."""
+        is_rounded, rhs = bool(self.is_integer[row.columns].all()), ratio(row.rhs, divisor)
+        coefficients = integer_array(row.coefficients // divisor)
+        result = Row(row.columns, coefficients, ceil(rhs) if is_rounded else rhs, is_cut=row.is_cut)
+        step = self._log_division(self.as_claim(result), row.step, divisor, is_rounded)
+        return result._replace(step=step)
 
-    def _scaled(self, claim: Row | GainAtMost, step: int, divisor: int, is_rounded: bool) -> int:
-        return self.log.add(Sum(claim, np.array([step]), np.array([1]), divisor, is_rounded))
+    def _log_division(
+        self, claim: Row | ObjectiveAtMost, step: int, divisor: int, is_rounded: bool = False
+    ) -> int:
+        premise, once = np.array([step]), np.array([1])
+        return self.log.add(LinearCombination(claim, premise, once, divisor, is_rounded))
 
-    def gain_bound(self, bound: Rational, times: int, premises: Array, multipliers: Array) -> Fact:
-        """From a sum that gives `times` the objective. Its mask is for the caller to set."""
-        columns, weights = self._objective[:2]
-        claim = Row(columns, -times * weights.astype(object), -times * bound)
-        step = self.log.add(Sum(claim, premises, multipliers))
-        if self.problem.has_whole_values and bound.denominator > 1:
-            bound = floor(bound)
-            step, times = self._scaled(Row(columns, -weights, -bound), step, times, True), 1
-        return Fact(self._scaled(GainAtMost(bound), step, times, False), bound, 0)
+    def objective_bound(
+        self, value: Rational, scale: int, premises: Array, multipliers: Array
+    ) -> DualBound:
+        """Log objective ≤ value, from a combination that gives `scale` times that inequality.
 
-    def joined(self, one: Fact, assumed: int, other: Fact, other_assumed: int) -> Fact:
-        """What holds on both sides of a split. The caller takes that split out of its mask."""
-        bound = max((fact.bound for fact in (one, other) if fact.bound is not None), default=None)
-        premises = np.array([one.step, assumed, other.step, other_assumed])
-        step = self.log.add(Join(ABSURD if bound is None else GainAtMost(bound), premises))
-        return Fact(step, bound, one.mask | other.mask)
+        An integral objective's bound is rounded down. The caller sets the mask.
+        """
+        columns, coefficients = self._objective[:2]
+        claim = Row(columns, -scale * coefficients.astype(object), -scale * value)
+        step = self.log.add(LinearCombination(claim, premises, multipliers))
+        if self.form.has_integral_values and value.denominator > 1:
+            value = floor(value)
+            rounded = Row(columns, -coefficients, -value)
+            step, scale = self._log_division(rounded, step, scale, is_rounded=True), 1
+        return DualBound(self._log_division(ObjectiveAtMost(value), step, scale), value, 0)
 
-    def set_cutoff(self, gain: Rational) -> None:
-        """With whole values, assume one more than `gain`. `conclusion` takes the other side."""
-        is_whole, self.to_beat = self.problem.has_whole_values, gain
-        claim = self._objective._replace(limit=gain + int(is_whole))
-        step = self.log.add(Assumption(claim, False) if is_whole else NoWorse(claim))
-        if is_whole:
-            self._assumed_cutoffs.append((step, gain))
-        row = self.rows.listed[0]._replace(limit=claim.limit - self.fixed_gain, step=step)
-        if self.fixed_gain_step >= 0:
-            row = self.derived(row, np.array([step, self.fixed_gain_step]), np.array([1, 1]))
+    def unsplit(
+        self, one: DualBound, assumption: int, other: DualBound, other_assumption: int
+    ) -> DualBound:
+        """The weaker of the bounds on the two sides of a disjunction, which holds without either.
+
+        The caller takes that disjunction out of the mask.
+        """
+        value = max((side.value for side in (one, other) if side.value is not None), default=None)
+        claim = CONTRADICTION if value is None else ObjectiveAtMost(value)
+        premises = np.array([one.step, assumption, other.step, other_assumption])
+        return DualBound(self.log.add(Unsplit(claim, premises)), value, one.mask | other.mask)
+
+    def set_cutoff(self, value: Rational) -> None:
+        """Make row 0 say objective ≥ value, for an incumbent of that value.
+
+        An integral objective can ask for value + 1. That is logged as an assumption, which
+        `discharge_cutoffs` removes at the end.
+        """
+        is_integral, self.incumbent_value = self.form.has_integral_values, value
+        claim = self._objective._replace(rhs=value + int(is_integral))
+        step = self.log.add(Assumption(claim, False) if is_integral else ObjectiveCutoff(claim))
+        if is_integral:
+            self._assumed_cutoffs.append((step, value))
+        row = self.rows.listed[0]._replace(rhs=claim.rhs - self.objective_offset, step=step)
+        if self.offset_step >= 0:
+            row = self.derived(row, np.array([step, self.offset_step]), np.array([1, 1]))
         self.set_rows([row, *self.rows.listed[1:]])
 
-    def conclusion(self, fact: Fact) -> Fact:
-        """From a `fact` about the root, one that assumes no cutoff."""
-        for assumed, gain in self._assumed_cutoffs:
-            step = self.log.add(Assumption(self._objective._replace(limit=gain).turned(), True))
-            no_better = Fact(self._scaled(GainAtMost(gain), step, 1, False), gain, 0)
-            fact = self.joined(fact, assumed, no_better, step)
-        return fact
+    def discharge_cutoffs(self, bound: DualBound) -> DualBound:
+        """Turn the root's bound into one that assumes no cutoff.
+
+        Each assumed cutoff is one side of objective ≥ value + 1 or objective ≤ value, and the
+        other side is a dual bound in itself.
+        """
+        for assumption, value in self._assumed_cutoffs:
+            other = self.log.add(Assumption(self._objective._replace(rhs=value).negated(), True))
+            no_better = DualBound(self._log_division(ObjectiveAtMost(value), other, 1), value, 0)
+            bound = self.unsplit(bound, assumption, no_better, other)
+        return bound
 
     def remove_fixed_variables(self) -> None:
-        """At the root. Each row that has any gives way to one without."""
-        bounds, is_kept = self.bounds, ~self.bounds.is_fixed()
-        positions, listed = is_kept.cumsum() - 1, []
+        """Substitute the fixed variables out of every row. This is only valid at the root."""
+        domain, is_kept = self.domain, ~self.domain.is_fixed()
+        new_columns, listed = is_kept.cumsum() - 1, []
         has_fixed = self.rows.count(~is_kept[self.rows.columns]).tolist()
         for i, row in enumerate(self.rows.listed):
             if has_fixed[i] and not i:
-                row = self._objective_without(is_kept)
-            elif has_fixed[i] and row.reverse_step >= 0:
-                reverse = self._without(row.turned(), is_kept)
-                row = self._without(row, is_kept)._replace(reverse_step=reverse.step)
+                row = self._objective_without_fixed(is_kept)
+            elif has_fixed[i] and row.negated_step >= 0:
+                negated = self._without_fixed(row.negated(), is_kept)
+                row = self._without_fixed(row, is_kept)._replace(negated_step=negated.step)
             elif has_fixed[i]:
-                row = self._without(row, is_kept)
-            listed.append(row._replace(columns=positions[row.columns]))
-        self._fixed_values[self.variables] = bounds.ends[: self.n]
+                row = self._without_fixed(row, is_kept)
+            listed.append(row._replace(columns=new_columns[row.columns]))
+        self._fixed_values[self.variables] = domain.values[: self.n]
         self.variables, self.is_integer = self.variables[is_kept], self.is_integer[is_kept]
-        places = np.flatnonzero(np.tile(is_kept, 2))
-        self.bounds = Bounds(list(map(bounds.end, places.tolist())), bounds.steps[places])
+        indices = np.flatnonzero(np.tile(is_kept, 2))
+        self.domain = Domain(list(map(domain.bound, indices.tolist())), domain.steps[indices])
         self.set_rows(listed)
-        if self.to_beat is not None:
-            self.set_cutoff(self.to_beat)
+        if self.incumbent_value is not None:
+            self.set_cutoff(self.incumbent_value)
 
-    def _without(self, row: Row, is_kept: Array) -> Row:
-        stays, bounds = is_kept[row.columns], self.bounds
-        columns, weights = row.columns[~stays], row.weights[~stays]
-        limit = ratio(row.limit - bounds.total(columns, weights))
-        premises = np.append(bounds.steps[bounds.best_places(columns, weights)], row.step)
-        shorter = Row(row.columns[stays], row.weights[stays], limit, is_cut=row.is_cut)
-        return self.derived(shorter, premises, np.append(abs(weights), 1))
+    def _fixed_terms(self, row: Row, stays: Array) -> tuple[Rational, Array, Array]:
+        """The activity of a row's fixed terms, and the premises and multipliers to cancel them."""
+        columns, coefficients = row.columns[~stays], row.coefficients[~stays]
+        premises = self.domain.steps[self.domain.maximising_indices(columns, coefficients)]
+        return self.domain.activity(columns, coefficients), premises, abs(coefficients)
 
-    def _objective_without(self, is_kept: Array) -> Row:
-        row, bounds = self.rows.listed[0], self.bounds
+    def _without_fixed(self, row: Row, is_kept: Array) -> Row:
         stays = is_kept[row.columns]
-        columns, weights = row.columns[~stays], row.weights[~stays]
-        self.fixed_gain = ratio(self.fixed_gain + bounds.total(columns, weights))
-        premises = [*bounds.steps[bounds.best_places(columns, weights)], self.fixed_gain_step]
-        count = len(premises) - (self.fixed_gain_step < 0)
-        multipliers = objects([*abs(weights).tolist(), 1])
-        every, gains = self._objective[:2]
-        is_gone = ~np.isin(every, self.variables[is_kept])
-        claim = Row(every[is_gone], -gains[is_gone], -self.fixed_gain)
-        self.fixed_gain_step = self.log.add(
-            Sum(claim, np.array(premises[:count]), multipliers[:count])
+        activity, premises, multipliers = self._fixed_terms(row, stays)
+        rhs = ratio(row.rhs - activity)
+        shorter = Row(row.columns[stays], row.coefficients[stays], rhs, is_cut=row.is_cut)
+        return self.derived(shorter, np.append(premises, row.step), np.append(multipliers, 1))
+
+    def _objective_without_fixed(self, is_kept: Array) -> Row:
+        row = self.rows.listed[0]
+        stays = is_kept[row.columns]
+        activity, premises, multipliers = self._fixed_terms(row, stays)
+        if self.offset_step >= 0:
+            premises, multipliers = np.append(premises, self.offset_step), np.append(multipliers, 1)
+        self.objective_offset = ratio(self.objective_offset + activity)
+        variables, objective = self._objective[:2]
+        is_removed = ~np.isin(variables, self.variables[is_kept])
+        claim = Row(variables[is_removed], -objective[is_removed], -self.objective_offset)
+        self.offset_step = self.log.add(
+            LinearCombination(claim, premises, objects(multipliers.tolist()))
         )
-        return Row(row.columns[stays], row.weights[stays], 0)
+        return Row(row.columns[stays], row.coefficients[stays], 0)

@@ -1,4 +1,4 @@
-"""Exact numbers for the search: Python's integers, and FLINT's fractions, which are quicker."""
+"""Exact numbers for the MIP solver: Python's integers, and FLINT's fractions, which are quicker."""
 
 import math
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ Rational: TypeAlias = Any
 
 
 def ratio(top: Rational, bottom: Rational = 1) -> Rational:
-    """An int wherever it is whole."""
+    """top / bottom, as an int wherever it is an integer."""
     number = fmpq(top) / bottom
     return int(number.p) if number.q == 1 else number
 
@@ -38,7 +38,7 @@ def ceil(number: Rational) -> int:
 
 
 def as_float(number: Rational, exponent: int = 0) -> float:
-    """`number` over 2^exponent, kept within a float's range."""
+    """number / 2^exponent, clipped to a float's range."""
     top, bottom = int(number.numerator), int(number.denominator)
     try:
         return top / (bottom << exponent)

@@ -10,8 +10,8 @@ from ipcheck.support.errors import LimitError
 Progress: TypeAlias = Callable[[float], None]
 """A callback that is given the share of the work done, now and then. It only reports."""
 
-# Work is counted and never timed, so a busy machine makes the same choices as an idle one. The unit
-# is about a microsecond on one core of the machine in docs/performance.md.
+# Choices rest on counted work and not on the clock, so a busy machine makes the same ones as an
+# idle one. The unit is about a microsecond on one core of the machine in docs/performance.md.
 MILLISECOND, SECOND = 10**3, 10**6
 TIME_IS_UP = "the time limit was reached"
 
@@ -77,12 +77,19 @@ class Budget:
 
     def check(self) -> None:
         """Raise OutOfBudget if this budget or an enclosing one has ended."""
+        if ended := self._first_ended():
+            raise OutOfBudget(ended._message)
+
+    @property
+    def has_ended(self) -> bool:
+        return self._first_ended() is not None
+
+    def _first_ended(self) -> "Budget | None":
         budget: Budget | None = self
         now = time.monotonic()
-        while budget:
-            if budget.work > budget.work_limit or now >= budget._deadline:
-                raise OutOfBudget(budget._message)
+        while budget and budget.work <= budget.work_limit and now < budget._deadline:
             budget = budget._parent
+        return budget
 
     @property
     def seconds_left(self) -> float:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ipcheck.campaign.instances.shrinking import shrink
 from ipcheck.campaign.settings import require_count
-from ipcheck.certify.answer import ProvedAnswer, prove
+from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.auditing.answers import judge_status, judge_value, what_is_known
 from ipcheck.certify.auditing.audit import STATUSES
 from ipcheck.certify.auditing.report import AnswerReport
 from ipcheck.certify.auditing.solution import judge_solution
+from ipcheck.certify.prove import prove
 from ipcheck.formats.linear.lp_writer import lp_text
 from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.exact import exact

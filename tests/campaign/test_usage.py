@@ -15,9 +15,9 @@ from ipcheck.campaign.verify import run_and_write
 from ipcheck.engine.answers import Answer, Answers, Doubt
 from ipcheck.engine.mip_route import BranchRoute
 from ipcheck.engine.planner import Planner
-from ipcheck.mip.highs.mip_solver import TIME_IS_UP, SingleSolver, Word
+from ipcheck.mip.highs.mip_solver import HighsMip, HighsResult
 from ipcheck.model.status import UNKNOWN
-from ipcheck.support.budget import UNLIMITED
+from ipcheck.support.budget import TIME_IS_UP, UNLIMITED
 from tests.analysis import planted_faults as in_analysis
 from tests.campaign.test_fast_paths import DEFAULT_RUN
 from tests.engine import planted_faults as in_engine
@@ -69,7 +69,7 @@ HOSTILE = (*models.HOSTILE, models.free_variables, models.dependent_rows, models
 )
 def test_no_exact_value_is_wrong_on_hostile_models(part, count, monkeypatch, tmp_path):
     """The solver is kept out, and a model counts only if some exact value of it was compared."""
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("it was not asked"))
+    monkeypatch.setattr(HighsMip, "solve", lambda *_: HighsResult("it was not asked"))
 
     def is_compared(index):
         sample = replace(models.sample_at(100 + part, index, HOSTILE), is_hostile=True)
@@ -98,16 +98,16 @@ COVER = Instance([[3, 5], [4, 2]], [4, 5], [150, 140], relations=">=", minimize=
 
 
 def test_unknown_cells_are_not_counted_as_proved(monkeypatch, no_search):
-    solve = SingleSolver.solve
+    solve = HighsMip.solve
 
     def only_at_b(self, beta, *rest):
-        return solve(self, beta, *rest) if (beta == COVER.rhs).all() else Word(TIME_IS_UP)
+        return solve(self, beta, *rest) if (beta == COVER.rhs).all() else HighsResult(TIME_IS_UP)
 
-    monkeypatch.setattr(SingleSolver, "solve", only_at_b)
+    monkeypatch.setattr(HighsMip, "solve", only_at_b)
     coverage = ipcheck.verify(COVER, method="solver", solves=0, jobs=1).coverage
     assert coverage.proof[0].startswith("proved 1 sampled cell of the box")
 
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word(TIME_IS_UP))
+    monkeypatch.setattr(HighsMip, "solve", lambda *_: HighsResult(TIME_IS_UP))
     coverage = ipcheck.verify(COVER, method="solver", solves=0, jobs=1).coverage
     assert coverage.proof[0].startswith("not proved: z(b) is unknown")
 

@@ -10,7 +10,7 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.mip.attempt import Attempt
+from ipcheck.mip.strategy import ExactSearch
 from tests.mip_support import knapsacks, market_split
 
 pytestmark = pytest.mark.lowest
@@ -194,7 +194,7 @@ def test_a_bad_solution_file_is_an_error(text, error, shop):
 
 @pytest.mark.parametrize("claimed", [100, "infeasible"])
 def test_a_better_solution_needs_no_search(claimed, monkeypatch):
-    monkeypatch.setattr(Attempt, "search", lambda *_: pytest.fail("it searched"))
+    monkeypatch.setattr(ExactSearch, "run_slice", lambda *_: pytest.fail("it searched"))
     report = ipcheck.audit(knapsacks(0), claimed)
     assert (report.verdict, report.proved, report.proof.value > 100) == ("wrong", True, True)
     assert report.proof.bound is None

@@ -57,7 +57,7 @@ def test_the_proof_at_b_stops_at_the_limit_and_leaves_the_rest_standing(monkeypa
         while True:
             arguments[-1](0)
 
-    monkeypatch.setattr(branching, "confirmed_at_once", endless)
+    monkeypatch.setattr(branching, "checked", endless)
     ipcheck.build(FLEET, method="group", unbounded=True)(FLEET.b)  # compiling is not to count
     [row] = ipcheck.verify(FLEET, solves=0, proof_limit=8).coverage.to_dict("records")
     assert (row["value"], row["proved"]) == ("72112", False)

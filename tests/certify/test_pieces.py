@@ -1,11 +1,12 @@
 """`verify --vary` proves each piece, and finds the faults that are planted in a trace."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 import ipcheck
-from ipcheck import Instance
+from ipcheck import Instance, mip
 from ipcheck.certify.boxes.arguments import prove
 from ipcheck.certify.boxes.pieces import by_pieces
 from ipcheck.certify.boxes.proof import Proof
@@ -14,12 +15,12 @@ from ipcheck.engine.parametric import curve, repetition
 from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.parametric.piece import NO_SOLUTION, Line
 from ipcheck.engine.parametric.questions import MovingModel
-from ipcheck.mip.attempt import Attempt
 from ipcheck.model.box import Box
 from ipcheck.model.status import UNBOUNDED
 from ipcheck.oracle.pieces_proof import Chain, Stretch, is_attained
 from ipcheck.support.budget import Budget
 from tests.mixed_support import SmallModel, known_model
+from tests.planting import wrapped
 
 pytestmark = pytest.mark.lowest
 
@@ -116,12 +117,12 @@ def test_the_oracle_accepts_no_gap_between_solutions(chain, is_right):
 
 
 def test_what_is_not_proved_is_counted(monkeypatch):
-    within = Attempt.search_within
-    monkeypatch.setattr(
-        Attempt,
-        "search_within",
-        lambda self, work: "e" not in self.instance.variables and within(self, work),
-    )
+    def no_search_between_points(solve, problem, params, *rest):
+        if "e" in problem.instance.variables:
+            params = replace(params, search_work=mip.Allowance(0))
+        return solve(problem, params, *rest)
+
+    wrapped(mip, "solve", no_search_between_points)(monkeypatch)
     proof = proof_of(known_model("eight-periods"), 0, 60)
     assert (proof.is_whole, proof.fault, proof.proves_b) == (False, "", True)
     assert "proved 0 of" in proof.how

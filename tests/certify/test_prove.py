@@ -13,17 +13,15 @@ import pulp
 import pytest
 
 import ipcheck
-from ipcheck import InputError, Instance
-from ipcheck.certify import answer as single
-from ipcheck.mip import aggregation as combination
-from ipcheck.mip import tree as search
-from ipcheck.mip.attempt import Attempt
+from ipcheck import InputError, Instance, mip
+from ipcheck.certify import prove
+from ipcheck.mip.aggregation import Aggregation
 from ipcheck.mip.highs import model as highs
-from ipcheck.mip.highs.mip_solver import TIME_IS_UP, HighsLimits, SingleSolver
-from ipcheck.mip.meter import Stopped
-from ipcheck.support.budget import Budget
+from ipcheck.mip.highs.mip_solver import HighsMip
+from ipcheck.mip.lp.relaxation import NodeLp
+from ipcheck.support.budget import TIME_IS_UP, Budget
 from tests.formats.support import quietly, sample
-from tests.mip_support import fixed_charge, knapsacks, market_split
+from tests.mip_support import fixed_charge, knapsacks, market_split, with_params
 from tests.support import ROOT, start
 
 MIXED = Instance(
@@ -104,17 +102,11 @@ def test_rounded_decimals_are_infeasible_as_written_and_feasible_within_toleranc
 def test_wherever_the_search_is_stopped_its_bound_is_true(inst, with_solver, monkeypatch, tmp_path):
     optimum, sign, bounds = ipcheck.prove(inst).value, -1 if inst.minimize else 1, set()
     if not with_solver:
-        monkeypatch.setattr(Attempt, "open", lambda *_: None)
-
-    class StopsAfter(single.Meter):
-        def spend(self, work):
-            self.budget -= 1
-            if self.budget < 0:
-                self.cancel()
-                raise Stopped
-
-    for count in (0, 5, 40, 200, 400, 800):
-        answer = single.proved_answer(inst, None, StopsAfter(count), Budget())
+        with_params(monkeypatch, highs_nodes=0)
+    for work in (0, 1000, 10_000, 50_000, 100_000, 200_000):
+        with monkeypatch.context() as patch:
+            with_params(patch, search_work=mip.Allowance(work))
+            answer = ipcheck.prove(inst)
         assert sign * answer.bound >= sign * optimum >= sign * (answer.value or -sign * math.inf)
         answer.save(tmp_path / "p.vipr")
         assert ipcheck.audit(inst, tmp_path / "p.vipr").ok
@@ -136,9 +128,9 @@ def test_a_run_of_highs_that_is_left_behind_leaves_its_best_solution(monkeypatch
     monkeypatch.setattr(highs, "_SECONDS_OF_GRACE", 0)
     monkeypatch.setattr(highs, "_run", lambda model: (run(model), released.wait()))
     inst = knapsacks(0, 2, 8)
-    word = SingleSolver(inst).solve(inst.rhs, HighsLimits(1, lambda: False), Budget())
+    result = HighsMip(inst).solve(inst.rhs, Budget(seconds=1), math.inf, math.inf)
     released.set()
-    assert (word.status, word.x @ inst.c > 0) == (TIME_IS_UP, True)
+    assert (result.status, result.x @ inst.c > 0) == (TIME_IS_UP, True)
 
 
 @pytest.mark.slow
@@ -162,10 +154,11 @@ def test_so_there_is_after_ctrl_c(model, tmp_path):
         (knapsacks(0, 14, 14), ipcheck.prove, "a table"),
     ],
 )
-def test_where_branching_fails_a_table_still_proves(inst, value, evidence, monkeypatch, request):
+def test_where_branching_fails_a_table_still_proves(inst, value, evidence, monkeypatch):
     value = value(inst).value if callable(value) else value
-    monkeypatch.setattr(single, "_WORK_BEFORE_TABLES", -1)
-    request.getfixturevalue("no_search")
+    monkeypatch.setattr(prove, "_WORK_BEFORE_TABLES", -1)
+    monkeypatch.setattr("ipcheck.mip.strategy.ExactSearch.run_slice", lambda _: None)
+    with_params(monkeypatch, stall_search_work=(0, 0))
     answer = ipcheck.prove(inst)
     assert (answer.proved, answer.value, answer.has_certificate) == (True, value, False)
     assert f"confirmed {evidence}," in answer.evidence
@@ -173,12 +166,12 @@ def test_where_branching_fails_a_table_still_proves(inst, value, evidence, monke
 
 def test_the_oracle_catches_a_search_that_closes_too_much(monkeypatch):
     def hasty(self):
-        self._room -= 10**30 if self._objective_times else 0
-        return closing_fact(self)
+        self._slack -= 10**30 if self._cutoff_multiplier else 0
+        return pruning_bound(self)
 
-    closing_fact = combination.Combination.closing_fact
-    monkeypatch.setattr(combination.Combination, "closing_fact", hasty)
-    monkeypatch.setattr(search.Relaxation, "cutoff", math.inf)
+    pruning_bound = Aggregation.pruning_bound
+    monkeypatch.setattr(Aggregation, "pruning_bound", hasty)
+    monkeypatch.setattr(NodeLp, "cutoff", math.inf)
     with pytest.raises(RuntimeError, match="own proof fails its check: constraint"):
         ipcheck.prove(knapsacks(0))
     assert not ipcheck.verify(instances=40, claims="equal", solves=0, jobs=1).ok

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given, settings
 
 import ipcheck
-from ipcheck import Instance
+from ipcheck import Instance, mip
 from ipcheck.engine import costs
 from ipcheck.engine.planner import Planner
 from ipcheck.mip.highs import model as highs
-from ipcheck.mip.highs.mip_solver import SingleSolver, Word
+from ipcheck.mip.highs.mip_solver import HighsMip, HighsResult
 from tests.general_support import BruteForce, general_instances
-from tests.mip_support import fixed_charge
+from tests.mip_support import fixed_charge, with_params
 
 FAULTS = Path(__file__).parents[1] / "faults"
 RIGHT_VALUES = {
@@ -47,7 +47,8 @@ def test_verify_proves_it(name):
 
 
 def test_exact_routes_go_on_where_highs_takes_nothing(monkeypatch):
-    monkeypatch.setattr(highs.Highs, "model", None)
+    monkeypatch.setattr(highs.HighsModel, "_highs", None)
+    monkeypatch.setattr(mip.FloatLp, "solve", lambda *_: (math.nan, None, None))
     inst = Instance([[2 * 10**9 + 3, 3 * 10**9 + 1]], [3, 4], [9 * 10**9])
     vf = ipcheck.build(inst, unbounded=True)
     assert (vf(inst.b), vf.route(inst.b)) == (12, "frontier")
@@ -71,8 +72,8 @@ def test_a_trace_goes_on_by_exact_routes_where_the_solver_cannot(monkeypatch):
     assert vf.table().tolist() == right
 
 
-def saying(patch, word):
-    patch.setattr(SingleSolver, "solve", lambda *_: word)
+def saying(patch, result):
+    patch.setattr(HighsMip, "solve", lambda *_: result)
 
 
 KNAPSACK = Instance([[2, 3]], [5, 8], [7], 4)
@@ -80,16 +81,19 @@ KNAPSACK = Instance([[2, 3]], [5, 8], [7], 4)
 
 @pytest.mark.parametrize("method", ["solver", "branch"])
 @pytest.mark.parametrize(
-    ("word", "said"),
+    ("result", "said"),
     [
-        (Word("infeasible"), "HiGHS wrongly calls the model infeasible"),
-        (Word("unbounded", np.zeros(2)), "HiGHS wrongly calls the model unbounded"),
-        (Word("optimal", np.array([0.0, 2.0]), 16.0), "HiGHS wrongly gives 16 as the optimum"),
-        (Word("optimal", np.array([0.0, 3.0]), 24.0), "misses row 'b1' by 2"),
+        (HighsResult("infeasible"), "HiGHS wrongly calls the model infeasible"),
+        (HighsResult("unbounded", np.zeros(2)), "HiGHS wrongly calls the model unbounded"),
+        (
+            HighsResult("optimal", np.array([0.0, 2.0]), 16.0),
+            "HiGHS wrongly gives 16 as the optimum",
+        ),
+        (HighsResult("optimal", np.array([0.0, 3.0]), 24.0), "misses row 'b1' by 2"),
     ],
 )
-def test_a_wrong_answer_is_put_right_and_named(word, said, method, monkeypatch, caplog):
-    saying(monkeypatch, word)
+def test_a_wrong_answer_is_put_right_and_named(result, said, method, monkeypatch, caplog):
+    saying(monkeypatch, result)
     vf = ipcheck.build(KNAPSACK, method=method, unbounded=True)
     assert (vf(7), vf.route(7)) == (18, "branch")
     assert said in caplog.text
@@ -102,15 +106,15 @@ def test_a_right_answer_earns_no_note(caplog):
 
 
 def test_what_the_search_cannot_finish_stays_the_solvers_word(monkeypatch):
-    monkeypatch.setattr(costs, "PROOF", costs.Allowance(1000, 0))
+    monkeypatch.setattr(costs, "PROOF", mip.Allowance(1000, 0))
     inst = fixed_charge(0)
     vf = ipcheck.build(inst, unbounded=True)
     assert (vf.route(inst.b), vf(inst.b)) == ("solver", float(ipcheck.prove(inst).value))
 
 
 def test_a_word_that_was_refuted_is_not_passed_on_for_want_of_a_proof(monkeypatch):
-    saying(monkeypatch, Word("optimal", np.array([0.0, 3.0]), 24.0))
-    monkeypatch.setattr(costs, "RESCUE", costs.Allowance(1, 0))
+    saying(monkeypatch, HighsResult("optimal", np.array([0.0, 3.0]), 24.0))
+    with_params(monkeypatch, rescue_work=mip.Allowance(1))
     assert ipcheck.build(KNAPSACK, method="solver", unbounded=True).status(7) == "unknown"
 
 

@@ -1,4 +1,4 @@
-"""The exact search against brute force, with good advice and with lies."""
+"""The exact search against brute force, with an honest LP solver and with one that lies."""
 
 import math
 from fractions import Fraction
@@ -9,12 +9,11 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.engine import costs
-from ipcheck.mip.highs.mip_solver import SingleSolver, Word
+from ipcheck.mip.highs.mip_solver import HighsMip, HighsResult
 from ipcheck.mip.lp import elimination
-from ipcheck.mip.lp.solver import Adviser, Basis
-from ipcheck.mip.meter import Meter
-from ipcheck.mip.proof import log as steps
+from ipcheck.mip.lp.solver import Basis, LpSolver
+from ipcheck.mip.proof import log
+from ipcheck.support.budget import Budget
 from tests.engine.test_routes import FROBENIUS
 from tests.mip_support import (
     certificate_of,
@@ -23,6 +22,7 @@ from tests.mip_support import (
     knapsacks,
     optimum_of,
     tiny_model,
+    with_params,
 )
 from tests.support import LONG
 
@@ -31,16 +31,14 @@ from tests.support import LONG
 def any_search(request, monkeypatch):
     """Tiny models would otherwise never reach the last two."""
     if request.param != "plain":
-        monkeypatch.setattr(costs, "TINY_MODEL", 0)
+        with_params(monkeypatch, trials=())
     if request.param == "in a lattice":
-        monkeypatch.setattr(costs, "NARROW_RANGE", 0)
-        monkeypatch.setattr(costs, "MAIN_TURNS", 0)
-        monkeypatch.setattr(costs, "SLICE", 0.1)
+        with_params(monkeypatch, narrow_range=0, main_turn_ratio=0, slice_work=0.1)
 
 
 @pytest.fixture
 def no_solver(monkeypatch):
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("it was not asked"))
+    monkeypatch.setattr(HighsMip, "solve", lambda *_: HighsResult("it was not asked"))
 
 
 @pytest.mark.parametrize("continuous", [0, 1, 2, 3])
@@ -62,7 +60,7 @@ def test_no_tiny_model_is_unknown_or_left_to_the_solver(seeds):
 
 
 def lie(patch, rng, share):
-    """Each piece of advice is replaced by nonsense of the same shape, with that chance."""
+    """Each answer of the LP solver is replaced by nonsense of the same shape, with that chance."""
 
     def noise(like):
         size = rng.choice([1e-9, 0.4, 3, 1e9])
@@ -71,27 +69,29 @@ def lie(patch, rng, share):
     def any_basis(true):
         n = len(true.is_at_upper)
         variables = np.array(sorted(rng.sample(range(n), len(true.variables))), np.int64)
-        return Basis(variables, true.rows, np.array([rng.random() < 0.5 for _ in range(n)], bool))
+        return Basis(
+            variables, true.tight_rows, np.array([rng.random() < 0.5 for _ in range(n)], bool)
+        )
 
     lies = {
         "solve": lambda true: rng.choice([-math.inf, math.nan, 0.0, -1e9, 1e9, true - 1]),
         "basis": lambda true: true and rng.choice([None, any_basis(true)]),
-        "tableau": lambda true: [np.append(0, noise(row[1:])) for row in true],
-        **dict.fromkeys(("point", "multipliers", "reduced_costs"), noise),
+        "basis_inverse_rows": lambda true: [np.append(0, noise(row[1:])) for row in true],
+        **dict.fromkeys(("solution", "multipliers", "reduced_costs"), noise),
     }
     for name, spoil in lies.items():
-        honest = getattr(Adviser, name)
+        honest = getattr(LpSolver, name)
 
         def lying(*given, honest=honest, spoil=spoil):
             true = honest(*given)
             return spoil(true) if rng.random() < share else true
 
-        patch.setattr(Adviser, name, lying)
+        patch.setattr(LpSolver, name, lying)
 
 
 @pytest.mark.parametrize("share", [0.3, 1])
 @pytest.mark.parametrize("continuous", [0, 2])
-def test_an_adviser_that_lies_never_changes_an_answer(
+def test_an_lp_solver_that_lies_never_changes_an_answer(
     share, continuous, any_search, no_solver, monkeypatch
 ):
     lie(monkeypatch, Random(share), share)
@@ -105,8 +105,8 @@ def test_an_adviser_that_lies_never_changes_an_answer(
 
 @pytest.mark.parametrize("inst", [knapsacks(0, 2, 13), fixed_charge(1, 4, 4)], ids=["0/1", "mixed"])
 def test_lies_cost_work(inst, no_solver, monkeypatch):
-    spent, spend = [], Meter.spend
-    monkeypatch.setattr(Meter, "spend", lambda self, work: spent.append(work) or spend(self, work))
+    spent, spend = [], Budget.spend
+    monkeypatch.setattr(Budget, "spend", lambda self, work: spent.append(work) or spend(self, work))
     right, honest = ipcheck.prove(inst).value, sum(spent)
     lie(monkeypatch, Random(0), 0.5)
     assert ipcheck.prove(inst).value == right
@@ -115,7 +115,7 @@ def test_lies_cost_work(inst, no_solver, monkeypatch):
 
 def test_a_proof_is_the_same_from_disk_as_from_memory(monkeypatch, tmp_path):
     in_memory = certificate_of(knapsacks(1), tmp_path / "p.vipr")
-    monkeypatch.setattr(steps, "_TERMS_IN_MEMORY", 500)
+    monkeypatch.setattr(log, "_TERMS_IN_MEMORY", 500)
     assert certificate_of(knapsacks(1), tmp_path / "p.vipr") == in_memory
 
 
@@ -219,7 +219,7 @@ def test_equations_are_solved_exactly_or_found_singular(most_fill, monkeypatch):
             rng.integers(-9, 9, size),
         )
         equations = [{j: w for j, w in enumerate(row) if w} for row in M.tolist()]
-        x = elimination.solved(equations, b.tolist(), Meter())
+        x = elimination.solve_sparse(equations, b.tolist(), Budget())
         assert (x is None) == (round(np.linalg.det(M)) == 0)
         singular += x is None
         if x is not None:

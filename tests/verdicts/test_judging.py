@@ -10,7 +10,7 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance
-from ipcheck.mip.highs.mip_solver import SingleSolver, Word
+from ipcheck.mip.highs.mip_solver import HighsMip, HighsResult
 from tests.mip_support import knapsacks
 from tests.support import start
 
@@ -123,16 +123,16 @@ def test_a_certificate_that_settles_little_or_nothing(cli):
 
 def test_highs_is_called_wrong_only_where_that_is_proved(monkeypatch, no_search):
     inst = Instance([[3, 1]], [1, 0], [1], integer=False)
-    said = Word("optimal", np.array([1 / 3, 0]), 1 / 3)
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: said)
-    monkeypatch.setattr("ipcheck.mip.strategy.Prover.take_hint", lambda *_: None)
+    said = HighsResult("optimal", np.array([1 / 3, 0]), 1 / 3)
+    monkeypatch.setattr(HighsMip, "solve", lambda *_: said)
+    monkeypatch.setattr("ipcheck.mip.strategy.ExactSearch.complete", lambda *_: None)
     answer = ipcheck.prove(inst, time_limit=0.1)
     assert (answer.proved, answer.note) == (False, "")
-    monkeypatch.setattr("ipcheck.mip.meter.Meter.is_late", True)
+    monkeypatch.setattr("ipcheck.support.budget.Budget.is_late", True)
     doubt = ipcheck.build(inst).store.answer(inst.rhs[None], True).doubts[0]
     assert doubt.reason == "the time limit was reached"
     monkeypatch.undo()
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("optimal", np.zeros(2), 0.0))
+    monkeypatch.setattr(HighsMip, "solve", lambda *_: HighsResult("optimal", np.zeros(2), 0.0))
     answer = ipcheck.prove(inst)
     assert (answer.value, answer.note) == (Fraction(1, 3), "HiGHS wrongly gives 0 as the optimum")
 

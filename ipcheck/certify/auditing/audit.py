@@ -1,7 +1,6 @@
 """`ipcheck.audit`, which tells what kind of candidate it has been given."""
 
 import re
-import time
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
@@ -10,11 +9,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ipcheck.certify.answer import ProvedAnswer, proved_answer
+from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.auditing.answers import judge_status, judge_value
 from ipcheck.certify.auditing.certificate import judge_certificate, opened
 from ipcheck.certify.auditing.report import AnswerReport, AuditReport
 from ipcheck.certify.auditing.solution import judge_solution
+from ipcheck.certify.prove import proved_answer
 from ipcheck.engine.build import limits_of
 from ipcheck.formats.linear.pulp_problem import solution_in_pulp
 from ipcheck.formats.solutions import (
@@ -24,7 +24,6 @@ from ipcheck.formats.solutions import (
     saved_plan,
 )
 from ipcheck.formats.source import plain_name
-from ipcheck.mip.meter import Meter
 from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
@@ -103,14 +102,14 @@ def audit(
 def _judged_answer(
     inst: Instance, kind: str, candidate: Any, encoding: str | None, seconds: float, budget: Budget
 ) -> AnswerReport:
-    deadline = time.monotonic() + seconds
+    all_searches = budget.part(seconds=seconds)
 
     def solve(
         model: Instance, enough: Exact | None = None, start: list[Exact] | None = None
     ) -> ProvedAnswer:
         # What follows a search that used up the time is mostly one LP, and gets a little more.
-        left = max(deadline - time.monotonic(), seconds / 10)
-        return proved_answer(model, None, Meter(seconds=left), budget, enough, start)
+        left = max(all_searches.seconds_left, seconds / 10)
+        return proved_answer(model, left, budget, enough, start)
 
     prove = partial(solve, inst)
     if kind == "status":

@@ -1,12 +1,12 @@
 """Single values proved by a certificate: z(b), which matters most, or those of an audit."""
 
 from contextlib import suppress
+from dataclasses import replace
 
+from ipcheck import mip
 from ipcheck.certify.boxes.proof import NOTHING_PROVED, REST_ON_SOLVERS, Proof, TriedPoints
-from ipcheck.certify.certificates import confirmed_at_once
+from ipcheck.certify.checking import checked
 from ipcheck.engine.answers import Answers
-from ipcheck.mip.attempt import Attempt
-from ipcheck.mip.meter import Meter
 from ipcheck.model.exact import number_text
 from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
 from ipcheck.oracle.evidence import Discrepancy, check_solutions, solution_text
@@ -15,8 +15,9 @@ from ipcheck.support.arrays import Array
 from ipcheck.support.budget import SECOND, Budget
 from ipcheck.support.errors import LimitError
 
-# Work is counted, so that runs are repeatable.
-WORK_FOR_A_POINT, _MAX_POINTS = 10 * SECOND, 200
+# The limit is on work and not on time, so that runs are repeatable.
+PARAMS = mip.Params(keeps_proof=True, search_work=mip.Allowance(10 * SECOND))
+_MAX_POINTS = 200
 
 
 def by_branching(proof: Proof, budget: Budget) -> None:
@@ -36,7 +37,7 @@ def by_branching(proof: Proof, budget: Budget) -> None:
 
 
 def _at_audited_points(proof: Proof, tried: TriedPoints, budget: Budget) -> None:
-    """An audit is proved only if all its values are, so one failure ends this."""
+    """An audit is proved only if all its values are, so the first failure ends the attempt."""
     points, answers, proved = tried
     rows = (~proved).nonzero()[0].tolist()
     for row in rows if len(rows) <= _MAX_POINTS else ():
@@ -46,18 +47,16 @@ def _at_audited_points(proof: Proof, tried: TriedPoints, budget: Budget) -> None
 
 
 def is_proved(proof: Proof, point: Array, answers: Answers, row: int, budget: Budget) -> bool:
-    """Whether the answer in this `row` is. If it is wrong, the proof gets its fault."""
+    """Whether the answer in this `row` of `answers` is proved. A wrong one becomes the `fault`."""
     inst, beta = proof.box.instance, proof.box.with_other_rows(point[None])
     assert answers.x is not None
     (value, _, x, _), this = answers.at(row), slice(row, row + 1)
     fault = check_solutions(inst, inst.n, beta, answers.values[this], answers.x[this])
     if not fault and value != UNKNOWN:
-        attempt = Attempt(inst, beta[0], Meter(), budget, keeps_steps=True)
-        if x is not None:
-            attempt.start_from(x.tolist())
+        problem, start = mip.Problem.of(inst).at(beta[0]), None if x is None else x.tolist()
         with suppress(LimitError):  # out of time, what was proved before still stands
-            attempt.search_within(WORK_FOR_A_POINT)
-            truth = confirmed_at_once(attempt, attempt.so_far(with_a_bound=False), budget)
+            result = mip.solve(problem, replace(PARAMS, highs_nodes=0), budget.part(), start)
+            truth = checked(result, budget)
             given = inst.units.value(value) if value > UNKNOWN else None
             if (truth.status, truth.value) == (status_of(value), given):
                 return True
@@ -67,8 +66,8 @@ def is_proved(proof: Proof, point: Array, answers: Answers, row: int, budget: Bu
                 right = f"it is {truth.status}"
                 if truth.x and truth.value is not None:
                     right = f"{solution_text(inst, truth.x)} gives {number_text(truth.value)}"
-                problem = f"the value is {inst.units.text(value)}, but {right}"
-                fault = Discrepancy(tuple(beta[0].tolist()), problem)
+                flaw = f"the value is {inst.units.text(value)}, but {right}"
+                fault = Discrepancy(tuple(beta[0].tolist()), flaw)
     if fault:
         proof.fault = fault.text(inst)
     return False

@@ -1,18 +1,14 @@
 """A whole range of one row, proved piece by piece and at every point where two pieces meet."""
 
-import math
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
 
-from ipcheck.certify.boxes.branching import WORK_FOR_A_POINT, is_proved
+from ipcheck import mip
+from ipcheck.certify.boxes.branching import PARAMS, is_proved
 from ipcheck.certify.boxes.proof import REST_ON_SOLVERS, Proof
-from ipcheck.certify.certificates import confirmed_at_once
-from ipcheck.engine import costs
+from ipcheck.certify.checking import checked
 from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.parametric.piece import NO_SOLUTION, Piece, Repetition, Segment
-from ipcheck.mip.attempt import Attempt
-from ipcheck.mip.highs.mip_solver import HighsLimits, SingleSolver
-from ipcheck.mip.meter import Meter
 from ipcheck.model.box import Box, point_array
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
@@ -113,12 +109,8 @@ def _holds_between(proof: Proof, curve: Curve, place: int, budget: Budget) -> bo
 
 
 def _is_never_positive(proof: Proof, piece: Piece, model: Instance, budget: Budget) -> bool:
-    attempt = Attempt(model, model.rhs, Meter(), budget, keeps_steps=True)
-    attempt.open(
-        SingleSolver(model), HighsLimits(math.inf, lambda: False, nodes=costs.NODES_FOR_A_HINT)
-    )
-    attempt.search_within(WORK_FOR_A_POINT)
-    truth, inst = confirmed_at_once(attempt, attempt.so_far(False), budget), proof.box.instance
+    truth = checked(mip.solve(mip.Problem.of(model), PARAMS, budget.part()), budget)
+    inst = proof.box.instance
     if truth.x and truth.value:
         better = solution_text(inst, truth.x[: inst.n])
         proof.fault = f"{_where(proof, piece)}, it misses the solution {better}"

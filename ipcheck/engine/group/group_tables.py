@@ -1,5 +1,6 @@
 """The group tables of one model, each made when some β first needs it."""
 
+import math
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from ipcheck.engine.group.group_table import BYTES_A_CLASS, GroupBasis, GroupTab
 from ipcheck.engine.group.kernels import NO_TABLE
 from ipcheck.engine.group.packed_tables import PackedTables
 from ipcheck.engine.group.standard_form import StandardForm
-from ipcheck.mip.highs.model import Highs
+from ipcheck.mip import FloatLp
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array
@@ -140,20 +141,19 @@ class GroupTables:
         """Ask HiGHS for the LP's last basis. Nothing rests on it until it is checked exactly."""
         inst = self._inst
         self.work += costs.BASIS + costs.BASIS_ENTRY * (inst.m**3 + inst.n)
-        status = self._relaxation.relax(beta)
-        if not (places := self._relaxation.places()):
+        value, _, basis = self._relaxation.solve(beta)
+        if not basis:
             return
-        every = enumerate(places.variables + places.rows)
-        basic = tuple(j for j, place in every if place == "kBasic")
-        at_upper = tuple(j for j, place in enumerate(places.variables) if place == "kUpper")
-        if len(basic) == inst.m and status == "kInfeasible":
+        basic_slacks = inst.n + np.setdiff1d(np.arange(inst.m), basis.tight_rows)
+        basic = (*basis.variables.tolist(), *basic_slacks.tolist())
+        if value == -math.inf:
             self._add_cuts(GroupBasis(basic, ()))
-        elif len(basic) == inst.m:  # even where HiGHS doubts it, as it does with large numbers
-            self.add_basis(GroupBasis(basic, at_upper))
+        else:  # even where HiGHS doubts it, as it does with large numbers
+            self.add_basis(GroupBasis(basic, tuple(basis.is_at_upper.nonzero()[0].tolist())))
 
     @cached_property
-    def _relaxation(self) -> Highs:
-        return Highs.for_bases(self._inst)
+    def _relaxation(self) -> FloatLp:
+        return FloatLp(self._inst)
 
     def add_basis(self, basis: GroupBasis) -> None:
         """Whoever proposes it, it is checked exactly. Its table is filled on use."""

@@ -1,1 +1,1 @@
-"""HiGHS, asked at single points or traced along a few rows. `branch/` checks what it says."""
+"""HiGHS's own MIP solver, and the threads in which HiGHS runs."""

@@ -1,107 +1,93 @@
-"""What HiGHS says at one right-hand side. None of it is checked here."""
+"""HiGHS's own answer to a MIP, in floating point. Nothing is checked here."""
 
 import math
 import time
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from ipcheck.engine import costs
-from ipcheck.mip.highs.model import Highs
+from ipcheck.mip import costs
+from ipcheck.mip.highs.model import HighsModel
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array
-from ipcheck.support.budget import Budget
+from ipcheck.support.budget import TIME_IS_UP, Budget
 from ipcheck.support.notices import LONG_SECONDS, announce
 
-TIME_IS_UP, OUT_OF_BUDGET = "the time limit was reached", "the solver's budget ran out"
-_WORDS = {
+NODE_LIMIT = "the solver's budget ran out"
+_STATUSES = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
     "kTimeLimit": TIME_IS_UP,
     "kInterrupt": TIME_IS_UP,
-    "kSolutionLimit": OUT_OF_BUDGET,
-    "kObjectiveTarget": OUT_OF_BUDGET,
+    "kSolutionLimit": NODE_LIMIT,
+    "kObjectiveTarget": NODE_LIMIT,
 }
 
 
-class Word(NamedTuple):
+class HighsResult(NamedTuple):
     status: str
-    """ "optimal", "infeasible" or "unbounded"; or else why it has none."""
+    """One of "optimal", "infeasible" and "unbounded"; or else why HiGHS has no answer."""
     x: Array | None = None
     bound: float | None = None
-    """On the gain."""
+    """HiGHS's dual bound."""
+    least_work: float = 0
+    """An estimate of its work that is seldom too high, unlike the one counted in the budget."""
 
 
-class HighsLimits(NamedTuple):
-    """On one question to the solver."""
+class HighsMip:
+    """One model, solved at one right-hand side after another."""
 
-    seconds: float
-    is_cancelled: Callable[[], bool]
-    work: float = math.inf
-    nodes: float = math.inf
-    target: float = math.inf
-    """A gain that is enough."""
-
-
-class SingleSolver:
     def __init__(self, inst: Instance) -> None:
-        self._inst = inst
-        self._announced = False
-        self.least_work = costs.SOLVE + costs.SOLVE_NONZERO * len(inst.matrix.coefficients)
-        self._an_iteration = costs.ITERATION + costs.ITERATION_AND_COLUMN * inst.n
-        self.solves, self.work = 0, 0.0
-        self.modest_work = 0.0
-        """The same by a count that seldom overrates it, as the measure for a proof."""
+        self._inst, self._has_announced = inst, False
+        self._iteration_work = costs.HIGHS_ITERATION + costs.HIGHS_ITERATION_AND_COLUMN * inst.n
+        self.setup_work = costs.HIGHS_RUN + costs.HIGHS_NONZERO * len(inst.matrix.coefficients)
+        """The least work that a run takes."""
+        self.root_work = min(costs.HIGHS_ROOT, inst.n * self._iteration_work)
+        """How far a run may pass its budget, since HiGHS can be limited only in its nodes."""
 
-    @property
-    def overrun(self) -> float:
-        """HiGHS counts only nodes. Before the first, it may take an iteration for each column."""
-        return 0 if self.solves else min(costs.SOLVER_ROOT, self._inst.n * self._an_iteration)
+    def solve(self, rhs: Array, budget: Budget, nodes: float, target: float) -> HighsResult:
+        """Solve within the `budget` and that many nodes, or until a solution is worth `target`."""
+        node_work = costs.HIGHS_NODE + costs.HIGHS_ITERATIONS_IN_A_NODE * self._iteration_work
+        nodes, began = min(nodes, 1 + budget.work_limit / node_work), time.monotonic()
+        least_work = 0.0
 
-    def solve(self, beta: Array, highs_limits: HighsLimits, budget: Budget) -> Word:
-        """`budget` is called with 0 now and then, so that it can stop a long solve."""
-        self.solves += 1
-        began, a_node = (
-            time.monotonic(),
-            costs.NODE + costs.ITERATIONS_IN_A_NODE * self._an_iteration,
-        )
-        nodes = min(highs_limits.nodes, 1 + highs_limits.work / a_node)
-
-        def while_waiting() -> None:
-            budget.report(0)
-            if not self._announced and time.monotonic() - began > LONG_SECONDS:
-                self._announced = True
+        def announce_if_long(share: float) -> None:
+            budget.progress(share)
+            if not self._has_announced and time.monotonic() - began > LONG_SECONDS:
+                self._has_announced = True
                 cheaper = "--time-limit (time_limit=) gives the best solution and bound so far"
                 announce("the solver", None, cheaper)
 
-        def run(highs: Highs, target: float) -> str:
-            left = max(0.0, began + highs_limits.seconds - time.monotonic())
-            status = highs.solve(
-                beta, left, nodes, target, while_waiting, highs_limits.is_cancelled
-            )
-            iterations, searched = highs.counts()
-            self.work += self.least_work + iterations * self._an_iteration + searched * costs.NODE
-            an_iteration = min(self._an_iteration, costs.SPARSE_ITERATION)
-            self.modest_work += self.least_work + iterations * an_iteration + searched * costs.NODE
+        def run(model: HighsModel, target: float) -> str:
+            nonlocal least_work
+            status = model.solve(rhs, budget.reporting_to(announce_if_long), nodes, target)
+            iterations, searched = model.counts()
+            fixed_work = self.setup_work + searched * costs.HIGHS_NODE
+            budget.count(fixed_work + iterations * self._iteration_work)
+            sparse_work = min(self._iteration_work, costs.HIGHS_SPARSE_ITERATION)
+            least_work += fixed_work + iterations * sparse_work
             return status
 
-        status = run(self._optimising, highs_limits.target)
+        status = run(self._model, target)
         if status not in ("kUnbounded", "kUnboundedOrInfeasible"):
-            return _word(status, self._optimising)
-        word = _word(run(self._satisfying, math.inf), self._satisfying)
-        return Word("unbounded" if word.status == "optimal" else word.status, word.x)
+            return _result(status, self._model, least_work)
+        # There is no optimum, so the model is unbounded if it has any solution.
+        status = run(self._feasibility_model, math.inf)
+        found = _result(status, self._feasibility_model, least_work)
+        return found._replace(
+            status="unbounded" if found.status == "optimal" else found.status, bound=None
+        )
 
     @cached_property
-    def _optimising(self) -> Highs:
-        return Highs(self._inst, self._inst.objective, integer=True)
+    def _model(self) -> HighsModel:
+        return HighsModel(self._inst, self._inst.objective)
 
     @cached_property
-    def _satisfying(self) -> Highs:
-        """Looks for any solution, once HiGHS has said that there is no best one."""
-        return Highs(self._inst, 0 * self._inst.objective, integer=True)
+    def _feasibility_model(self) -> HighsModel:
+        return HighsModel(self._inst, 0 * self._inst.objective)
 
 
-def _word(status: str, highs: Highs) -> Word:
-    if status not in _WORDS or status == "kInfeasible":
-        return Word(_WORDS.get(status, f"HiGHS ended with the status {status[1:]}"))
-    return Word(_WORDS[status], highs.solution(), highs.bound())
+def _result(status: str, model: HighsModel, least_work: float) -> HighsResult:
+    if status not in _STATUSES or status == "kInfeasible":
+        text = _STATUSES.get(status, f"HiGHS ended with the status {status[1:]}")
+        return HighsResult(text, least_work=least_work)
+    return HighsResult(_STATUSES[status], model.solution(), model.bound(), least_work)

@@ -1,12 +1,10 @@
-"""One instance loaded into HiGHS, to be run at one right-hand side after another."""
+"""A MIP loaded into HiGHS, whose runs can be stopped even where HiGHS itself does not respond."""
 
 import math
-import threading
 import time
 from collections import deque
-from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
 import highspy
 import numpy as np
@@ -15,217 +13,165 @@ from ipcheck.mip.highs.thread import in_highs_thread
 from ipcheck.model.exact import integer_array
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget
 from ipcheck.support.errors import SolverError
 
-_Result = TypeVar("_Result")
-
+_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 # HiGHS can get stuck where it never looks at the clock. It gets this long, and half its limit
-# again, to notice that its time is up.
+# again, to notice that its time is up. Then the run is abandoned.
 _SECONDS_OF_GRACE = 3
-# Nor does it count nodes there. A run with a limit on those is left behind if it gives no sign of
-# life for this many looks, which is half a minute.
-_SILENT_LOOKS = 300
-# In whole numbers one step of a row is far above HiGHS's tolerance. But from this weight on they
-# do more harm than good, and a row with decimals is passed as it was written.
-_LARGE_WHOLE_WEIGHT = 10**5
-# The same for the objective, which is scaled to about the second.
-_LARGE_WHOLE_GAIN, _USUAL_GAIN = 10**9, 10**7
+# Nor does it count nodes there. A run with a node limit is abandoned if it makes no callback during
+# this many polls, which is half a minute.
+_SILENT_POLLS = 300
+# With integer coefficients, one step of a row is far above HiGHS's tolerance. But from this size on
+# they do more harm than good, and a row with decimals is passed as it was written.
+_LARGE_COEFFICIENT = 10**5
+# Likewise, an objective with a coefficient above the first of these is scaled to about the second.
+_LARGE_COST, _USUAL_COST = 10**9, 10**7
 _NO_NODE_LIMIT = 2**31 - 1
-_ERROR = highspy.HighsStatus.kError
 _ROW_BY_ROW, _MAXIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize)
 
 
-class Places(NamedTuple):
-    """Where a basis has each variable and each row: "kBasic", "kLower", "kUpper" and so on."""
-
-    variables: list[str]
-    rows: list[str]
-
-
 class _Stuck(Exception):
-    """A run has gone far beyond a limit. The message is the status for that limit."""
+    """A run has gone far beyond a limit. The message is HiGHS's status for that limit."""
 
 
-class Highs:
+class HighsModel:
     """Whatever HiGHS declines to do comes back as a status. One thread may use it at a time."""
 
-    def __init__(self, inst: Instance, gains: Array, *, integer: bool, **options: Any) -> None:
-        self._inst, self._gains, self._integer = inst, gains, integer
-        self._options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}
-        if not integer:  # the simplex method would start more threads, and then not use them
-            self._options["threads"] = 1
-
+    def __init__(self, inst: Instance, objective: Array) -> None:
+        self._inst, self._objective = inst, objective
         rows = zip(inst.matrix.largest_in_each_row(), inst.scales, inst.has_steps, strict=True)
-        self.divisors = [
-            (min(most, scale) if most >= _LARGE_WHOLE_WEIGHT else 1) if has_steps else scale
-            for most, scale, has_steps in rows
+        self._row_divisors = [
+            (min(largest, scale) if largest >= _LARGE_COEFFICIENT else 1) if has_steps else scale
+            for largest, scale, has_steps in rows
         ]
-        """By which each whole row is divided for HiGHS."""
-        most = int(abs(gains).max())
-        self.gain_divisor = (
-            min(most // _USUAL_GAIN, inst.units.scale) if most > _LARGE_WHOLE_GAIN else 1
-        )
-
-    @classmethod
-    def for_bases(cls, inst: Instance) -> "Highs":
-        """The LP relaxation, solved so that each run ends with a basis of the model as it is."""
-        return cls(inst, inst.objective, integer=False, presolve="off", solver="simplex")
+        largest = int(abs(objective).max())
+        is_large = largest > _LARGE_COST
+        self._objective_divisor = min(largest // _USUAL_COST, inst.units.scale) if is_large else 1
 
     @cached_property
-    def model(self) -> Any:
-        """HiGHS's own object, from which to read the results of a run.
-
-        None if HiGHS will not take the instance, as with weights beyond 10^15.
-        """
-        inst, model = self._inst, highspy.Highs()  # type: ignore[no-untyped-call]
-        _set(model, self._options)
-        matrix = inst.matrix
-        weights = matrix.coefficients
-        if max(self.divisors, default=1) > 1:
-            weights = weights / integer_array(self.divisors)[matrix.row_of_each]
-        status = model.passModel(
-            *(inst.n, inst.m, len(weights), _ROW_BY_ROW, _MAXIMISE, 0),  # 0 is the constant
-            self._gains / self.gain_divisor,
+    def _highs(self) -> Any:
+        """HiGHS's own object, or None if it refuses the model, as for coefficients above 10^15."""
+        inst, highs = self._inst, highspy.Highs()  # type: ignore[no-untyped-call]
+        _set_options(highs, _OPTIONS)
+        matrix, coefficients = inst.matrix, inst.matrix.coefficients
+        if max(self._row_divisors, default=1) > 1:
+            coefficients = coefficients / integer_array(self._row_divisors)[matrix.row_of_each]
+        status = highs.passModel(
+            *(inst.n, inst.m, len(coefficients), _ROW_BY_ROW, _MAXIMISE, 0),  # 0 is the constant
+            self._objective / self._objective_divisor,
             [-math.inf if bound is None else bound for bound in inst.lower],
             [math.inf if bound is None else bound for bound in upper_bounds(inst)],
-            *([-math.inf] * inst.m, [math.inf] * inst.m),  # each run sets the rows' limits
-            *(matrix.starts, matrix.columns, weights),
-            np.array(inst.integer, np.int32) * self._integer,
+            *([-math.inf] * inst.m, [math.inf] * inst.m),  # each run sets the right-hand sides
+            *(matrix.starts, matrix.columns, coefficients),
+            np.array(inst.integer, np.int32),
         )
-        return None if _failed(status) else model
+        return None if _failed(status) else highs
 
-    def relax(self, beta: Array) -> str:
-        """Solve the LP, going on from the last basis. Returns the status, such as "kOptimal"."""
-        if not self._takes(beta):
-            return "kModelError"
-        model = self.model
-        return self._call(lambda: _run(model))
+    def solve(self, rhs: Array, budget: Budget, nodes: float, target: float) -> str:
+        """Solve from scratch until the `budget`'s time is up, and return HiGHS's status.
 
-    def solve(
-        self,
-        beta: Array,
-        seconds: float,
-        nodes: float,
-        target: float,
-        while_waiting: Callable[[], None],
-        is_cancelled: Callable[[], bool],
-    ) -> str:
-        """Solve the integer program afresh. Returns the status, which past the limit on `nodes` is
-        "kSolutionLimit", and with a gain of `target` "kObjectiveTarget".
+        That is "kSolutionLimit" at the limit on `nodes`, and "kObjectiveTarget" at the `target`.
         """
-        found = self._found = deque[Array](maxlen=1)
-        if not self._takes(beta):
+        incumbents = self._incumbents = deque[Array](maxlen=1)
+        if not self._set_rhs(rhs):
             return "kModelError"
-        model, cancelled = self.model, threading.Event()
-        model.clearSolver()
-        most_nodes = int(min(nodes, _NO_NODE_LIMIT))
-        _set(model, {"time_limit": seconds, "mip_max_nodes": most_nodes})
-        _set(
-            model,
-            {"objective_target": target / self.gain_divisor if target < math.inf else -math.inf},
-        )
-        deadline, silent_looks = time.monotonic() + 1.5 * seconds + _SECONDS_OF_GRACE, 0
+        highs, own_budget, seconds = self._highs, budget.part(), budget.seconds_left
+        highs.clearSolver()
+        options = {
+            "time_limit": seconds,
+            "mip_max_nodes": int(min(nodes, _NO_NODE_LIMIT)),
+            "objective_target": target / self._objective_divisor
+            if target < math.inf
+            else -math.inf,
+        }
+        _set_options(highs, options)
+        time_is_up_at, silent_polls = time.monotonic() + seconds, 0
+        abandon_at = time_is_up_at + seconds / 2 + _SECONDS_OF_GRACE
 
-        def stop_if_cancelled(event: Any) -> None:
-            nonlocal silent_looks
-            silent_looks = 0
-            if cancelled.is_set() or is_cancelled():
+        def interrupt_if_late(event: Any) -> None:
+            nonlocal silent_polls
+            silent_polls = 0
+            if own_budget.is_late:
                 event.interrupt()
 
-        def keep(event: Any) -> None:
-            found.append(np.array(event.data_out.mip_solution))
+        def keep_incumbent(event: Any) -> None:
+            incumbents.append(np.array(event.data_out.mip_solution))
 
         def run() -> str:
-            model.cbMipInterrupt.subscribe(stop_if_cancelled)
-            model.cbMipImprovingSolution.subscribe(keep)
-            status = _run(model)
-            model.cbMipImprovingSolution.unsubscribe(keep)
-            model.cbMipInterrupt.unsubscribe(stop_if_cancelled)
+            highs.cbMipInterrupt.subscribe(interrupt_if_late)
+            highs.cbMipImprovingSolution.subscribe(keep_incumbent)
+            status = _run(highs)
+            highs.cbMipImprovingSolution.unsubscribe(keep_incumbent)
+            highs.cbMipInterrupt.unsubscribe(interrupt_if_late)
             return status
 
-        def watch() -> None:
-            nonlocal silent_looks, deadline
-            while_waiting()
-            if is_cancelled():
-                deadline = min(deadline, time.monotonic() + 1)
-            silent_looks += 1
-            if time.monotonic() > deadline:
+        def poll() -> None:
+            nonlocal silent_polls, abandon_at
+            budget.progress(0)
+            if budget.is_late and time.monotonic() < time_is_up_at:  # it was cancelled
+                abandon_at = min(abandon_at, time.monotonic() + 1)
+            silent_polls += 1
+            if time.monotonic() > abandon_at:
                 raise _Stuck("kTimeLimit")
-            if silent_looks > _SILENT_LOOKS and math.isfinite(nodes):
+            if silent_polls > _SILENT_POLLS and math.isfinite(nodes):
                 raise _Stuck("kSolutionLimit")
 
         try:
-            return self._call(run, watch)
-        except _Stuck as stuck:
-            return str(stuck)
-        finally:
-            cancelled.set()
+            return in_highs_thread(run, poll)
+        except BaseException as error:
+            own_budget.cancel()
+            del self._highs  # the abandoned run keeps it, and the next one loads another
+            if isinstance(error, _Stuck):
+                return str(error)
+            raise
 
     def counts(self) -> tuple[int, int]:
         """The simplex iterations and the nodes of the last run."""
-        info = self.model and self.model.getInfo()
+        info = self._highs and self._highs.getInfo()
         if not (info and info.valid):
             return 0, 0
         return max(0, info.simplex_iteration_count), max(0, info.mip_node_count)
 
     def solution(self) -> Array | None:
-        """After `solve`. Of a run that was left behind, the best that it had reported."""
-        last = self.model.getSolution()
-        x = np.array(last.col_value) if last.value_valid else next(iter(self._found.copy()), None)
+        """The last run's best solution. For an abandoned run, that is the last one it reported."""
+        last, reported = self._highs.getSolution(), self._incumbents.copy()
+        x = np.array(last.col_value) if last.value_valid else next(iter(reported), None)
         return x if x is not None and x.shape == (self._inst.n,) and np.isfinite(x).all() else None
 
     def bound(self) -> float | None:
-        """On the gain, after `solve`."""
-        info = self.model.getInfo()
+        """The last run's dual bound."""
+        info = self._highs.getInfo()
         if any(self._inst.integer):
             bound = info.mip_dual_bound
         else:
-            is_solved = self.model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+            is_solved = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
             bound = info.objective_function_value if is_solved else math.inf
-        return bound * self.gain_divisor if info.valid and math.isfinite(bound) else None
+        return bound * self._objective_divisor if info.valid and math.isfinite(bound) else None
 
-    def places(self) -> Places | None:
-        """The last basis, if there is one."""
-        found = self.model and self.model.getBasis()
-        if not (found and found.valid):
-            return None
-        return Places(*([p.name for p in part] for part in (found.col_status, found.row_status)))
-
-    def prices(self) -> Array:
-        """After an optimal LP: the gain for one more of each row, in its whole numbers."""
-        duals = np.array(self.model.getSolution().row_dual) * float(self.gain_divisor)
-        return duals * [1 / divisor for divisor in self.divisors]
-
-    def _takes(self, beta: Array) -> bool:
-        if self.model is None:
+    def _set_rhs(self, rhs: Array) -> bool:
+        """Return whether HiGHS takes the model with this right-hand side."""
+        if self._highs is None:
             return False
-        rows = zip(self._inst.relations, beta.tolist(), self.divisors, strict=True)
-        for i, (relation, limit, divisor) in enumerate(rows):
-            low = -math.inf if relation == "<=" else limit / divisor
-            high = math.inf if relation == ">=" else limit / divisor
-            if _failed(self.model.changeRowBounds(i, low, high)):
+        rows = zip(self._inst.relations, rhs.tolist(), self._row_divisors, strict=True)
+        for i, (relation, own_rhs, divisor) in enumerate(rows):
+            lower = -math.inf if relation == "<=" else own_rhs / divisor
+            upper = math.inf if relation == ">=" else own_rhs / divisor
+            if _failed(self._highs.changeRowBounds(i, lower, upper)):
                 return False
         return True
 
-    def _call(
-        self, work: Callable[[], _Result], while_waiting: Callable[[], None] = lambda: None
-    ) -> _Result:
-        try:
-            return in_highs_thread(work, while_waiting)
-        except BaseException:
-            del self.model  # the abandoned run keeps it, and the next one loads another
-            raise
+
+def _run(highs: Any) -> str:
+    return "kSolveError" if _failed(highs.run()) else str(highs.getModelStatus().name)
 
 
-def _run(model: Any) -> str:
-    return "kSolveError" if _failed(model.run()) else str(model.getModelStatus().name)
-
-
-def _set(model: Any, options: dict[str, Any]) -> None:
+def _set_options(highs: Any, options: dict[str, Any]) -> None:
     for name, value in options.items():
-        if _failed(model.setOptionValue(name, value)):
+        if _failed(highs.setOptionValue(name, value)):
             raise SolverError(f"HiGHS would not set {name}")
 
 
 def _failed(status: Any) -> bool:
-    return bool(status == _ERROR)
+    return bool(status == highspy.HighsStatus.kError)

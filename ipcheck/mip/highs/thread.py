@@ -20,7 +20,7 @@ _this_thread = threading.local()
 def in_highs_thread(
     work: Callable[[], _Result], while_waiting: Callable[[], None] = lambda: None
 ) -> _Result:
-    """As `in_background`, for work that runs HiGHS."""
+    """Run `work` as `in_background` does, in a thread in which HiGHS may be used."""
     if getattr(_this_thread, "is_ours", False):
         return work()
 

@@ -1,95 +1,113 @@
-"""The LP of the present node: advised in floats, and settled as exactly as it has to be."""
+"""The LP at the current node: solved in floating point, and made as exact as it has to be."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ipcheck.engine import costs
-from ipcheck.mip.aggregation import Combination
-from ipcheck.mip.lp.simplex import Optimum, Simplex
-from ipcheck.mip.lp.solver import Adviser
-from ipcheck.mip.meter import Meter
-from ipcheck.mip.subproblem import Fact, Subproblem
+from ipcheck.mip import costs
+from ipcheck.mip.aggregation import Aggregation
+from ipcheck.mip.canonical import CanonicalForm
+from ipcheck.mip.lp.simplex import LpSolution, Simplex
+from ipcheck.mip.lp.solver import LpSolver
+from ipcheck.mip.proof.log import ProofLog
+from ipcheck.mip.statistics import Statistics
+from ipcheck.mip.subproblem import DualBound, Subproblem
 from ipcheck.model.exact import integer_array
 from ipcheck.model.rationals import as_float
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget
 
-# Multipliers are tried in 64 bits if that leaves each row this many more than its weights have.
-_SPARE_BITS, _ALL_BITS = 16, 64
+# Multipliers are tried in 64-bit integers if they then have this many more bits than a coefficient.
+_SPARE_BITS = 16
+# Otherwise, and if those fail, they keep this many bits of the duals.
+_ALL_BITS = 64
+# Relative to the cutoff, LP values this near to it count as equal.
 _TIE = 1e-10
 
 
-class Relaxation:
-    """Make a new one whenever the subproblem's variables or its rows change, cuts aside."""
+class NodeLp:
+    """Make a new one whenever the subproblem's columns or rows change, other than by cuts."""
 
-    def __init__(self, sub: Subproblem, meter: Meter) -> None:
-        self._sub, self._meter = sub, meter
-        meter.spend(costs.LP_LOADING + costs.ROW_PASS_NONZERO * len(sub.rows.columns))
-        self.adviser = Adviser(sub.rows, meter)
-        self.gain = math.nan
-        """At the last solve, as `Adviser.solve` gives it."""
+    def __init__(self, sub: Subproblem, budget: Budget) -> None:
+        self.sub, self._budget = sub, budget
+        budget.spend(costs.LP_LOADING + costs.ROW_PASS_NONZERO * len(sub.rows.columns))
+        self.solver = LpSolver(sub.rows, budget, sub.statistics)
+        self.value = math.nan
+        """The last solve's value, as `LpSolver.solve` gives it."""
+
+    @classmethod
+    def of(cls, form: CanonicalForm, budget: Budget, statistics: Statistics) -> "NodeLp":
+        """The LP of a whole problem, outside any tree or proof."""
+        return cls(Subproblem(form, ProofLog(0, is_kept=False), statistics), budget)
 
     @property
     def cutoff(self) -> float:
-        """A node whose `gain` is at most this should close."""
-        sub = self._sub
-        if sub.to_beat is None:
+        """The LP value at or below which a node should be pruned, in the scale of `value`."""
+        sub = self.sub
+        if sub.incumbent_value is None:
             return -math.inf
-        limit, exponent = sub.rows.float_limits[0], int(sub.rows.exponents[0])
-        noise = _TIE * max(1, abs(limit))
-        if sub.problem.has_whole_values:
-            return float(limit - min(noise, as_float(1, exponent) / 2))
-        return float(limit + noise)
+        rhs, exponent = sub.rows.float_rhs[0], int(sub.rows.exponents[0])
+        noise = _TIE * max(1, abs(rhs))
+        if sub.form.has_integral_values:
+            return float(rhs - min(noise, as_float(1, exponent) / 2))
+        return float(rhs + noise)
 
     def solve(self) -> float:
-        self.gain = self.adviser.solve(self._sub.bounds.floats)
-        return self.gain
+        self.value = self.solver.solve(self.sub.domain.floats)
+        return self.value
 
-    def closed(self) -> Fact | None:
-        """By the last advice, if that was good."""
-        if not self.gain <= self.cutoff:
+    def pruning_bound(self) -> DualBound | None:
+        """The exact bound that prunes the node, if the last solve says to and its duals bear it
+        out.
+        """
+        if not self.value <= self.cutoff:
             return None
-        return next(filter(None, (found.closing_fact() for found in self.combinations())), None)
+        return next(filter(None, (found.pruning_bound() for found in self.aggregations())), None)
 
-    def combinations(self) -> Iterator[Combination]:
-        """From the last advice, ever more precise and ever dearer."""
-        rows, advised = self._sub.rows, self.adviser.multipliers()
-        which = np.flatnonzero((advised > 0) | ((advised < 0) & rows.is_equality))
-        if len(which):
-            advised = advised[which] / abs(advised[which]).max()
-            exponents, most_bits = rows.exponents[which], rows.most_bits[which]
-            size = abs(advised) @ np.exp2(most_bits - exponents)
-            bits, needed = 61 - math.ceil(math.log2(size)), int(most_bits.max())
+    def aggregations(self) -> Iterator[Aggregation]:
+        """Dual proofs from the last solve, each more precise and more costly than the one before.
+
+        They take the duals rounded to 64-bit integers, then rounded to long integers, and last the
+        exact duals of the basis.
+        """
+        rows, duals = self.sub.rows, self.solver.multipliers()
+        row_ids = np.flatnonzero((duals > 0) | ((duals < 0) & rows.is_equality))
+        if len(row_ids):
+            duals = duals[row_ids] / abs(duals[row_ids]).max()
+            exponents, max_bits = rows.exponents[row_ids], rows.max_bits[row_ids]
+            size = abs(duals) @ np.exp2(max_bits - exponents)
+            bits, needed = 61 - math.ceil(math.log2(size)), int(max_bits.max())
             if bits >= needed + _SPARE_BITS:
-                yield self._combined(
-                    which, np.ldexp(advised, bits - exponents).round().astype(np.int64)
-                )
-            scaled = np.ldexp(advised, _ALL_BITS).tolist()
+                rounded = np.ldexp(duals, bits - exponents).round().astype(np.int64)
+                yield self._aggregate(row_ids, rounded)
+            scaled = np.ldexp(duals, _ALL_BITS).tolist()
             shifts = (needed - exponents).tolist()
-            whole = [round(y) << shift for y, shift in zip(scaled, shifts, strict=True)]
-            yield self._combined(which, integer_array(whole))
-        if self.gain > -math.inf and (found := self.simplex().first_multipliers()):
-            yield self._combined(*found)
+            integers = [round(y) << shift for y, shift in zip(scaled, shifts, strict=True)]
+            yield self._aggregate(row_ids, integer_array(integers))
+        if self.value > -math.inf and (found := self.simplex().basis_multipliers()):
+            yield self._aggregate(*found)
 
-    def _combined(self, which: Array, multipliers: Array) -> Combination:
-        some, sub = multipliers.nonzero()[0], self._sub
-        a_nonzero = costs.EXACT_NONZERO if multipliers.dtype == object else costs.ROW_PASS_NONZERO
-        self._meter.spend(costs.COMBINATION + a_nonzero * (sub.n + sub.rows.lengths[which].sum()))
-        return Combination(sub, which[some], multipliers[some])
+    def _aggregate(self, row_ids: Array, multipliers: Array) -> Aggregation:
+        used, sub = multipliers.nonzero()[0], self.sub
+        nonzeros, is_long = sub.n + sub.rows.lengths[row_ids].sum(), multipliers.dtype == object
+        work = nonzeros * (costs.EXACT_NONZERO if is_long else costs.ROW_PASS_NONZERO)
+        self._budget.spend(costs.AGGREGATION + work)
+        return Aggregation(sub, row_ids[used], multipliers[used])
 
     def simplex(self) -> Simplex:
-        return Simplex(self._sub.rows, self._sub.bounds, self.adviser.basis(), self._meter)
+        """The exact simplex method, starting from the last solve's basis."""
+        return Simplex(self.sub.rows, self.sub.domain, self.solver.basis(), self._budget)
 
-    def exact_optimum(self) -> Optimum:
+    def solve_exactly(self) -> LpSolution:
         return self.simplex().solve()
 
     def fix_by_reduced_costs(self) -> int:
-        """Narrow the integer variables that would lose too much. Returns how many."""
-        sub, room = self._sub, self.gain - self.cutoff
-        if not 0 < room < math.inf:
+        """Tighten integer variables' bounds by their reduced costs, and return how many changed."""
+        sub, gap = self.sub, self.value - self.cutoff
+        if not 0 < gap < math.inf:
             return 0
-        ranges = np.minimum(sub.bounds.floats[sub.n :] - sub.bounds.floats[: sub.n], 1e9)
-        is_wanted = sub.is_integer & (abs(self.adviser.reduced_costs()) * ranges > 1.0001 * room)
-        found = next(self.combinations(), None) if is_wanted.any() else None
-        return found.tighten(is_wanted) if found else 0
+        ranges = np.minimum(sub.domain.floats[sub.n :] - sub.domain.floats[: sub.n], 1e9)
+        is_wanted = sub.is_integer & (abs(self.solver.reduced_costs()) * ranges > 1.0001 * gap)
+        found = next(self.aggregations(), None) if is_wanted.any() else None
+        return found.propagate(is_wanted) if found else 0

@@ -1,4 +1,4 @@
-"""The LP relaxation in HiGHS. Nothing that it says is taken for true."""
+"""The LP solver, which is HiGHS's simplex method in floating point. Nothing it says is trusted."""
 
 import math
 from typing import Any, NamedTuple
@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ipcheck.engine import costs
-from ipcheck.mip.meter import Meter
+from ipcheck.mip import costs
 from ipcheck.mip.rows import Rows
+from ipcheck.mip.statistics import Statistics
 from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget
 
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
@@ -25,23 +26,26 @@ _OPTIONS: dict[str, Any] = {
 _STATUS = highspy.HighsModelStatus
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _RUNS_FOR_A_SOLVE = 500
-_FAR = 1e19  # HiGHS takes 1e20 for infinite
+_LARGEST_RHS = 1e19  # HiGHS takes 1e20 for infinite
 
 
 class Basis(NamedTuple):
     variables: Array
-    """Those that are basic."""
-    rows: Array
-    """Those that are tight, which are as many."""
+    """The basic variables."""
+    tight_rows: Array
+    """The rows whose slack is nonbasic. There are as many as there are basic variables."""
     is_at_upper: Array
-    """For every variable."""
+    """For each variable, whether it is nonbasic at its upper bound."""
 
 
-class Adviser:
-    """Maximises row 0 subject to the others, in `Rows.floats`. Use it in a thread of our own."""
+class LpSolver:
+    """Maximises row 0 subject to the other rows, all scaled as in `Rows.floats`.
 
-    def __init__(self, rows: Rows, meter: Meter) -> None:
-        self._meter, self._n = meter, rows.n
+    Each solve starts from the last basis. Call its methods through `in_highs_thread`.
+    """
+
+    def __init__(self, rows: Rows, budget: Budget, statistics: Statistics) -> None:
+        self._budget, self._statistics, self._n = budget, statistics, rows.n
         self._model: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._model.setOptionValue(name, value)
@@ -49,34 +53,39 @@ class Adviser:
         self._model.addVars(rows.n, self._bounds[: rows.n], self._bounds[rows.n :])
         part = slice(rows.starts[1])
         self._model.changeColsCost(rows.starts[1], rows.columns[part], -rows.floats[part])
-        self._m, self._is_sound, self._solution = 1, True, None
+        self._m, self._is_loaded, self._solution = 1, True, None
         self.add_rows(rows)
 
     def add_rows(self, rows: Rows) -> None:
-        """Those of `rows` that come after the ones that it has."""
+        """Load the rows that have been appended to `rows` since the last call."""
         first, start = self._m, rows.starts[self._m]
-        lower = rows.float_limits[first:].clip(-_FAR, _FAR)
-        upper = np.where(rows.is_equality[first:], lower, math.inf)
+        lower, upper = _row_bounds(rows.float_rhs[first:], rows.is_equality[first:])
         nonzeros = rows.starts[first:-1] - start, rows.columns[start:], rows.floats[start:]
         self._model.addRows(len(lower), lower, upper, len(nonzeros[1]), *nonzeros)
-        self._m, self._is_sound = rows.m, self._model.getNumRow() == rows.m - 1
+        self._m, self._is_loaded = rows.m, self._model.getNumRow() == rows.m - 1
         size = rows.m + rows.n + len(rows.columns) / 4
-        self._a_run = costs.LP_RUN + costs.LP_RUN_AND_SIZE * size
-        self._an_iteration = costs.LP_ITERATION + costs.LP_ITERATION_AND_SIZE * size
+        self._run_work = costs.LP_RUN + costs.LP_RUN_AND_SIZE * size
+        self._iteration_work = costs.LP_ITERATION + costs.LP_ITERATION_AND_SIZE * size
 
-    def delete_rows(self, which: Array) -> None:
-        self._model.deleteRows(len(which), which - 1)
-        self._m -= len(which)
+    def delete_rows(self, row_ids: Array) -> None:
+        self._model.deleteRows(len(row_ids), row_ids - 1)
+        self._m -= len(row_ids)
+
+    def set_rhs(self, rows: Rows, rhs: Array) -> None:
+        """Give the rows from 1 on these right-hand sides, which are scaled as `Rows.floats` is."""
+        lower, upper = _row_bounds(rhs, rows.is_equality[1:])
+        for i, bounds in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+            self._model.changeRowBounds(i, *bounds)
 
     def solve(self, bounds: Array) -> float:
-        """The greatest gain within these bounds: −inf if infeasible, and NaN if it found none."""
+        """The LP's optimum within these bounds: −inf if it is infeasible, or NaN on a failure."""
         n, model, self._solution = self._n, self._model, None
         differs = bounds != self._bounds
         changed = (differs[:n] | differs[n:]).nonzero()[0]
         self._bounds = bounds.copy()
         model.changeColsBounds(len(changed), changed, bounds[changed], bounds[changed + n])
-        self._status = self._run() if self._is_sound else _STATUS.kModelError
-        if self._status not in (_STATUS.kOptimal, _STATUS.kInfeasible) and self._is_sound:
+        self._status = self._run() if self._is_loaded else _STATUS.kModelError
+        if self._status not in (_STATUS.kOptimal, _STATUS.kInfeasible) and self._is_loaded:
             model.clearSolver()
             self._status = self._run()
         if self._status == _STATUS.kOptimal:
@@ -90,33 +99,34 @@ class Adviser:
             # After a run that failed, HiGHS gives whatever was in memory for the count.
             report, count = self._model.getInfoValue("simplex_iteration_count")
             iterations = max(0, count) if report == highspy.HighsStatus.kOk else 0
-            self._meter.spend(self._a_run + iterations * self._an_iteration)
+            self._statistics.lp_iterations += iterations
+            self._budget.spend(self._run_work + iterations * self._iteration_work)
             if status != _STATUS.kIterationLimit:
                 break
         return status
 
-    def _last(self, name: str, length: int) -> Array:
+    def _solution_vector(self, name: str, length: int) -> Array:
         self._solution = self._solution or self._model.getSolution()
         found = np.array(getattr(self._solution, name))
         return found if len(found) == length and math.isfinite(found.sum()) else np.zeros(length)
 
-    def point(self) -> Array:
-        return self._last("col_value", self._n)
+    def solution(self) -> Array:
+        return self._solution_vector("col_value", self._n)
 
     def reduced_costs(self) -> Array:
-        return self._last("col_dual", self._n)
+        return self._solution_vector("col_dual", self._n)
 
     def multipliers(self) -> Array:
-        """For every row. They bound the gain, or with 0 for row 0 show that nothing is feasible."""
+        """A multiplier for each row: the duals, with 1 for row 0, or a Farkas ray, with 0."""
         if self._status != _STATUS.kInfeasible:
-            return np.concatenate([[1.0], self._last("row_dual", self._m - 1)])
+            return np.concatenate([[1.0], self._solution_vector("row_dual", self._m - 1)])
         _, has_ray, ray = self._model.getDualRay()
         is_usable = has_ray and math.isfinite(ray.sum())
         return np.concatenate([[0.0], ray]) if is_usable else np.zeros(self._m)
 
     def basis(self) -> Basis | None:
         found = self._model.getBasis()
-        if not (self._is_sound and found.valid):
+        if not (self._is_loaded and found.valid):
             return None
         variables, rows = (
             np.fromiter(map(int, part), np.int64) for part in (found.col_status, found.row_status)
@@ -124,11 +134,16 @@ class Adviser:
         basic, tight = np.flatnonzero(variables == _BASIC), 1 + np.flatnonzero(rows != _BASIC)
         return Basis(basic, tight, variables == _AT_UPPER) if len(basic) == len(tight) else None
 
-    def tableau(self, variables: Array) -> list[Array]:
-        """For those that are basic, the multipliers of the rows whose sum has no other that is."""
+    def basis_inverse_rows(self, variables: Array) -> list[Array]:
+        """The rows of the basis inverse for those of the `variables` that are basic."""
         # HiGHS crashes if it is asked this about an LP that needed no simplex method.
         if self._status != _STATUS.kOptimal or not self._model.getNumNz():
             return []
         positions = np.flatnonzero(np.isin(self._model.getBasicVariables()[1], variables)).tolist()
-        self._meter.spend(len(positions) * self._an_iteration)
+        self._budget.spend(len(positions) * self._iteration_work)
         return [np.append(0.0, self._model.getBasisInverseRow(i)[1]) for i in positions]
+
+
+def _row_bounds(rhs: Array, is_equality: Array) -> tuple[Array, Array]:
+    lower = rhs.clip(-_LARGEST_RHS, _LARGEST_RHS)
+    return lower, np.where(is_equality, lower, math.inf)

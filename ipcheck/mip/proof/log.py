@@ -1,4 +1,4 @@
-"""The steps of a proof, which go to disk if there are many. Each is known by its number."""
+"""The steps of a proof, each known by its number. A long proof goes to a temporary file."""
 
 import os
 import pickle
@@ -20,78 +20,80 @@ _TERMS_IN_MEMORY, _TERMS_OF_A_STEP = 2 * 10**6, 30
 _NONE = np.zeros(0, np.int64)
 
 
-class GainAtMost(NamedTuple):
-    limit: Rational
+class ObjectiveAtMost(NamedTuple):
+    """The claim objective·x ≤ rhs."""
+
+    rhs: Rational
 
 
 class Assumption(NamedTuple):
-    """One side of a split."""
+    """One side of a disjunction, which an `Unsplit` discharges later."""
 
     claim: Row
     is_lower_side: bool
     premises: Array = _NONE
 
 
-class NoWorse(NamedTuple):
-    """Only solutions that gain as much as the incumbent matter."""
+class ObjectiveCutoff(NamedTuple):
+    """The claim that the objective is at least the incumbent's, as no other solution matters."""
 
     claim: Row
     premises: Array = _NONE
 
 
-class Sum(NamedTuple):
-    """The premises times their multipliers, over the divisor, give the claim or a stronger one.
+class LinearCombination(NamedTuple):
+    """Σ multiplier · premise / divisor is the claim, or dominates it.
 
-    If it `is_rounded`, their limit is first rounded up.
+    If it `is_rounded`, the sum has only integer variables, and its rhs is first rounded up.
     """
 
-    claim: Row | GainAtMost
+    claim: Row | ObjectiveAtMost
     premises: Array
     multipliers: Array
     divisor: Rational = 1
     is_rounded: bool = False
 
 
-class Join(NamedTuple):
-    """The claim holds on both sides of a split."""
+class Unsplit(NamedTuple):
+    """The claim holds on both sides of a disjunction, and so without either assumption."""
 
-    claim: Row | GainAtMost
+    claim: Row | ObjectiveAtMost
     premises: Array
-    """What was shown on one side and its assumption, and then the same for the other."""
+    """The step that shows it on one side, that side's assumption, and the same two for the other.
+    """
 
 
 class ImpliedBounds(NamedTuple):
-    """A sum of rows bounds some of its variables, as the others can give only so much.
+    """The bounds that one row implies by propagation. It stands for one step for each of them."""
 
-    This stands for several steps, one for each of `positions`.
-    """
-
-    total: Sum
+    row: LinearCombination
     bound_steps: Array
-    """For each term, the bound at which it gives most. It is −1 if there is none."""
-    bound_ends: Array
+    """For each term, the step of the bound at which it is greatest, or −1 if that is infinite."""
+    bound_values: Array
     positions: Array
-    ends: list[Rational]
+    """The terms whose variables get a new bound."""
+    values: list[Rational]
+    """Those new bounds."""
     is_integer: Array
 
     @property
     def premises(self) -> Array:
-        return np.concatenate([self.total.premises, self.bound_steps[self.bound_steps >= 0]])
+        return np.concatenate([self.row.premises, self.bound_steps[self.bound_steps >= 0]])
 
 
-Step: TypeAlias = Assumption | NoWorse | Sum | Join | ImpliedBounds
+Step: TypeAlias = Assumption | ObjectiveCutoff | LinearCombination | Unsplit | ImpliedBounds
 
 
-class StepLog:
-    """Numbers the steps. Only if it `is_kept` can they be read again."""
+class ProofLog:
+    """Numbers the steps, after the `given` ones of the model. It stores them if it `is_kept`."""
 
     def __init__(self, given: int, is_kept: bool) -> None:
         self.count, self.is_kept = given, is_kept
         self.to_model: Array | None = None
-        """If the steps have other variables, the matrix that takes their weights to the model's."""
+        """After a lattice reformulation, the matrix that takes coefficients back to the model's."""
         self._numbers, self._offsets = array("q"), array("q")
         self._first_steps: list[Step] = []
-        self._room = _TERMS_IN_MEMORY
+        self._terms_left = _TERMS_IN_MEMORY
 
     @cached_property
     def _file(self) -> IO[bytes]:
@@ -100,12 +102,12 @@ class StepLog:
         return file
 
     def add(self, step: Step, count: int = 1) -> int:
-        """Returns its number, or the first of them."""
+        """Log a step that stands for `count` steps, and return the number of the first."""
         if self.is_kept:
             self._numbers.append(self.count)
-            if self._room > 0:
+            if self._terms_left > 0:
                 self._first_steps.append(step)
-                self._room -= (
+                self._terms_left -= (
                     _TERMS_OF_A_STEP + len(step.premises) + len(getattr(step[0], "columns", ()))
                 )
             else:
@@ -115,7 +117,7 @@ class StepLog:
         return self.count - count
 
     def needed_for(self, last: int) -> Array:
-        """For each number, whether the step `last` rests on it."""
+        """For each step number, whether the step `last` depends on it."""
         is_needed, end = np.zeros(self.count, np.bool_), self.count
         is_needed[last] = True
         for i, number in zip(
@@ -127,7 +129,7 @@ class StepLog:
         return is_needed
 
     def steps(self, is_wanted: Array) -> Iterator[tuple[int, Step]]:
-        """In order, with their numbers."""
+        """The marked steps in order, with their numbers."""
         if self._numbers:
             for i in np.flatnonzero(np.logical_or.reduceat(is_wanted, self._numbers)).tolist():
                 yield self._numbers[i], self._read(i)

@@ -1,17 +1,17 @@
-"""What a search has shown, written with the model in the format VIPR 1.0."""
+"""What a search has proved, written with its model as a certificate in the format VIPR 1.0."""
 
 import re
 import tempfile
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
-from ipcheck.mip.attempt import Attempt
-from ipcheck.mip.canonical import Problem
+from ipcheck.mip.canonical import CanonicalForm
 from ipcheck.mip.proof.derivations import Derivations, number_text, vector_text
+from ipcheck.mip.proof.log import ProofLog
 from ipcheck.mip.rows import Row
-from ipcheck.mip.strategy import Outcome
+from ipcheck.mip.subproblem import DualBound
 from ipcheck.model.breaches import stated_rhs
 from ipcheck.model.instance import Instance
 from ipcheck.model.rationals import Rational, from_exact, ratio
@@ -21,87 +21,97 @@ from ipcheck.support.budget import Budget
 _SENSES = {"<=": "L", ">=": "G", "=": "E"}
 
 
-def write_certificate(file: IO[str], attempt: Attempt, outcome: Outcome, budget: Budget) -> None:
-    """Only the steps that the outcome rests on are written."""
-    inst, problem, log = attempt.instance, attempt.problem, outcome.log
-    is_needed = log.needed_for(outcome.fact.step) if outcome.fact else np.zeros(log.count, np.bool_)
-    # The reference checker takes a cutoff from a solution only if the objective is minimised.
-    sense = -1 if inst.minimize or not problem.has_whole_values else 1
-    factor = sense * ratio(problem.unit, inst.units.scale)
-    # The lines wait in a file, since each ends with its last use, and their count comes first.
-    with tempfile.TemporaryFile("w+", encoding="ascii") as waiting:
-        derivations = Derivations(waiting, log, factor)
-        given = [*_bounds(problem, derivations), *_rows(attempt, derivations, is_needed)]
-        for number, step in log.steps(is_needed):
-            budget.report(number / log.count)
-            derivations.write(number, step, is_needed)
-        print(*_variables_and_objective(inst, problem, factor), sep="\n", file=file)
-        print(f"CON {len(given)} {len(given) - inst.m}", *given, sep="\n", file=file)
-        print(*_claim(problem, outcome, factor), sep="\n", file=file)
-        last_uses = derivations.last_uses[len(given) : derivations.count].tolist()
-        print(f"DER {len(last_uses)}", file=file)
-        waiting.seek(0)
-        file.writelines(
-            f"{line[:-1]} {use}\n" for line, use in zip(waiting, last_uses, strict=True)
-        )
+class Certificate(NamedTuple):
+    """A solution and a dual bound, either of which may be missing, and the bound's derivation."""
+
+    instance: Instance
+    rhs: Array
+    form: CanonicalForm
+    log: ProofLog
+    x: Array | None
+    bound: DualBound | None
+
+    def write(self, file: IO[str], budget: Budget) -> None:
+        """Write the model, the claim, and only those steps that the claim depends on."""
+        inst, _, form, log, _, bound = self
+        is_needed = log.needed_for(bound.step) if bound else np.zeros(log.count, np.bool_)
+        # The reference checker takes a cutoff from a solution only if the objective is minimised.
+        sense = -1 if inst.minimize or not form.has_integral_values else 1
+        factor = sense * ratio(form.objective_scale, inst.units.scale)
+        # The lines wait in a file, since each ends with its last use, and their count comes first.
+        with tempfile.TemporaryFile("w+", encoding="ascii") as waiting:
+            derivations = Derivations(waiting, log, factor)
+            given = [*_bounds(form, derivations), *_rows(self, derivations, is_needed)]
+            for number, step in log.steps(is_needed):
+                budget.report(number / log.count)
+                derivations.write(number, step, is_needed)
+            print(*_variables_and_objective(inst, form, factor), sep="\n", file=file)
+            print(f"CON {len(given)} {len(given) - inst.m}", *given, sep="\n", file=file)
+            print(*_claim(self, factor), sep="\n", file=file)
+            last_uses = derivations.last_uses[len(given) : derivations.count].tolist()
+            print(f"DER {len(last_uses)}", file=file)
+            waiting.seek(0)
+            file.writelines(
+                f"{line[:-1]} {use}\n" for line, use in zip(waiting, last_uses, strict=True)
+            )
 
 
-def _word(name: str) -> str:
-    """Spaces would split it, and % begin a comment."""
+def _token(name: str) -> str:
+    """A name as one token: a space would split it, and % would begin a comment."""
     return re.sub(r"[^!-~]|%", "_", name)
 
 
-def _variables_and_objective(inst: Instance, problem: Problem, factor: Rational) -> Iterator[str]:
-    """The objective is the problem's gains times the `factor`."""
+def _variables_and_objective(
+    inst: Instance, form: CanonicalForm, factor: Rational
+) -> Iterator[str]:
+    """The sections up to OBJ. The objective written is the form's times the `factor`."""
     if factor < 0 and not inst.minimize:
         yield "% The model maximises, so this minimises its objective times -1."
     if inst.constant:
         yield f"% The objective's constant, {inst.units.text(0)}, is left out."
-    integers, used = np.flatnonzero(problem.is_integer).tolist(), np.flatnonzero(problem.gains)
-    yield from ("VER 1.0", f"VAR {inst.n}", *map(_word, inst.variables))
+    integers, used = np.flatnonzero(form.is_integer).tolist(), np.flatnonzero(form.objective)
+    yield from ("VER 1.0", f"VAR {inst.n}", *map(_token, inst.variables))
     yield from (f"INT {len(integers)}", " ".join(map(str, integers)))
     yield f"OBJ {'max' if factor > 0 else 'min'}"
-    yield vector_text(used, problem.gains[used].astype(object) * factor)
+    yield vector_text(used, form.objective[used].astype(object) * factor)
 
 
-def _bounds(problem: Problem, derivations: Derivations) -> Iterator[str]:
-    for place, end in enumerate(problem.ends):
-        if end is not None:
-            side, j = divmod(place, problem.n)
-            derivations.given([(place, 1 - 2 * side)])
-            yield f"{('lower', 'upper')[side]}_{j} {'GL'[side]} {end} 1 {j} 1"
+def _bounds(form: CanonicalForm, derivations: Derivations) -> Iterator[str]:
+    for index, bound in enumerate(form.bounds):
+        if bound is not None:
+            side, j = divmod(index, form.n)
+            derivations.given([(index, 1 - 2 * side)])
+            yield f"{('lower', 'upper')[side]}_{j} {'GL'[side]} {bound} 1 {j} 1"
 
 
-def _rows(attempt: Attempt, derivations: Derivations, is_needed: Array) -> Iterator[str]:
-    """In the user's units, and with their right-hand sides as they were given."""
-    inst, restated = attempt.instance, list[tuple[Row, int, bool]]()
-    limits = list(map(from_exact, stated_rhs(inst, attempt.beta)))
-    for i, row in enumerate(attempt.problem.rows.listed):
+def _rows(certificate: Certificate, derivations: Derivations, is_needed: Array) -> Iterator[str]:
+    """The model's rows in the user's units, with their right-hand sides as they were given."""
+    inst, restated = certificate.instance, list[tuple[Row, int, bool]]()
+    rhs = list(map(from_exact, stated_rhs(inst, certificate.rhs)))
+    for i, row in enumerate(certificate.form.rows.listed):
         relation, scale = inst.relations[i], inst.scales[i]
         sign = -1 if relation == "<=" else 1
-        sides = [(row, sign), (row.turned(), -sign)][: 1 + (relation == "=")]
+        sides = [(row, sign), (row.negated(), -sign)][: 1 + (relation == "=")]
         derivations.given((side.step, way) for side, way in sides)
-        weights = vector_text(row.columns, row.weights.astype(object) * ratio(sign, scale))
-        yield f"{_word(inst.rows[i])} {_SENSES[relation]} {number_text(limits[i])} {weights}"
-        # Whole numbers are much quicker to check, and only an inequality can be rounded.
-        is_rounded = limits[i] * scale != sign * row.limit
+        terms = vector_text(row.columns, row.coefficients.astype(object) * ratio(sign, scale))
+        yield f"{_token(inst.rows[i])} {_SENSES[relation]} {number_text(rhs[i])} {terms}"
+        # Integers are much quicker to check, and only an inequality can be rounded.
+        is_rounded = rhs[i] * scale != sign * row.rhs
         if is_rounded or scale > 1 or relation == "=":
             restated += [(side, scale, is_rounded) for side, _ in sides if is_needed[side.step]]
     for each in restated:
         derivations.restate(*each)
 
 
-def _claim(problem: Problem, outcome: Outcome, factor: Rational) -> Iterator[str]:
-    x, fact = outcome.x, outcome.fact
-    gains = None if x is None else problem.gain(x), fact and fact.bound
-    low, high = (gain if gain is None else number_text(gain * factor) for gain in gains)
+def _claim(certificate: Certificate, factor: Rational) -> Iterator[str]:
+    """The sections RTP, which is the relation to prove, and SOL."""
+    x, bound = certificate.x, certificate.bound
+    values = None if x is None else certificate.form.value_of(x), bound and bound.value
+    low, high = (value if value is None else number_text(value * factor) for value in values)
     if factor < 0:
         low, high = high, low
-    yield (
-        "RTP infeas"
-        if outcome.status == "infeasible"
-        else f"RTP range {low or '-inf'} {high or 'inf'}"
-    )
+    is_infeasible = bound and bound.value is None
+    yield "RTP infeas" if is_infeasible else f"RTP range {low or '-inf'} {high or 'inf'}"
     yield f"SOL {int(x is not None)}"
     if x is not None:
         yield f"best {vector_text(x.nonzero()[0], x[x.nonzero()[0]])}"

@@ -1,7 +1,7 @@
-"""In floats: which sums of rows would round to a cut that the LP's optimum breaks.
+"""The floating-point search for aggregations whose MIR cut the LP's optimum violates.
 
 This is the heuristic of Marchand and Wolsey, "Aggregation and mixed integer rounding to solve
-MIPs". `rounding.py` has the formula, and makes the cuts themselves.
+MIPs". mir.py has the formula, and derives the cuts themselves.
 """
 
 import math
@@ -13,108 +13,120 @@ from ipcheck.support.arrays import Array
 from ipcheck.support.compiling import inlined, kernel
 
 _ZERO, _INSIDE = 1e-11, 1e-6
-_LEAST_REMAINDER, _LEAST_DEPTH = 0.01, 1e-5
-_MOST_DIVISORS, _MOST_FLIPS = 8, 16
+_MIN_FRACTION, _MIN_EFFICACY = 0.01, 1e-5
+_MAX_DIVISORS, _MAX_COMPLEMENTED = 8, 16
 
 
 class Vertex(NamedTuple):
-    """The LP in floats, by rows and by columns, at its optimum x."""
+    """The LP in floating point, by rows and by columns, at its optimum x."""
 
     starts: Array
     columns: Array
-    weights: Array
+    coefficients: Array
     column_starts: Array
     column_rows: Array
-    column_weights: Array
+    column_coefficients: Array
     slacks: Array
     slack_steps: Array
-    """For each row, what its slack is a multiple of, or else 0."""
+    """For each row, the spacing of its slack's values if that is integral, and else 0."""
     norms: Array
-    """For each row, and 0 for an equality."""
+    """Each row's Euclidean norm, or 0 for an equality."""
     is_integer: Array
     signs: Array
-    """For each variable 1 if it is counted from its lower bound, and −1 from its upper."""
+    """For each variable, 1 if it is measured from its lower bound, and −1 if from its upper."""
     distances: Array
-    """From that bound."""
+    """Each variable's distance from that bound."""
     ranges: Array
-    bound_entries: Array
-    """For a continuous variable that is nearer to a row of two terms, its entry there; else −1."""
-    bound_rows: Array
-    leeways: Array
-    """For a continuous variable, how far it is from the nearer of the two."""
+    variable_bound_entries: Array
+    """A continuous variable's nonzero in a variable bound x ≤ u·y that is nearer still, or −1."""
+    variable_bound_rows: Array
+    bound_distances: Array
+    """For a continuous variable, its distance from the nearer of those two bounds."""
     penalties: Array
-    """For each row, how bad it is for cancelling a variable. It is never taken at infinity."""
+    """For each row, how poor it is for eliminating a variable. At infinity it is never used."""
 
 
-class Proposal(NamedTuple):
-    depth: float
-    """How far the optimum is from the cut."""
-    which: Array
+class Candidate(NamedTuple):
+    efficacy: float
+    """The Euclidean distance by which the cut separates the optimum."""
+    row_ids: Array
     factors: Array
     """The multipliers of those rows, over the divisor."""
-    flipped: Array
-    """The variables that are to be counted from their other bound."""
+    complemented: Array
+    """The variables that are to be measured from their other bound."""
     columns: Array
-    weights: Array
-    """Of the cut, with the norm 1."""
+    coefficients: Array
+    """The cut's coefficients, scaled to the norm 1."""
 
 
 @kernel
-def best_roundings(
-    lp: Vertex, firsts: Array, starts: Array, rows: Array, multipliers: Array, most_added: int
+def find_mir_cuts(
+    lp: Vertex, firsts: Array, starts: Array, rows: Array, multipliers: Array, max_aggregations: int
 ) -> list[tuple[float, Array, Array, Array, Array, Array]]:
-    """For each sum of rows given, its best cut, with up to `most_added` more rows in the sum.
+    """Cuts, as the fields of a `Candidate`, from each starting aggregation in `firsts`.
 
-    A cut comes as the fields of a `Proposal`.
+    Aggregation k has the `rows` and `multipliers` from starts[k] to starts[k + 1]. Up to
+    `max_aggregations` more rows are added to it, each to eliminate a continuous variable.
     """
     found = []
     for first in firsts:
         part = slice(starts[first], starts[first + 1])
-        used, factors, best = rows[part].copy(), multipliers[part].copy(), _LEAST_DEPTH
-        for added in range(most_added + 1):
+        used, factors, best = rows[part].copy(), multipliers[part].copy(), _MIN_EFFICACY
+        for added in range(max_aggregations + 1):
             total = np.zeros(len(lp.signs))
             for k in range(len(used)):
                 _add_row(lp, total, used[k], factors[k])
-            j = _freest_variable(lp, total)
-            weight = total[j]
+            j = _furthest_from_bounds(lp, total)
+            coefficient = total[j]
             for side in range(-1, 2):
                 summed = total.copy()
-                all_rows, all_factors, has_ties = _with_bound_rows(lp, summed, used, factors, side)
+                all_rows, all_factors, has_ties = _substitute_variable_bounds(
+                    lp, summed, used, factors, side
+                )
                 columns = summed.nonzero()[0]
                 terms = _terms(lp, summed, columns, all_rows, all_factors)
-                depth, divisor, flipped = _best_rounding(lp, terms, columns)
-                if depth > best:
-                    best = 1.01 * depth
-                    depth, columns, weights = _cut(lp, terms, divisor, columns, all_rows, flipped)
+                efficacy, divisor, complemented = _best_mir(lp, terms, columns)
+                if efficacy > best:
+                    best = 1.01 * efficacy
+                    efficacy, columns, coefficients = _cut(
+                        lp, terms, divisor, columns, all_rows, complemented
+                    )
                     found.append(
-                        (depth, all_rows, all_factors / divisor, flipped, columns, weights)
+                        (
+                            efficacy,
+                            all_rows,
+                            all_factors / divisor,
+                            complemented,
+                            columns,
+                            coefficients,
+                        )
                     )
                 if not has_ties:
                     break
-            entry = _cancelling_entry(lp, j, used) if j >= 0 and added < most_added else -1
+            entry = _cancelling_entry(lp, j, used) if j >= 0 and added < max_aggregations else -1
             if entry < 0:
                 break
             used = np.append(used, lp.column_rows[entry])
-            factors = np.append(factors, -weight / lp.column_weights[entry])
+            factors = np.append(factors, -coefficient / lp.column_coefficients[entry])
     return found
 
 
 @kernel
 def _add_row(lp: Vertex, total: Array, row: int, factor: float) -> None:
     for entry in range(lp.starts[row], lp.starts[row + 1]):
-        j, term = lp.columns[entry], factor * lp.weights[entry]
+        j, term = lp.columns[entry], factor * lp.coefficients[entry]
         total[j] += term
         if abs(total[j]) < _ZERO * abs(term):
             total[j] = 0
 
 
 @kernel
-def _freest_variable(lp: Vertex, total: Array) -> int:
-    freest, most = -1, _INSIDE
+def _furthest_from_bounds(lp: Vertex, total: Array) -> int:
+    furthest, most = -1, _INSIDE
     for j in range(len(total)):
-        if total[j] and lp.leeways[j] > most:
-            freest, most = j, lp.leeways[j]
-    return freest
+        if total[j] and lp.bound_distances[j] > most:
+            furthest, most = j, lp.bound_distances[j]
+    return furthest
 
 
 @kernel
@@ -131,32 +143,32 @@ def _cancelling_entry(lp: Vertex, j: int, used: Array) -> int:
 
 
 @kernel
-def _with_bound_rows(
+def _substitute_variable_bounds(
     lp: Vertex, total: Array, used: Array, factors: Array, side: int
 ) -> tuple[Array, Array, bool]:
-    """A continuous variable that is nearest to a row such as x ≤ u·y gives way to that row.
+    """Replace each continuous variable that is nearest to a variable bound by that row's slack.
 
-    One that is as near to its own bound stays if its term has the sign `side`. The last result
-    says whether there was any such tie.
+    One that is as near to its simple bound stays if its term has the sign `side`. Returns the rows,
+    their multipliers, and whether there was any such tie.
     """
     dense, has_ties = np.zeros(len(lp.slacks)), False
     for k in range(len(used)):
         dense[used[k]] = factors[k]
     for j in range(len(total)):
-        if total[j] and lp.bound_rows[j] >= 0:
-            is_tie = lp.distances[j] <= lp.leeways[j] + 1e-9
+        if total[j] and lp.variable_bound_rows[j] >= 0:
+            is_tie = lp.distances[j] <= lp.bound_distances[j] + 1e-9
             has_ties |= is_tie
             if not is_tie or total[j] * lp.signs[j] * side <= 0:
-                factor = -total[j] / lp.weights[lp.bound_entries[j]]
-                dense[lp.bound_rows[j]] += factor
-                _add_row(lp, total, lp.bound_rows[j], factor)
+                factor = -total[j] / lp.coefficients[lp.variable_bound_entries[j]]
+                dense[lp.variable_bound_rows[j]] += factor
+                _add_row(lp, total, lp.variable_bound_rows[j], factor)
     rows = dense.nonzero()[0]
     return rows, dense[rows], has_ties
 
 
 @kernel
 def _terms(lp: Vertex, total: Array, columns: Array, rows: Array, factors: Array) -> Array:
-    """For the variables and then the slacks: a, t, the weight in the norm, and 1 if t is whole."""
+    """For each variable and then each slack: a, t, its weight in the norm, and 1 if integral."""
     count = len(columns)
     terms = np.zeros((count + len(rows), 4))
     for k in range(count):
@@ -172,43 +184,47 @@ def _terms(lp: Vertex, total: Array, columns: Array, rows: Array, factors: Array
 
 
 @kernel
-def _best_rounding(lp: Vertex, terms: Array, columns: Array) -> tuple[float, float, Array]:
-    """Its depth, its divisor and its flipped variables, whose `terms` are changed."""
-    divisors, inside = np.zeros(_MOST_DIVISORS), np.zeros(_MOST_FLIPS, np.int64)
+def _best_mir(lp: Vertex, terms: Array, columns: Array) -> tuple[float, float, Array]:
+    """The best cut's efficacy, divisor and complemented variables, whose `terms` it changes."""
+    divisors, inside = np.zeros(_MAX_DIVISORS), np.zeros(_MAX_COMPLEMENTED, np.int64)
     divisor_count = inside_count = 0
     for k in range(len(columns)):
         size = abs(terms[k, 0])
         if terms[k, 3] and terms[k, 1] > _INSIDE and size > 1e-7:
-            if inside_count < _MOST_FLIPS:
+            if inside_count < _MAX_COMPLEMENTED:
                 inside[inside_count], inside_count = k, inside_count + 1
-            is_new = divisor_count < _MOST_DIVISORS
+            is_new = divisor_count < _MAX_DIVISORS
             for other in divisors:
                 is_new &= abs(other - size) > 1e-9 * size
             if is_new:
                 divisors[divisor_count], divisor_count = size, divisor_count + 1
-    best, divisor, flipped = 0.0, 1.0, np.zeros(_MOST_FLIPS, np.int64)
+    best, divisor, complemented = 0.0, 1.0, np.zeros(_MAX_COMPLEMENTED, np.int64)
     for k in range(divisor_count):
-        depth = _depth(terms, divisors[k])
-        if depth > best:
-            best, divisor = depth, divisors[k]
+        efficacy = _efficacy(terms, divisors[k])
+        if efficacy > best:
+            best, divisor = efficacy, divisors[k]
     if not best:
-        return best, divisor, flipped[:0]
+        return best, divisor, complemented[:0]
     size = divisor
     for _ in range(3):
         size /= 2
-        depth = _depth(terms, size)
-        if depth > 1.001 * best:
-            best, divisor = depth, size
-    flips = 0
+        efficacy = _efficacy(terms, size)
+        if efficacy > 1.001 * best:
+            best, divisor = efficacy, size
+    complement_count = 0
     for k in inside[:inside_count]:
-        weight, value = terms[k, 0], terms[k, 1]
-        terms[k, 0], terms[k, 1] = -weight, lp.ranges[columns[k]] - value
-        depth = _depth(terms, divisor)
-        if depth > 1.001 * best:
-            best, flipped[flips], flips = depth, columns[k], flips + 1
+        coefficient, value = terms[k, 0], terms[k, 1]
+        terms[k, 0], terms[k, 1] = -coefficient, lp.ranges[columns[k]] - value
+        efficacy = _efficacy(terms, divisor)
+        if efficacy > 1.001 * best:
+            best, complemented[complement_count], complement_count = (
+                efficacy,
+                columns[k],
+                complement_count + 1,
+            )
         else:
-            terms[k, 0], terms[k, 1] = weight, value
-    return best, divisor, flipped[:flips]
+            terms[k, 0], terms[k, 1] = coefficient, value
+    return best, divisor, complemented[:complement_count]
 
 
 @inlined
@@ -220,70 +236,75 @@ def _sum(terms: Array) -> float:
 
 
 @inlined
-def _rounded(a: float, is_whole: float, f: float) -> float:
-    pi: float = np.floor(a + 1 - f) * is_whole
+def _mir_coefficient(a: float, is_integral: float, f: float) -> float:
+    pi: float = np.floor(a + 1 - f) * is_integral
     return f * pi + max(a - pi, 0.0)
 
 
 @kernel
 def _cut(
-    lp: Vertex, terms: Array, divisor: float, columns: Array, rows: Array, flipped: Array
+    lp: Vertex, terms: Array, divisor: float, columns: Array, rows: Array, complemented: Array
 ) -> tuple[float, Array, Array]:
-    """In the variables alone, as its depth, columns and weights."""
+    """The cut with its slacks substituted out: its efficacy, columns and coefficients."""
     beta, cut = _sum(terms) / divisor, np.zeros(len(lp.signs))
     f = beta % 1
-    breach, count = f * (beta - f + 1), len(columns)
+    violation, count = f * (beta - f + 1), len(columns)
     for k in range(count):
-        weight = _rounded(terms[k, 0] / divisor, terms[k, 3], f)
-        breach, cut[columns[k]] = breach - weight * terms[k, 1], weight * lp.signs[columns[k]]
-    for j in flipped:
+        coefficient = _mir_coefficient(terms[k, 0] / divisor, terms[k, 3], f)
+        violation, cut[columns[k]] = (
+            violation - coefficient * terms[k, 1],
+            coefficient * lp.signs[columns[k]],
+        )
+    for j in complemented:
         cut[j] = -cut[j]
     for k in range(len(rows)):
-        a, value, size, is_whole = terms[count + k]
+        a, value, size, is_integral = terms[count + k]
         if size:
-            weight = _rounded(a / divisor, is_whole, f)
-            breach -= weight * value
-            _add_row(lp, cut, rows[k], weight * size / lp.norms[rows[k]])
+            coefficient = _mir_coefficient(a / divisor, is_integral, f)
+            violation -= coefficient * value
+            _add_row(lp, cut, rows[k], coefficient * size / lp.norms[rows[k]])
     square = 1e-20
-    for weight in cut:
-        square += weight**2
+    for coefficient in cut:
+        square += coefficient**2
     norm = math.sqrt(square)
     for j in range(len(cut)):
         cut[j] = cut[j] / norm if abs(cut[j]) > _ZERO * norm else 0
     used = cut.nonzero()[0]
-    return breach / norm, used, cut[used]
+    return violation / norm, used, cut[used]
 
 
 @kernel
-def _depth(terms: Array, divisor: float) -> float:
-    """About how far the optimum is from the cut."""
+def _efficacy(terms: Array, divisor: float) -> float:
+    """An estimate of the cut's efficacy, which treats the slacks as variables."""
     beta = _sum(terms) / divisor
     f = beta % 1
-    if not (abs(beta) < 1e9 and _LEAST_REMAINDER < f < 1 - _LEAST_REMAINDER):
+    if not (abs(beta) < 1e9 and _MIN_FRACTION < f < 1 - _MIN_FRACTION):
         return 0.0
-    # The sum turned round gives the same cut, in other terms.
-    breach, square, other_square = f * (beta - f + 1), 0.0, 0.0
+    # The negated aggregation gives the same cut, in other terms.
+    violation, square, other_square = f * (beta - f + 1), 0.0, 0.0
     for k in range(len(terms)):
         a = terms[k, 0] / divisor
-        weight = _rounded(a, terms[k, 3], f)
-        breach -= weight * terms[k, 1]
-        square += (weight * terms[k, 2]) ** 2
-        other_square += ((weight - a) * terms[k, 2]) ** 2
-    return breach / math.sqrt(min(square, other_square) + 1e-12) if breach > _INSIDE else 0.0
+        coefficient = _mir_coefficient(a, terms[k, 3], f)
+        violation -= coefficient * terms[k, 1]
+        square += (coefficient * terms[k, 2]) ** 2
+        other_square += ((coefficient - a) * terms[k, 2]) ** 2
+    return violation / math.sqrt(min(square, other_square) + 1e-12) if violation > _INSIDE else 0.0
 
 
 @kernel
 def as_ratios(numbers: Array) -> tuple[Array, Array]:
-    """Simple fractions that the numbers stand for. One with none gets the denominator 0."""
-    tops, bottoms = np.zeros(len(numbers), np.int64), np.zeros(len(numbers), np.int64)
+    """Simple fractions for the numbers, by continued fractions. One with none gets the denominator
+    0.
+    """
+    numerators, denominators = np.zeros(len(numbers), np.int64), np.zeros(len(numbers), np.int64)
     for k in range(len(numbers)):
         size = rest = abs(numbers[k])
         top, last_top, bottom, last_bottom = np.floor(size), 1.0, 1.0, 0.0
         while top * bottom < 1e10 and bottom < 1e15:
             if abs(top / bottom - size) <= 1e-12 * size:
-                tops[k], bottoms[k] = math.copysign(top, numbers[k]), bottom
+                numerators[k], denominators[k] = math.copysign(top, numbers[k]), bottom
                 break
             rest = 1 / max(rest % 1, 1e-100)
             top, last_top = np.floor(rest) * top + last_top, top
             bottom, last_bottom = np.floor(rest) * bottom + last_bottom, bottom
-    return tops, bottoms
+    return numerators, denominators

@@ -7,7 +7,7 @@ from typing import Any
 
 from ipcheck.analysis.sensitivity import sensitivity
 from ipcheck.campaign.checks.usage.examiner import CERTIFIED, Examiner, at
-from ipcheck.certify.answer import prove
+from ipcheck.certify.prove import prove
 from ipcheck.engine.build import build
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.stated_relaxation import mixed_value

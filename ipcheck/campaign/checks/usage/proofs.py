@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from ipcheck.campaign.checks.usage.examiner import CERTIFIED, Examiner, at
 from ipcheck.campaign.checks.usage.mixed import value_at, with_two_continuous
-from ipcheck.certify.answer import prove
+from ipcheck.certify.prove import prove
 from ipcheck.engine.build import build
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.stated_model import Value

@@ -1,0 +1,188 @@
+"""`solve`: HiGHS for an incumbent, and then the exact search for the proof.
+
+This module runs in the caller's thread, so that progress is reported and Ctrl-C is noticed there.
+The search itself runs a slice at a time in a thread that may use HiGHS.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from ipcheck.mip import costs
+from ipcheck.mip.canonical import CanonicalForm
+from ipcheck.mip.highs.mip_solver import NODE_LIMIT, HighsResult
+from ipcheck.mip.highs.thread import in_highs_thread
+from ipcheck.mip.params import Allowance, Params
+from ipcheck.mip.problem import Problem
+from ipcheck.mip.proof.vipr import Certificate
+from ipcheck.mip.result import Result
+from ipcheck.mip.statistics import Statistics
+from ipcheck.mip.strategy import ExactSearch
+from ipcheck.model.breaches import TOLERANCE
+from ipcheck.model.exact import MAX_ENTRY, Exact
+from ipcheck.model.rationals import as_fraction, from_exact, objects
+from ipcheck.support.budget import TIME_IS_UP, Budget, OutOfBudget
+
+# When time is up, this is left for making a solution exact, and again for a last dual bound.
+_SECONDS_OF_OVERTIME = 3
+
+
+def solve(
+    problem: Problem, params: Params, budget: Budget, start: Sequence[Exact] | None = None
+) -> Result:
+    """Solve a problem exactly, or get as far as the budget and the parameters allow.
+
+    `start` becomes the first incumbent if it is feasible. When the `budget` ends, the result so far
+    is returned within a few seconds; when a budget that encloses it ends, it is returned at once.
+    """
+    budget.count(costs.SETUP)
+    driver = _Driver(problem, params, budget)
+    if start:
+        driver.search.incumbent.offer(objects(map(from_exact, start)))
+    if not driver.search_for(params.work_before_highs):
+        driver.run_highs()
+        if params.accepts_highs:
+            driver.check_highs()
+        else:
+            driver.search_within(params.search_work)
+    if params.bounds_open_nodes:
+        driver.bound_open_nodes()
+    return driver.result()
+
+
+class _Driver:
+    def __init__(self, problem: Problem, params: Params, budget: Budget) -> None:
+        self._problem, self._params, self._budget = problem, params, budget
+        self._form, self._statistics = CanonicalForm.of(problem.instance, problem.rhs), Statistics()
+        self._search_budget = budget.part()
+        self.search = ExactSearch(self._form, params, self._search_budget, self._statistics)
+        self._highs: HighsResult | None = None
+        self._is_interrupted = False
+        self._highs_work = 0.0
+        """A low estimate of HiGHS's work on this problem, to which an `Allowance` is tied."""
+
+    def run_highs(self) -> None:
+        """Run HiGHS. On a model on which it may stall, short exact searches take turns with it."""
+        form, params = self._form, self._params
+        if not params.highs_nodes:
+            return
+        is_vast = form.rows.max_bits.max(initial=0) > params.highs_coefficient_bits
+        if form.n <= params.lattice_variables and (is_vast or self._has_risky_ranges):
+            before, after = params.stall_search_work
+            if (is_vast or form.n <= params.tiny_model) and self.search_for(before):
+                self._ask_highs_about_tolerance()
+                return
+            if params.highs_work > params.stall_highs_work:
+                highs = self._call_highs(params.stall_highs_work)
+                if highs.status != NODE_LIMIT or self.search_for(after):
+                    return
+        self._call_highs(params.highs_work)
+
+    @property
+    def _has_risky_ranges(self) -> bool:
+        params = self._params
+        is_trusted = params.trusts_highs_on_wide_ranges
+        return not is_trusted and self._form.has_integer_range_over(params.narrow_range)
+
+    def _ask_highs_about_tolerance(self) -> None:
+        """Rounded decimals may be all that makes a model infeasible, which the user should hear."""
+        has_decimals = max(self._problem.instance.scales, default=1) * TOLERANCE > Fraction(1, 100)
+        if has_decimals and self.search.incumbent.x is None:
+            self._call_highs(self._params.stall_highs_work, seconds=1)
+
+    def _call_highs(self, work: float, seconds: float = math.inf) -> HighsResult:
+        """Run HiGHS's MIP solver, and offer its solution, made exact, as the incumbent."""
+        params, statistics, target = self._params, self._statistics, math.inf
+        if params.objective_target is not None and not params.accepts_highs:
+            target = float(min(max(params.objective_target, -MAX_ENTRY), MAX_ENTRY))
+        budget = self._budget.stage(0, 0).part(work, min(seconds, params.highs_seconds))
+        with statistics.timing("highs"):
+            highs = self._problem.highs.solve(self._problem.rhs, budget, params.highs_nodes, target)
+        statistics.highs_runs += 1
+        statistics.highs_work += budget.work
+        self._highs, self._highs_work = highs, self._highs_work + highs.least_work
+        if (x := highs.x) is not None and not self.search.is_finished:
+            overtime = self._budget.overtime()
+            self._in_thread(lambda: self.search.complete(x, overtime), overtime)
+        return highs
+
+    def check_highs(self) -> None:
+        """Try to prove HiGHS's answer, and try harder if it has none or is refuted."""
+        params = self._params
+        if self._highs and self._highs.status in (NODE_LIMIT, TIME_IS_UP):
+            return
+        if self.result().highs_stands:
+            self.search_within(params.search_work)
+        if not self.result().highs_stands:
+            self.search_within(params.rescue_work)
+
+    def search_for(self, work: float) -> bool:
+        """Continue the exact search for about that much work. Returns whether it has finished."""
+        pause_at = self._search_budget.work + work
+        while self._search_budget.work < pause_at and self._run_slice():
+            pass
+        return self.search.is_finished
+
+    def search_within(self, allowance: Allowance) -> None:
+        """Continue the exact search until it finishes, or the caller has what it wants.
+
+        At the allowance it is cut off within a node, so a later search starts from the root again.
+        """
+        budget, interrupt = self._search_budget, self._params.interrupt
+        budget.work_limit = budget.work + allowance.work(self._highs_work)
+        while budget.work < budget.work_limit and not self._is_stopped and self._run_slice():
+            self._is_interrupted = bool(interrupt and interrupt(self._statistics))
+
+    def _run_slice(self) -> bool:
+        """Return whether there is more to search, and budget for it."""
+        if self.search.is_finished:
+            return False
+        has_budget = self._in_thread(self.search.run_slice, self._search_budget)
+        return has_budget and not self.search.is_finished
+
+    @property
+    def _is_stopped(self) -> bool:
+        target, value = self._params.objective_target, self.search.incumbent.value
+        if target is not None and value is not None and self._form.unscaled(value) > target:
+            return True
+        return self._is_interrupted
+
+    def bound_open_nodes(self) -> None:
+        if not (self.search.is_finished or self._is_stopped):
+            overtime = self._budget.overtime(_SECONDS_OF_OVERTIME)
+            self._in_thread(lambda: self.search.bound_open_nodes(overtime), overtime)
+
+    def _in_thread(self, work: Callable[[], None], budget: Budget) -> bool:
+        """Do `work` that spends from this `budget`. Returns False if the budget ended first."""
+
+        def while_waiting() -> None:
+            self._budget.progress(self.search.share_done)
+            if self._budget.is_late:
+                budget.cancel(after=_SECONDS_OF_OVERTIME)
+
+        try:
+            in_highs_thread(work, while_waiting)
+        except BaseException as error:
+            if isinstance(error, OutOfBudget) and budget.has_ended:
+                return False
+            budget.cancel()  # or else the abandoned thread would go on
+            raise
+        return True
+
+    def result(self) -> Result:
+        form, search, problem = self._form, self.search, self._problem
+        x, bound, ray = search.incumbent.x, search.dual_bound, search.ray
+        proof = None
+        if self._params.keeps_proof and ray is None:
+            proof = Certificate(problem.instance, problem.rhs, form, search.log, x, bound)
+        return Result(
+            problem,
+            search.status,
+            x=None if x is None else [k if type(k) is int else as_fraction(k) for k in x],
+            primal=None if x is None else form.unscaled(search.incumbent.value),
+            dual=form.unscaled(bound.value) if bound and bound.value is not None else None,
+            ray=None if ray is None else ray.tolist(),
+            proof=proof,
+            statistics=self._statistics,
+            highs=self._highs,
+        )

@@ -1,0 +1,146 @@
+"""One round of separation: cuts are found and selected in floating point, and then made exact."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ipcheck.mip import costs
+from ipcheck.mip.lp.solver import LpSolver
+from ipcheck.mip.rows import Row, Rows
+from ipcheck.mip.separators.mir import MirBase, mir_cut, with_small_coefficients
+from ipcheck.mip.separators.mir_heuristic import Candidate, Vertex, as_ratios, find_mir_cuts
+from ipcheck.mip.subproblem import Subproblem
+from ipcheck.model.exact import integer_array
+from ipcheck.support.arrays import Array
+from ipcheck.support.budget import Budget
+
+_TABLEAU_ROWS, _MAX_CUTS = 50, 100
+_MAX_AGGREGATIONS = 5
+# Each first row costs a pass over all variables and rows.
+_MAX_ENTRIES_SCANNED = 4 * 10**6
+_MAX_PARALLELISM, _MIN_EFFICACY = 0.6, 1e-5
+# With larger coefficients, a row's slack is too finely spaced for its integrality to help.
+_BITS_OF_AN_INTEGRAL_SLACK = 14
+
+
+def separate(sub: Subproblem, solver: LpSolver, budget: Budget) -> list[Row]:
+    """MIR and Gomory cuts that the solver's last optimum violates."""
+    rows, x = sub.rows, solver.solution()
+    lp = _vertex(sub, x)
+    budget.spend(costs.CUT_ROUND + costs.CUT_ROUND_NONZERO * len(rows.columns))
+    candidates = _from_model_rows(lp, rows) + _from_tableau(lp, solver, x)
+    cuts = []
+    for _, row_ids, factors, complemented, _, _ in _select(candidates, sub.n):
+        is_at_upper = lp.signs < 0
+        is_at_upper[complemented] ^= True
+        budget.spend(costs.CUT + costs.CUT_NONZERO * rows.lengths[row_ids].sum())
+        integers = _integer_multipliers(rows, row_ids, factors)
+        cut = mir_cut(sub, MirBase(row_ids, *integers, is_at_upper, lp.slack_steps[row_ids] > 0))
+        if cut := cut and with_small_coefficients(sub, cut, is_at_upper):
+            cuts.append(cut._replace(is_cut=True))
+    return cuts
+
+
+def _vertex(sub: Subproblem, x: Array) -> Vertex:
+    rows, n = sub.rows, sub.n
+    lower, upper = sub.domain.floats[:n], sub.domain.floats[n:]
+    row_of, coefficients = rows.row_of_each, rows.floats
+    norms = np.sqrt(np.bincount(row_of, coefficients**2, rows.m))
+    slacks = np.bincount(row_of, coefficients * x[rows.columns], rows.m) - rows.float_rhs
+    slacks = np.where(rows.is_equality, 0, np.maximum(slacks, 0))
+    continuous = rows.count(~sub.is_integer[rows.columns])
+    is_integral = (
+        (continuous == 0) & (rows.max_bits <= _BITS_OF_AN_INTEGRAL_SLACK) & ~rows.is_equality
+    )
+    is_integral &= np.array([rhs.denominator == 1 for rhs in rows.rhs], np.bool_)
+    distances = np.maximum(0, np.minimum(x - lower, upper - x))
+    is_variable_bound = (rows.lengths == 2) & (continuous == 1)
+    is_variable_bound[0] = False
+    entries = np.flatnonzero(is_variable_bound[row_of] & ~sub.is_integer[rows.columns])
+    gaps = slacks[row_of[entries]] / abs(coefficients[entries])
+    is_nearer = gaps <= distances[rows.columns[entries]] + 1e-9
+    order = np.argsort(-gaps[is_nearer], kind="stable")  # so that the nearest is written last
+    entries, gaps = entries[is_nearer][order], gaps[is_nearer][order]
+    variable_bound_entries, bound_distances = np.full(n, -1), np.where(sub.is_integer, 0, distances)
+    variable_bound_entries[rows.columns[entries]], bound_distances[rows.columns[entries]] = (
+        entries,
+        gaps,
+    )
+    penalties = slacks / np.maximum(norms, 1e-9) + 1e-7 * rows.lengths
+    penalties[is_variable_bound | rows.is_cut] = penalties[0] = math.inf
+    by_column = np.argsort(rows.columns, kind="stable")
+    return Vertex(
+        *(rows.starts, rows.columns, coefficients),
+        np.searchsorted(rows.columns[by_column], np.arange(n + 1)),
+        *(row_of[by_column], coefficients[by_column]),
+        slacks=slacks,
+        slack_steps=np.where(is_integral, np.exp2(-rows.exponents), 0),
+        norms=np.where(rows.is_equality, 0, norms),
+        is_integer=sub.is_integer,
+        signs=np.where(upper - x < x - lower, -1.0, 1.0),
+        distances=distances,
+        ranges=upper - lower,
+        variable_bound_entries=variable_bound_entries,
+        variable_bound_rows=np.append(row_of, -1)[variable_bound_entries],
+        bound_distances=bound_distances,
+        penalties=penalties,
+    )
+
+
+def _from_model_rows(lp: Vertex, rows: Rows) -> list[Any]:
+    """Candidates from aggregations that start at one of the model's rows."""
+    is_promising = rows.count((lp.distances > 1e-6)[rows.columns]) > 0
+    firsts = np.flatnonzero(is_promising & (lp.penalties < math.inf))
+    firsts = firsts[np.argsort(lp.penalties[firsts], kind="stable")]
+    every = np.arange(rows.m + 1)
+    most = _MAX_ENTRIES_SCANNED // (rows.n + rows.m)
+    return find_mir_cuts(
+        lp, firsts[:most].copy(), every, every, np.ones(len(every)), _MAX_AGGREGATIONS
+    )
+
+
+def _from_tableau(lp: Vertex, solver: LpSolver, x: Array) -> list[Any]:
+    """Gomory mixed-integer candidates, from the tableau rows of the most fractional variables."""
+    fractions = abs(x - x.round()) * lp.is_integer
+    chosen = np.argsort(-fractions, kind="stable")[:_TABLEAU_ROWS]
+    if not (tableau := solver.basis_inverse_rows(chosen[fractions[chosen] > 0.01])):
+        return []
+    dense = np.array(tableau)
+    lines, row_ids = (abs(dense) > 1e-11 * abs(dense).max(axis=1, keepdims=True)).nonzero()
+    starts = np.searchsorted(lines, np.arange(len(dense) + 1))
+    return find_mir_cuts(
+        lp, np.arange(len(dense)), starts, row_ids.copy(), dense[lines, row_ids], 0
+    )
+
+
+def _integer_multipliers(rows: Rows, row_ids: Array, factors: Array) -> tuple[Array, int]:
+    """Multipliers for the exact rows, and their divisor. Simple fractions stay exact, to cancel."""
+    numbers = factors * np.exp2(-rows.exponents[row_ids])
+    numerators, denominators = as_ratios(numbers)
+    size = max(float(abs(numbers) @ rows.largest[row_ids]), 1)
+    if 0 < (divisor := math.lcm(*set(denominators.tolist()))) < 2**100:
+        return integer_array(
+            numerators.astype(object) * (divisor // denominators.astype(object))
+        ), divisor
+    bits = max(60 - math.ceil(math.log2(size)), int(rows.max_bits[row_ids].max()) + 30)
+    bits = min(bits, 500)
+    return integer_array(list(map(round, np.ldexp(numbers, bits).tolist()))), 2**bits
+
+
+def _select(found: list[Any], n: int) -> list[Candidate]:
+    """The candidates of most efficacy that are sparse enough, with no two nearly parallel."""
+    candidates = (Candidate(*fields) for fields in found)
+    usable = [
+        p for p in candidates if p.efficacy > _MIN_EFFICACY and len(p.columns) <= 100 + n // 4
+    ]
+    taken, directions = list[Candidate](), np.zeros((min(_MAX_CUTS, len(usable)), n))
+    for candidate in sorted(usable, key=lambda p: -p.efficacy):
+        if (
+            directions[: len(taken), candidate.columns] @ candidate.coefficients < _MAX_PARALLELISM
+        ).all():
+            directions[len(taken), candidate.columns] = candidate.coefficients
+            taken.append(candidate)
+        if len(taken) == _MAX_CUTS:
+            break
+    return taken
