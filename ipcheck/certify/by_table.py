@@ -1,4 +1,4 @@
-"""One value proved by a table, a frontier or a group table, for where branching is slow."""
+"""One value proved by a table, a frontier or a group table, for when branching is slow."""
 
 from contextlib import suppress
 from dataclasses import replace

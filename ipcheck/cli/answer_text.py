@@ -27,7 +27,7 @@ ROUTE_TEXTS: dict[RouteName, str] = {
     "branch": "branch and cut, exact",
 }
 NAMED_AT_THE_END = ("table", "frontier")
-"""These answer all the lines at once."""
+"""The routes that answer all queries at once."""
 _MAX_ROWS_SHOWN = 12
 
 
@@ -40,7 +40,7 @@ class AnsweredQuery(NamedTuple):
 
 
 def value_text(inst: Instance, value: Exact) -> str:
-    """As Python prints it, unless only a word, a ratio or more digits can say it."""
+    """The value as Python prints it, unless it needs a word, a ratio or more digits."""
     if inst.is_mixed and value > UNKNOWN:
         return readable_text(inst.units.value(value))
     units, text = inst.units, inst.units.text(value)

@@ -17,5 +17,5 @@ def columns(
     for row in table.to_dict("records"):
         need = "needed" if row["needed"] else "not needed"
         case = f"Prop. 10({row['case']}), " if row["case"] else ""
-        place = f"{row['position']:>{len(str(inst.n))}}  {printable(row['variable']):{width}}"
-        print(f"{place}  {need:10}  {case}{row['reason']}")
+        label = f"{row['position']:>{len(str(inst.n))}}  {printable(row['variable']):{width}}"
+        print(f"{label}  {need:10}  {case}{row['reason']}")

@@ -57,7 +57,7 @@ class Questions:
         self._queries = _joined(parts or [Queries(inst.rhs[None].copy(), {})])
 
     def solve(self, k: int | None, method: Any, progress: Progress | None, **limits: Any) -> None:
-        """The route is chosen for all of them together. Only the first batch gets solutions yet."""
+        """Solve all queries together, so that one route can serve them. Later solutions wait."""
         saved = self._saved
         k = saved.k if saved is not None and k is None else k
         if saved is not None and serves(saved, k, method) and self._fit(saved):
@@ -70,7 +70,7 @@ class Questions:
         self._first = store.answer_in_full(points[: self._batch_size], Budget(progress=progress))
 
     def print_answers(self, as_json: bool, all_solutions: bool) -> int:
-        """Returns how many are unknown."""
+        """Print every answer, and return how many are unknown."""
         inst, unknown, routes = self._inst, 0, {}
         has_names = bool(given_names(inst))
         function, b = function_name(inst, self._vf.k), self._every_row.entries(inst.rhs)

@@ -50,28 +50,28 @@ def _lines(inst: "Instance") -> Iterator[str]:
     yield from _wrapped(_terms(zip([*inst.variables, ""], exact_objective(inst), strict=True)))
     yield "subject to"
     for i, (row, scale) in enumerate(zip(inst.rows, inst.scales, strict=True)):
-        limit = number_text(Fraction(int(inst.rhs[i]), scale))
+        rhs = number_text(Fraction(int(inst.rhs[i]), scale))
         terms = _terms(named_row(inst, i).items())
-        yield from _wrapped([f"{row}:", *terms, f"{inst.relations[i]} {limit}"])
+        yield from _wrapped([f"{row}:", *terms, f"{inst.relations[i]} {rhs}"])
     yield "bounds"
     alike: dict[str, list[str]] = {}
-    for name, is_whole, *ends in zip(
+    for name, is_integer, *bounds in zip(
         inst.variables, inst.integer, inst.lower, upper_bounds(inst), strict=True
     ):
-        kind = (", integer" if is_whole else ", continuous") * inst.is_mixed
-        text = _range_text(*(None if end is None else number_text(end) for end in ends))
+        kind = (", integer" if is_integer else ", continuous") * inst.is_mixed
+        text = _range_text(*(None if bound is None else number_text(bound) for bound in bounds))
         alike.setdefault(text + kind, []).append(name)
     for text, names in alike.items():
         yield from _wrapped([f"{text}:", *(f"{name}," for name in names[:-1]), names[-1]])
 
 
-def _terms(weights: "Iterable[tuple[str, Exact]]") -> list[str]:
+def _terms(coefficients: "Iterable[tuple[str, Exact]]") -> list[str]:
     from ipcheck.model.exact import number_text
 
     terms = [
-        f"{'-' if weight < 0 else '+'} {number_text(max(weight, -weight))} {name}".rstrip()
-        for name, weight in weights
-        if weight
+        f"{'-' if coefficient < 0 else '+'} {number_text(max(coefficient, -coefficient))} {name}".rstrip()
+        for name, coefficient in coefficients
+        if coefficient
     ]
     return [terms[0].removeprefix("+ "), *terms[1:]] if terms else ["0"]
 

@@ -55,7 +55,7 @@ def test_a_feasible_but_worse_answer_at_b_is_caught_without_the_solver(cli, mode
 def test_the_proof_at_b_stops_at_the_limit_and_leaves_the_rest_standing(monkeypatch):
     def endless(*arguments):
         while True:
-            arguments[-1](0)
+            arguments[-1].report(0)
 
     monkeypatch.setattr(branching, "checked", endless)
     ipcheck.build(FLEET, method="group", unbounded=True)(FLEET.b)  # compiling is not to count

@@ -11,7 +11,7 @@ from ipcheck.certify.boxes.arguments import prove
 from ipcheck.certify.boxes.pieces import by_pieces
 from ipcheck.certify.boxes.proof import Proof
 from ipcheck.engine.build import limits_of
-from ipcheck.engine.parametric import curve, repetition
+from ipcheck.engine.parametric import curve
 from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.parametric.piece import NO_SOLUTION, Line
 from ipcheck.engine.parametric.questions import MovingModel
@@ -95,8 +95,7 @@ def test_a_sliver_that_the_trace_overlooks_is_found(monkeypatch):
 
 
 def test_a_repetition_that_goes_too_far_is_found(monkeypatch):
-    most = repetition._most_steps
-    monkeypatch.setattr(repetition, "_most_steps", lambda *given: most(*given) + 1)
+    wrapped(mip.ExactLp, "max_steps", lambda steps, *given: steps(*given) + 1)(monkeypatch)
     assert proof_of(ENDLESS, 0, 99).fault
 
 

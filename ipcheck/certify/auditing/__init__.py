@@ -1,1 +1,1 @@
-"""Somebody else's answer or value function, compared with the proved one."""
+"""`audit`: judges somebody's value, solution, certificate, table or program."""

@@ -1,4 +1,4 @@
-"""Somebody's value or status at b, judged; and the wording that all single answers share."""
+"""Judges a claimed value or status at b, and words the reports on all single answers."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -14,7 +14,7 @@ from ipcheck.model.status import LEAST_VALUE
 from ipcheck.oracle.evidence import solution_text
 
 Prove: TypeAlias = Callable[[Exact | None, list[Exact] | None], ProvedAnswer]
-"""From a gain past which any solution is enough, and a solution to start from."""
+"""Proves the model's answer, given an objective target and a start, as for `mip.solve`."""
 
 
 def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
@@ -34,14 +34,14 @@ def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
 def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
     # An optimum that is this far from the claim is surely not near it.
     margin: Exact = 2 * TOLERANCE * magnitude(claimed, 1)
-    if has_integral_objective(inst):  # no tolerance may reach the next whole value
+    if has_integral_objective(inst):  # no tolerance may reach the next integer
         margin = 0 if claimed.denominator == 1 else min(margin, Fraction(1, 2))
-    truth, shown = prove(gain_past(inst, claimed, margin), None), readable_text(claimed)
+    truth, shown = prove(target_beyond(inst, claimed, margin), None), readable_text(claimed)
     verdict: Verdict = "undecided"
     headline = f"Could not tell whether {shown} is the optimum."
     if all(
-        end is not None and abs(claimed - end) <= min(TOLERANCE * (abs(end) or 1), margin)
-        for end in (truth.value, truth.bound)
+        bound is not None and abs(claimed - bound) <= min(TOLERANCE * (abs(bound) or 1), margin)
+        for bound in (truth.value, truth.bound)
     ):
         verdict, headline = "right", f"Right: {how_near(claimed, truth)}."
     elif (
@@ -56,7 +56,8 @@ def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
     return answer_report(verdict, claimed, truth, lines)
 
 
-def gain_past(inst: Instance, value: Exact, margin: Exact) -> Exact:
+def target_beyond(inst: Instance, value: Exact, margin: Exact) -> Exact:
+    """The objective target, in scaled units, past which a solution beats `value` by the margin."""
     return inst.units.computed(value) + margin * inst.units.scale
 
 
@@ -75,7 +76,7 @@ def how_near(value: Exact, truth: ProvedAnswer) -> str:
 
 
 def what_is_known(inst: Instance, truth: ProvedAnswer, is_agreed: bool) -> list[str]:
-    """What is true instead, and why."""
+    """The report's lines on what is true instead, and on the evidence."""
     lines = []
     if truth.status in ("infeasible", "unbounded") and not is_agreed:
         lines.append(f"The model is {truth.status}.")

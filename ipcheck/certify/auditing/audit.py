@@ -105,11 +105,11 @@ def _judged_answer(
     all_searches = budget.part(seconds=seconds)
 
     def solve(
-        model: Instance, enough: Exact | None = None, start: list[Exact] | None = None
+        model: Instance, target: Exact | None = None, start: list[Exact] | None = None
     ) -> ProvedAnswer:
         # What follows a search that used up the time is mostly one LP, and gets a little more.
         left = max(all_searches.seconds_left, seconds / 10)
-        return proved_answer(model, left, budget, enough, start)
+        return proved_answer(model, left, budget, target, start)
 
     prove = partial(solve, inst)
     if kind == "status":

@@ -28,7 +28,7 @@ _BYTES_PER_NUMBER = 64
 
 
 def listed_cells(box: Box, candidate: Any, encoding: str | None) -> tuple[Array, Array]:
-    """From a file, a DataFrame laid out like one, or an array of the box's shape."""
+    """The points and claimed values of a file, a DataFrame, or an array of the box's shape."""
     axes = len(box.rows)
     if isinstance(candidate, str | PathLike):
         return read_table(candidate, box, encoding=encoding)

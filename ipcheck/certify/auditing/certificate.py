@@ -1,4 +1,4 @@
-"""Somebody's VIPR certificate, checked alone or against a model."""
+"""Judges somebody's VIPR certificate, alone or against a model."""
 
 import gzip
 import zlib
@@ -47,7 +47,7 @@ def judge_certificate(inst: Instance | None, path: FilePath, budget: Budget) -> 
 
 
 def _matched_either_way(statement: Statement, inst: Instance) -> tuple[Match, Instance]:
-    """With the model that it is about: `inst`, or `inst` before its float noise was cleaned."""
+    """The match, and the model matched: `inst`, or `inst` before its float noise was cleaned."""
     try:
         return matched(statement, inst, inst.rhs), inst
     except AnotherModel:
@@ -75,7 +75,7 @@ def _what_is_shown(statement: Statement, steps: int, match: Match, about: str) -
 
 
 def opened(path: FilePath) -> IO[bytes]:
-    """To be read in pieces, and unpacked if it is gzip."""
+    """Open a file for reading as a stream, and unpack it if it is gzip."""
     try:
         with Path(path).open("rb") as file:
             is_packed = file.read(2) == b"\x1f\x8b"

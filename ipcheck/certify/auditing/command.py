@@ -71,7 +71,7 @@ class Command:
             return _table_in(output, Box.of(Instance(A, c, b, upper)))
 
     def _run(self, request: Path, output: Path, errors: Path) -> int:
-        """Files, unlike pipes, hold nobody up if a program reads nothing or leaves a child."""
+        """Run the program on files, since pipes would block if it read nothing or left a child."""
         with request.open("rb") as stdin, output.open("wb") as stdout, errors.open("wb") as stderr:
             process = subprocess.Popen(
                 self._words, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
@@ -96,18 +96,18 @@ class Command:
 
 
 def request_text(A: Array, c: Array, b: Array, upper: Array | None = None) -> str:
-    """Instance JSON on one line, with whole numbers and nothing else."""
+    """Instance JSON on one line, with integers and nothing else."""
     given = {"A": A, "c": c, "b": b, "upper": upper}
     return json.dumps({key: data.tolist() for key, data in given.items() if data is not None})
 
 
 def _split(command: str) -> list[str]:
-    """As a shell would, but on Windows a backslash belongs to a path."""
+    """Split a command as a shell would, except that on Windows a backslash belongs to a path."""
     return shlex.split(command.replace("\\", "\\\\") if sys.platform == "win32" else command)
 
 
 def _end(process: "subprocess.Popen[bytes]") -> None:
-    """With whatever it has started."""
+    """Kill the process, and whatever it has started."""
     if sys.platform != "win32":
         with suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
@@ -121,7 +121,7 @@ def _last_words(errors: Path) -> str:
 
 
 def _table_in(output: Path, box: Box) -> Array:
-    """From nested JSON lists, or from a file as `audit` reads them."""
+    """Read the program's table from nested JSON lists, or from a file that `audit` reads."""
     content = output.read_bytes().removeprefix(b"\xef\xbb\xbf").strip()
     if not content:
         raise NoTable("the command printed nothing")

@@ -1,4 +1,4 @@
-"""Somebody's value function, compared cell by cell with the proved one."""
+"""Compares somebody's value function, cell by cell, with the proved one."""
 
 from dataclasses import replace
 from typing import Any

@@ -19,7 +19,7 @@ Solve: TypeAlias = Callable[[Instance], ProvedAnswer]
 def best_within(
     inst: Instance, x: Sequence[Exact], radii: Sequence[Radius], solve: Solve
 ) -> ProvedAnswer | None:
-    """Of the exactly feasible solutions near x. None if it is proved that there is none."""
+    """The best exactly feasible solution near x, or None if it is proved that there is none."""
     if not (bounds := _bounds(inst, x, radii, 0)):
         return None
     reason = "its bounds hold it near one solution"
@@ -29,7 +29,7 @@ def best_within(
 def best_within_tolerance(
     inst: Instance, x: Sequence[Exact], radii: Sequence[Radius], solve: Solve
 ) -> ProvedAnswer | None:
-    """The same, if continuous variables may miss their rows and bounds by a solver's tolerance."""
+    """As `best_within`, but continuous variables may be off by a solver's tolerance."""
     if not inst.is_mixed or not (bounds := _bounds(inst, x, radii, TOLERANCE)):
         return None
     sides = [
@@ -50,7 +50,7 @@ def _unless_infeasible(answer: ProvedAnswer) -> ProvedAnswer | None:
 def _bounds(
     inst: Instance, x: Sequence[Exact], radii: Sequence[Radius], tolerance: Exact
 ) -> dict[str, Any] | None:
-    """The model's own, narrowed to the radii. None if they cross."""
+    """The model's bounds, narrowed to the radii, or None if they then cross."""
     lowers, uppers = [], []
     columns = zip(x, radii, inst.lower, upper_bounds(inst), inst.integer, strict=True)
     for value, radius, lower, upper, is_integer in columns:

@@ -79,13 +79,13 @@ def _falling_step(z: Claimed, wrong: Array) -> str:
         for sign in (-1, 1):
             others = z.find(z.points[wrong] + sign * step)
             low, high = (wrong, others)[::sign]
-            for place in np.flatnonzero((others >= 0) & (z.values[low] > z.values[high]))[:1]:
-                return f"{z.text(low[place])}, but {z.text(high[place])}"
+            for k in np.flatnonzero((others >= 0) & (z.values[low] > z.values[high]))[:1]:
+                return f"{z.text(low[k])}, but {z.text(high[k])}"
     return ""
 
 
 def _falls(z: Claimed, row: int) -> str:
-    """For a partial table, where the neighbours may be missing."""
+    """A breach of monotonicity at this row, in a partial table whose neighbours may be missing."""
     for low in np.flatnonzero((z.points <= z.points[row]).all(axis=1) & (z.values > z.values[row]))[
         :1
     ]:
@@ -114,7 +114,7 @@ def _off_the_recursion(z: Claimed, row: int) -> str:
     fitting = (inst.columns <= z.points[row]).all(axis=1) & (inst.objective > 0)
     rests = z.find(z.points[row] - inst.columns[fitting])
     pairs = zip(z.values[rests].tolist(), inst.objective[fitting].tolist(), rests >= 0, strict=True)
-    best = max([0, *(value + gain for value, gain, known in pairs if known)])
+    best = max([0, *(value + c for value, c, known in pairs if known)])
     # With a term missing, the maximum can only be higher.
     if z.values[row] < best or (z.values[row] > best and (rests >= 0).all()):
         return f"{z.text(row)}, but the best of z(β − a_j) + c_j is {inst.units.text(best)}"

@@ -1,4 +1,4 @@
-"""Somebody's solution, judged.
+"""Judges somebody's solution.
 
 Printed digits earn a solution no tolerance in value. They only say which solutions the file may
 stand for, and the best of those is then found exactly.
@@ -12,13 +12,13 @@ from ipcheck.certify.auditing.answers import (
     Prove,
     answer_report,
     beats,
-    gain_past,
     how_near,
+    target_beyond,
     what_is_known,
 )
 from ipcheck.certify.auditing.completion import Radius, Solve, best_within, best_within_tolerance
+from ipcheck.certify.auditing.objective import Objective, Plan
 from ipcheck.certify.auditing.report import AnswerReport, Verdict
-from ipcheck.certify.auditing.worth import Objective, Plan
 from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.breaches import TOLERANCE, Breach, breaches
 from ipcheck.model.exact import Exact, brief_text, magnitude, number_text
@@ -70,13 +70,13 @@ class _Judge:
         continuous = {j for j in range(inst.n) if not inst.integer[j]}
         if not (continuous and any(inst.integer) and continuous <= self._stated.unlisted):
             return False
-        is_as_stated = self._stated_excess(self._objective.worth(self._x)) == 0
+        is_as_stated = self._stated_excess(self._objective.value_of(self._x)) == 0
         return bool(_beyond_noise(self._missed)) or not is_as_stated
 
     def _completed(self) -> AnswerReport:
         inst, x = self._inst, self._x
         # A file that leaves out zeros may well mean its continuous variables to be 0.
-        may_be_whole = not self._missed and any(inst.integer[j] for j in self._stated.unlisted)
+        may_be_complete = not self._missed and any(inst.integer[j] for j in self._stated.unlisted)
         radii = [r if flag else math.inf for r, flag in zip(self._radii, inst.integer, strict=True)]
         self._missed = [b for b in breaches(inst, inst.rhs, x, radii) if b.allowance < math.inf]
         if broken := _beyond_noise(self._missed):
@@ -89,14 +89,14 @@ class _Judge:
         self._missed = breaches(inst, inst.rhs, plan)
         truth = self._ask(plan, 0, is_feasible=not self._missed)
         if not self._is_optimal(plan):
-            if may_be_whole and beats(inst, truth.value, self._objective.worth(plan), 0):
+            if may_be_complete and beats(inst, truth.value, self._objective.value_of(plan), 0):
                 return self._verdict(x)
         elif (self._stated_excess(truth.value) or 0) < 0:
             return self._worse_by_its_own_word()
         return self._verdict(plan, ", with its continuous variables found by an LP")
 
     def _infeasible_as_printed(self, truth: ProvedAnswer) -> AnswerReport:
-        """Each breach alone could come from printing."""
+        """Judge a solution each of whose violations alone could come from printing."""
         best = truth if self._is_near(truth, self._radii) else self._best_within(self._radii)
         if best and not (best.proved and best.x):
             return self._report("undecided", "Could not tell whether the solution is feasible.")
@@ -113,7 +113,7 @@ class _Judge:
         return self._report("infeasible", headline)
 
     def _not_optimal_as_printed(self, truth: ProvedAnswer, error: Exact) -> AnswerReport:
-        """It is feasible, but for noise. It may still be an optimum that was rounded."""
+        """Judge a feasible solution that falls short, and may be an optimum that was rounded."""
         inst, objective, x, radii = self._inst, self._objective, self._x, self._radii
         assert truth.value is not None
         shortfall, margin = objective.shortfall(x, truth.value), objective.solver_margin(x)
@@ -131,7 +131,7 @@ class _Judge:
             return self._verdict(best.x if best and best.x and shortfall < 0 else x)
         if (excess := self._stated_excess(truth.value)) is not None:
             is_rounded = excess == 0
-        else:  # with no value stated, a whole number is taken to be exact
+        else:  # with no value stated, an integer is taken to be exact
             shown = [r * (value.denominator > 1) for value, r in zip(x, self._radii, strict=True)]
             is_rounded = shortfall <= objective.rounding_error(shown) + margin
         return (
@@ -139,11 +139,11 @@ class _Judge:
         )
 
     def _verdict(self, plan: Plan, how: str = "", error: Exact = 0) -> AnswerReport:
-        """On a `plan` that is feasible but for noise, and whose value may be off by the `error`.
+        """Judge a `plan` that is feasible but for noise, and whose value may be off by the `error`.
 
-        `how` it was read from the file, in words.
+        `how` says in words how it was read from the file.
         """
-        inst, truth, worth = self._inst, self._truth, self._objective.worth(plan)
+        inst, truth, worth = self._inst, self._truth, self._objective.value_of(plan)
         assert truth
         shown = brief_text(worth) if inst.is_mixed else number_text(worth)
         margin = 0 if truth.proved else error + self._objective.solver_margin(plan)
@@ -171,10 +171,10 @@ class _Judge:
         return self._report("not optimal", headline, said)
 
     def _ask(self, plan: Plan, error: Exact, *, is_feasible: bool) -> ProvedAnswer:
-        """A solution that is surely better than the `plan` ends the search."""
+        """Solve the model, stopping at any solution that is surely better than the `plan`."""
         margin = error + self._objective.solver_margin(plan)
-        enough = gain_past(self._inst, self._objective.worth(plan), margin)
-        self._truth = self._prove(enough, list(plan) if is_feasible else None)
+        target = target_beyond(self._inst, self._objective.value_of(plan), margin)
+        self._truth = self._prove(target, list(plan) if is_feasible else None)
         return self._truth
 
     def _best_within(self, radii: Sequence[Radius]) -> ProvedAnswer | None:
@@ -182,13 +182,13 @@ class _Judge:
         return best_within(*given) or best_within_tolerance(*given)
 
     def _is_near(self, truth: ProvedAnswer, radii: Plan) -> bool:
-        """Whether it has an optimum that the file may stand for, which saves a solve."""
+        """Whether the proved optimum is one that the file may stand for, which saves a solve."""
         if truth.status != "optimal" or truth.x is None:
             return False
         return all(abs(a - b) <= r for a, b, r in zip(truth.x, self._x, radii, strict=True))
 
     def _is_optimal(self, plan: Plan) -> bool:
-        """As far as is known."""
+        """Whether the plan is as good as the best solution known."""
         assert self._truth
         return self._objective.attains(plan, self._truth.value, self._truth.x)
 
@@ -206,11 +206,11 @@ class _Judge:
                 f"The file says that it is worth {brief_text(stated.value)}, but it is not."
             )
         lines += what_is_known(self._inst, truth, verdict == "right") if truth else []
-        claimed = self._objective.worth(self._x) if worth is None else worth
+        claimed = self._objective.value_of(self._x) if worth is None else worth
         return answer_report(verdict, claimed, truth, lines)
 
     def _noise(self) -> list[str]:
-        """One line at most."""
+        """The report's line on noise, if there was any."""
         parts = []
         if noise := [breach for breach in self._missed if not _beyond_noise([breach])]:
             more = f", and {len(noise) - 1:,} more by no more" if noise[1:] else ""

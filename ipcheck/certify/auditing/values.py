@@ -1,4 +1,4 @@
-"""Claimed values against true ones, exactly."""
+"""Compares claimed values with true ones, exactly."""
 
 from fractions import Fraction
 from typing import Any

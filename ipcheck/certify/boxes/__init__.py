@@ -1,1 +1,1 @@
-"""Compares the engine's values with the oracle's, for `verify`, `audit` and `prove`."""
+"""The proof of a box of right-hand sides, which `verify` and the audit of a table share."""

@@ -1,4 +1,4 @@
-"""The one list of arguments by which values are proved."""
+"""The arguments by which the oracle proves the engine's values on a box."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ ARGUMENTS: tuple[Callable[[Proof, Budget], None], ...] = (
     branching.by_branching,
     packing.by_recursion_at_any_cost,
 )
-"""Strongest first. Each adds to the proof what it can, or does nothing if it does not apply."""
+"""The strongest come first. Each adds to the proof what it can, or does nothing."""
 
 
 def prove(proof: Proof, budget: Budget) -> Proof:

@@ -1,4 +1,4 @@
-"""Single values proved by a certificate: z(b), which matters most, or those of an audit."""
+"""The argument for single values, by a certificate: z(b), or the points of an audit."""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A store against values that the oracle has worked out for itself."""
+"""Comparisons of a store with values that the oracle has worked out for itself."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ipcheck.support.arrays import Array
 
 
 def against_enumeration(listed: Enumeration, k: int, store: Store) -> Discrepancy | None:
-    """The value and a solution at every cell, the table, and the minimal vectors."""
+    """Compare the value and a solution at every cell, the table, and the minimal vectors."""
     right, points = listed.values(k), listed.points.copy()
     return (
         against_table(listed.box, store, right)
@@ -33,7 +33,7 @@ def against_table(box: Box, store: Store, right: Array) -> Discrepancy | None:
 def at_points(
     box: Box, k: int, answers: Answers, points: Array, right: Array
 ) -> Discrepancy | None:
-    """To say "unknown" is not to be wrong. Nor is it proved, which is for the caller to count."""
+    """Compare values and solutions. An "unknown" is not wrong, but the caller must not count it."""
     inst, betas, found = box.instance, box.with_other_rows(points), answers.values
     for row in np.flatnonzero((found != right) & (found != UNKNOWN))[:1]:
         return evidence.wrong_value(inst, betas[row], found[row], right[row])

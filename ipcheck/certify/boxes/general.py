@@ -26,7 +26,7 @@ _CELLS_FOR_EVERY_ROUTE = 200
 
 
 def by_enumeration(proof: Proof, budget: Budget) -> None:
-    """On a small box, every route that can take the model is compared."""
+    """Prove a small box by listing every x, and compare each route that can take the model."""
     box, listed = proof.box, proof.enumeration
     if not listed:
         return
@@ -56,7 +56,10 @@ def _by_every_route(proof: Proof) -> Iterator[Store]:
 
 
 def by_recomputing(proof: Proof, budget: Budget) -> None:
-    """A table or a frontier is compared in every cell. The other routes are, at sampled points."""
+    """Prove a box by the oracle's own table.
+
+    A table or a frontier is compared in every cell, and other routes at sampled points.
+    """
     box, inst, most_cells = proof.box, proof.box.instance, proof.limits.memory.size / _BYTES_A_CELL
     if box.size > most_cells or not (layers := Layers.of(box)):
         return

@@ -21,7 +21,7 @@ _BUDGET = 5 * SECOND
 
 
 def by_group_tables(proof: Proof, budget: Budget) -> None:
-    """At every cell, or else at a sample; or at the points of an audit."""
+    """Prove values by group tables: every cell of a small box, a sample, or an audit's points."""
     if proof.true_values or proof.box.instance.is_mixed:
         return
     box, inst, store = proof.box, proof.box.instance, proof.store
@@ -71,7 +71,7 @@ def _say_what_is_proved(
 
 
 def _compare_with_a_build(proof: Proof, points: Array, right: Array, budget: Budget) -> None:
-    """A user would get these values by whichever route `build` takes."""
+    """Compare the proved values with those of whichever route `build` takes for a user."""
     store = proof.build(budget.stage(0.5, 1))
     if len(points):
         answers = store.answer(points, True)

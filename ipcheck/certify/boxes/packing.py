@@ -35,7 +35,7 @@ _NEARLY_ALL, _MOST = 0.9, 0.5
 
 
 def compare_every_layer(proof: Proof, listed: Enumeration, budget: Budget) -> None:
-    """A small instance is built for every k, and z itself in every way."""
+    """Compare z_k for every k, and z by every algorithm, with the enumeration."""
     inst, memory = proof.box.instance, proof.limits.memory
     whole = KnapsackForm.of(inst, range(inst.n), inst.rhs)
     ways: list[tuple[int, Callable[..., KnapsackValues], KnapsackForm]] = [
@@ -55,7 +55,7 @@ def compare_every_layer(proof: Proof, listed: Enumeration, budget: Budget) -> No
 
 
 def by_recursion(proof: Proof, budget: Budget) -> None:
-    """Where a table fits, or the frontier soon turns out to."""
+    """Prove a packing model's table, or its frontier if that soon turns out to be small."""
     if proof.is_packing and proof.method != "auto":
         _prove_layers(proof, proof.build(budget.stage(0, 0.15)), budget)
     elif proof.is_packing:
@@ -68,7 +68,7 @@ def by_recursion(proof: Proof, budget: Budget) -> None:
 
 
 def by_recursion_at_any_cost(proof: Proof, budget: Budget) -> None:
-    """A vast frontier, where the arguments for single values have left too much."""
+    """Prove even a vast frontier, if the arguments for single values have left too much."""
     share = proof.tried.proved.mean() if proof.tried else 0
     if not proof.is_packing or share >= (1 if proof.audited_points else _NEARLY_ALL):
         return
@@ -81,7 +81,7 @@ def by_recursion_at_any_cost(proof: Proof, budget: Budget) -> None:
 
 
 def _prove_layers(proof: Proof, whole: Store, budget: Budget) -> None:
-    """z itself and, unless this is an audit, two layers before it."""
+    """Prove z itself and, unless this is an audit, z_k for two smaller k."""
     box, n, inst = proof.box, whole.k, with_integer_rows(proof.box.instance)
     budget = budget.stage(0.15, 1)
     ks, stores = sorted({n} if proof.audited_points else {n, (n + 1) // 2, min(2, n)}), {}
@@ -109,7 +109,7 @@ def _is_wrong(proof: Proof, store: Store, found: Discrepancy | None) -> bool:
 
 
 def _check_sample(inst: Instance, k: int, store: KnapsackValues) -> Discrepancy | None:
-    """The engine's lookups and solutions at sampled points, against what has just been proved."""
+    """Compare the engine's lookups and solutions at sampled points with the proved values."""
     points = np.random.default_rng(0).integers(0, inst.b + 1, (_SAMPLED_POINTS, inst.m))
     if isinstance(store, Frontier):
         vectors, values = store.index.points, store.index.values
@@ -140,7 +140,7 @@ def _check_whole(
 
 
 def _proved_values(store: KnapsackValues, points: Array) -> Array:
-    """Read from the very table that was proved, where there is one, and not by the engine."""
+    """Read values from the very table that was proved, and not through the engine's lookups."""
     if isinstance(store, Frontier):
         return store.values(np.array(points, order="C"))
     return np.asarray(store.table()[tuple(points.T)], np.int64)

@@ -1,4 +1,4 @@
-"""A whole range of one row, proved piece by piece and at every point where two pieces meet."""
+"""The argument for the range of one row: piece by piece, and at every breakpoint."""
 
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
@@ -37,19 +37,19 @@ def by_pieces(proof: Proof, budget: Budget) -> None:
     if not _cover_the_range(box, pieces := curve.pieces):
         proof.fault = f"for {box.names[0]!r}, its pieces do not cover the range"
         return
-    for place, piece in enumerate(pieces):
-        share = 0.4 + 0.6 * place / len(pieces) if box.instance.is_mixed else 0.9
+    for index, piece in enumerate(pieces):
+        share = 0.4 + 0.6 * index / len(pieces) if box.instance.is_mixed else 0.9
         stage = budget.stage(share, share)
         try:
             stage.report(0)
             is_right = _is_looked_up(proof, piece, stage) and (
-                piece.is_point or _holds_between(proof, curve, place, stage)
+                piece.is_point or _holds_between(proof, curve, index, stage)
             )
         except LimitError:  # out of time, what was proved before still stands
             break
         if proof.fault:
             return
-        proved[place % 2] += is_right
+        proved[index % 2] += is_right
     points, stretches = (
         counted(len(pieces) // 2 + 1, "end point"),
         counted(len(pieces) // 2, "interval"),
@@ -86,16 +86,16 @@ def _is_looked_up(proof: Proof, piece: Piece, budget: Budget) -> bool:
     return not piece.is_point or is_proved(proof, point[0], answers, 0, budget)
 
 
-def _holds_between(proof: Proof, curve: Curve, place: int, budget: Budget) -> bool:
-    """For a stretch whose end points are right. If it is wrong, the proof gets a fault."""
-    inst, [row], piece = proof.box.instance, proof.box.rows, curve.pieces[place]
+def _holds_between(proof: Proof, curve: Curve, index: int, budget: Budget) -> bool:
+    """Whether a piece is proved between its end points. A wrong one becomes the `fault`."""
+    inst, [row], piece = proof.box.instance, proof.box.rows, curve.pieces[index]
     has_value = piece.line not in (NO_SOLUTION, (UNBOUNDED, 0))
     stretch = Stretch(
         piece.start, piece.end, piece.line.intercept if has_value else None, piece.line.slope
     )
     if piece.line != NO_SOLUTION:
         # A solution serves every looser β, and a ray every β that has a solution.
-        tighter = curve.pieces[place - int(proof.box.loosening[0])]
+        tighter = curve.pieces[index - int(proof.box.loosening[0])]
         is_level = not piece.line.slope and tighter.lies_on(piece.line)
         is_served = is_level and inst.relations[row] != "="
         is_served = is_served or is_attained(inst, row, stretch, _chains(curve, piece))
@@ -109,6 +109,7 @@ def _holds_between(proof: Proof, curve: Curve, place: int, budget: Budget) -> bo
 
 
 def _is_never_positive(proof: Proof, piece: Piece, model: Instance, budget: Budget) -> bool:
+    """Whether it is proved that the `model`, which seeks a solution above the piece, has none."""
     truth = checked(mip.solve(mip.Problem.of(model), PARAMS, budget.part()), budget)
     inst = proof.box.instance
     if truth.x and truth.value:

@@ -1,4 +1,4 @@
-"""What is to be proved about a box, and how far that has come."""
+"""What is to be proved about a box, and how far the arguments have come."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -26,13 +26,15 @@ REST_ON_SOLVERS = "other values rest on solvers"
 class TriedPoints(NamedTuple):
     points: Array
     answers: Answers
-    """The engine's."""
+    """The engine's answers at the points."""
     proved: Array
-    """For each point, whether its answer is."""
+    """For each point, whether its answer is proved."""
 
 
 @dataclass
 class Proof:
+    """The state that the `ARGUMENTS` pass along, each adding what it can prove."""
+
     box: Box
     method: Method
     limits: Limits
@@ -48,13 +50,13 @@ class Proof:
     is_whole: bool = False
     """Whether every value in the box was proved. If not, some rest on solvers."""
     true_values: Callable[[Array], Array] | None = None
-    """At any points, if the oracle has them for the whole box."""
+    """The proved values at any points, if the oracle has them for the whole box."""
     tried: TriedPoints | None = None
-    """Otherwise, what is known at some points."""
+    """Without `true_values`, what is known at some points."""
     includes_b: bool = False
     """Whether z(b) is among the proved values of a proof that is not whole. See `proves_b`."""
     fault: str = ""
-    """Where the engine is wrong, if it is."""
+    """Where the engine is wrong, in words. It is empty if no fault was found."""
     limit_passed: str = ""
     """Why the whole proof was given up, if what stands in for it proves too little."""
 
@@ -65,20 +67,20 @@ class Proof:
 
     @property
     def store(self) -> Store:
-        """z itself. Unless an argument has built it, it answers on demand."""
+        """The engine's z, which answers on demand unless an argument has built it."""
         n = self.box.instance.n
         if n not in self.stores:
             self.stores[n] = Store(self.box, self.method, self.limits)
         return self.stores[n]
 
     def build(self, budget: Budget = UNLIMITED) -> Store:
-        """z as a user would get it, from now on the `store`."""
+        """Build z as a user would, and make it the `store`."""
         store = Store.built(self.box, self.method, self.limits, budget)
         self.stores[self.box.instance.n] = store
         return store
 
     def take_table(self, right: Array) -> None:
-        """The oracle's value for every cell."""
+        """Take the oracle's value for every cell as the `true_values`."""
         table, low = right.reshape(self.box.shape), self.box.corners[0]
         self.true_values = lambda points: np.asarray(table[tuple((points - low).T)], np.int64)
 

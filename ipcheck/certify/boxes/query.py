@@ -15,7 +15,7 @@ from ipcheck.support.errors import InputError, LimitError
 
 
 def value_at_b(proof: Proof) -> Exact | None:
-    """None if the box does not hold b. Raises LimitError if the value is unknown."""
+    """z(b), or None if the box does not hold b. Raises LimitError if it is unknown."""
     if (point := point_of_b(proof.box)) is None:
         return None
     if proof.true_values and proof.is_whole:
@@ -24,7 +24,9 @@ def value_at_b(proof: Proof) -> Exact | None:
 
 
 def check_query(proof: Proof, right: Exact, budget: Budget) -> None:
-    """`right` is the proof's z(b). Records a fault, or raises LimitError if `query` has none."""
+    """Compare `query` with the `right` z(b), and record any fault. Raises LimitError if it has
+    none.
+    """
     inst, method, limits = proof.box.instance, proof.method, proof.limits
     memory, seconds, b = limits.memory.size, limits.time_limit, inst.rhs[None].copy()
     vf = build(inst, None, method, unbounded=True, max_memory=memory, time_limit=seconds)

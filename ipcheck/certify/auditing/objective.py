@@ -1,4 +1,4 @@
-"""What a solution is worth, and which differences in that are only a solver's noise."""
+"""A solution's objective value, and which differences in it are only a solver's noise."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -23,11 +23,11 @@ class Objective:
         self._is_integral = has_integral_objective(inst)
         self._negligible = TOLERANCE * min(magnitude(*self._c), 1)
 
-    def worth(self, plan: Plan) -> Exact:
+    def value_of(self, plan: Plan) -> Exact:
         return sum((c * k for c, k in zip(self._c, plan, strict=True) if k), self._constant)
 
     def shortfall(self, plan: Plan, optimum: Exact) -> Exact:
-        return self._sign * (optimum - self.worth(plan))
+        return self._sign * (optimum - self.value_of(plan))
 
     def rounding_error(self, radii: Plan) -> Exact:
         """The most that the value moves if each variable moves by its radius."""
@@ -38,7 +38,10 @@ class Objective:
         return self._negligible + TOLERANCE * self._continuous_part(plan)
 
     def attains(self, plan: Plan, optimum: Exact | None, best: Plan | None) -> bool:
-        """`best` is the best solution known. Float error excuses no worse integer part than its."""
+        """Whether the plan reaches the `optimum`, which the solution `best` has, but for noise.
+
+        Float error is allowed for only if the two agree in their integer variables.
+        """
         if optimum is None or best is None:
             return False
         has_same_integers = all(
@@ -61,9 +64,9 @@ class Objective:
             tolerance = min(tolerance, Fraction(1, 4))
         return 0 if magnitude(excess) <= stated.value_error + tolerance else excess
 
-    def is_misstated(self, stated: StatedSolution, worth: Exact) -> bool:
-        """Whether the file's own value is far from it."""
-        return magnitude(self.stated_excess(stated, worth) or 0) > _ROUGHLY * magnitude(worth, 1)
+    def is_misstated(self, stated: StatedSolution, value: Exact) -> bool:
+        """Whether the value that the file states is far from the solution's true `value`."""
+        return magnitude(self.stated_excess(stated, value) or 0) > _ROUGHLY * magnitude(value, 1)
 
     def _continuous_part(self, plan: Plan) -> Exact:
         terms = zip(self._c, plan, self._integer, strict=True)
