@@ -103,7 +103,7 @@ def _saved_or_on_demand(
     ranges: dict[str, Any],
     options: dict[str, Any],
 ) -> "ValueFunction":
-    """A function that answers on demand, so that a picture builds only the slice that it shows."""
+    """A function that answers on demand, so that a picture builds only its own slice."""
     if saved is not None:
         k = saved.k if k is None else k
         is_same = ranges == _ranges(inst, shared.vary_of(saved), []) and tuple(ranges) == saved.rows
