@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -20,16 +21,29 @@ def family(m, n, b, low, high, seed=1):
     return ipcheck.Instance(A, c, [b] * m, name=str((m, n, b, low, high)))
 
 
+def timed(run):
+    began = time.perf_counter()
+    result = run()
+    return time.perf_counter() - began, result
+
+
 def race(*runs, seconds=3):
     """The best time and the result of each run. They take turns, so that they share any noise."""
     best, results, began = [np.inf] * len(runs), [None] * len(runs), time.perf_counter()
     while time.perf_counter() - began < seconds:
-        for place, run in enumerate(runs):
-            results[place] = None
-            start = time.perf_counter()
-            results[place] = run()
-            best[place] = min(best[place], time.perf_counter() - start)
+        for index, run in enumerate(runs):
+            results[index] = None  # so that two large results are never held at once
+            took, results[index] = timed(run)
+            best[index] = min(best[index], took)
     return best, results
+
+
+def median_duration(seconds, time_outs):
+    """The median of a solver's times, as text. Unlike a mean, it is not decided by one stall.
+
+    It is only a lower bound if half of the solves timed out.
+    """
+    return "over " * (2 * time_outs >= len(seconds)) + duration(median(seconds))
 
 
 def require(condition, what):
@@ -63,7 +77,7 @@ def times(ratio):
 
 
 def peak_bytes(*arguments):
-    """Of a fresh Python process, or of the largest process that it starts."""
+    """The peak memory of a fresh Python process, or of the largest process that it starts."""
     # A child inherits its parent's peak, so a small process in between does the measuring.
     measure = (
         "import resource, subprocess, sys;"

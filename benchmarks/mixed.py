@@ -5,10 +5,11 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import highspy
 import numpy as np
-from measuring import HERE, duration, heading, race, require, row, times
+from measuring import HERE, duration, heading, race, require, row, timed, times
 
 import ipcheck
 
@@ -23,36 +24,34 @@ CHOICES = {"the six `hours_*`": ["--rows", "hours_*"], "no choice": [], "all 30"
 
 
 def sampled_by_highs(path, name, betas):
-    """The values of a model whose row of that `name` is an equality."""
+    """The time and the value of each solve. The row of that `name` must be an equality."""
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.readModel(str(path))
-    place, values = highs.getRowByName(name)[1], []
+    index, seconds, values = highs.getRowByName(name)[1], [], []
     for beta in betas:
-        highs.changeRowBounds(place, beta, beta)
-        highs.run()
+        highs.changeRowBounds(index, beta, beta)
+        seconds.append(timed(highs.run)[0])
         values.append(highs.getObjectiveValue())
-    return values
+    return seconds, values
 
 
 def one_trace(name, varied, low, high):
     path, rng = MODELS / f"{name}.lp", np.random.default_rng(0)
     inst, betas = ipcheck.read(path), rng.uniform(low, high, (10**6, 1))
-    (ours, theirs), (vf, sampled) = race(
-        lambda: ipcheck.build(inst, vary={varied: (low, high)}),
-        lambda: sampled_by_highs(path, varied, betas[:SAMPLES, 0]),
-        seconds=6,
-    )
+    (ours,), (vf,) = race(lambda: ipcheck.build(inst, vary={varied: (low, high)}))
+    seconds, sampled = sampled_by_highs(path, varied, betas[:SAMPLES, 0])
     (lookups,), (values,) = race(lambda: vf(betas), seconds=1)
     pairs = zip(values[:SAMPLES], sampled, strict=True)
     require(all(math.isclose(a, b, abs_tol=1e-3) for a, b in pairs), name)
-    cells = duration(ours), duration(theirs), times(theirs / ours), duration(lookups)
+    theirs = median(seconds)
+    cells = duration(ours), duration(theirs), times(ours / theirs), duration(lookups)
     row(name, len(vf.pieces()), *cells)
 
 
 def pieces(_):
-    columns = "trace", f"HiGHS at {SAMPLES} β", "ratio", "a million lookups"
+    columns = "trace", "HiGHS, one β", "relative", "a million lookups"
     heading("z along a row of a mixed model", "model", "pieces", *columns)
     for case in RANGES:
         one_trace(*case)

@@ -3,22 +3,32 @@
 import gzip
 import math
 import subprocess
+import sys
 import tempfile
 import warnings
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import highspy
-from measuring import duration, heading, require, row, times
-from routes import timed
+from measuring import heading, require, row, timed, times
 
 import ipcheck
 
 SECONDS = 60
+BANDS = [(0, 1), (1, 10), (10, SECONDS)]
+
+
+class Measurement(NamedTuple):
+    name: str
+    ours: float
+    theirs: float
+    highs_timed_out: bool
+    megabytes: float
 
 
 def by_highs(path):
-    """Its time with no gap, and its value if it finished."""
+    """HiGHS's time with no gap, and its value if it finished."""
     highs = highspy.Highs()
     highs.silent()
     for name, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": SECONDS}.items():
@@ -29,7 +39,7 @@ def by_highs(path):
 
 
 def one_proof(packed, folder, viprchk):
-    """The ratio of the times, or None if there is no checked proof within the limit."""
+    """The Measurement of one model, or None if there is no checked proof within the limit."""
     model, certificate = folder / "model.mps", folder / "proof.vipr"
     model.write_bytes(gzip.decompress(packed.read_bytes()))
     with warnings.catch_warnings(action="ignore"):
@@ -43,30 +53,43 @@ def one_proof(packed, folder, viprchk):
         return None
     theirs, value = by_highs(model)
     require(value is None or math.isclose(value, answer.value, rel_tol=1e-6), packed.name)
-    size, over = f"{certificate.stat().st_size / 1e6:.1f} MB", "over " * (value is None)
-    row(
-        packed.name.split(".")[0],
-        over + duration(theirs),
-        duration(ours),
-        times(ours / theirs),
-        size,
+    return Measurement(
+        name_of(packed), ours, theirs, value is None, certificate.stat().st_size / 1e6
     )
-    return ours / theirs
+
+
+def name_of(packed):
+    return packed.name.split(".")[0]
+
+
+def summary(measured):
+    return (
+        len(measured),
+        times(median(one.ours / one.theirs for one in measured)),
+        times(max(one.ours / one.theirs for one in measured)),
+        sum(one.highs_timed_out for one in measured),
+        f"{max(one.megabytes for one in measured):.1f} MB",
+    )
 
 
 def miplib(options):
     if not options.miplib:
         return
-    heading("Proofs of MIPLIB 3", "model", "HiGHS", "ipcheck", "relative", "certificate")
+    files, proved, unproved = sorted(options.miplib.glob("*.gz")), [], []
     with tempfile.TemporaryDirectory() as folder:
-        files = sorted(options.miplib.glob("*.gz"))
-        ratios = {
-            file.name.split(".")[0]: one_proof(file, Path(folder), options.viprchk)
-            for file in files
-        }
-    proved = [ratio for ratio in ratios.values() if ratio]
-    print(f"\n{len(proved)} of {len(ratios)} are proved.", end=" ")
-    print(f"The median time is {times(median(proved))} that of HiGHS.")
-    print(
-        f"Not proved: {', '.join(name for name, ratio in ratios.items() if not ratio) or 'none'}."
-    )
+        for file in files:
+            if measurement := one_proof(file, Path(folder), options.viprchk):
+                proved.append(measurement)
+            else:
+                unproved.append(name_of(file))
+            print(measurement or f"{name_of(file)} is not proved", file=sys.stderr)
+    columns = "relative", "at worst", "HiGHS's time-outs", "largest certificate"
+    heading("Proofs of MIPLIB 3", "proved in", "models", *columns)
+    for low, high in BANDS:
+        if band := [one for one in proved if low < one.ours <= high]:
+            row(f"{low} to {high} s", *summary(band))
+    if proved:
+        row("all", *summary(proved))
+    print(f"\nNot proved, of {len(files)}: {', '.join(unproved) or 'none'}.")
+    if options.viprchk:
+        print("`viprchk` accepts every certificate, those of a mere bound included.")

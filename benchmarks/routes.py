@@ -1,14 +1,25 @@
 """The benchmarks of general models, group tables, and the choice of route."""
 
 import math
-import time
+import sys
 import warnings
 from functools import partial
-from statistics import mean
+from statistics import median
 
 import highspy
 import numpy as np
-from measuring import duration, family, heading, peak_bytes, race, require, row, times
+from measuring import (
+    duration,
+    family,
+    heading,
+    median_duration,
+    peak_bytes,
+    race,
+    require,
+    row,
+    timed,
+    times,
+)
 
 import ipcheck
 from ipcheck.formats.reader import read_all
@@ -32,13 +43,11 @@ FROBENIUS = {
     "cuww2": ([12228, 36679, 36682, 48908, 61139, 73365], 89716838),
     "prob1": ([25067, 49300, 49717, 62124, 87608, 88025, 113673, 119169], 33367335),
 }
-SECONDS_FOR_HIGHS = 10
-
-
-def timed(run):
-    began = time.perf_counter()
-    result = run()
-    return time.perf_counter() - began, result
+SECONDS_FOR_HIGHS, SECONDS_IN_A_LOOP, LEAST_SAMPLE = 10, 2, 9
+LOOP_COLUMNS = "HiGHS, one β", "time-outs", "ratio to its loop"
+# The folders of --data that are read. They are named, so that a new folder changes no figure.
+FOLDERS = ("cases", "general", "knapsack", "miplib", "mixed", "models", "orlib", "ukp")
+BATCH_SIZES = (1, 100, 10**4, 10**6)
 
 
 def plain_highs(inst, beta, seconds=SECONDS_FOR_HIGHS):
@@ -53,12 +62,10 @@ def plain_highs(inst, beta, seconds=SECONDS_FOR_HIGHS):
     model.addVars(inst.n, lower, upper)
     model.changeColsIntegrality(inst.n, every, np.array(inst.integer, np.uint8))
     model.changeColsCost(inst.n, every, sign * inst.c)
-    for weights, relation, limit in zip(inst.A, inst.relations, beta, strict=True):
-        used, ends = (
-            weights.nonzero()[0],
-            (-math.inf if relation == "<=" else limit, math.inf if relation == ">=" else limit),
-        )
-        model.addRow(*ends, len(used), used, weights[used])
+    for coefficients, relation, rhs in zip(inst.A, inst.relations, beta, strict=True):
+        used = coefficients.nonzero()[0]
+        sides = -math.inf if relation == "<=" else rhs, math.inf if relation == ">=" else rhs
+        model.addRow(*sides, len(used), used, coefficients[used])
     model.run()
     status = model.getModelStatus().name
     if status == "kInfeasible":
@@ -73,32 +80,33 @@ def agree(ours, theirs):
 def highs_missed(inst, beta, theirs):
     """Whether ipcheck has a solution that passes the oracle's exact check and beats `theirs`."""
     x = ipcheck.build(inst, unbounded=True).solution(beta)
-    limits = [limit * scale for limit, scale in zip(beta, inst.scales, strict=True)]
-    gain = objective_value_of(inst, inst.n, limits, x.tolist())
-    return gain is not None and gain > inst.units.computed(theirs) + 0.5
+    rhs = [entry * scale for entry, scale in zip(beta, inst.scales, strict=True)]
+    value = objective_value_of(inst, inst.n, rhs, x.tolist())
+    return value is not None and value > inst.units.computed(theirs) + 0.5
 
 
-def highs_loop(inst, points, values, seconds=3):
-    """HiGHS's mean time on the first few `points`, as text and in seconds. Compares answers."""
-    spent, stopped, missed = [], False, 0
+def highs_loop(inst, points, values, ours_each):
+    """The cells under LOOP_COLUMNS, from HiGHS on the first few `points`. Compares the answers."""
+    spent, time_outs, missed = [], 0, 0
     for beta, value in zip(points.tolist(), values, strict=False):
-        took, theirs = timed(lambda beta=beta: plain_highs(inst, beta, 2))
+        took, theirs = timed(partial(plain_highs, inst, beta, SECONDS_IN_A_LOOP))
         if not agree(value, theirs):
             require(highs_missed(inst, beta, theirs), f"{inst.name} at {beta}: {value}, {theirs}")
             missed += 1
         spent.append(took)
-        stopped |= theirs is None
-        if len(spent) >= 5 and sum(spent) > seconds:
+        time_outs += theirs is None
+        if len(spent) >= LEAST_SAMPLE and sum(spent) > 3:
             break
-    wrong = f", and short of the optimum at {missed} of {len(spent)}" if missed else ""
-    return "over " * stopped + duration(mean(spent)) + wrong, mean(spent)
+    return (
+        median_duration(spent, time_outs),
+        f"{time_outs} of {len(spent)}" + f", and {missed} suboptimal" * bool(missed),
+        times(median(spent) / ours_each),
+    )
 
 
 def relations(_):
-    heading(
-        "Covering and equality tables of ten million cells",
-        *("case", "table", "packing sweep", "time, relative", "HiGHS, one β", "ratio to its loop"),
-    )
+    title = "Covering and equality tables of ten million cells"
+    heading(title, "case", "table", "relative to packing", *LOOP_COLUMNS)
     for case in [(2, 50, 3161, 5, 200), (3, 30, 214, 1, 40)]:
         packing = family(*case)
         for relation in (">=", "="):
@@ -109,46 +117,30 @@ def relations(_):
                 seconds=2,
             )
             points = np.random.default_rng(2).integers(0, inst.b + 1, (200, inst.m))
-            text, each = highs_loop(inst, points, vf(points), seconds=2)
-            ratio = times(each * inst.cells / ours)
-            row(
-                f"{case}, {relation}",
-                duration(ours),
-                duration(sweep),
-                times(ours / sweep),
-                text,
-                ratio,
-            )
+            loop = highs_loop(inst, points, vf(points), ours / inst.cells)
+            row(f"{case}, {relation}", duration(ours), times(ours / sweep), *loop)
 
 
 def one_beta(options):
+    if not options.data:
+        return
+    columns = "HiGHS", "time-outs", "ipcheck", "relative", "most behind"
     heading(
-        "One right-hand side of each published model",
-        *(
-            "files",
-            "models",
-            "routes",
-            "HiGHS in all",
-            "ipcheck in all",
-            "over the target",
-            "nearest to it",
-        ),
+        "One right-hand side of each published model", "folder", "models", "not exact", *columns
     )
-    for folder in sorted(options.data.glob("*/")) if options.data else ():
-        # On the faults HiGHS is wrong, or never ends.
-        results = [_one_beta(inst) for inst in _models_in(folder) if folder.name != "faults"]
-        if not results:
-            continue
-        shares = {name: ours / (3 * theirs + 0.5) for name, _, theirs, ours in results}
-        routes = [route for _, route, _, _ in results]
-        worst = max(shares, key=shares.get)
+    for folder in FOLDERS:
+        results = map(_one_beta, _models_in(options.data / folder))
+        routes, theirs, timed_out, ours = zip(*results, strict=True)
+        behind = np.subtract(ours, theirs).max()
         row(
-            folder.name,
-            len(results),
-            ", ".join(f"{routes.count(route)} {route}" for route in sorted(set(routes))),
-            *(duration(sum(result[place] for result in results)) for place in (2, 3)),
-            ", ".join(name for name, share in shares.items() if share > 1) or "none",
-            f"{worst}, at {shares[worst]:.0%}",
+            folder,
+            len(routes),
+            routes.count("solver"),
+            median_duration(theirs, sum(timed_out)),
+            sum(timed_out),
+            duration(median(ours)),
+            times(median(np.divide(ours, theirs))),
+            duration(behind) if behind > 0 else "never",
         )
 
 
@@ -168,13 +160,11 @@ def _one_beta(inst):
 
     (theirs, right), (ours, (value, route)) = timed(lambda: plain_highs(inst, inst.b)), timed(ask)
     require(agree(value, right), f"{inst.name}: {value} and {right}")
-    return inst.name, route, theirs, ours
+    return route, theirs, right is None, ours
 
 
 def choice(_):
-    methods = ["table", "frontier", "group", "solver"]
-    heading("The choice of route", "model, box", "β", *methods, "auto", "auto over the best")
-    for inst, top, most in [
+    cases = [  # a model, the largest entry of β, and the most β that it is asked about
         (family(2, 50, 1, 5, 200), 1500, 10**6),
         (THREE_PRODUCTS, 150, 10**6),
         (family(2, 50, 1, 5, 200), 10**7, 10**6),
@@ -184,19 +174,34 @@ def choice(_):
         (_bounded(family(5, 14, 1, 100, 4000), 1), 20_000, 10**4),
         (_bounded(family(2, 12, 1, 5, 200), 10**4), 10**6, 10**4),
         (PLANT, 2000, 10**4),
-    ]:
-        for count in (count for count in (1, 100, 10**4, 10**6) if count <= most):
-            points = np.random.default_rng(2).integers(0, top + 1, (count, inst.m))
-            auto, right = _best_time(inst, "auto", points)
-            found = {method: _forced(inst, method, points, right) for method in methods}
-            quickest = min(found, key=lambda method: found[method][0])
-            best, text = found[quickest]
-            if not text.startswith("~"):  # again and in turns, so that both share any noise
-                runs = (partial(_answers, inst, method, points) for method in (quickest, "auto"))
-                (best, auto), _ = race(*runs, seconds=1)
-                found[quickest] = best, duration(best)
-            cells = [text for _, text in found.values()]
-            row(f"{inst.name}, {top:,}", f"{count:,}", *cells, duration(auto), times(auto / best))
+    ]
+    rows = []
+    for count in BATCH_SIZES:
+        results = [
+            _against_the_best(inst, top, count) for inst, top, most in cases if count <= most
+        ]
+        ratios, routes = zip(*results, strict=True)
+        fastest = ", ".join(f"{routes.count(route)} {route}" for route in sorted(set(routes)))
+        rows.append((f"{count:,}", fastest, times(median(ratios)), times(max(ratios))))
+    heading("The choice of route", "number of β", "fastest route", "relative", "at worst")
+    for cells in rows:
+        row(*cells)
+
+
+def _against_the_best(inst, top, count):
+    """The time of `auto` on `count` right-hand sides over the fastest route's, and that route."""
+    points = np.random.default_rng(2).integers(0, top + 1, (count, inst.m))
+    auto, right = _best_time(inst, "auto", points)
+    methods = "table", "frontier", "group", "solver"
+    best, is_scaled, fastest = min((*_forced(inst, m, points, right), m) for m in methods)
+    if not is_scaled:  # again and in turns, so that both share any noise
+        runs = (partial(_answers, inst, method, points) for method in (fastest, "auto"))
+        (best, auto), _ = race(*runs, seconds=1)
+    print(
+        f"{inst.name}, {count:,} β up to {top:,}: auto {duration(auto)},", end=" ", file=sys.stderr
+    )
+    print(fastest, "~" * is_scaled + duration(best), file=sys.stderr)
+    return auto / best, fastest
 
 
 def _bounded(inst, upper):
@@ -213,34 +218,28 @@ def _answers(inst, method, points, **options):
 
 
 def _forced(inst, method, points, right):
-    """A route that would take long is timed on a sample, and marked with ~."""
+    """The time of one route, and whether it is scaled up from a sample as it would take long."""
     count, memory = len(points), "40MB" if method == "frontier" else "400MB"
-    if method == "solver":
-        count = min(count, 5)
-    elif method == "group" and inst.upper and all(bound and bound < 10 for bound in inst.upper):
+    if method == "solver" and count > 1:
+        solves = [timed(partial(_answers, inst, method, [beta])) for beta in points[:5]]
+        seconds, found = zip(*solves, strict=True)
+        require(np.array_equal(np.concatenate(found), right[:5]), f"{inst.name}, {method}")
+        return median(seconds) * count, True
+    if method == "group" and inst.upper and all(bound and bound < 10 for bound in inst.upper):
         count = min(count, 20)
     elif method == "group" and points.max() < 10**4 and not inst.upper:
         count = min(count, 2000)
     try:
         seconds, found = _best_time(inst, method, points[:count], max_memory=memory)
     except ipcheck.InputError:
-        return math.inf, "too large"
+        return math.inf, False  # it does not fit in that memory
     require(np.array_equal(found, right[:count]), f"{inst.name}, {method}")
-    seconds *= len(points) / count
-    return seconds, "~" * (count < len(points)) + duration(seconds)
+    return seconds * len(points) / count, count < len(points)
 
 
 def far(_):
-    heading(
-        "A million right-hand sides up to 10^7",
-        *(
-            "model",
-            "ipcheck, build included",
-            "left to branching",
-            "HiGHS, one β",
-            "ratio to its loop",
-        ),
-    )
+    title = "A million right-hand sides up to 10^7"
+    heading(title, "model", "ipcheck, build included", "left to branching", *LOOP_COLUMNS)
     shapes = [(2, 200, 1, 5, 200), (3, 200, 1, 1, 40), (6, 20, 1, 0, 9)]
     for inst in [THREE_PRODUCTS, PLANT, *(family(*shape) for shape in shapes)]:
         # With six rows a quarter of all β need a search, so that time is scaled up from a sample.
@@ -249,13 +248,13 @@ def far(_):
         vf = ipcheck.build(inst, unbounded=True)
         ours, values = timed(lambda z=vf, p=points: z(p))
         solved, ours = np.isin(vf.route(points), ["branch", "solver"]).sum(), ours * 10**6 / count
-        text, each = highs_loop(inst, points[:200], values)
+        loop = highs_loop(inst, points[:200], values, ours / 10**6)
         shown = "~" * (count < 10**6) + duration(ours)
-        row(inst.name, shown, f"{solved} of {count:,}", text, times(each * 10**6 / ours))
+        row(inst.name, shown, f"{solved} of {count:,}", *loop)
 
 
 def frobenius(_):
-    heading("Frobenius numbers", "case", "at the number", "one above it", "time")
+    heading("Frobenius numbers", "case", "time")
     cases = [(name, a, number, [0] * len(a)) for name, (a, number) in FROBENIUS.items()]
     cases.append(
         ("cuww1 with its objective", *FROBENIUS["cuww1"], [213, -1928, -11111, -2345, 9123])
@@ -264,7 +263,7 @@ def frobenius(_):
         inst = ipcheck.Instance([a], c, [number], relations="=")
         seconds, values = timed(lambda i=inst, f=number: _answers(i, "auto", [[f], [f + 1]]))
         require(values.tolist() == [-math.inf, 1562142 if any(c) else 0], name)
-        row(name, "infeasible", f"{values[1]:.0f}", duration(seconds))
+        row(name, duration(seconds))
 
 
 def large_knapsack():
@@ -274,7 +273,11 @@ def large_knapsack():
 
 def checkpoints(_):
     heading(
-        "A 0/1 knapsack of 10,000 items and 5,000,000 cells", "build", "solution", "ratio", "peak"
+        "A 0/1 knapsack of 10,000 items and 5,000,000 cells",
+        "build",
+        "solution",
+        "relative",
+        "peak",
     )
     inst = large_knapsack()
     build, vf = timed(lambda: ipcheck.build(inst))
@@ -301,6 +304,3 @@ def warm_up():
                     method,
                     np.random.default_rng(0).integers(0, 90, (20 if method == "group" else 1, 2)),
                 )
-
-
-SECTIONS = (relations, one_beta, choice, far, frobenius, checkpoints)

@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [SECTION...] [--data FOLDER]
 
-It needs the `bench` extra. `--data` is a folder of published models, as the tests use it.
+It needs the `bench` extra. docs/performance.md has the method, and the tables in this order.
 """
 
 import argparse
@@ -11,13 +11,25 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, mean
+from statistics import median
 
 import baselines
 import numpy as np
 import routes
-from measuring import HERE, duration, family, heading, peak_bytes, race, require, row, times
+from measuring import (
+    HERE,
+    duration,
+    family,
+    heading,
+    median_duration,
+    peak_bytes,
+    race,
+    require,
+    row,
+    times,
+)
 from mixed import page, pieces
 from proofs import miplib
 from reading import reading
@@ -43,33 +55,32 @@ SPARSE = [(10, 50, 100, 5, 40), (10, 60, 120, 5, 40), (5, 100, 100_000, 5000, 40
 RIGHT_HAND_SIDES, SOLVER_SAMPLE = 10_000, 20
 
 
-def against(baseline, instances):
-    ratios = []
-    for inst in instances:
-        (theirs,), (table,) = race(lambda inst=inst: baseline(inst.A, inst.c, inst.b), seconds=1)
-        (ours,), (vf,) = race(lambda inst=inst: ipcheck.build(inst), seconds=1)
+def tables(options):
+    heading("Packing tables", "case", "ipcheck", "ratio to the step-off", "ratio to NumPy")
+    for case in DENSE:
+        inst = family(*case)
+        ours, (step_off, *numpy) = _table_times(inst, with_numpy=case != DENSE[-1])
+        to_numpy = times(numpy[0] / ours) if numpy else "not run"
+        row(inst.name, duration(ours), times(step_off / ours), to_numpy)
+    others = {"cases that had no part in tuning": [family(*case, seed=11) for case in UNSEEN]}
+    if options.data:
+        others["files of `ukp`"] = map(ipcheck.read, sorted((options.data / "ukp").glob("*.ukp")))
+    print()
+    for label, instances in others.items():
+        ratios = [step_off / ours for ours, (step_off,) in map(_table_times, instances)]
+        spread = f"from {times(min(ratios))} to {times(max(ratios))}"
+        print(f"On the {len(ratios)} {label}, the ratio to the step-off is {spread}.")
+
+
+def _table_times(inst, with_numpy=False):
+    """ipcheck's time for the table, and the times of the baselines."""
+    (ours,), (vf,) = race(partial(ipcheck.build, inst), seconds=1)
+    theirs = []
+    for baseline in [baselines.plain_step_off, *[baselines.numpy_doubling] * with_numpy]:
+        (seconds,), (table,) = race(partial(baseline, inst.A, inst.c, inst.b), seconds=1)
         require(np.array_equal(vf.table(), table), inst.name)
-        ratios.append(theirs / ours)
-        row(inst.name, duration(theirs), duration(ours), times(ratios[-1]))
-    row("geometric mean", "", "", times(geometric_mean(ratios)))
-
-
-def step_off(options):
-    files = sorted(options.data.rglob("*.ukp")) if options.data else []
-    heading("Against a plain compiled step-off", "case", "step-off", "ipcheck", "ratio")
-    against(
-        baselines.plain_step_off,
-        [
-            *(family(*case) for case in DENSE),
-            *(family(*case, seed=11) for case in UNSEEN),
-            *map(ipcheck.read, files),
-        ],
-    )
-
-
-def numpy(_):
-    heading("Against NumPy with doubling shifts", "case", "NumPy", "ipcheck", "ratio")
-    against(baselines.numpy_doubling, [family(*case) for case in DENSE[:5]])
+        theirs.append(seconds)
+    return ours, theirs
 
 
 def sparse(_):
@@ -89,30 +100,30 @@ def sparse(_):
 
 def solvers(_):
     names = ["CBC", "HiGHS", "CP-SAT"]
-    title = (
-        f"{RIGHT_HAND_SIDES:,} right-hand sides, with the solvers timed on {SOLVER_SAMPLE} of them"
-    )
-    heading(title, "case", *names, "ipcheck, build included", "ratio to the fastest")
+    title = f"{RIGHT_HAND_SIDES:,} right-hand sides, against three solvers"
+    heading(title, "case", "ipcheck, build included", *names, "time-outs", "ratio to the fastest")
     for case in [*DENSE[1:4], SPARSE[0]]:
         inst = family(*case)
         points = np.random.default_rng(2).integers(0, inst.b + 1, (RIGHT_HAND_SIDES, inst.m))
         (ours,), (values,) = race(lambda inst=inst, points=points: ipcheck.build(inst)(points))
         request = json.dumps([inst.A.tolist(), inst.c.tolist(), points[:SOLVER_SAMPLE].tolist()])
-        totals, cells = [], []
+        medians, cells, time_outs = [], [], []
         for name in names:
             command = [sys.executable, HERE / "solver_loop.py", name]
             results = json.loads(subprocess.check_output(command, input=request, text=True))
             for result, value in zip(results, values, strict=False):
                 require(result["stopped"] or result["value"] == value, f"{inst.name}, {name}")
-            totals.append(RIGHT_HAND_SIDES * mean(result["seconds"] for result in results))
-            cells.append(
-                "over " * any(result["stopped"] for result in results) + duration(totals[-1])
-            )
-        row(inst.name, *cells, duration(ours), times(min(totals) / ours))
+            seconds = [result["seconds"] for result in results]
+            stopped = sum(result["stopped"] for result in results)
+            medians.append(median(seconds))
+            cells.append(median_duration(seconds, stopped))
+            time_outs += [f"{stopped} {name}"] * bool(stopped)
+        ratio = times(RIGHT_HAND_SIDES * min(medians) / ours)
+        row(inst.name, duration(ours), *cells, ", ".join(time_outs) or "none", ratio)
 
 
 def lookups(_):
-    heading("A million lookups", "case", "fancy indexing", "ipcheck", "time, relative")
+    heading("A million lookups", "case", "fancy indexing", "ipcheck", "relative")
     for case in (DENSE[0], DENSE[2], DENSE[4]):
         vf = ipcheck.build(family(*case))
         table, points = (
@@ -127,7 +138,7 @@ def lookups(_):
 
 
 def memory(_):
-    heading("Peak memory of the whole process", "case", "4 bytes a cell", "peak", "ratio")
+    heading("Peak memory of the whole process", "case", "4 bytes a cell", "peak", "relative")
     inst = family(*DENSE[5])
     for factor, label in [(1, "16-bit values"), (1000, "32-bit values")]:
         code = (
@@ -143,7 +154,7 @@ def memory(_):
 
 
 def scaling(_):
-    heading("Ten times the cells", "family", "b", "times", "ratio")
+    heading("Ten times the cells", "family", "b", "times", "growth")
     for m, n, low, high, small, large in [
         (1, 2000, 1000, 20_000, 10**7, 10**8),
         (2, 200, 5, 200, 3161, 9999),
@@ -167,7 +178,7 @@ def labels(_):
 
 
 def columns(_):
-    heading("Telling which columns are needed", "case", "needed", "table", "columns", "ratio")
+    heading("Telling which columns are needed", "case", "needed", "table", "columns", "relative")
     weights = np.arange(30_000, 60_000)
     convex = ipcheck.Instance([weights], weights**2, [10**5], name="30,000 columns, all needed")
     for inst in (family(2, 30_000, 1000, 5, 1000), convex):
@@ -206,20 +217,18 @@ def campaign(_):
 SECTIONS = {
     f.__name__: f
     for f in (
-        *(step_off, numpy, sparse, solvers, lookups, memory, scaling, labels, columns, campaign),
-        *routes.SECTIONS,
-        miplib,
-        pieces,
-        page,
-        reading,
+        *(routes.one_beta, routes.choice, routes.far, routes.frobenius, solvers),
+        *(miplib, pieces, page),
+        *(tables, routes.relations, sparse, routes.checkpoints, memory, scaling),
+        *(lookups, labels, columns, reading, campaign),
     )
 }
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser, folders = argparse.ArgumentParser(description=__doc__), ", ".join(routes.FOLDERS)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
-    parser.add_argument("--data", "--ukp", type=Path, help="a folder of published models")
+    parser.add_argument("--data", type=Path, help=f"a folder with the subfolders {folders}")
     parser.add_argument("--miplib", type=Path, help="a folder of gzipped MPS files to prove")
     parser.add_argument(
         "--viprchk", type=Path, help="VIPR's own checker, to run on each certificate"
@@ -227,6 +236,8 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section is called {unknown.pop()}")
+    if options.data and not all((options.data / name).is_dir() for name in routes.FOLDERS):
+        parser.error(f"--data needs the subfolders {folders}")
     # Compiling is not timed.
     for scale, method in [(1, "table"), (10**4, "table"), (1, "frontier")]:
         inst = family(2, 40, 100, 5, 40)

@@ -16,8 +16,8 @@ def cbc(A, c, beta):
     problem = pulp.LpProblem("ip", pulp.LpMaximize)
     x = [problem.add_variable(f"x{j}", 0, None, "Integer") for j in range(len(c))]
     problem += pulp.lpDot(c, x)
-    for row, room in zip(A, beta, strict=True):
-        problem += pulp.lpDot(row, x) <= room
+    for row, rhs in zip(A, beta, strict=True):
+        problem += pulp.lpDot(row, x) <= rhs
     path = getattr(getattr(pulp.apis, "coin_api", None), "pulp_cbc_path", None)
     problem.solve(pulp.COIN_CMD(path=path, msg=False, gapRel=0, timeLimit=SECONDS_EACH))
     return pulp.value(problem.objective) or 0
@@ -34,8 +34,8 @@ def highs(A, c, beta):
     model.addVars(len(c), [0] * len(c), [highspy.kHighsInf] * len(c))
     model.changeColsIntegrality(len(c), every, [highspy.HighsVarType.kInteger] * len(c))
     model.changeColsCost(len(c), every, [-value for value in c])
-    for row, room in zip(A, beta, strict=True):
-        model.addRow(-highspy.kHighsInf, room, len(c), every, row)
+    for row, rhs in zip(A, beta, strict=True):
+        model.addRow(-highspy.kHighsInf, rhs, len(c), every, row)
     model.run()
     return -model.getObjectiveValue()
 
@@ -44,10 +44,10 @@ def cp_sat(A, c, beta):
     from ortools.sat.python import cp_model
 
     model, weighted = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
-    limits = (min(r // w for r, w in zip(beta, a, strict=True) if w) for a in zip(*A, strict=True))
-    x = [model.new_int_var(0, limit, "") for limit in limits]
-    for row, room in zip(A, beta, strict=True):
-        model.add(weighted(x, row) <= room)
+    upper = (min(r // w for r, w in zip(beta, a, strict=True) if w) for a in zip(*A, strict=True))
+    x = [model.new_int_var(0, bound, "") for bound in upper]
+    for row, rhs in zip(A, beta, strict=True):
+        model.add(weighted(x, row) <= rhs)
     model.maximize(weighted(x, c))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = SECONDS_EACH
