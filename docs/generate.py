@@ -3,7 +3,6 @@
 python docs/generate.py
 """
 
-import csv
 import json
 import re
 from collections import Counter
@@ -34,7 +33,8 @@ def claims() -> Iterator[str]:
         label = f"**{claim.statement}**" if claim.id in MAIN_RESULTS else claim.statement
         remarks = [f"Needs {need.text}." for need in claim.needs if need is not THE_EXAMPLE]
         remarks += ["[False](errors.md)."] if claim.known_error else []
-        statement = " ".join([f"{claim.words}<br>`{claim.symbols}`", *remarks])
+        symbols = "" if THE_EXAMPLE in claim.needs else f"<br>`{claim.symbols}`"
+        statement = " ".join([claim.words + symbols, *remarks])
         return f"{label}<br>`{claim.id}`", statement, claim.with_bounds or ""
 
     definitions = [(f"{label}<br>`{id}`", words, "") for id, (label, words) in DEFINITIONS.items()]
@@ -46,13 +46,8 @@ def families() -> Iterator[str]:
 
 
 def theorems() -> Iterator[str]:
-    met = {row["claim"]: row["instances_applicable"] for row in _rows("classics", "summary.csv")}
-    rows = [
-        (f"`{claim.id}`", claim.statement, _in_full(claim), met[claim.id])
-        for claim in CLASSICS
-        if not claim.known_error
-    ]
-    return table(["id", "origin", "statement", "met on"], rows)
+    rows = [(f"`{claim.id}`", _in_full(claim)) for claim in CLASSICS if not claim.known_error]
+    return table(["id", "statement"], rows)
 
 
 def beliefs() -> Iterator[str]:
@@ -67,11 +62,6 @@ def beliefs() -> Iterator[str]:
 def _in_full(claim: Claim) -> str:
     signs = "c ≥ 0, " if NO_NEGATIVE_VALUE in claim.needs else ""
     return f"{claim.words}<br>`{signs}{claim.symbols}`"
-
-
-def _rows(run: str, name: str) -> list[dict[str, str]]:
-    text = (DOCS.parent / "reports" / run / name).read_text(encoding="utf-8")
-    return list(csv.DictReader(text.splitlines()))
 
 
 def _counterexample(run: str, path: str) -> tuple[str, str]:

@@ -54,7 +54,7 @@ def _overview(
 ) -> None:
     """What a linear model, integer or mixed, is worth at any right-hand side: its value function z.
 
-    ipcheck computes z, proves an answer with a certificate, judges a solver's answer, and tests
+    ipcheck computes z, proves an answer on request, judges a solver's answer, and tests
     conjectures. It reads LP and MPS files, spreadsheets, Excel Solver workbooks and JSON.
 
     Exit status: 0 all as expected; 1 a finding; 2 bad input, a limit, or no usable solver.
