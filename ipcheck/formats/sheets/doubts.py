@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from ipcheck.formats.sheets.cell_numbers import is_percentage, is_zero
 from ipcheck.formats.sheets.item_columns import Columns
 from ipcheck.formats.sheets.item_lines import SortedLines
-from ipcheck.formats.sheets.item_table import ItemTable, Line
+from ipcheck.formats.sheets.item_table import ItemTable, SheetLine
 from ipcheck.formats.sheets.item_words import is_nothing, says
 from ipcheck.formats.source import quoted
 from ipcheck.support.text import counted
 
 
 def doubts(
-    table: ItemTable, lines: SortedLines, items: list[Line], columns: Columns
+    table: ItemTable, lines: SortedLines, items: list[SheetLine], columns: Columns
 ) -> Iterator[str]:
     if places := [place for place, cells in items if not all(cells[j] for j in columns.resources)]:
         others = f" here and on {counted(len(places) - 1, 'more line')}" if places[1:] else ""

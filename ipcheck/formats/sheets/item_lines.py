@@ -6,7 +6,7 @@ from itertools import count
 
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.sheets.cell_numbers import is_zero, looks_numeric, relation_in
-from ipcheck.formats.sheets.item_table import ItemTable, Line
+from ipcheck.formats.sheets.item_table import ItemTable, SheetLine
 from ipcheck.formats.sheets.item_words import is_nothing, mentions, says, side_named, words_of
 from ipcheck.formats.sheets.sheet import title_notes
 from ipcheck.formats.source import listed, quoted
@@ -29,11 +29,11 @@ class Limit:
 
 @dataclass
 class SortedLines:
-    items: list[Line]
-    limit_lines: dict[Relation, Line] = field(default_factory=dict)
-    signs: Line | None = None
+    items: list[SheetLine]
+    limit_lines: dict[Relation, SheetLine] = field(default_factory=dict)
+    signs: SheetLine | None = None
     """A line of <=, >= and =, which overrules the labels."""
-    before_signs: Line | None = None
+    before_signs: SheetLine | None = None
     """A sheet laid out for a solver has the totals of a plan there."""
     plan_columns: set[int] = field(default_factory=set)
     """Those that hold a plan, or what it comes to for each item."""
@@ -96,7 +96,7 @@ def sort_lines(
     if not lines.limit_lines and not lines.lone_capacity:
         _take_unusual_capacity(table, lines, value_columns, options, notes)
     for record in table.above if not lines.limit_lines and not lines.lone_capacity else ():
-        if lone := _lone_capacity(Line(f"line {record[0]}", record[1])):
+        if lone := _lone_capacity(SheetLine(f"line {record[0]}", record[1])):
             lines.lone_capacity = lone
             above.remove(record)
             break
@@ -174,24 +174,24 @@ def _is_requirement(label: str, kinds: list[str]) -> bool:
     )
 
 
-def _has_amount(line: Line) -> bool:
+def _has_amount(line: SheetLine) -> bool:
     """Whether it holds a number, or a failed one such as "4h". A unit such as "m3" is neither."""
     first, *rest = filter(None, line.cells)
     return any(map(_STARTS_AS_NUMBER.match, rest)) or any(map(looks_numeric, [first, *rest]))
 
 
-def _is_units(line: Line) -> bool:
+def _is_units(line: SheetLine) -> bool:
     return not line.cells[0] or says(line.cells[0], "units") or line.cells[0][0] in "(["
 
 
-def _lacks_value(line: Line, value_columns: list[int]) -> bool:
+def _lacks_value(line: SheetLine, value_columns: list[int]) -> bool:
     cells = (line.cells[j] for j in value_columns)
     return any(lacks_amount(cell) and not is_zero(cell) for cell in cells)
 
 
 def _capacity_lines(
-    lines: list[Line], value_columns: list[int], options: ReadOptions, notes: list[str]
-) -> list[Line]:
+    lines: list[SheetLine], value_columns: list[int], options: ReadOptions, notes: list[str]
+) -> list[SheetLine]:
     # An item may be called "cap", but then it has a value.
     candidates = [
         line
@@ -216,7 +216,7 @@ def _capacity_lines(
     return candidates
 
 
-def _take(lines: SortedLines, relation: Relation, candidates: list[Line]) -> None:
+def _take(lines: SortedLines, relation: Relation, candidates: list[SheetLine]) -> None:
     if candidates[1:]:
         what = "capacities" if relation == "<=" else "requirements"
         raise InputError(
@@ -273,7 +273,7 @@ def _is_capacity_column(table: ItemTable, column: int) -> bool:
     return filled == 1 and mentions(table.titles[column], "capacity")
 
 
-def _lone_capacity(line: Line) -> Limit | None:
+def _lone_capacity(line: SheetLine) -> Limit | None:
     filled = list(filter(None, line.cells))
     if len(filled) == 1 and (match := _LABEL_AND_AMOUNT.fullmatch(filled[0])):
         filled = list(match.groups())

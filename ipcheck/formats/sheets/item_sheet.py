@@ -15,7 +15,7 @@ from ipcheck.formats.sheets.item_columns import (
     value_candidates,
 )
 from ipcheck.formats.sheets.item_lines import Limit, SortedLines, sort_lines
-from ipcheck.formats.sheets.item_table import ItemTable, Line, find_table, sizes_notes
+from ipcheck.formats.sheets.item_table import ItemTable, SheetLine, find_table, sizes_notes
 from ipcheck.formats.sheets.item_words import (
     column_role,
     is_a_cost,
@@ -25,7 +25,7 @@ from ipcheck.formats.sheets.item_words import (
 )
 from ipcheck.formats.sheets.plans import PlanFinder
 from ipcheck.formats.sheets.sheet import Record, Sheet
-from ipcheck.formats.sheets.summaries import Entry, is_summary_label, real_items
+from ipcheck.formats.sheets.totals import Entry, TotalsFinder
 from ipcheck.formats.source import Source, distinct, listed, quoted
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
@@ -52,15 +52,16 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
     notes += sizes_notes(table)
     values = value_candidates(table, options)
     lines = sort_lines(table, values, options, notes)
-    is_item = _named_as_item(table, lines, options)
     may_guess = options.value is None or options.weights is None
-    finder = PlanFinder(table, lines, values, chosen_weights(table, options))
-    finder.take_out(is_item, may_guess, notes)
+    totals = TotalsFinder(table, _named_as_item(table, lines, options), may_guess, notes)
+    plan = PlanFinder(table, lines, values, chosen_weights(table, options))
+    if plan.modelled[1:]:
+        lines.plan_columns = plan.plan_columns(totals.remove_plan_totals(lines, plan))
     if not lines.items:
         raise InputError("no item follows the header; add a line for each")
     columns = find_columns(table, lines, options, notes)
     numbers = CellNumbers(_numeric_cells(lines, columns), delimiter, notes)
-    items, c, uses = _read_items(table, lines.items, columns, numbers, is_item, may_guess, notes)
+    items, c, uses = _read_items(table, lines.items, columns, numbers, totals)
     notes += doubts(table, lines, items, columns)
     minimize = _minimises(table, columns, source)
     rows = _rows(table, columns, covers=minimize and min(c) >= 0, notes=notes)
@@ -97,7 +98,7 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
 
 def _named_as_item(
     table: ItemTable, lines: SortedLines, options: ReadOptions
-) -> Callable[[Line], bool]:
+) -> Callable[[SheetLine], bool]:
     """Whether --upper gives a line a bound of its own, which settles that it is an item."""
     has_entries = options.upper is not None and upper_column(table, options) is None
     given = entries_of(options.upper, UPPER) if has_entries else {}
@@ -117,13 +118,11 @@ def _numeric_cells(lines: SortedLines, columns: Columns) -> list[str]:
 
 def _read_items(
     table: ItemTable,
-    lines: list[Line],
+    lines: list[SheetLine],
     columns: Columns,
     numbers: CellNumbers,
-    is_item: Callable[[Line], bool],
-    may_guess: bool,
-    notes: list[str],
-) -> tuple[list[Line], list[Exact], dict[int, list[Exact]]]:
+    totals: TotalsFinder,
+) -> tuple[list[SheetLine], list[Exact], dict[int, list[Exact]]]:
     """The lines that are items, their values, and their use of each resource."""
     subjects = {j: f"the use of {quoted(table.title(j))}" for j in columns.resources}
     usually_filled = [
@@ -131,30 +130,23 @@ def _read_items(
         for j in (columns.name, columns.upper)
         if j is not None and all(line.cells[j] for line in lines[: max(2, len(lines) - 2)])
     ]
-    kept, entries = [], []
+    entries = []
     for line in lines:
         place, cells = line
         label = ("" if columns.name is None else cells[columns.name]) or line.label
         value = cells[columns.value]
-        # What a plan uses is no plain sum, so only its label and its place can tell.
-        is_usage = line is lines[-1] and says(label, "plainly a usage") and not is_item(line)
-        if is_usage or ((is_nothing(value) or value[0] == "=") and is_summary_label(label)):
-            notes.append(f"{place}: {quoted(label)} sums up other lines, and is no item")
+        if totals.by_label_alone(line, label, value, is_last=line is lines[-1]):
             continue
         amounts: list[Exact | None] = [numbers.read(value, f"{place}: the value")]
         amounts += [
             None if is_nothing(cells[j]) else numbers.read(cells[j], f"{place}: {subject}")
             for j, subject in subjects.items()
         ]
-        kept.append(line)
-        entries.append(Entry(place, label, amounts, any(not cells[j] for j in usually_filled)))
-    stated = {i for i, line in enumerate(kept) if is_item(line)}
-    positions = real_items(entries, stated, may_guess, notes)
-    if not positions:
+        entries.append(Entry(line, label, amounts, any(not cells[j] for j in usually_filled)))
+    if not (items := totals.items_among(entries)):
         raise InputError("no item follows the header; add a line for each")
-    items = [kept[i] for i in positions]
-    c, *uses = ([entries[i].numbers[k] or 0 for i in positions] for k in range(len(subjects) + 1))
-    return items, c, dict(zip(subjects, uses, strict=True))
+    c, *uses = ([item.numbers[k] or 0 for item in items] for k in range(len(subjects) + 1))
+    return [item.line for item in items], c, dict(zip(subjects, uses, strict=True))
 
 
 def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
@@ -250,7 +242,7 @@ def _refuse_totals_as_capacities(
 
 
 def _item_names(
-    table: ItemTable, items: list[Line], column: int | None, notes: list[str]
+    table: ItemTable, items: list[SheetLine], column: int | None, notes: list[str]
 ) -> list[str] | None:
     if column is None or not any(given := [item.cells[column] for item in items]):
         return None
@@ -265,7 +257,7 @@ def _item_names(
     return names
 
 
-def _bound(item: Line, column: int | None, side: str, numbers: CellNumbers) -> Exact | None:
+def _bound(item: SheetLine, column: int | None, side: str, numbers: CellNumbers) -> Exact | None:
     if column is None or is_no_bound(item.cells[column]):
         return None
     return numbers.read(item.cells[column], f"{item.place}: the {side} bound")

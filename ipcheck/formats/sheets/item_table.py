@@ -18,7 +18,7 @@ from ipcheck.support.text import counted
 _MOST_COLUMNS_SHOWN = 12
 
 
-class Line(NamedTuple):
+class SheetLine(NamedTuple):
     place: str
     """Such as "line 3", or "column 3" if the sheet has its items in columns."""
     cells: list[str]
@@ -36,7 +36,7 @@ class Line(NamedTuple):
 @dataclass(frozen=True)
 class ItemTable:
     titles: list[str]
-    lines: list[Line]
+    lines: list[SheetLine]
     above: list[Record]
     """What stands above the header."""
     column_numbers: list[int] | None = None
@@ -166,7 +166,7 @@ def _transposed(records: list[Record]) -> ItemTable:
     start = first - has_names
     columns = zip_longest(*(trimmed(cells) for _, cells in records[start:]), fillvalue="")
     header, *lines = (
-        Line(f"column {number}", list(cells))
+        SheetLine(f"column {number}", list(cells))
         for number, cells in enumerate(columns, 1)
         if any(cells)
     )
@@ -250,7 +250,7 @@ def _refuse_shifted_lines(titles: list[str], records: list[Record], *, is_text: 
             )
 
 
-def _without_units(titles: list[str], lines: list[Line]) -> list[Line]:
+def _without_units(titles: list[str], lines: list[SheetLine]) -> list[SheetLine]:
     """A number may repeat the unit of its column, as "2.5 kg" does below "Steel (kg)"."""
     for column, unit in enumerate(map(unit_of, titles)):
         for _, cells in lines if unit[:1].isalpha() else ():
@@ -260,9 +260,9 @@ def _without_units(titles: list[str], lines: list[Line]) -> list[Line]:
     return lines
 
 
-def _fitted(records: list[Record], width: int) -> list[Line]:
+def _fitted(records: list[Record], width: int) -> list[SheetLine]:
     lines = [
-        Line(f"line {number}", cells[:width] + [""] * (width - len(cells)))
+        SheetLine(f"line {number}", cells[:width] + [""] * (width - len(cells)))
         for number, cells in records
     ]
     return [line for line in lines if any(line.cells)]
