@@ -117,7 +117,7 @@ def _laid_out(value: Any, indent: str) -> str:
 
 
 def _on_one_line(value: Any) -> str:
-    """Letters stay readable, unless saving or reading the file could change them."""
+    """`value` as JSON, with letters escaped only if saving or reading could change them."""
     text = json.dumps(value, ensure_ascii=False)
     is_safe = text.isprintable() and unicodedata.is_normalized("NFC", text)
     return text if is_safe else json.dumps(value)

@@ -45,7 +45,7 @@ def parse_number(text: str, what: str) -> Exact:
     return meant
 
 
-def parse_weight(text: str, what: str) -> Exact | float:
+def parse_coefficient(text: str, what: str) -> Exact | float:
     """As `parse_number`, but a short decimal stays a float, which stands for it and is cheaper."""
     if "." in text and len(text) <= _DOUBLE_DIGITS + 1 and not text.strip("+-.0123456789"):
         try:
@@ -57,12 +57,12 @@ def parse_weight(text: str, what: str) -> Exact | float:
 
 @lru_cache(maxsize=2**16)
 def _value_of(text: str) -> tuple[Exact, Exact]:
-    """As it is written, and as it is meant. The same numbers recur in a large file."""
+    """The number as written and as meant. It is cached, as numbers recur in a large file."""
     if not is_numeral(text):
         raise InputError(f" is {quoted(text)}, but must be a number such as 12 or 7.5")
-    whole, _, decimals = text.partition(".")
+    integer_part, _, decimals = text.partition(".")
     if len(text) <= _DOUBLE_DIGITS and decimals.isdigit():  # common, and slow through Decimal
-        digits, scale = int(whole + decimals), 10 ** len(decimals)
+        digits, scale = int(integer_part + decimals), 10 ** len(decimals)
         value = Fraction(digits, scale) if digits % scale else digits // scale
         return value, value
     exponent = text.lower().partition("e")[2].lstrip("+-0")
@@ -76,16 +76,16 @@ def _value_of(text: str) -> tuple[Exact, Exact]:
     return value, value if short == value else short
 
 
-def other_end_meant(end: Exact | float, width: Exact | float) -> Exact | float:
-    """An end of a range that a file gives by its `width`, without the noise of that subtraction."""
+def other_side_meant(side: Exact | float, width: Exact | float) -> Exact | float:
+    """The side of a range that a file gives by its `width`, without the writer's float error."""
     reading = current_reading()
-    if isinstance(end, float) or not is_long(end) or not reading or reading.as_written:
-        return end
-    size = float(max(end, -end) + width)
-    short = exact(round(Fraction(end), _DIGITS_OF_A_RANGE - math.ceil(math.log10(size))), "")
-    if short == end or max(short - end, end - short) > _ULPS_OF_A_RANGE * math.ulp(size):
-        return end
-    reading.shortened[str(end)] = end, short
+    if isinstance(side, float) or not is_long(side) or not reading or reading.as_written:
+        return side
+    size = float(max(side, -side) + width)
+    short = exact(round(Fraction(side), _DIGITS_OF_A_RANGE - math.ceil(math.log10(size))), "")
+    if short == side or max(short - side, side - short) > _ULPS_OF_A_RANGE * math.ulp(size):
+        return side
+    reading.shortened[str(side)] = side, short
     return short
 
 

@@ -24,7 +24,7 @@ class ReadOptions:
     fallback_capacity: tuple[str, ...] = ()
     """The right-hand sides of a query, as typed. They give b to a sheet that has none."""
     takes_negative_upper: bool = False
-    """For the commands that can answer "infeasible". See `Reading`."""
+    """Set by the commands that can answer "infeasible". See `model.reading.Reading`."""
 
     @property
     def picks_columns(self) -> bool:

@@ -38,7 +38,7 @@ def rounding_errors(texts: Sequence[str], least_digits: int = FEWEST_DIGITS) -> 
 
 
 def rounding_errors_of_floats(x: Sequence[Exact]) -> list[Exact]:
-    """For values that a program holds. PuLP reads them from what CBC has printed."""
+    """`rounding_errors` for floats in memory, which PuLP reads from what CBC has printed."""
     texts = [f"{Decimal(repr(float(entry))).normalize():e}" for entry in x]
     return rounding_errors(texts, CBC_DIGITS)
 

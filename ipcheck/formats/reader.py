@@ -124,7 +124,7 @@ def read_all(
 
 
 def _instances(source: Source, parse: _Parser, only_one: bool) -> list[Instance]:
-    """Each knows which of its numbers were changed, and how to read them again as written."""
+    """The instances, each with its changed numbers and a way to read them again as written."""
     options = source.options
     settings = {name: getattr(options, name) for name in ("as_written", "takes_negative_upper")}
     with (
@@ -157,7 +157,7 @@ def _instances(source: Source, parse: _Parser, only_one: bool) -> list[Instance]
 
 @contextmanager
 def _collecting_no_garbage() -> Iterator[None]:
-    """A large model is millions of objects, which the collector would scan again and again."""
+    """Pauses the collector, which would scan a large model's objects again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -8,7 +8,7 @@ MAX_MATRIX_ENTRIES = 10**7
 
 
 def require_dense_size(m: int, n: int) -> None:
-    """For a sheet, which a small file can make vast with a few cells far apart."""
+    """Refuses a vast sheet, which a small file can make with a few cells far apart."""
     if m * n > MAX_MATRIX_ENTRIES:
         raise LimitError(
             f"A would have {m:,} rows and {n:,} columns, over the size limit of "
@@ -17,7 +17,7 @@ def require_dense_size(m: int, n: int) -> None:
 
 
 def flatness_notes(inst: Instance) -> list[str]:
-    """A value of zero is the usual sign of a lost sense, as in the MPS files of GLPK."""
+    """A warning if z is zero, the usual sign of a lost sense, as in the MPS files of GLPK."""
     level = f"zero{{}}{', apart from the constant' if inst.constant else ''}"
     if inst.minimize and inst.objective.min() < 0 and _taking_nothing_is_best(inst):
         return [
@@ -43,7 +43,7 @@ def _other_sense(inst: Instance) -> str:
 
 def _taking_nothing_is_best(inst: Instance) -> bool:
     allows_nothing = all(
-        {"<=": limit >= 0, ">=": limit <= 0, "=": limit == 0}[relation]
-        for relation, limit in zip(inst.relations, inst.rhs.tolist(), strict=True)
+        {"<=": rhs >= 0, ">=": rhs <= 0, "=": rhs == 0}[relation]
+        for relation, rhs in zip(inst.relations, inst.rhs.tolist(), strict=True)
     )
     return allows_nothing and set(inst.lower) == {0} and bool(inst.objective.max() <= 0)

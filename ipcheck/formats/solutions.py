@@ -46,7 +46,7 @@ class StatedSolution(NamedTuple):
     """What the solver says: infeasible, unbounded, or "infeasible or unbounded". Else empty."""
     x: list[Exact] | None = None
     value: Exact | None = None
-    """What the file says that x is worth."""
+    """The objective value that the file states."""
     errors: Sequence[Exact] = ()
     """For each entry of x, how far printing may have moved it."""
     value_error: Exact = 0
@@ -59,7 +59,7 @@ class StatedSolution(NamedTuple):
 
 
 def looks_like_a_solution(start: str, inst: Instance) -> bool:
-    """By the `start` of a file whose name does not tell."""
+    """Whether the `start` of a file is that of a solution to `inst`."""
     words = next((line for line in start.splitlines() if line.strip()[:1] not in "#"), "").split()
     is_entry = len(words) == 2 and words[0] in inst.variables and is_numeral(words[1])
     return is_entry or bool(
@@ -124,10 +124,10 @@ def _pairs(lines: _Lines) -> _Entries:
 
 
 def _highs_list(lines: _Lines) -> _Entries:
-    """A negative count marks the sparse form, in which each line ends with an index."""
-    for place, (number, line) in enumerate(lines):
+    """HiGHS's raw style. A negative count marks the sparse form, with an index on each line."""
+    for index, (number, line) in enumerate(lines):
         if match := re.fullmatch(r"# Columns (-?)([0-9]{1,9})( sparse)?", line):
-            entries = lines[place + 1 : place + 1 + int(match[2])]
+            entries = lines[index + 1 : index + 1 + int(match[2])]
             if len(entries) < int(match[2]):
                 raise InputError(
                     f"line {number}: fewer columns follow, so the file may be cut short"
@@ -139,7 +139,7 @@ def _highs_list(lines: _Lines) -> _Entries:
 
 
 def _highs_table(lines: _Lines) -> _Entries:
-    """The value follows the index and the two bounds, and the name comes last."""
+    """HiGHS's pretty style: the index, the two bounds and the value, with the name last."""
     for number, line in lines[2:]:
         if line == "Rows":
             return
@@ -152,7 +152,7 @@ def _highs_table(lines: _Lines) -> _Entries:
 
 
 def _cbc(lines: _Lines) -> _Entries:
-    """Each line has an index, a name, a value and a price. Rows may come first, also from 0."""
+    """CBC's lines: index, name, value and reduced cost. Rows may come first, also from 0."""
     entries: list[tuple[int, str, str]] = []
     last = -1
     for number, line in lines[1:]:
@@ -173,10 +173,10 @@ def _in_order(entries: _Entries, inst: Instance) -> list[Exact]:
             raise InputError(f"line {number}: {quoted(name)} has a value already; keep one")
         values[name] = parse_number(text, f"line {number}: the value of {quoted(name)}")
     x = [values.pop(name, None) for name in inst.variables]
-    strangers = [name for name, value in values.items() if value and name not in inst.left_out]
-    if strangers or (values.keys() - inst.left_out and x.count(None) == inst.n):
+    unknown = [name for name, value in values.items() if value and name not in inst.left_out]
+    if unknown or (values.keys() - inst.left_out and x.count(None) == inst.n):
         raise InputError(
-            f"the model has no variable {listed(strangers or list(values))}; its own are "
+            f"the model has no variable {listed(unknown or list(values))}; its own are "
             f"{listed(inst.variables)}"
         )
     return [entry or 0 for entry in x]

@@ -212,13 +212,13 @@ def decode(content: bytes, path: FilePath, encoding: str | None) -> Source:
 
 
 def _without_code_fence(text: str) -> str:
-    """Text copied from a README may come with its fence. Line numbers stay as they are."""
+    """`text` without a Markdown fence around it, and with the same line numbers."""
     opening = re.match(r"```[a-zA-Z]*(?=\n)", text)
     return text[opening.end() :].rstrip().removesuffix("```") if opening else text
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
-    """Text that is mostly ASCII has a zero in every other byte of its UTF-16."""
+    """The kind of UTF-16, if every other byte is zero, as in text that is mostly ASCII."""
     even, odd = content[:400:2].count(0), content[1:400:2].count(0)
     if max(even, odd) <= len(content[:400]) // 4 or min(even, odd) > max(even, odd) // 8:
         return None

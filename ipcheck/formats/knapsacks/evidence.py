@@ -29,49 +29,51 @@ class Knapsack:
         if not self.optimum or min(*self.c, *self.b, *map(min, self.A)) < 0:
             return None
         is_small = len(self.c) <= _ENUMERATED_ITEMS and len(self.b) <= 100
-        least, most = [self._best()] * 2 if is_small else (self._greedy(), self._relaxed())
+        least, most = (
+            [self._optimum()] * 2 if is_small else (self._greedy_value(), self._lp_bound())
+        )
         if not least * (1 - _ROUNDING) <= self.optimum <= most * (1 + _ROUNDING):
             return False
         return True if is_small else None
 
-    def _best(self) -> Exact:
+    def _optimum(self) -> Exact:
         packings: list[tuple[Exact, list[Exact]]] = [(0, self.b)]
         for j, value in enumerate(self.c):
-            added = [(total + value, self._left(room, j)) for total, room in packings]
-            packings += [(total, room) for total, room in added if min(room) >= 0]
+            added = [(total + value, self._slack_after(slack, j)) for total, slack in packings]
+            packings += [(total, slack) for total, slack in added if min(slack) >= 0]
         return max(total for total, _ in packings)
 
-    def _greedy(self) -> Exact:
+    def _greedy_value(self) -> Exact:
         total: Exact = 0
-        room = self.b
-        for j in self._by_rate([sum(column) for column in zip(*self.A, strict=True)]):
-            if min(left := self._left(room, j)) >= 0:
-                total, room = total + self.c[j], left
+        slack = self.b
+        for j in self._by_efficiency([sum(column) for column in zip(*self.A, strict=True)]):
+            if min(left := self._slack_after(slack, j)) >= 0:
+                total, slack = total + self.c[j], left
         return total
 
-    def _relaxed(self) -> Exact:
-        """The least that any one row allows, when an item may be split."""
+    def _lp_bound(self) -> Exact:
+        """The least of the Dantzig bounds of the single rows."""
         bounds = []
-        for row, room in zip(self.A, self.b, strict=True):
+        for row, slack in zip(self.A, self.b, strict=True):
             total: Exact = 0
-            for j in self._by_rate(row):
-                if row[j] > room:
-                    total += self.c[j] * Fraction(room) / row[j]
+            for j in self._by_efficiency(row):
+                if row[j] > slack:
+                    total += self.c[j] * Fraction(slack) / row[j]
                     break
-                total, room = total + self.c[j], room - row[j]
+                total, slack = total + self.c[j], slack - row[j]
             bounds.append(total)
         return min(bounds)
 
-    def _by_rate(self, weights: list[Exact]) -> list[int]:
+    def _by_efficiency(self, weights: list[Exact]) -> list[int]:
         valued = [j for j, value in enumerate(self.c) if value]
         return sorted(valued, key=lambda j: Fraction(weights[j]) / self.c[j])
 
-    def _left(self, room: list[Exact], j: int) -> list[Exact]:
-        return [limit - row[j] for limit, row in zip(room, self.A, strict=True)]
+    def _slack_after(self, slack: list[Exact], j: int) -> list[Exact]:
+        return [capacity - row[j] for capacity, row in zip(slack, self.A, strict=True)]
 
 
 @dataclass
-class Reading:
+class LayoutReading:
     """A file as one layout has it."""
 
     layout: str
@@ -81,7 +83,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
 
     def support(self) -> int:
-        """The more, the likelier this is the reading that was meant."""
+        """A score that is higher the likelier it is that this reading was meant."""
         return (
             2 * self.keeps_lines + {True: 2, None: 0, False: -1}[self.problems[0].optimum_holds()]
         )

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from ipcheck.formats.knapsacks import orlib, plain
-from ipcheck.formats.knapsacks.evidence import Reading
+from ipcheck.formats.knapsacks.evidence import LayoutReading
 from ipcheck.formats.sheets.item_sheet import parse_item_csv
 from ipcheck.formats.source import Source
 from ipcheck.model.exact import number_text
@@ -41,7 +41,7 @@ def parse_numbers(source: Source) -> list[Instance]:
     ]
     if named := orlib.named_problems(lines):
         return [problem.instance() for problem in named]
-    attempts: list[Callable[[], Reading]] = orlib.layouts_to_try(lines, source.stem)
+    attempts: list[Callable[[], LayoutReading]] = orlib.layouts_to_try(lines, source.stem)
     if plain.has_item_lines(lines):
         attempts.insert(0, partial(plain.read_item_list, lines, source))
     readings, faults = [], []
@@ -64,7 +64,7 @@ def parse_numbers(source: Source) -> list[Instance]:
     return [problem.instance() for problem in reading.problems]
 
 
-def _likeliest(readings: list[Reading]) -> Reading:
+def _likeliest(readings: list[LayoutReading]) -> LayoutReading:
     supports = [reading.support() for reading in readings]
     best, *tied = [r for r, k in zip(readings, supports, strict=True) if k == max(supports)]
     if rivals := [reading for reading in tied if reading.problems != best.problems]:
@@ -81,7 +81,7 @@ def _likeliest(readings: list[Reading]) -> Reading:
     return best
 
 
-def _described(reading: Reading) -> str:
+def _described(reading: LayoutReading) -> str:
     first = reading.problems[0]
     b = ", ".join(map(number_text, first.b[:5])) + (", ..." if first.b[5:] else "")
     return f"'{reading.layout}', with {counted(len(first.c), 'item')} and b = ({b})"

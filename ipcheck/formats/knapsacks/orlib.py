@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
-from ipcheck.formats.knapsacks.evidence import Knapsack, Reading
+from ipcheck.formats.knapsacks.evidence import Knapsack, LayoutReading
 from ipcheck.formats.numerals import parse_count, parse_number
 from ipcheck.formats.source import blame, quoted
 from ipcheck.model.exact import Exact
@@ -79,8 +79,8 @@ def named_problems(lines: Lines) -> list[Knapsack]:
     return problems
 
 
-def layouts_to_try(lines: Lines, name: str) -> list[Callable[[], Reading]]:
-    """A problem cut out of its collection is known by the count of sizes on its first line."""
+def layouts_to_try(lines: Lines, name: str) -> list[Callable[[], LayoutReading]]:
+    """A reader for each layout that fits the count of sizes on the first line."""
     sizes = len(lines[0][1]) if lines else 0
     layouts = {2: (_MKNAP2, _MKNAP1, *_WITHOUT_OPTIMUM), 3: (_MKNAP1,)}.get(sizes)
     if not layouts:
@@ -88,20 +88,20 @@ def layouts_to_try(lines: Lines, name: str) -> list[Callable[[], Reading]]:
     return [partial(_single, lines, name, layout) for layout in layouts]
 
 
-def _single(lines: Lines, name: str, layout: str) -> Reading:
+def _single(lines: Lines, name: str, layout: str) -> LayoutReading:
     numbers = _Numbers(lines)
     problem = _problem(name, numbers, layout)
     numbers.finish()
-    return Reading(layout, [problem], numbers.keeps_lines)
+    return LayoutReading(layout, [problem], numbers.keeps_lines)
 
 
-def _collection(lines: Lines, name: str) -> Reading:
+def _collection(lines: Lines, name: str) -> LayoutReading:
     numbers, problems = _Numbers(lines), []
     for index in range(1, numbers.take_count("the number of problems") + 1):
         with blame(f"problem {index}"):
             problems.append(_problem(f"{name}-{index}", numbers, _MKNAP1))
     numbers.finish()
-    return Reading(f"a count of problems, each {_MKNAP1}", problems, numbers.keeps_lines)
+    return LayoutReading(f"a count of problems, each {_MKNAP1}", problems, numbers.keeps_lines)
 
 
 def _problem(name: str, numbers: _Numbers, layout: str) -> Knapsack:

@@ -1,6 +1,6 @@
 """A 0/1 knapsack as plain text: n and the capacity, and a line for each item."""
 
-from ipcheck.formats.knapsacks.evidence import Knapsack, Reading
+from ipcheck.formats.knapsacks.evidence import Knapsack, LayoutReading
 from ipcheck.formats.knapsacks.orlib import Lines
 from ipcheck.formats.numerals import nonnegative, parse_count, parse_number
 from ipcheck.formats.options import ReadOptions
@@ -29,7 +29,7 @@ def _start_of_items(lines: Lines) -> int:
     return 2 if widths == [1, 1] else 1 if widths[:1] in ([1], [2]) else 0
 
 
-def read_item_list(lines: Lines, source: Source) -> Reading:
+def read_item_list(lines: Lines, source: Source) -> LayoutReading:
     start = _start_of_items(lines)
     sizes = [(word, f"line {number}") for number, words in lines[:start] for word in words]
     width = len(lines[start][1])
@@ -51,7 +51,7 @@ def read_item_list(lines: Lines, source: Source) -> Reading:
     usual = Knapsack(source.stem, first, [second], [capacity], optimum)
     swapped = Knapsack(source.stem, second, [first], [capacity], optimum)
     if (is_swapped := _asked_to_swap(source.options, width)) is not None:
-        return Reading(LAYOUT, [swapped if is_swapped else usual])
+        return LayoutReading(LAYOUT, [swapped if is_swapped else usual])
     return _by_evidence(usual, swapped, solution, width)
 
 
@@ -122,8 +122,10 @@ def _asked_to_swap(options: ReadOptions, width: int) -> bool | None:
     )
 
 
-def _by_evidence(usual: Knapsack, swapped: Knapsack, solution: list[str], width: int) -> Reading:
-    """The collections put the profit first. A stated answer may confirm that, or refute it."""
+def _by_evidence(
+    usual: Knapsack, swapped: Knapsack, solution: list[str], width: int
+) -> LayoutReading:
+    """The reading with the profit first, as in the collections, unless the answer refutes it."""
     possible = [
         problem
         for problem in (usual, swapped)
@@ -131,16 +133,16 @@ def _by_evidence(usual: Knapsack, swapped: Knapsack, solution: list[str], width:
         and sum(w for w, x in zip(problem.A[0], solution, strict=False) if x == "1") <= problem.b[0]
     ]
     if possible == [usual]:
-        return Reading(LAYOUT, possible)
+        return LayoutReading(LAYOUT, possible)
     if possible == [swapped]:
         note = (
             "each item is read as a weight and then a profit, as only that fits the stated answer"
         )
-        return Reading(LAYOUT, possible, notes=[note])
+        return LayoutReading(LAYOUT, possible, notes=[note])
     note = (
         "each item is read as a profit and then a weight, as the standard collections have it; "
         f"pass --value {width} (value={width}) if the weight comes first"
     )
     if not possible:
         note = f"the answer that the file states does not fit it; {note}"
-    return Reading(LAYOUT, [usual], notes=[note])
+    return LayoutReading(LAYOUT, [usual], notes=[note])

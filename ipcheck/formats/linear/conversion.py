@@ -1,6 +1,6 @@
 """From a linear model to an Instance.
 
-A model that is a packing model once it is tidied up is read as one. Any other is read as written.
+A model that is a packing model once it is normalised is read as one. Any other is read as written.
 """
 
 import math
@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from ipcheck.formats.linear.linear_model import FLIPPED, LinearModel, Row, Variable
+from ipcheck.formats.linear.linear_model import FLIPPED, LinearModel, LinearRow, Variable
 from ipcheck.formats.source import Source, distinct, listed
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
@@ -35,15 +35,17 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
     """
     for row in model.rows:
         if not all(row.terms.values()):
-            row.terms = {name: weight for name, weight in row.terms.items() if weight}
+            row.terms = {
+                name: coefficient for name, coefficient in row.terms.items() if coefficient
+            }
     stated = set(model.variables)
     for name in _PLACEHOLDERS:
         _remove_placeholder(model, name)
     _restore_ranges(model)
-    is_integer = _make_integer(model)
+    is_integer = _remove_continuous(model)
     _remove_free_rows(model)
     if is_integer:
-        _tidy_into_packing(model)
+        _normalise_to_packing(model)
     if not model.variables:
         raise InputError("the model has no variable; z needs at least one")
     _rename_repeated_rows(model)
@@ -81,7 +83,7 @@ def _fixed_value(model: LinearModel, variable: Variable) -> Exact | None:
     """The one value that its bounds, or equalities on it alone, leave to a variable."""
     lower, upper = variable.lower or 0, math.inf if variable.upper is None else variable.upper
     values = {
-        Fraction(row.rhs) / row.weight(variable.name)
+        Fraction(row.rhs) / row.coefficient(variable.name)
         for row in model.rows
         if _fixes(row, variable.name)
     }
@@ -90,7 +92,7 @@ def _fixed_value(model: LinearModel, variable: Variable) -> Exact | None:
     return min(values) if len(values) == 1 and lower <= min(values) <= upper else None
 
 
-def _fixes(row: Row, name: str) -> bool:
+def _fixes(row: LinearRow, name: str) -> bool:
     return row.relation == "=" and row.terms.keys() == {name} and not isinstance(row.rhs, float)
 
 
@@ -113,10 +115,12 @@ def _restore_ranges(model: LinearModel) -> None:
         if row.relation != "=" or len(own) != 1 or isinstance(row.rhs, float):
             rows.append(row)
             continue
-        slack, weight = model.variables.pop(own[0]), row.weight(own[0])
+        slack, coefficient = model.variables.pop(own[0]), row.coefficient(own[0])
         del row.terms[own[0]]
-        ends = (slack.lower or 0, math.inf if slack.upper is None else slack.upper)
-        least, most = (row.rhs - weight * end for end in (ends if weight < 0 else ends[::-1]))
+        bounds = (slack.lower or 0, math.inf if slack.upper is None else slack.upper)
+        least, most = (
+            row.rhs - coefficient * k for k in (bounds if coefficient < 0 else bounds[::-1])
+        )
         rows += model.sides(replace(row, relation="<=", rhs=most), ">=", least)
     model.rows = rows
 
@@ -133,12 +137,12 @@ def _substitute(model: LinearModel, name: str, value: Exact) -> None:
     del model.variables[name]
     model.constant += model.objective.pop(name, 0) * value
     for row in model.rows:
-        row.rhs -= row.weight(name) * value
+        row.rhs -= row.coefficient(name) * value
         row.terms.pop(name, 0)
 
 
-def _make_integer(model: LinearModel) -> bool:
-    """If each continuous variable is unused or fixed, do without them. Returns whether it did."""
+def _remove_continuous(model: LinearModel) -> bool:
+    """Removes the continuous variables if all are unused or fixed. Returns whether none is left."""
     continuous = [variable for variable in model.variables.values() if not variable.integer]
     if not continuous:
         return True
@@ -146,8 +150,8 @@ def _make_integer(model: LinearModel) -> bool:
     used.update(name for name, value in model.objective.items() if value)
     removed, fixed = [], {}
     for variable in continuous:
-        has_room = variable.upper is None or variable.upper >= (variable.lower or 0)
-        if variable.name not in used and has_room:
+        has_valid_bounds = variable.upper is None or variable.upper >= (variable.lower or 0)
+        if variable.name not in used and has_valid_bounds:
             removed.append(variable.name)
         elif (fixed_at := _fixed_value(model, variable)) is not None:
             fixed[variable.name] = fixed_at
@@ -185,26 +189,26 @@ def _remove_free_rows(model: LinearModel) -> None:
     _note_left_out(model, free)
 
 
-def _note_left_out(model: LinearModel, rows: list[Row]) -> None:
+def _note_left_out(model: LinearModel, rows: list[LinearRow]) -> None:
     if rows:
         names = listed([row.name for row in rows])
         model.notes.append(f"rows that limit nothing are left out of β: {names}")
 
 
-def _tidy_into_packing(model: LinearModel) -> None:
-    """If this leaves a packing model, flip rows that have only negative weights, turn rows on one
-    variable into bounds, and drop rows that always hold.
+def _normalise_to_packing(model: LinearModel) -> None:
+    """Negates rows with only negative coefficients, turns singleton rows into bounds and drops
+    redundant rows, but only if that leaves a packing model.
     """
-    idle: list[Row] = []
-    bounds: list[Row] = []
-    kept: list[Row] = []
-    for row in map(_oriented, model.rows):
+    redundant: list[LinearRow] = []
+    bounds: list[LinearRow] = []
+    kept: list[LinearRow] = []
+    for row in map(_negated_if_negative, model.rows):
         if min(row.terms.values(), default=0) < 0:
             return
         if _is_bound(row) and (row.rhs >= 0 if row.relation == "<=" else _allows_zero(row)):
             bounds.append(row)
         elif _always_holds(row):
-            idle.append(row)
+            redundant.append(row)
         elif row.relation == "<=" and row.rhs >= 0:
             kept.append(row)
         else:
@@ -231,7 +235,7 @@ def _tidy_into_packing(model: LinearModel) -> None:
     model.rows = kept
     for row in bounds:
         _tighten(model, row)
-    _note_left_out(model, idle)
+    _note_left_out(model, redundant)
     if bounds:
         names = listed([row.name for row in bounds])
         model.notes.append(
@@ -239,39 +243,39 @@ def _tidy_into_packing(model: LinearModel) -> None:
         )
 
 
-def _always_holds(row: Row) -> bool:
-    """For a row with no negative weight. One with <= stays in β, even if it is empty."""
+def _always_holds(row: LinearRow) -> bool:
+    """Whether a nonnegative row is redundant. A `<=` row stays in β, even if it is empty."""
     if row.relation == "=":
         return not row.terms and row.rhs == 0
     return row.relation == ">=" and row.rhs <= 0
 
 
-def _allows_zero(row: Row) -> bool:
-    """For a `>=` or `=` row on one variable: whether it leaves that variable's lower bound at 0."""
+def _allows_zero(row: LinearRow) -> bool:
+    """Whether a singleton `>=` or `=` row leaves its variable's lower bound at 0."""
     return row.rhs == 0 or (row.relation == ">=" and row.rhs < 0)
 
 
-def _oriented(row: Row) -> Row:
-    """`row` with every sign flipped, if its weights are all negative."""
-    negative = all(weight < 0 for weight in row.terms.values())
+def _negated_if_negative(row: LinearRow) -> LinearRow:
+    """`row`, negated if its coefficients are all negative."""
+    negative = all(coefficient < 0 for coefficient in row.terms.values())
     if not negative or (not row.terms and row.relation != ">="):
         return row
-    terms = {name: -weight for name, weight in row.terms.items()}
+    terms = {name: -coefficient for name, coefficient in row.terms.items()}
     return replace(row, relation=FLIPPED[row.relation], rhs=-row.rhs, terms=terms)
 
 
-def _is_bound(row: Row) -> bool:
-    """`x <= 4` is a bound, but `3 x <= 12` is a resource that only one variable uses."""
+def _is_bound(row: LinearRow) -> bool:
+    """Whether `row` is a bound such as `x <= 4`. `3 x <= 12` is a resource of one variable."""
     if len(row.terms) != 1:
         return False
-    [weight] = row.terms.values()
-    return weight == 1 or row.relation != "<="
+    [coefficient] = row.terms.values()
+    return coefficient == 1 or row.relation != "<="
 
 
-def _tighten(model: LinearModel, row: Row) -> None:
-    [(name, weight)] = row.exact_terms().items()
-    variable, limit = model.variables[name], Fraction(row.rhs) / weight
+def _tighten(model: LinearModel, row: LinearRow) -> None:
+    [(name, coefficient)] = row.exact_terms().items()
+    variable, bound = model.variables[name], Fraction(row.rhs) / coefficient
     if row.relation != "<=":
-        variable.lower = max(variable.lower or 0, limit)
+        variable.lower = max(variable.lower or 0, bound)
     if row.relation != ">=":
-        variable.upper = limit if variable.upper is None else min(variable.upper, limit)
+        variable.upper = bound if variable.upper is None else min(variable.upper, bound)

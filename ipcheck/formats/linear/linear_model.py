@@ -10,11 +10,11 @@ from ipcheck.formats.source import quoted
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.validation import Relation as Relation
 
-Limit: TypeAlias = Exact | float
-"""An exact number, or plus or minus `math.inf`."""
+Bound: TypeAlias = Exact | float
+"""A bound on a variable or a row: an exact number, or plus or minus `math.inf`."""
 FLIPPED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 
-# Solvers write 1e20, 1e30 and the like for "no limit".
+# Solvers write 1e20, 1e30 and the like for infinity.
 _INFINITE = 10**20
 
 
@@ -24,23 +24,23 @@ class Variable:
     line: int | None = None
     integer: bool = False
     # None until the model states it. The defaults are 0 and infinity.
-    lower: Limit | None = None
-    upper: Limit | None = None
+    lower: Bound | None = None
+    upper: Bound | None = None
 
     def __str__(self) -> str:
         return _located(f"variable {quoted(self.name)}", self.line)
 
 
 @dataclass(slots=True)
-class Row:
+class LinearRow:
     name: str
     relation: Relation
-    rhs: Limit = 0
+    rhs: Bound = 0
     terms: dict[str, Any] = field(default_factory=dict)
     """Exact numbers, or floats that stand for the decimals that they print as."""
     line: int | None = None
 
-    def weight(self, name: str) -> Exact:
+    def coefficient(self, name: str) -> Exact:
         return exact(self.terms.get(name, 0), "a weight")
 
     def exact_terms(self) -> dict[str, Exact]:
@@ -62,7 +62,7 @@ class LinearModel:
     maximise: bool = False
     objective: dict[str, Exact] = field(default_factory=dict)
     constant: Exact = 0
-    rows: list[Row] = field(default_factory=list)
+    rows: list[LinearRow] = field(default_factory=list)
     variables: dict[str, Variable] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     has_objective: bool = True
@@ -73,10 +73,10 @@ class LinearModel:
             self.variables[name] = Variable(name, line)
         return self.variables[name]
 
-    def sides(self, row: Row, relation: Relation, limit: Limit) -> list[Row]:
-        """The rows for a range: `row`, and a second limit on the same terms."""
-        other = Row(row.name, relation, limit, dict(row.terms), row.line)
-        if limit == row.rhs:
+    def sides(self, row: LinearRow, relation: Relation, bound: Bound) -> list[LinearRow]:
+        """The rows for a range: `row`, and a second bound on the same terms."""
+        other = LinearRow(row.name, relation, bound, dict(row.terms), row.line)
+        if bound == row.rhs:
             return [replace(row, relation="=")]
         if other.is_free or row.is_free:
             return [row if other.is_free else other]
@@ -84,12 +84,12 @@ class LinearModel:
         self.notes.append(f"{row} is a range, whose other side is the row {quoted(other.name)}")
         return [row, other]
 
-    def state_bound(self, variable: Variable, relation: Relation, limit: Limit, line: int) -> None:
+    def state_bound(self, variable: Variable, relation: Relation, bound: Bound, line: int) -> None:
         replaces = False
         if relation != "<=":
-            replaces, variable.lower = variable.lower not in (None, limit), limit
+            replaces, variable.lower = variable.lower not in (None, bound), bound
         if relation != ">=":
-            replaces, variable.upper = replaces or variable.upper not in (None, limit), limit
+            replaces, variable.upper = replaces or variable.upper not in (None, bound), bound
         if replaces:
             self.notes.append(
                 f"line {line}: this bound on {quoted(variable.name)} replaces an earlier one; "
@@ -97,7 +97,7 @@ class LinearModel:
             )
 
 
-def as_limit(number: Exact) -> Limit:
+def as_bound(number: Exact) -> Bound:
     if -_INFINITE < number < _INFINITE:
         return number
     return math.inf if number > 0 else -math.inf
@@ -107,10 +107,10 @@ def is_infinity(text: str) -> bool:
     return text[-1:] in "fFyY" and text.lower().lstrip("+-") in ("inf", "infinity")
 
 
-def parse_limit(text: str, what: str) -> Limit:
+def parse_bound(text: str, what: str) -> Bound:
     if is_infinity(text):
         return -math.inf if text.startswith("-") else math.inf
-    return as_limit(parse_number(text, what))
+    return as_bound(parse_number(text, what))
 
 
 def _located(subject: str, line: int | None) -> str:

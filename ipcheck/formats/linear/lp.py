@@ -8,12 +8,12 @@ from itertools import chain, islice
 from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
-    Limit,
+    Bound,
     LinearModel,
+    LinearRow,
     Relation,
-    Row,
     is_infinity,
-    parse_limit,
+    parse_bound,
 )
 from ipcheck.formats.linear.lp_plain import PlainReader
 from ipcheck.formats.linear.lp_sections import Lines, split_sections
@@ -25,6 +25,7 @@ from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
 _LISTED_NAME = re.compile(r"(?:\[[^\[\]]*\]|\([^()]*\)|\{[^{}]*\}|[^,])+")
+_FREE: list[tuple[Relation, Bound]] = [(">=", -math.inf), ("<=", math.inf)]
 _NOT_LINEAR = {
     "indicator": "indicator constraints",
     "quadratic": "quadratic terms",
@@ -33,7 +34,7 @@ _NOT_LINEAR = {
 
 
 def parse_lp(source: Source, constant: Exact = 0) -> list[Instance]:
-    """`constant` is a term of the objective that stood in a comment."""
+    """The model in `source`, plus an objective `constant` that stood in a comment."""
     model = _model(source)
     model.constant += constant
     return instances_in(source, model)
@@ -150,50 +151,50 @@ class _LpParser:
 
     def read_bounds(self) -> None:
         while self._next.kind != "end":
-            limits: list[tuple[Relation, Limit]] = []
+            bounds: list[tuple[Relation, Bound]] = []
             if self._next.kind != "name" or self._at_infinity():
-                limit = self._limit()
-                limits.append((FLIPPED[self._relation()], limit))
+                bound = self._bound()
+                bounds.append((FLIPPED[self._relation()], bound))
             variable = self._model.variable(self._expect("name", "a variable"), self._line)
             if self._next.text.lower() == "free":
                 self._accept("name")
-                limits += [(">=", -math.inf), ("<=", math.inf)]
-            elif self._next.kind == "relation" or not limits:
-                limits.append((self._relation(), self._limit()))
-            for relation, limit in limits:
-                self._model.state_bound(variable, relation, limit, self._line)
+                bounds += _FREE
+            elif self._next.kind == "relation" or not bounds:
+                bounds.append((self._relation(), self._bound()))
+            for relation, bound in bounds:
+                self._model.state_bound(variable, relation, bound, self._line)
 
-    def _row(self) -> tuple[Row, tuple[Relation, Limit] | None]:
+    def _row(self) -> tuple[LinearRow, tuple[Relation, Bound] | None]:
         """The next row, and its other side if it is a range such as 2 <= x + y <= 6."""
         line = self._next.line
         name = self._accept("label")
-        limits: list[tuple[Relation, Limit]] = []
-        if self._at_limit_on_the_left():
-            limit = self._limit()
-            limits.append((FLIPPED[self._relation()], limit))
+        bounds: list[tuple[Relation, Bound]] = []
+        if self._at_bound_on_the_left():
+            bound = self._bound()
+            bounds.append((FLIPPED[self._relation()], bound))
         terms, constant = self._expression()
-        if not limits or self._next.kind == "relation":
-            limits.insert(0, (self._relation(), self._limit(of_row=True)))
+        if not bounds or self._next.kind == "relation":
+            bounds.insert(0, (self._relation(), self._bound(of_row=True)))
         if self._next.line == self._line and self._next.kind not in ("label", "end"):
             raise self._not_a_row()
-        first, *others = ((relation, limit - constant) for relation, limit in limits)
+        first, *others = ((relation, bound - constant) for relation, bound in bounds)
         if others and {first[0], others[0][0]} != {"<=", ">="}:
             raise InputError(f"line {line}: this is no range; write it as in 2 <= x + y <= 6")
-        return Row(name, *first, terms, line), others[0] if others else None
+        return LinearRow(name, *first, terms, line), others[0] if others else None
 
-    def _at_limit_on_the_left(self) -> bool:
+    def _at_bound_on_the_left(self) -> bool:
         """Whether a number and a relation come next, and then a variable on the same line."""
         self._peeked += islice(self._stream, 5 - len(self._peeked))
         ahead = [self._next, *self._peeked]
         ahead = ahead[ahead[0].kind == "sign" :]
-        if len(ahead) < 3 or ahead[1].kind != "relation" or not self._is_limit(ahead[0]):
+        if len(ahead) < 3 or ahead[1].kind != "relation" or not self._is_bound_value(ahead[0]):
             return False
         after = next((token for token in ahead[2:] if token.kind not in ("sign", "number")), None)
         if after is None or after.line != ahead[2].line:
             return False
-        return after.kind in ("name", "times") and not self._is_limit(after)
+        return after.kind in ("name", "times") and not self._is_bound_value(after)
 
-    def _is_limit(self, token: Token) -> bool:
+    def _is_bound_value(self, token: Token) -> bool:
         is_infinite = is_infinity(token.text) and token.text not in self._declared
         return is_infinite or token.kind == "number"
 
@@ -203,18 +204,18 @@ class _LpParser:
         more = self._next.kind in ("sign", "number", "name")
         while more:
             sign, numeral = self._sign(), self._accept("number")
-            factor = sign * parse_number(numeral or "1", f"line {self._line}: the coefficient")
+            coefficient = sign * parse_number(numeral or "1", f"line {self._line}: the coefficient")
             if not numeral or self._accept("times") or self._next.kind == "name":
                 name = self._expect("name", "a number or a variable")
                 self._model.variable(name, self._line)
-                terms[name] = terms.get(name, 0) + factor
+                terms[name] = terms.get(name, 0) + coefficient
             elif numeral.lstrip("0123456789.") in self._declared:
                 raise InputError(
                     f"line {self._line}: {quoted(numeral)} may be one number, or a number and a "
                     "variable; put a space after the coefficient"
                 )
             else:
-                constant += factor
+                constant += coefficient
             more = self._next.kind == "sign"
         return terms, constant
 
@@ -227,7 +228,7 @@ class _LpParser:
     def _relation(self) -> Relation:
         return RELATIONS[self._expect("relation", "+, -, <= or >=")]
 
-    def _limit(self, *, of_row: bool = False) -> Limit:
+    def _bound(self, *, of_row: bool = False) -> Bound:
         sign = self._sign()
         if self._at_infinity():
             self._accept("name")
@@ -235,10 +236,10 @@ class _LpParser:
         if of_row and self._next.kind == "name":
             raise self._not_a_row()
         numeral = self._expect("number", "a number")
-        return sign * parse_limit(numeral, f"line {self._line}: the limit")
+        return sign * parse_bound(numeral, f"line {self._line}: the limit")
 
     def _at_infinity(self) -> bool:
-        return self._next.kind == "name" and self._is_limit(self._next)
+        return self._next.kind == "name" and self._is_bound_value(self._next)
 
     def _accept(self, kind: str) -> str:
         """The text of the next token, which is consumed, if it is of that kind."""

@@ -47,7 +47,7 @@ def _constant_of_glpk(source: Source) -> Exact:
 
 
 def _without(comments: re.Pattern[str], text: str, notes: list[str]) -> str:
-    """Line numbers stay as they are."""
+    """`text` without its comments, and with the same line numbers."""
     line, counted_to = 1, 0
 
     def blank(comment: re.Match[str]) -> str:
@@ -67,7 +67,7 @@ def _without(comments: re.Pattern[str], text: str, notes: list[str]) -> str:
 
 
 def _may_be_a_name(before: str, comment: str) -> bool:
-    """Whether it has no space after its mark, and starts inside a word or where a name is due."""
+    """Whether `comment` has no space after its mark, and starts in a word or as a name would."""
     if not (word := _GLUED_COMMENT.match(comment)):
         return False
     is_label = comment[0] == "/" and not before.strip() and word[0].endswith(":")

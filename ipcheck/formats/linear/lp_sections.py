@@ -77,7 +77,7 @@ class _Splitter:
         return sections
 
     def _is_heading(self, position: int, match: re.Match[str]) -> bool:
-        """For a line that starts with a keyword."""
+        """Whether a line that starts with a keyword is a heading, and not a name."""
         text, first, section = match.string, self._lines[0][1], match.lastgroup
         word, rest = match[section or 0], text[match.end() :].strip()
         if not self._current:
@@ -109,7 +109,7 @@ class _Splitter:
         return is_heading
 
     def _has_occurred(self, word: str) -> bool:
-        """As a variable, perhaps with its sign or its coefficient close before it."""
+        """Whether `word` has occurred as a variable, perhaps joined to a sign or coefficient."""
         name = re.compile(rf"(?<![^\s:+\-*<>=])[0-9.]*{re.escape(word)}(?![^\s+\-<>=])")
         texts = (text for lines in self._sections.values() for _, text in lines)
         return any(word in text and name.search(text) for text in texts)
@@ -118,7 +118,7 @@ class _Splitter:
         return all(text[0].isspace() for lines in self._sections.values() for _, text in lines)
 
     def _is_likelier_a_heading(self, position: int, word: str) -> bool:
-        """PuLP lists each name once, on a line of its own, and spells its headings in full."""
+        """Breaks a tie by PuLP's habits: each name once, on its own line; headings in full."""
         lines = self._sections[self._current]
         if self._current not in _LISTS:
             return True

@@ -10,11 +10,11 @@ from itertools import takewhile
 from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
-    Limit,
+    Bound,
     LinearModel,
+    LinearRow,
     Relation,
-    Row,
-    as_limit,
+    as_bound,
     is_infinity,
 )
 from ipcheck.formats.linear.lp import outside_class
@@ -45,7 +45,7 @@ class _Side:
     """What stands on one side of a relation. A variable may have several terms."""
 
     terms: list[tuple[str, Exact]] = field(default_factory=list)
-    constant: Limit = 0
+    constant: Bound = 0
 
 
 def parse_lp_solve(source: Source) -> list[Instance]:
@@ -99,7 +99,7 @@ def _label(tokens: list[Token]) -> tuple[str, list[Token]]:
 
 
 def _read_objective(model: LinearModel, tokens: list[Token]) -> bool:
-    """Returns whether the sense is stated."""
+    """Reads the objective into `model`. Returns whether its sense is stated."""
     label, rest = _label(tokens)
     # Without this check `max 3 x` would be the sum of two variables.
     is_bare_sense = not label and tokens and _SENSE.fullmatch(tokens[0].text)
@@ -114,16 +114,16 @@ def _read_objective(model: LinearModel, tokens: list[Token]) -> bool:
 
 
 def _side(model: LinearModel, tokens: list[Token]) -> _Side:
-    """A plus may be left out, so `3 x 2 y` is a sum."""
+    """The terms and the constant in `tokens`. A plus may be left out, as in `3 x 2 y`."""
     side, sign, position = _Side(), 1, 0
     while position < len(tokens):
-        token, factor = tokens[position], None
+        token, coefficient = tokens[position], None
         position += 1
         if token.kind == "sign" and position < len(tokens):
             sign = -sign if token.text == "-" else sign
             continue
         if token.kind == "number":
-            factor = parse_number(token.text, f"line {token.line}: the number")
+            coefficient = parse_number(token.text, f"line {token.line}: the number")
             ahead = [
                 later.text if later.kind == "mark" else later.kind
                 for later in tokens[position : position + 2]
@@ -131,15 +131,15 @@ def _side(model: LinearModel, tokens: list[Token]) -> _Side:
             if ahead[:1] == ["name"] or ahead == ["*", "name"]:
                 position += ahead.index("name") + 1
                 token = tokens[position - 1]
-        if token.kind == "number" and factor is not None:
-            side.constant += sign * factor
+        if token.kind == "number" and coefficient is not None:
+            side.constant += sign * coefficient
         elif token.kind != "name":
             raise _unexpected(token)
-        elif factor is None and is_infinity(token.text):
+        elif coefficient is None and is_infinity(token.text):
             side.constant = sign * math.inf
         else:
             model.variable(token.text, token.line)
-            side.terms.append((token.text, sign * (1 if factor is None else factor)))
+            side.terms.append((token.text, sign * (1 if coefficient is None else coefficient)))
         sign = 1
     return side
 
@@ -153,8 +153,8 @@ def _unexpected(token: Token) -> InputError:
 
 def _summed(terms: list[tuple[str, Exact]]) -> dict[str, Exact]:
     total: dict[str, Exact] = {}
-    for name, factor in terms:
-        total[name] = total.get(name, 0) + factor
+    for name, coefficient in terms:
+        total[name] = total.get(name, 0) + coefficient
     return total
 
 
@@ -163,9 +163,9 @@ class _Rows:
 
     def __init__(self, model: LinearModel) -> None:
         self._model = model
-        self._rows: list[Row] = []
+        self._rows: list[LinearRow] = []
         self._positions: dict[str, int] = {}
-        self._other_sides: dict[int, tuple[Relation, Limit]] = {}
+        self._other_sides: dict[int, tuple[Relation, Bound]] = {}
 
     def read(self, statement: list[Token]) -> None:
         line = statement[0].line
@@ -185,30 +185,30 @@ class _Rows:
             return
         if is_range:
             terms = sides[1].terms
-            limits = [(relations[1], sides[2].constant - sides[1].constant)]
-            limits.append((FLIPPED[relations[0]], sides[0].constant - sides[1].constant))
+            bounds = [(relations[1], sides[2].constant - sides[1].constant)]
+            bounds.append((FLIPPED[relations[0]], sides[0].constant - sides[1].constant))
         else:
             left, right = sides if sides[0].terms else sides[::-1]
-            terms = left.terms + [(variable, -factor) for variable, factor in right.terms]
+            terms = left.terms + [(variable, -coefficient) for variable, coefficient in right.terms]
             relation = relations[0] if sides[0].terms else FLIPPED[relations[0]]
-            limits = [(relation, right.constant - left.constant)]
-        limits = [(relation, _checked(limit, line)) for relation, limit in limits]
+            bounds = [(relation, right.constant - left.constant)]
+        bounds = [(relation, _checked(bound, line)) for relation, bound in bounds]
         if not name and len(terms) == 1 and terms[0][1]:
-            for relation, limit in limits:
-                self._bound(*terms[0], relation, limit)
+            for relation, bound in bounds:
+                self._bound(*terms[0], relation, bound)
             return
         position = len(self._rows)
-        self._rows.append(Row(name or f"R{position + 1}", *limits[0], _summed(terms), line))
+        self._rows.append(LinearRow(name or f"R{position + 1}", *bounds[0], _summed(terms), line))
         self._positions.setdefault(self._rows[-1].name, position)
         if is_range:
-            self._other_sides[position] = limits[1]
+            self._other_sides[position] = bounds[1]
 
     def finish(self) -> None:
         for position, row in enumerate(self._rows):
             other = self._other_sides.get(position)
             self._model.rows += self._model.sides(row, *other) if other else [row]
 
-    def _extend(self, name: str, relation: Relation, limit: Limit, line: int) -> None:
+    def _extend(self, name: str, relation: Relation, bound: Bound, line: int) -> None:
         """`wood: >= 2;` gives an earlier row its other side."""
         at = self._positions.get(name)
         if (
@@ -220,22 +220,22 @@ class _Rows:
                 f"line {line}: no earlier row {quoted(name)} lacks this side of a range; "
                 "check the name and the relation"
             )
-        self._other_sides[at] = relation, limit
+        self._other_sides[at] = relation, bound
 
-    def _bound(self, name: str, factor: Exact, relation: Relation, limit: Limit) -> None:
-        """Of two bounds on one side, the tighter holds."""
+    def _bound(self, name: str, coefficient: Exact, relation: Relation, bound: Bound) -> None:
+        """Adds a bound. Of two on one side, the tighter holds."""
         variable = self._model.variables[name]
-        relation = relation if factor > 0 else FLIPPED[relation]
-        limit = limit * factor if isinstance(limit, float) else Fraction(limit) / factor
+        relation = relation if coefficient > 0 else FLIPPED[relation]
+        bound = bound * coefficient if isinstance(bound, float) else Fraction(bound) / coefficient
         if relation != "<=":
-            variable.lower = limit if variable.lower is None else max(variable.lower, limit)
+            variable.lower = bound if variable.lower is None else max(variable.lower, bound)
         if relation != ">=":
-            variable.upper = limit if variable.upper is None else min(variable.upper, limit)
+            variable.upper = bound if variable.upper is None else min(variable.upper, bound)
 
 
-def _checked(number: Limit, line: int) -> Limit:
+def _checked(number: Bound, line: int) -> Bound:
     if not isinstance(number, float):
-        return as_limit(number)
+        return as_bound(number)
     if math.isnan(number):
         raise InputError(f"line {line}: both sides are infinite; correct one")
     return number

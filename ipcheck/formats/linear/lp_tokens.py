@@ -25,7 +25,7 @@ class Token(NamedTuple):
 
 
 def tokenise(lines: Lines, declared: Container[str]) -> Iterator[Token]:
-    """A word in `declared` is one name, even where it looks like `2y` or `z-1`."""
+    """The tokens of `lines`. A word in `declared` is one name, even if it is `2y` or `z-1`."""
     for number, text in lines:
         for word in " ".join(text.split()).replace(" :", ":").split():
             if word in declared:

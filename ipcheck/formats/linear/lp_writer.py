@@ -8,21 +8,21 @@ from ipcheck.model.instance import Instance, upper_bounds
 
 
 def lp_text(inst: Instance) -> str:
-    """For a model with plain names, decimal numbers, no constant and no empty row."""
+    """The LP file of a model with plain names, decimal numbers, no constant and no empty row."""
     lines = ["Minimize" if inst.minimize else "Maximize"]
     lines += [f" obj: {_sum(zip(inst.variables, exact_objective(inst), strict=False))}"]
     lines += ["Subject To"]
-    for i, limit in enumerate(exact_b(inst)):
+    for i, rhs in enumerate(exact_b(inst)):
         used = _sum(named_row(inst, i).items())
-        lines.append(f" {inst.rows[i]}: {used} {inst.relations[i]} {number_text(limit)}")
+        lines.append(f" {inst.rows[i]}: {used} {inst.relations[i]} {number_text(rhs)}")
     bounds = [
-        f" {_end(lower, '-inf')} <= {name} <= {_end(upper, '+inf')}"
+        f" {_bound_text(lower, '-inf')} <= {name} <= {_bound_text(upper, '+inf')}"
         for name, lower, upper in zip(inst.variables, inst.lower, upper_bounds(inst), strict=True)
         if (lower, upper) != (0, None)
     ]
     lines += ["Bounds", *bounds] if bounds else []
-    whole = [name for name, flag in zip(inst.variables, inst.integer, strict=True) if flag]
-    lines += ["Generals", f" {' '.join(whole)}"] if whole else []
+    integers = [name for name, flag in zip(inst.variables, inst.integer, strict=True) if flag]
+    lines += ["Generals", f" {' '.join(integers)}"] if integers else []
     return "\n".join([*lines, "End", ""])
 
 
@@ -31,5 +31,5 @@ def _sum(terms: Iterable[tuple[str, Exact]]) -> str:
     return " ".join(signed).removeprefix("+ ")
 
 
-def _end(bound: Exact | None, if_none: str) -> str:
+def _bound_text(bound: Exact | None, if_none: str) -> str:
     return if_none if bound is None else number_text(bound)

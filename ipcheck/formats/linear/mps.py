@@ -7,15 +7,14 @@ from collections.abc import Callable, Iterator
 from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
-    Limit,
+    Bound,
     LinearModel,
+    LinearRow,
     Relation,
-    Row,
-    parse_limit,
+    parse_bound,
 )
-from ipcheck.formats.linear.mps_constant import apply_writers_convention
-from ipcheck.formats.linear.mps_sense import apply_sense_comment
-from ipcheck.formats.numerals import is_numeral, other_end_meant, parse_number, parse_weight
+from ipcheck.formats.linear.mps_dialects import apply_sense_comment, apply_writers_convention
+from ipcheck.formats.numerals import is_numeral, other_side_meant, parse_coefficient, parse_number
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
@@ -28,7 +27,7 @@ _BOUNDS_WITH_NUMBER: dict[str, Relation] = {
     "LI": ">=",
     "FX": "=",
 }
-_BOUNDS_WITHOUT_NUMBER: dict[str, dict[Relation, Limit]] = {
+_BOUNDS_WITHOUT_NUMBER: dict[str, dict[Relation, Bound]] = {
     "BV": {">=": 0, "<=": 1},
     "FR": {">=": -math.inf, "<=": math.inf},
     "MI": {">=": -math.inf},
@@ -57,7 +56,7 @@ def parse_mps(source: Source) -> list[Instance]:
 
 
 def _free_or_fixed(source: Source) -> LinearModel:
-    """Only a fixed file with spaces in its names cannot be read as a free one."""
+    """The model, read as free MPS or, if that fails, as fixed MPS, whose names may hold spaces."""
     failures = []
     for split in (str.split, _fixed_fields):
         parser = _MpsParser(source.stem, split)
@@ -75,7 +74,7 @@ def _fixed_fields(line: str) -> list[str]:
 
 
 def _numeral(text: str) -> str:
-    """Fortran writes 1.5D2 for 1.5E2."""
+    """`text` with Fortran's exponent, as in 1.5D2, spelled with E."""
     is_fortran = ("D" in text or "d" in text) and _FORTRAN_NUMBER.fullmatch(text)
     return text.upper().replace("D", "E") if is_fortran else text
 
@@ -86,12 +85,12 @@ class _MpsParser:
         self._split = split
         self._model = LinearModel(name)
         self._section = self._column = ""
-        self._rows: dict[str, Row] = {}
+        self._rows: dict[str, LinearRow] = {}
         self._objective: str | None = None
         self._sense_stated = False
         self._between_markers = False
         self._rows_with_rhs: set[str] = set()
-        self._ranges: dict[str, Limit] = {}
+        self._ranges: dict[str, Bound] = {}
         self._set_names: dict[str, str] = {}
         self._readers: dict[str, Callable[[list[str]], None]] = {
             "OBJSENSE": self._read_sense,
@@ -121,7 +120,7 @@ class _MpsParser:
         return self._model
 
     def _is_comment(self, text: str) -> bool:
-        """Where it could be an entry too, a note says which it is taken for."""
+        """Whether a line is a comment. If it could be an entry too, a note gives the reading."""
         if not _COMMENT.match(text):
             return False
         name, is_flush = text.split()[0], not text[0].isspace()
@@ -136,7 +135,7 @@ class _MpsParser:
         return is_flush
 
     def _is_entry(self, fields: list[str]) -> bool:
-        """Whether they are a name, which a right-hand side may lack, and rows with numbers."""
+        """Whether `fields` are a name (optional in RHS and RANGES) and rows with numbers."""
         named = len(fields) % 2
         if self._section not in (("COLUMNS",) * named + ("RHS", "RANGES")) or len(fields) < 2:
             return False
@@ -144,9 +143,7 @@ class _MpsParser:
         return all(row in self._rows and is_numeral(_numeral(number)) for row, number in pairs)
 
     def _read_plain_entry(self, text: str) -> bool:
-        """Most of a large file: one or two more entries of the column before. Returns whether this
-        line is such.
-        """
+        """The fast path, for more entries of the last column. Returns whether it read the line."""
         name, *pairs = self._split(text) or [""]
         if (
             name != self._column
@@ -194,7 +191,7 @@ class _MpsParser:
             )
 
     def _without_comment(self, fields: list[str]) -> list[str]:
-        """A dollar sign starts a comment, unless it starts a name that is known or due."""
+        """The fields before a comment, which starts with a $ that starts no known name."""
         for position, field in enumerate(fields[2:], 2):
             if field[0] == "$" and field not in self._rows and field not in self._model.variables:
                 return fields[:position]
@@ -221,9 +218,9 @@ class _MpsParser:
             )
         if kind == "N":
             self._objective = self._objective or name
-            self._rows[name] = Row(name, "<=", math.inf, line=self.line)
+            self._rows[name] = LinearRow(name, "<=", math.inf, line=self.line)
         else:
-            self._rows[name] = Row(name, _RELATIONS[kind], line=self.line)
+            self._rows[name] = LinearRow(name, _RELATIONS[kind], line=self.line)
 
     def _read_column(self, fields: list[str]) -> None:
         marker = [field.strip("'\"").upper() for field in fields[-2:]]
@@ -238,13 +235,13 @@ class _MpsParser:
         self._add_entries(variable.name, fields[1:])
 
     def _add_entries(self, column: str, pairs: list[str]) -> None:
-        for place in range(0, len(pairs), 2):
-            terms = self._row(pairs[place]).terms
+        for index in range(0, len(pairs), 2):
+            terms = self._row(pairs[index]).terms
             if column in terms:
                 raise InputError(
-                    f"{quoted(column)} has a second entry in row {quoted(pairs[place])}; keep one"
+                    f"{quoted(column)} has a second entry in row {quoted(pairs[index])}; keep one"
                 )
-            terms[column] = parse_weight(_numeral(pairs[place + 1]), "the coefficient")
+            terms[column] = parse_coefficient(_numeral(pairs[index + 1]), "the coefficient")
 
     def _read_rhs(self, fields: list[str]) -> None:
         for row, number in self._pairs(self._without_set_name(fields)):
@@ -254,13 +251,13 @@ class _MpsParser:
             if row.name == self._objective:
                 self._model.constant = -parse_number(number, "the objective constant")
             elif row.rhs != math.inf:
-                row.rhs = parse_limit(number, "the right-hand side")
+                row.rhs = parse_bound(number, "the right-hand side")
 
     def _read_range(self, fields: list[str]) -> None:
         for row, number in self._pairs(self._without_set_name(fields)):
             if row.name in self._ranges:
                 raise InputError(f"row {quoted(row.name)} has a second range; keep one")
-            self._ranges[row.name] = parse_limit(number, "the range")
+            self._ranges[row.name] = parse_bound(number, "the range")
 
     def _read_bound(self, fields: list[str]) -> None:
         kind, rest = fields[0].upper(), fields[1:]
@@ -268,14 +265,14 @@ class _MpsParser:
         if kind in ("SC", "SI"):
             raise InputError("the bound makes a variable semi-continuous; use UP if that is meant")
         if kind in _BOUNDS_WITH_NUMBER and len(rest) in (2, 3):
-            limits = {_BOUNDS_WITH_NUMBER[kind]: parse_limit(_numeral(rest.pop()), "the bound")}
+            bounds = {_BOUNDS_WITH_NUMBER[kind]: parse_bound(_numeral(rest.pop()), "the bound")}
         elif kind in _BOUNDS_WITHOUT_NUMBER and len(rest) in (1, 2, 3):
-            limits = _BOUNDS_WITHOUT_NUMBER[kind]
+            bounds = _BOUNDS_WITHOUT_NUMBER[kind]
             # Some writers add a number that has no meaning.
             if len(rest) == 3 or (
                 len(rest) == 2 and rest[0] in variables and rest[1] not in variables
             ):
-                parse_limit(_numeral(rest.pop()), "the bound")
+                parse_bound(_numeral(rest.pop()), "the bound")
         else:
             raise self._malformed(fields, "a type such as UP, a set name, a column and a number")
         *set_name, name = rest
@@ -283,14 +280,14 @@ class _MpsParser:
         if name not in variables:
             raise InputError(f"the column {quoted(name)} is not in COLUMNS; check its spelling")
         variables[name].integer |= kind in ("BV", "LI", "UI")
-        for relation, limit in limits.items():
-            self._model.state_bound(variables[name], relation, limit, self.line)
+        for relation, bound in bounds.items():
+            self._model.state_bound(variables[name], relation, bound, self.line)
 
-    def _pairs(self, fields: list[str]) -> Iterator[tuple[Row, str]]:
+    def _pairs(self, fields: list[str]) -> Iterator[tuple[LinearRow, str]]:
         for name, number in zip(fields[::2], fields[1::2], strict=True):
             yield self._row(name), _numeral(number)
 
-    def _row(self, name: str) -> Row:
+    def _row(self, name: str) -> LinearRow:
         if name not in self._rows:
             raise InputError(f"the row {quoted(name)} is not in ROWS; check its spelling")
         return self._rows[name]
@@ -326,16 +323,16 @@ class _MpsParser:
         for row in self._rows.values():
             self._model.rows += self._sides(row)
 
-    def _sides(self, row: Row) -> list[Row]:
-        """A range R reaches |R| from the right-hand side; from an equality, by its sign."""
+    def _sides(self, row: LinearRow) -> list[LinearRow]:
+        """The one or two rows for `row`. A range R is |R| wide; on an equality its sign counts."""
         width = self._ranges.get(row.name)
         if width is None or isinstance(row.rhs, float) or (row.relation == "=" and not width):
             return [row]
         if row.relation == "=":
             row.relation = ">=" if width > 0 else "<="
-        reach = max(width, -width)
-        limit = row.rhs + reach if row.relation == ">=" else row.rhs - reach
-        return self._model.sides(row, FLIPPED[row.relation], other_end_meant(limit, reach))
+        width = max(width, -width)
+        bound = row.rhs + width if row.relation == ">=" else row.rhs - width
+        return self._model.sides(row, FLIPPED[row.relation], other_side_meant(bound, width))
 
     def _finish_bounds(self) -> None:
         for variable in self._model.variables.values():

@@ -5,12 +5,12 @@ from typing import Any
 
 from ipcheck.formats.linear.conversion import to_instance
 from ipcheck.formats.linear.linear_model import (
-    Limit,
+    Bound,
     LinearModel,
+    LinearRow,
     Relation,
-    Row,
     Variable,
-    as_limit,
+    as_bound,
 )
 from ipcheck.formats.sanity import flatness_notes
 from ipcheck.formats.solutions import StatedSolution
@@ -30,17 +30,17 @@ def instance_from_pulp(problem: Any, minimize: bool | None, as_written: bool) ->
 
     if not isinstance(problem, pulp.LpProblem):
         raise InputError(f"the problem is {problem!r:.60}, but must be a pulp.LpProblem")
-    place = f"PuLP problem {quoted(problem.name)}"
-    with blame(place):
+    location = f"PuLP problem {quoted(problem.name)}"
+    with blame(location):
         model = _linear_model(problem, maximise=problem.sense == pulp.LpMaximize)
         with reading_a_file(model.notes, as_written=as_written):
             inst = to_instance(model, minimize)
-    warn(place, model.notes + flatness_notes(inst), stacklevel=4)
+    warn(location, model.notes + flatness_notes(inst), stacklevel=4)
     return inst
 
 
 def solution_in_pulp(problem: Any, inst: Instance) -> StatedSolution:
-    """What its solver left in it, for the variables of `inst`."""
+    """The solution that a solver left in `problem`, for the variables of `inst`."""
     if status := _STATUSES.get(getattr(problem, "status", 0)):
         return StatedSolution(status)
     given = {variable.name: variable for variable in problem.variables()}
@@ -65,8 +65,8 @@ def _linear_model(problem: Any, *, maximise: bool) -> LinearModel:
         variable = Variable(given.name, integer=given.cat == "Integer")
         if model.variables.setdefault(given.name, variable) is not variable:
             raise InputError(f"two variables are named {quoted(given.name)}; rename one")
-        variable.lower = _limit(given.lowBound, -math.inf, f"the lower bound of {variable}")
-        variable.upper = _limit(given.upBound, math.inf, f"the upper bound of {variable}")
+        variable.lower = _bound(given.lowBound, -math.inf, f"the lower bound of {variable}")
+        variable.upper = _bound(given.upBound, math.inf, f"the upper bound of {variable}")
     model.has_objective = problem.objective is not None
     if model.has_objective:
         model.objective = _terms(problem.objective, "the objective")
@@ -75,21 +75,21 @@ def _linear_model(problem: Any, *, maximise: bool) -> LinearModel:
     unnamed = 0
     for constraint in problem.constraints():
         unnamed += not constraint.name
-        row = Row(constraint.name or f"_C{unnamed}", _RELATIONS[constraint.sense])
+        row = LinearRow(constraint.name or f"_C{unnamed}", _RELATIONS[constraint.sense])
         row.terms = _terms(constraint, str(row))
-        row.rhs = -_limit(constraint.constant, 0, f"the right-hand side of {row}")
+        row.rhs = -_bound(constraint.constant, 0, f"the right-hand side of {row}")
         model.rows.append(row)
     return model
 
 
 def _terms(expression: Any, owner: str) -> dict[str, Exact]:
     return {
-        variable.name: exact(factor, f"the coefficient of {quoted(variable.name)} in {owner}")
-        for variable, factor in expression.items()
+        variable.name: exact(coefficient, f"the coefficient of {quoted(variable.name)} in {owner}")
+        for variable, coefficient in expression.items()
     }
 
 
-def _limit(number: Any, default: Limit, what: str) -> Limit:
+def _bound(number: Any, default: Bound, what: str) -> Bound:
     if number is None:
         return default
-    return float(number) if abs(number) == math.inf else as_limit(exact(number, what))
+    return float(number) if abs(number) == math.inf else as_bound(exact(number, what))

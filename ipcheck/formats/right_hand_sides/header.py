@@ -102,7 +102,7 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _is_numbered_header(cells: list[str]) -> bool:
-    """pandas heads the columns of an array 0, 1, ..., after a blank for its index."""
+    """Whether this is pandas' header for an array: a blank for the index, then 0, 1, ..."""
     return trimmed(cells) == ["", *map(str, range(len(trimmed(cells)) - 1))]
 
 
@@ -135,7 +135,7 @@ def _unit_notes(
 def _position_notes(
     line: int, titles: list[str], columns: list[int], rows: tuple[str, ...]
 ) -> list[str]:
-    """A header with words is never taken by position in silence, nor against a name in it."""
+    """The warning for a header that is taken by position. A row out of its place is refused."""
     given = [titles[j] for j in columns[: len(rows)]]
     named = [position_of(title, rows) for title in given]
     if named == list(range(len(rows))) or all(map(looks_numeric, given)):

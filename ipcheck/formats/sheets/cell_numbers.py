@@ -84,24 +84,26 @@ class CellNumbers:
     def _settled_mark(self, text: str, mark: str, what: str) -> str:
         """The decimal mark under which to read `text`, which holds `mark` before three digits."""
         marks = self._decimal_marks
-        whole = text.replace(mark, "")
+        without_mark = text.replace(mark, "")
         if marks == {mark}:
             if text.endswith("00"):  # few write 1.2 so
-                self._note(f"{quoted(text)} is read as a decimal; write {whole} if that is meant")
+                self._note(
+                    f"{quoted(text)} is read as a decimal; write {without_mark} if that is meant"
+                )
             return mark
         if not marks and mark == "." and self._point_is_usual:
             self._note(
                 f"{quoted(text)} is read as a decimal, though nothing else in the file shows that "
-                f"it is not {whole}; write {whole} or {text}0 to be sure"
+                f"it is not {without_mark}; write {without_mark} or {text}0 to be sure"
             )
             return mark
         if marks != {_OTHER_MARK[mark]}:
             raise InputError(
                 f"{what} is {quoted(text)}, which may have a thousands mark or a decimal mark; "
-                f"write {whole} or {text}0"
+                f"write {without_mark} or {text}0"
             )
         self._note(
-            f"{quoted(text)} is read as {whole}, since the sheet shows that {mark!r} is not "
+            f"{quoted(text)} is read as {without_mark}, since the sheet shows that {mark!r} is not "
             "the decimal mark; save numbers without thousands marks to be sure"
         )
         return _OTHER_MARK[mark]

@@ -1,6 +1,6 @@
 """Which column of an item sheet holds what.
 
-The options decide first. A column with a limit is a resource. The header tells the others apart.
+The options decide first. A column with a right-hand side is a resource. Titles tell the rest.
 """
 
 from collections import defaultdict
@@ -9,7 +9,7 @@ from itertools import filterfalse, product
 
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.sheets.cell_numbers import is_zero, looks_numeric
-from ipcheck.formats.sheets.item_lines import Limit, SortedLines, lacks_amount
+from ipcheck.formats.sheets.item_lines import RhsCell, SortedLines, lacks_amount
 from ipcheck.formats.sheets.item_table import ItemTable
 from ipcheck.formats.sheets.item_words import (
     VALUE_ROLES,
@@ -30,8 +30,8 @@ from ipcheck.support.names import unit_of
 
 @dataclass(frozen=True)
 class Columns:
-    resources: dict[int, list[Limit]]
-    """Each with the limits that the sheet gives it, which may be none."""
+    resources: dict[int, list[RhsCell]]
+    """The column of each resource, with its right-hand sides in the sheet, if any."""
     value: int
     upper: int | None
     lower: int | None
@@ -98,7 +98,7 @@ def find_columns(
     for column in [j for j in resources if j > last and j not in chosen and table.has_gap(last, j)]:
         found["unread"].append(column)
         del resources[column]
-    if not lines.limit_lines:
+    if not lines.rhs_lines:
         _take_capacity_columns(table, lines, resources)
     if options.weights is not None:
         found["unread"] += [j for j in resources if j not in chosen and resources[j]]
@@ -133,17 +133,17 @@ def chosen_weights(table: ItemTable, options: ReadOptions) -> list[int]:
 
 
 def _role(table: ItemTable, lines: SortedLines, column: int, notes: list[str]) -> str:
-    """One of resource, value, upper, lower, name, text and ignored."""
+    """The column's role: resource, value, upper, lower, name, text or ignored."""
     title, cells = table.titles[column], [line.cells[column] for line in lines.items]
-    role, limits = column_role(title), lines.limits(column)
-    if not any(cells) and not limits and role not in ("upper", "name"):
+    role, rhs_cells = column_role(title), lines.rhs_cells(column)
+    if not any(cells) and not rhs_cells and role not in ("upper", "name"):
         return "ignored"
     if role == "name" or (is_unnamed(title) and any(table.titles) and _is_first(lines, column)):
         return "name"
-    amounts = [limit for limit in limits if looks_numeric(limit.cell)]
+    amounts = [rhs for rhs in rhs_cells if looks_numeric(rhs.cell)]
     if role in ("value", "upper", "lower") and not _is_prose(cells):
         if not amounts or (
-            all(lacks_amount(limit.cell) for limit in amounts)
+            all(lacks_amount(rhs.cell) for rhs in amounts)
             and not _is_zero_capacity(table, lines, column, notes)
         ):
             return role
@@ -157,10 +157,10 @@ def _role(table: ItemTable, lines: SortedLines, column: int, notes: list[str]) -
         return "ignored"
     if role != "remark" and _holds_numbers(cells):
         return "resource"
-    if any(_is_meant_as_amount(limit.cell, cells, column) for limit in limits):
+    if any(_is_meant_as_amount(rhs.cell, cells, column) for rhs in rhs_cells):
         return "resource"
-    # With no limit to go by, "4h" may be a resource that would be lost.
-    if not lines.limit_lines and role in ("weight", "cost") and not _is_prose(cells):
+    # With no capacity to go by, "4h" may be a resource that would be lost.
+    if not lines.rhs_lines and role in ("weight", "cost") and not _is_prose(cells):
         return "resource"
     return "text" if any(cells) else "ignored"
 
@@ -171,7 +171,7 @@ def _is_zero_capacity(table: ItemTable, lines: SortedLines, column: int, notes: 
     It fills the line if the values have one too. And no capacity would rule out every item.
     """
     values = [j for j, title in enumerate(table.titles) if column_role(title) == "value"]
-    if column in values or any(map(lines.has_limit, values)):
+    if column in values or any(map(lines.has_rhs, values)):
         return False
     title, cells = table.titles[column], [line.cells[column] for line in lines.items]
     is_spared = [is_zero(cell) or (is_nothing(cell) and bool(unit_of(title))) for cell in cells]
@@ -179,7 +179,7 @@ def _is_zero_capacity(table: ItemTable, lines: SortedLines, column: int, notes: 
         return True
     notes.append(
         f"the column {quoted(title)} is read as bounds, in spite of the 0 on "
-        f"{lines.limits(column)[0].place}; if it is a resource, name it in --weights (weights=)"
+        f"{lines.rhs_cells(column)[0].place}; if it is a resource, name it in --weights (weights=)"
     )
     return False
 
@@ -192,17 +192,15 @@ def _value_column(
     candidates = value_candidates(table, options)
     role = column_role(table.titles[candidates[0]])
     is_cost = is_a_cost(table.titles[candidates[0]])
-    if role == "value" and lines.limit_lines:
-        place = next(iter(lines.limit_lines.values())).place
+    if role == "value" and lines.rhs_lines:
+        place = next(iter(lines.rhs_lines.values())).place
         raise table.not_understood(
             f"{place}: the capacity line has a number under the value column, "
             "where it must be blank"
         )
-    unlimited = [
-        j for j in candidates if all(lacks_amount(limit.cell) for limit in lines.limits(j))
-    ]
+    unlimited = [j for j in candidates if all(lacks_amount(rhs.cell) for rhs in lines.rhs_cells(j))]
     must_cover = any(
-        limit.relation != "<=" for j in range(len(table.titles)) for limit in lines.limits(j)
+        rhs.relation != "<=" for j in range(len(table.titles)) for rhs in lines.rhs_cells(j)
     )
     value = _the_one(table, unlimited, "value")
     if value is None or (is_cost and not must_cover and options.minimize is None):
@@ -224,31 +222,31 @@ def _the_one(table: ItemTable, columns: list[int], what: str) -> int | None:
     return columns[0] if columns else None
 
 
-def _amounts(lines: SortedLines, column: int) -> list[Limit]:
-    """Its limits, less a label that happens to stand in the column."""
+def _amounts(lines: SortedLines, column: int) -> list[RhsCell]:
+    """The column's right-hand sides, less a label that happens to stand in the column."""
     return [
-        limit
-        for limit in lines.limits(column)
-        if looks_numeric(limit.cell)
-        or any(map(str.isdigit, limit.cell))
-        or not (column == 0 or lacks_amount(limit.cell))
+        rhs
+        for rhs in lines.rhs_cells(column)
+        if looks_numeric(rhs.cell)
+        or any(map(str.isdigit, rhs.cell))
+        or not (column == 0 or lacks_amount(rhs.cell))
     ]
 
 
 def _take_capacity_columns(
-    table: ItemTable, lines: SortedLines, resources: dict[int, list[Limit]]
+    table: ItemTable, lines: SortedLines, resources: dict[int, list[RhsCell]]
 ) -> None:
-    """A column that holds one number, once or on every line, and is headed as a capacity."""
+    """Takes as a capacity each column so headed that holds one number, once or on every line."""
     for column in list(resources):
         filled = [line for line in lines.items if not is_nothing(line.cells[column])]
         if len({line.cells[column] for line in filled}) != 1:
             continue
-        title, limit = table.titles[column], Limit(filled[0].place, "<=", filled[0].cells[column])
+        title, rhs = table.titles[column], RhsCell(filled[0].place, "<=", filled[0].cells[column])
         owners = [j for j in resources if names_capacity_of(title, table.titles[j])]
         if len(owners) == 1 and not resources[owners[0]]:
-            resources[owners[0]] = [limit]
+            resources[owners[0]] = [rhs]
         elif says(title, "plainly a capacity") and not lines.lone_capacity:
-            lines.lone_capacity = limit
+            lines.lone_capacity = rhs
         else:
             continue
         del resources[column]
@@ -263,9 +261,9 @@ def _is_first(lines: SortedLines, column: int) -> bool:
 
 
 def _counts_the_lines(
-    table: ItemTable, lines: SortedLines, column: int, resources: dict[int, list[Limit]]
+    table: ItemTable, lines: SortedLines, column: int, resources: dict[int, list[RhsCell]]
 ) -> bool:
-    """Whether a first column with no limit runs 1, 2, 3, ... or 0, 1, 2, ..."""
+    """Whether a first column with no capacity runs 1, 2, 3, ... or 0, 1, 2, ..."""
     cells = [line.cells[column] for line in lines.items if looks_numeric(line.cells[column])]
     if resources[column] or column_role(table.titles[column]) or not _is_first(lines, column):
         return False
@@ -275,7 +273,7 @@ def _counts_the_lines(
 
 
 def _name_column(table: ItemTable, lines: SortedLines, found: dict[str, list[int]]) -> int | None:
-    """An index is used for names only if nothing else is there. Other text must not repeat."""
+    """The column of names: one so headed, or distinct texts, or as a last resort an index."""
 
     def could_be_names(column: int) -> bool:
         cells = [line.cells[column] for line in lines.items]

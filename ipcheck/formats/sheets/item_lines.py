@@ -1,4 +1,4 @@
-"""Which lines of an item sheet are items, and which give limits."""
+"""Which lines of an item sheet are items, and which give right-hand sides."""
 
 import re
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ _LABEL_AND_AMOUNT = re.compile(r"([^:=]{1,40}?)\s*[:=]\s*(\S+)")
 
 
 @dataclass(frozen=True)
-class Limit:
+class RhsCell:
     """A cell that gives a right-hand side."""
 
     place: str
@@ -30,38 +30,38 @@ class Limit:
 @dataclass
 class SortedLines:
     items: list[SheetLine]
-    limit_lines: dict[Relation, SheetLine] = field(default_factory=dict)
+    rhs_lines: dict[Relation, SheetLine] = field(default_factory=dict)
     signs: SheetLine | None = None
     """A line of <=, >= and =, which overrules the labels."""
     before_signs: SheetLine | None = None
-    """A sheet laid out for a solver has the totals of a plan there."""
+    """The line before the signs, where a sheet laid out for a solver has a plan's totals."""
     plan_columns: set[int] = field(default_factory=set)
-    """Those that hold a plan, or what it comes to for each item."""
-    lone_capacity: Limit | None = None
-    """One that stands under no resource, as in `capacity,11`."""
+    """The columns that hold a plan, or what it comes to for each item."""
+    lone_capacity: RhsCell | None = None
+    """A capacity that stands under no resource, as in `capacity,11`."""
     by_title: dict[int, Relation] = field(default_factory=dict)
     """The columns whose titles, such as "Max fat", overrule the label."""
 
-    def limits(self, column: int) -> list[Limit]:
-        """What the lines of limits hold in this column, be it a number or not."""
+    def rhs_cells(self, column: int) -> list[RhsCell]:
+        """The right-hand sides in this column, be they numbers or not."""
         found = []
         sign = self.signs.cells[column] if self.signs else ""
-        for relation, line in self.limit_lines.items():
+        for relation, line in self.rhs_lines.items():
             cell = line.cells[column]
             relation = relation_in(sign) or self.by_title.get(column, relation)
             signed = _SIGNED.fullmatch(cell)
             if signed and looks_numeric(signed[2]) and (own := relation_in(signed[1])):
                 cell, relation = signed[2], own
             if not is_nothing(cell):
-                found.append(Limit(line.place, relation, cell))
+                found.append(RhsCell(line.place, relation, cell))
         return found
 
-    def has_limit(self, column: int) -> bool:
-        return any(looks_numeric(limit.cell) for limit in self.limits(column))
+    def has_rhs(self, column: int) -> bool:
+        return any(looks_numeric(rhs.cell) for rhs in self.rhs_cells(column))
 
 
 def lacks_amount(cell: str) -> bool:
-    """Whether a cell of a line of limits is only a label or a placeholder."""
+    """Whether a cell among the right-hand sides is only a label or a placeholder."""
     is_label = cell[:1].isalpha() and says(cell, "capacity", "requirement", "demand")
     return is_nothing(cell) or is_label or is_zero(cell)
 
@@ -83,25 +83,27 @@ def sort_lines(
 
     _take(lines, "<=", _capacity_lines(lines.items, value_columns, options, notes))
     # "Demand" below profits is more likely the most that can be sold.
-    has_gains = any(says(table.titles[j], "gain") for j in value_columns) and not options.minimize
-    kinds = ["requirement"] if has_gains else ["requirement", "demand"]
+    has_profits = (
+        any(says(table.titles[j], "profit") for j in value_columns) and not options.minimize
+    )
+    kinds = ["requirement"] if has_profits else ["requirement", "demand"]
     valueless = [line for line in lines.items if _lacks_value(line, value_columns)]
     required = [line for line in valueless if _is_requirement(line.label, kinds)]
-    if required and not lines.limit_lines:
+    if required and not lines.rhs_lines:
         rest = (line for line in valueless if line not in required)
         _take(lines, "<=", [line for line in rest if _is_worded_capacity(line.label)])
     _take(lines, ">=", required)
     _drop_notes_below(table, lines, value_columns, notes)
     above = list(table.above)
-    if not lines.limit_lines and not lines.lone_capacity:
+    if not lines.rhs_lines and not lines.lone_capacity:
         _take_unusual_capacity(table, lines, value_columns, options, notes)
-    for record in table.above if not lines.limit_lines and not lines.lone_capacity else ():
+    for record in table.above if not lines.rhs_lines and not lines.lone_capacity else ():
         if lone := _lone_capacity(SheetLine(f"line {record[0]}", record[1])):
             lines.lone_capacity = lone
             above.remove(record)
             break
     notes += title_notes(above)
-    if len(lines.limit_lines) == 1:
+    if len(lines.rhs_lines) == 1:
         _heed_titles(table, lines, notes)
     _check_signs(table, lines, notes)
     return lines
@@ -110,11 +112,11 @@ def sort_lines(
 def _drop_notes_below(
     table: ItemTable, lines: SortedLines, value_columns: list[int], notes: list[str]
 ) -> None:
-    """Past the limits, a line with no value is no item, and nor is a remark after an empty line."""
-    end = max((line.number for line in lines.limit_lines.values()), default=None)
+    """Below the right-hand sides, drops lines with no value and remarks after an empty line."""
+    end = max((line.number for line in lines.rhs_lines.values()), default=None)
     if end is None or not lines.items or lines.items[0].number > end:
         return
-    limited = list(filter(lines.has_limit, range(len(table.titles))))
+    limited = list(filter(lines.has_rhs, range(len(table.titles))))
     filled = {line.number for line in table.lines}
     gap = next(number for number in count(end) if number not in filled)
     for line in [line for line in lines.items if line.number > end]:
@@ -132,23 +134,23 @@ def _check_signs(table: ItemTable, lines: SortedLines, notes: list[str]) -> None
     if not lines.signs:
         return
     for column, sign in enumerate(lines.signs.cells):
-        limits = [limit for limit in lines.limits(column) if looks_numeric(limit.cell)]
-        if not limits or relation_in(sign):
+        rhs_cells = [rhs for rhs in lines.rhs_cells(column) if looks_numeric(rhs.cell)]
+        if not rhs_cells or relation_in(sign):
             continue
         subject = f"{lines.signs.place}: the sign of {quoted(table.title(column))}"
         if sign:
             raise InputError(f"{subject} is {quoted(sign)}; write <=, >= or =")
-        notes.append(f"{subject} is blank, and is read as {limits[0].relation}")
+        notes.append(f"{subject} is blank, and is read as {rhs_cells[0].relation}")
 
 
 def _is_worded_capacity(label: str) -> bool:
-    """As "Maximum daily intake" is, beside a line of requirements."""
+    """Whether a label is a phrase for a capacity, such as "Maximum daily intake"."""
     return mentions(label, "capacity") and not mentions(label, "requirement", "usage", "total")
 
 
 def _heed_titles(table: ItemTable, lines: SortedLines, notes: list[str]) -> None:
-    """A single line of limits may serve both "Min protein" and "Max fat"."""
-    [(relation, line)] = lines.limit_lines.items()
+    """Lets titles such as "Min protein" and "Max fat" set the relations of a single line."""
+    [(relation, line)] = lines.rhs_lines.items()
     sides = {
         column: side_named(title)
         for column, title in enumerate(table.titles)
@@ -175,7 +177,7 @@ def _is_requirement(label: str, kinds: list[str]) -> bool:
 
 
 def _has_amount(line: SheetLine) -> bool:
-    """Whether it holds a number, or a failed one such as "4h". A unit such as "m3" is neither."""
+    """Whether `line` holds a number, or a failed one such as "4h", but not a unit like "m3"."""
     first, *rest = filter(None, line.cells)
     return any(map(_STARTS_AS_NUMBER.match, rest)) or any(map(looks_numeric, [first, *rest]))
 
@@ -223,7 +225,7 @@ def _take(lines: SortedLines, relation: Relation, candidates: list[SheetLine]) -
             f"{candidates[1].place}: a second line of {what}, after {candidates[0].place}; keep one"
         )
     for line in candidates:
-        lines.limit_lines[relation] = line
+        lines.rhs_lines[relation] = line
         lines.items.remove(line)
 
 
@@ -273,11 +275,11 @@ def _is_capacity_column(table: ItemTable, column: int) -> bool:
     return filled == 1 and mentions(table.titles[column], "capacity")
 
 
-def _lone_capacity(line: SheetLine) -> Limit | None:
+def _lone_capacity(line: SheetLine) -> RhsCell | None:
     filled = list(filter(None, line.cells))
     if len(filled) == 1 and (match := _LABEL_AND_AMOUNT.fullmatch(filled[0])):
         filled = list(match.groups())
     is_pair = len(filled) == 2 and looks_numeric(filled[1])
     if is_pair and says(filled[0], "capacity", "plainly a capacity"):
-        return Limit(line.place, "<=", filled[1])
+        return RhsCell(line.place, "<=", filled[1])
     return None

@@ -14,7 +14,7 @@ from ipcheck.formats.sheets.item_columns import (
     upper_column,
     value_candidates,
 )
-from ipcheck.formats.sheets.item_lines import Limit, SortedLines, sort_lines
+from ipcheck.formats.sheets.item_lines import RhsCell, SortedLines, sort_lines
 from ipcheck.formats.sheets.item_table import ItemTable, SheetLine, find_table, sizes_notes
 from ipcheck.formats.sheets.item_words import (
     column_role,
@@ -38,7 +38,7 @@ class _Resource(NamedTuple):
     name: str
     column: int
     relation: Relation
-    limit: Limit | None
+    rhs: RhsCell | None
 
 
 def parse_item_csv(source: Source) -> list[Instance]:
@@ -112,8 +112,8 @@ def _named_as_item(
 def _numeric_cells(lines: SortedLines, columns: Columns) -> list[str]:
     bounds = [j for j in (columns.upper, columns.lower) if j is not None]
     used = [*columns.resources, columns.value, *bounds]
-    limits = [limit.cell for limits in columns.resources.values() for limit in limits]
-    return limits + [line.cells[j] for line in lines.items for j in used]
+    rhs_cells = [rhs.cell for rhs_cells in columns.resources.values() for rhs in rhs_cells]
+    return rhs_cells + [line.cells[j] for line in lines.items for j in used]
 
 
 def _read_items(
@@ -150,18 +150,18 @@ def _read_items(
 
 
 def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
-    """A cost is minimised. So is a price, if every resource has a requirement."""
+    """Whether to minimise: a cost, yes; a price, if every resource has a requirement."""
     if source.options.minimize is not None:
         return source.options.minimize
-    relations = {limit.relation for limits in columns.resources.values() for limit in limits}
+    relations = {rhs.relation for rhs_cells in columns.resources.values() for rhs in rhs_cells}
     title = table.title(columns.value)
     if relations <= {"<="}:
         return False
     is_cost = is_a_cost(title)
-    if is_cost or says(title, "gain"):
+    if is_cost or says(title, "profit"):
         return is_cost
     limited = filter(None, columns.resources.values())
-    minimize = all(any(limit.relation == ">=" for limit in limits) for limits in limited)
+    minimize = all(any(rhs.relation == ">=" for rhs in rhs_cells) for rhs_cells in limited)
     source.notes.append(
         f"{quoted(title)} is {'minimised' if minimize else 'maximised'}; pass "
         f"{'--maximize' if minimize else '--minimize'} (minimize=) if the opposite is meant"
@@ -170,15 +170,15 @@ def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
 
 
 def _rows(table: ItemTable, columns: Columns, *, covers: bool, notes: list[str]) -> list[_Resource]:
-    """A resource with both a capacity and a requirement has two rows."""
+    """The rows of A. A resource with both a capacity and a requirement has two."""
     rows: list[_Resource] = []
-    for column, limits in columns.resources.items():
+    for column, rhs_cells in columns.resources.items():
         title = table.titles[column] or f"b{len(rows) + 1}"
-        if not limits:
+        if not rhs_cells:
             rows.append(_Resource(title, column, ">=" if covers else "<=", None))
-        for name, limit in zip((title, f"{title}_min"), limits, strict=False):
-            rows.append(_Resource(name, column, limit.relation, limit))
-    if covers and (names := [row.name for row in rows if not row.limit]):
+        for name, rhs in zip((title, f"{title}_min"), rhs_cells, strict=False):
+            rows.append(_Resource(name, column, rhs.relation, rhs))
+    if covers and (names := [row.name for row in rows if not row.rhs]):
         notes.append(f"as a cost is minimised, these are requirements (>=): {listed(names)}")
     names = distinct([row.name for row in rows])
     return [row._replace(name=name) for row, name in zip(rows, names, strict=True)]
@@ -192,7 +192,7 @@ def _right_hand_sides(
     source: Source,
 ) -> list[Any]:
     options, names = source.options, [row.name for row in rows]
-    b: list[Any] = [row.limit for row in rows]
+    b: list[Any] = [row.rhs for row in rows]
     try:
         if options.capacity is not None:
             b = overridden(b, entries_of(options.capacity, CAPACITY), names, CAPACITY, "resource")
@@ -200,20 +200,20 @@ def _right_hand_sides(
             b = _reaching(options.fallback_capacity, names)
     except InputError as error:
         raise table.not_understood(str(error)) from None
-    if missing := [name for name, limit in zip(names, b, strict=True) if limit is None]:
+    if missing := [name for name, rhs in zip(names, b, strict=True) if rhs is None]:
         if lines.lone_capacity:
             cause = f"{lines.lone_capacity.place} gives one capacity for {listed(missing)}"
-        elif lines.limit_lines:
-            place = next(iter(lines.limit_lines.values())).place
+        elif lines.rhs_lines:
+            place = next(iter(lines.rhs_lines.values())).place
             cause = f"{place}: the capacity of {listed(missing)} is blank"
         else:
             cause = f"no line gives the capacities of {listed(missing)}"
         raise table.not_understood(cause)
     return [
-        numbers.read(limit.cell, f"{limit.place}: the capacity of {quoted(name)}")
-        if isinstance(limit, Limit)
-        else limit
-        for name, limit in zip(names, b, strict=True)
+        numbers.read(rhs.cell, f"{rhs.place}: the capacity of {quoted(name)}")
+        if isinstance(rhs, RhsCell)
+        else rhs
+        for name, rhs in zip(names, b, strict=True)
     ]
 
 
@@ -233,8 +233,8 @@ def _reaching(queries: tuple[str, ...], names: list[str]) -> list[str | None]:
 def _refuse_totals_as_capacities(
     table: ItemTable, lines: SortedLines, b: list[Any], A: list[list[Exact]]
 ) -> None:
-    """An unlabelled last line may give the capacities, but not if it only adds up the items."""
-    line = lines.limit_lines.get("<=")
+    """Refuses a line that was taken for the capacities but only adds up the items."""
+    line = lines.rhs_lines.get("<=")
     if line and says(line.label, "total") and b == list(map(sum, A)):
         raise table.not_understood(
             f"{line.place}: {quoted(line.label)} sums up the items, and no line gives capacities"

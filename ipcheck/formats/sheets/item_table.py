@@ -43,7 +43,7 @@ class ItemTable:
     """If the sheet has its items in columns: the line that each column here was."""
 
     def reads(self, cell: str) -> Iterator[tuple[range, list[int]]]:
-        """If `cell` is a formula: the lines, by number, and the columns of each range in it."""
+        """The line numbers and the columns of each range in `cell`, if it is a formula."""
         numbers = self.column_numbers or range(1, len(self.titles) + 1)
         for ranges in cell.formula_reads if isinstance(cell, StoredNumber) else ():
             lines, columns = ranges[::-1] if self.column_numbers else ranges
@@ -92,7 +92,7 @@ class ItemTable:
 def find_table(
     records: list[Record], value: object, notes: list[str], *, is_text: bool
 ) -> ItemTable:
-    """`value` is the title or the number that was given for the value column, if any."""
+    """The table in `records`. `value` is the title or number given for the value column."""
     if not records:
         raise InputError("the sheet is empty; check that it was saved")
     require_dense_size(max(len(trimmed(cells)) for _, cells in records), len(records))
@@ -112,7 +112,7 @@ def find_table(
 
 
 def sizes_notes(table: ItemTable) -> list[str]:
-    """A list with no header may start with n and the capacity, which look like an item."""
+    """A warning if a list with no header may start with n and the capacity, and not an item."""
     if (
         any(table.titles)
         or len(table.lines) < 3
@@ -204,7 +204,7 @@ def _header_index(top: list[list[str]], value: object) -> int | None:
 def _has_numbers_as_titles(
     top: list[list[str]], index: int, value: object, rivals: list[int]
 ) -> bool:
-    """As "Project, NPV, 2025, 2026" has. Against a rival header, it must name the value."""
+    """Whether a line is a header like "Project, NPV, 2025". Against rivals it must name c."""
     cells = top[index]
     position = _value_position(cells, value, VALUE_ROLES)
     if position is not None and _heads_numbers(top, index, position):
@@ -216,7 +216,7 @@ def _has_numbers_as_titles(
 
 
 def _without_side_notes(records: list[Record], width: int, notes: list[str]) -> list[Record]:
-    """What an empty column parts from the titled ones is no part of the table."""
+    """`records` without the cells that an empty column parts from the titled ones."""
     if any(cells[width] for _, cells in records if cells[width:]):
         return records
     if aside := [(line, cells[width:]) for line, cells in records if any(cells[width:])]:
@@ -251,7 +251,7 @@ def _refuse_shifted_lines(titles: list[str], records: list[Record], *, is_text: 
 
 
 def _without_units(titles: list[str], lines: list[SheetLine]) -> list[SheetLine]:
-    """A number may repeat the unit of its column, as "2.5 kg" does below "Steel (kg)"."""
+    """`lines` without the units that repeat a title's, as "2.5 kg" does below "Steel (kg)"."""
     for column, unit in enumerate(map(unit_of, titles)):
         for _, cells in lines if unit[:1].isalpha() else ():
             number = cells[column][: -len(unit)].rstrip()

@@ -3,11 +3,11 @@
 import re
 from functools import lru_cache
 
-_GAINS = "profit revenue gain benefit utility margin contribution reward"
+_PROFITS = "profit revenue gain benefit utility margin contribution reward"
 _PAYOFFS = "npv return income payoff point"
 _SYNONYMS = {
     # The titles of columns. The first kind that fits decides.
-    "value": f"{_GAINS} value price worth score objective c",
+    "value": f"{_PROFITS} value price worth score objective c",
     "payoff": _PAYOFFS,  # the value, unless another column is
     "upper": "upper max maximum bound ub limit cap stock available availability copies count "
     "quantity qty",
@@ -29,7 +29,7 @@ _SYNONYMS = {
     "most": "max maximum",
     "usage": "used usage lhs slack",
     # Parts of the kinds above.
-    "gain": f"{_GAINS} {_PAYOFFS}",
+    "profit": f"{_PROFITS} {_PAYOFFS}",
     "plainly a capacity": "capacity capacities budget rhs",
     "perhaps an item": "b cap stock",
     "plainly a usage": "used usage lhs",  # slacks may be a product
@@ -48,7 +48,7 @@ _COLUMN_ROLES = (
     "remark",
 )
 VALUE_ROLES = ("value", "payoff", "cost")
-"""Those of a column that may hold c, the likeliest first."""
+"""The roles of a column that may hold c, the likeliest first."""
 # Words that may stand beside a synonym.
 _FILLERS = "per each of in at unit net total grand amount number resource eur usd gbp chf"
 _FILLERS_OF = {
@@ -82,7 +82,7 @@ def mentions(cell: str, *kinds: str) -> bool:
 
 
 def column_role(title: str) -> str | None:
-    """Such as "value", "upper" and "name", for "Unit price (€)", "max units" and "Item"."""
+    """The role that a title names, such as "value" for "Unit price (€)"."""
     if title == "#":
         return "row number"
     return next((role for role in _COLUMN_ROLES if says(title, role)), None)
@@ -98,7 +98,7 @@ def is_a_cost(title: str) -> bool:
 
 
 def names_capacity_of(title: str, resource: str) -> bool:
-    """As "Max weight" and "weight_capacity" do for "Weight (kg)"."""
+    """Whether `title` names the capacity of `resource`, as "Max weight" does for "Weight"."""
     words, own = words_of(title), words_of(resource)
     return bool(own) and own < words and says(" ".join(words - own), "capacity")
 

@@ -28,7 +28,7 @@ class PlanFinder:
         self._table, self._lines, self._values = table, lines, values
         columns = [j for j in range(len(table.titles)) if j != values[0]]
         # Below a second column of values stands its sum, if anything.
-        limited = [j for j in columns if lines.has_limit(j) and j not in values]
+        limited = [j for j in columns if lines.has_rhs(j) and j not in values]
         self.modelled = list(dict.fromkeys([values[0], *limited, *weights]))
         """The column of values, then those that are known to be resources."""
         self.others = [
@@ -53,10 +53,10 @@ class PlanFinder:
             return column_role(title) in ("upper", "lower")
         counts = self.column(column, items)
         return any(
-            (_dot(counts, self.column(j, items)) or 0) > (self.number(limit.cell) or 0)
+            (_dot(counts, self.column(j, items)) or 0) > (self.number(rhs.cell) or 0)
             for j in self.modelled[1:]
-            for limit in self._lines.limits(j)
-            if limit.relation == "<="
+            for rhs in self._lines.rhs_cells(j)
+            if rhs.relation == "<="
         )
 
     def number(self, cell: str) -> Exact | None:
@@ -95,7 +95,7 @@ class PlanFinder:
         )
 
     def _columns_of_totals(self, items: list[SheetLine]) -> set[int]:
-        """The columns with no limit that are computed from others, and the counts that they use."""
+        """The columns outside the model that are computed from others, and the counts they use."""
         found = {
             j
             for j in self.others

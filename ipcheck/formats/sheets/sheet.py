@@ -76,7 +76,7 @@ def is_unnamed(header_cell: str) -> bool:
 
 
 def title_notes(titles: Iterable[Record]) -> list[str]:
-    """Lines above the header are skipped, which deserves a word if they could be data."""
+    """A warning for each skipped line above the header that could be data."""
     return [
         f"line {line}: {listed(trimmed(cells))} stands above the header and is not read"
         for line, cells in titles

@@ -28,7 +28,7 @@ _MOST_FORMULAS = 2 * 10**6
 
 
 class SavedError(str):
-    """Such as #DIV/0!."""
+    """An error value that was saved in a cell, such as #DIV/0!."""
 
 
 Saved: TypeAlias = bool | int | float | str
@@ -46,7 +46,7 @@ class Formula(NamedTuple):
         return (0, 0) if self.array else (place[0] - self.origin[0], place[1] - self.origin[1])
 
 
-class Table(NamedTuple):
+class ExcelTable(NamedTuple):
     """A range that formulas refer to by its titles, as in Products[Profit]."""
 
     area: Area
@@ -59,7 +59,7 @@ class Table(NamedTuple):
 class Worksheet:
     title: str
     values: dict[Place, Saved] = field(default_factory=dict)
-    """Of the cells that are not empty. For a formula, what was saved with it, if anything."""
+    """The values of the filled cells. A formula has the one saved with it, if any."""
     formulas: dict[Place, Formula] = field(default_factory=dict)
     dates: dict[Place, str] = field(default_factory=dict)
     """The numbers that are shown as a date or a time, in that form."""
@@ -75,7 +75,7 @@ class Worksheet:
 
 
 class Book:
-    """A sheet is parsed when it is first asked for."""
+    """A workbook, whose sheets are parsed when they are first asked for."""
 
     def __init__(self, content: bytes) -> None:
         with _as_damage():
@@ -116,14 +116,14 @@ class Book:
     def sheet(self, title: str) -> Worksheet:
         if title not in self._sheets:
             with _as_damage(), self._reader.archive.open(self._paths[title]) as part:
-                sheet = self._sheets[title] = _SheetParser(part, self._reader, title).whole()
+                sheet = self._sheets[title] = _SheetParser(part, self._reader, title).read_sheet()
             is_all_zero = all(sheet.values.get(place) == 0 for place in sheet.formulas)
             sheet.has_dummy_values = is_all_zero and self._asks_to_recalculate
         return self._sheets[title]
 
     @cached_property
-    def tables(self) -> dict[str, Table]:
-        """By their names in lower case."""
+    def tables(self) -> dict[str, ExcelTable]:
+        """The workbook's tables, by their names in lower case."""
         archive, tables = self._reader.archive, {}
         with _as_damage():
             for title, path in self._paths.items():
@@ -136,10 +136,10 @@ class Book:
         return tables
 
 
-def _table(table: Any, sheet: str) -> Table:
+def _table(table: Any, sheet: str) -> ExcelTable:
     titles = [unescape(column.get("name")) for column in table.iterfind(".//{*}tableColumn")]
     header, totals = int(table.get("headerRowCount", 1)), int(table.get("totalsRowCount", 0))
-    return Table(_area(table.get("ref"), sheet), titles, header, totals)
+    return ExcelTable(_area(table.get("ref"), sheet), titles, header, totals)
 
 
 def _area(address: str, sheet: str) -> Area:
@@ -158,7 +158,7 @@ class _SheetParser(WorkSheetParser):
         self._book, self._sheet = reader.wb, Worksheet(title)
         self._shared: dict[str, Formula] = {}
 
-    def whole(self) -> Worksheet:
+    def read_sheet(self) -> Worksheet:
         sheet = self._sheet
         if any(number > LAST_ROW for number, _ in self.parse()):
             raise LimitError(f"a sheet has over {LAST_ROW:,} lines; save it again")

@@ -18,14 +18,14 @@ from ipcheck.formats.workbooks.functions import called
 from ipcheck.formats.workbooks.places import Area, Cell, PlaceIndex
 from ipcheck.formats.workbooks.saved_values import PlanCheck, agrees, saved_value, shown
 from ipcheck.formats.workbooks.site import Result, Site
-from ipcheck.formats.workbooks.syntax import Call, Chain, Node, parsed
+from ipcheck.formats.workbooks.syntax import Call, Node, OperatorChain, parsed
 from ipcheck.formats.workbooks.values import (
     LONGEST_BITS,
     CellError,
-    Grid,
     Linear,
     Scalar,
     Unreadable,
+    ValueGrid,
     as_grid,
     combination,
     constant_of,
@@ -56,7 +56,7 @@ class Calculator:
         self._values: dict[Cell, Scalar] = {cell: Linear({cell: 1}) for cell in self._variables}
         self._fed = set(self._variables)
         """The cells that a variable may feed."""
-        self._arrays: dict[Area, Grid] = {}
+        self._arrays: dict[Area, ValueGrid] = {}
         self._terms_held = 0
         self.check = PlanCheck(book, self._variables)
         self._indexes = cache(self._indexes_of)
@@ -81,14 +81,14 @@ class Calculator:
             self._values[cell] = saved_value(sheet, cell)
         return self._values[cell]
 
-    def grid(self, area: Area) -> Grid:
+    def grid(self, area: Area) -> ValueGrid:
         return self._grid(area)
 
     def call(self, site: Site, call: Call) -> Result:
         return called(site, call)
 
     def described(self, cell: Cell) -> str:
-        """Its address, and its formula as the user sees it."""
+        """The cell's address, and its formula as the user sees it."""
         address = cell.address(self.home)
         if not (formula := self.book.sheet(cell.sheet).formulas.get(cell.place)):
             return address
@@ -100,25 +100,25 @@ class Calculator:
         return f"{address} ({text[:_FORMULA_SHOWN]}{'...' * (len(text) > _FORMULA_SHOWN)})"
 
     def _indexes_of(self, title: str) -> tuple[PlaceIndex, PlaceIndex]:
-        """Of a sheet's formulas and variables, and of all its filled cells."""
+        """An index of a sheet's formulas and variables, and one of all its filled cells."""
         sheet = self.book.sheet(title)
         live = {cell.place for cell in self._variables if cell.sheet == title}.union(sheet.formulas)
         return PlaceIndex(live), PlaceIndex(live.union(sheet.values))
 
     def _holds_a_fed_cell(self, area: Area) -> bool:
-        """Its formulas are worked out first."""
+        """Whether a variable may feed a cell of `area`, whose formulas are worked out first."""
         cells = [Cell(area.sheet, *place) for place in self._indexes(area.sheet)[0].within(area)]
         if pending := [cell for cell in cells if cell not in self._values]:
             raise _Pending(pending)
         return not self._fed.isdisjoint(cells)
 
-    def _grid_of(self, area: Area) -> Grid:
+    def _grid_of(self, area: Area) -> ValueGrid:
         self._is_fed(area)
         cells = {
             (row - area.top, column - area.left): self.value(Cell(area.sheet, row, column))
             for row, column in self._indexes(area.sheet)[1].within(area)
         }
-        return Grid(area.height, area.width, cells)
+        return ValueGrid(area.height, area.width, cells)
 
     def _work_out(self, wanted: list[Cell]) -> None:
         stack, waiting = wanted[::-1], set[Cell]()
@@ -142,7 +142,7 @@ class Calculator:
             self._keep(cell, value)
 
     def _keep(self, cell: Cell, value: Scalar) -> None:
-        """A fault is kept like any value. It matters only if the model turns out to use it."""
+        """Stores a cell's value. A fault is stored too, and matters only if the model uses it."""
         if isinstance(value, CellError | Unreadable):
             value.cell = value.cell or cell
         if isinstance(value, Unreadable):
@@ -229,12 +229,14 @@ class Calculator:
         self.notes.append(
             f"{cell.address(self.home)} comes to numbers of some 400 digits, of which 17 are kept"
         )
-        parts = [(Linear({variable: 1}), short(weight)) for variable, weight in terms.items()]
+        parts = [
+            (Linear({variable: 1}), short(coefficient)) for variable, coefficient in terms.items()
+        ]
         return combination([*parts, (short(constant), 1)])
 
 
 def _is_arithmetic(node: Node) -> bool:
-    if isinstance(node, Chain):
+    if isinstance(node, OperatorChain):
         return all(map(_is_arithmetic, node.arguments))
     return not isinstance(node, Call)
 

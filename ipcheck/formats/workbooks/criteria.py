@@ -33,7 +33,7 @@ _SPELLED_NUMBER = re.compile(
 
 
 def criterion_test(criterion: Scalar) -> Callable[[Scalar], bool]:
-    """From a value, or from text such as ">=5", "<>5%" or "wood*"."""
+    """The test for a criterion: a value, or text such as ">=5", "<>5%" or "wood*"."""
     sign, wanted = "", fixed(criterion)
     if isinstance(criterion, str):
         [(sign, wanted), *_] = _CRITERION.findall(criterion)
@@ -67,9 +67,8 @@ def _number_in(text: str) -> Exact | None:
 
 
 def _as_a_label(criterion: str, sign: str, wanted: str) -> Callable[[Scalar], bool]:
-    """Excel may take text such as "1-2" or "$5" for a date or an amount, by the country's rules.
-
-    That changes nothing where it only picks among labels.
+    """The test for text such as "1-2" or "$5", which Excel may take for a date or an amount by the
+    country's rules. It is refused unless it only picks among labels.
     """
 
     def parts(text: str) -> list[str]:

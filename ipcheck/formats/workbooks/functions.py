@@ -58,7 +58,7 @@ def _count(counts: Callable[[Scalar], bool], site: Site, *arguments: Node) -> in
 
 
 def _asked(question: Callable[[Scalar], bool], value: Scalar) -> bool:
-    """About the kind of a value, which is not known if its formula could not be read."""
+    """The answer to a `question` on a value's type, which an unreadable formula cannot give."""
     if isinstance(value, Unreadable):
         raise value
     return question(value)

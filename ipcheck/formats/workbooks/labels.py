@@ -17,7 +17,7 @@ class Labels:
         self._texts = cache(self._texts_of)
 
     def of(self, cell: Cell) -> list[str]:
-        """None, one or two."""
+        """The labels of `cell`: the text to its left and the text above, where there is one."""
         texts, by_column, by_row = self._texts(cell.sheet)
         left = by_row.nearest_above(cell.column, cell.row)
         above = by_column.nearest_above(cell.row, cell.column)
@@ -25,7 +25,7 @@ class Labels:
         return list(dict.fromkeys(filter(None, found)))
 
     def names(self, cells: Sequence[Cell], endings: Sequence[str] = ()) -> list[str]:
-        """All different. A cell that is listed twice is told apart by its entry in `endings`."""
+        """Distinct names for `cells`. One that is listed twice gets its entry in `endings`."""
         labels, uses = {cell: " ".join(self.of(cell)) for cell in cells}, Counter(cells)
         repeats, names = Counter(labels.values()), []
         for k, cell in enumerate(cells):
@@ -35,7 +35,7 @@ class Labels:
         return distinct(names)
 
     def _texts_of(self, title: str) -> tuple[dict[Place, str], PlaceIndex, PlaceIndex]:
-        """Signs such as <= are no labels, and dates are."""
+        """A sheet's labels, indexed by column and by row. Dates count, and signs do not."""
         sheet = self._book.sheet(title)
         texts = {
             place: " ".join(text.split())[:_LONGEST_LABEL].rstrip(" :=")

@@ -8,9 +8,9 @@ from ipcheck.formats.workbooks.site import Result, Site
 from ipcheck.formats.workbooks.syntax import OMITTED, Literal, Name, Node, Reference, parsed
 from ipcheck.formats.workbooks.values import (
     CellError,
-    Grid,
     Scalar,
     Unreadable,
+    ValueGrid,
     each_cell,
     fixed,
     number,
@@ -22,7 +22,7 @@ from ipcheck.formats.workbooks.values import (
 _ONE, _FALSE, _NOT_FOUND = Literal(1), Literal(False), "#N/A"
 
 
-def _whole(site: Site, node: Node) -> int:
+def _integer(site: Site, node: Node) -> int:
     return int(number(site.scalar(node)))
 
 
@@ -35,7 +35,7 @@ def is_true(value: Scalar) -> bool:
 
 
 def if_then(site: Site, test: Node, then: Node, otherwise: Node = _FALSE) -> Result:
-    if not isinstance(condition := site.value(test), Grid):
+    if not isinstance(condition := site.value(test), ValueGrid):
         return site.result(then if is_true(condition) else otherwise)
     branches = map(site.value, (then, otherwise))
     return each_cell(lambda holds, yes, no: yes if is_true(holds) else no, condition, *branches)
@@ -49,31 +49,31 @@ def first_that_holds(site: Site, *arguments: Node) -> Result:
 
 
 def if_error(site: Site, tried: Node, otherwise: Node, *, code: str = "") -> Result:
-    """Of any kind, or only that with this `code`."""
+    """IFERROR, or with a `code` only for that error."""
 
     def chosen(value: Scalar, other: Scalar) -> Scalar:
         return other if isinstance(value, CellError) and code in ("", value.code) else value
 
-    if isinstance(value := site.value(tried), Grid | CellError):
+    if isinstance(value := site.value(tried), ValueGrid | CellError):
         return each_cell(chosen, value, site.value(otherwise))
     return value
 
 
 def choose(site: Site, position: Node, *choices: Node) -> Result:
-    k = _whole(site, position)
+    k = _integer(site, position)
     return site.result(choices[k - 1]) if 1 <= k <= len(choices) else CellError("#VALUE!")
 
 
 def index(site: Site, source: Node, row: Node, column: Node | None = None) -> Result:
     block = site.block(source)
-    down, across = _whole(site, row), _whole(site, column or OMITTED)
+    down, across = _integer(site, row), _integer(site, column or OMITTED)
     if column is None and block.height == 1:
         down, across = 0, down
     return _picked(block, down, across)
 
 
-def _picked(block: Area | Grid, row: int, column: int) -> Area | Grid:
-    """By position from 1, where 0 is all."""
+def _picked(block: Area | ValueGrid, row: int, column: int) -> Area | ValueGrid:
+    """The part of `block` in this row and column, counted from 1, where 0 is all."""
     if not (0 <= row <= block.height and 0 <= column <= block.width):
         raise CellError("#REF!")
     height, width = 1 if row else block.height, 1 if column else block.width
@@ -84,11 +84,11 @@ def offset(
     site: Site, start: Node, down: Node, across: Node, high: Node = OMITTED, wide: Node = OMITTED
 ) -> Area:
     area = site.areas(start)[0]
-    height = area.height if high is OMITTED else _whole(site, high)
-    width = area.width if wide is OMITTED else _whole(site, wide)
+    height = area.height if high is OMITTED else _integer(site, high)
+    width = area.width if wide is OMITTED else _integer(site, wide)
     if min(height, width) < 0:
         raise Unreadable("has an OFFSET of negative size")
-    area = area.part(_whole(site, down), _whole(site, across), height, width)
+    area = area.part(_integer(site, down), _integer(site, across), height, width)
     fits = area.size and area.rows[-1] <= LAST_ROW and area.columns[-1] <= LAST_COLUMN
     if not fits or min(area.top, area.left) < 1:
         raise CellError("#REF!")
@@ -119,12 +119,12 @@ def positions(site: Site, source: Node | None = None, *, axis: int) -> Result:
         return numbers[0]
     require_small(len(numbers))
     if axis:
-        return Grid(1, len(numbers), {(0, j): k for j, k in enumerate(numbers)})
-    return Grid(len(numbers), 1, {(i, 0): k for i, k in enumerate(numbers)})
+        return ValueGrid(1, len(numbers), {(0, j): k for j, k in enumerate(numbers)})
+    return ValueGrid(len(numbers), 1, {(i, 0): k for i, k in enumerate(numbers)})
 
 
 def match(site: Site, wanted: Node, among: Node, kind: Node = _ONE) -> Result:
-    keys, order = site.grid(among), _whole(site, kind)
+    keys, order = site.grid(among), _integer(site, kind)
     return each_cell(lambda value: _position(value, keys, order), site.value(wanted))
 
 
@@ -132,7 +132,7 @@ def look_up(
     site: Site, wanted: Node, table: Node, line: Node, is_sorted: Node = _ONE, *, axis: int
 ) -> Result:
     """VLOOKUP, or with axis 1 HLOOKUP."""
-    block, k = site.block(table), _whole(site, line)
+    block, k = site.block(table), _integer(site, line)
     if k < 1:
         raise CellError("#VALUE!")
     keys = site.grid_of(_picked(block, axis, 1 - axis))
@@ -151,15 +151,15 @@ def look_up_exactly(
     return _picked(site.block(results), *((found, 0) if keys.width == 1 else (0, found)))
 
 
-def _entries(keys: Grid) -> list[tuple[int, Scalar]]:
-    """Those of one row or column that can be found, with their positions from 1."""
+def _entries(keys: ValueGrid) -> list[tuple[int, Scalar]]:
+    """The keys of one row or column that can be found, with their positions from 1."""
     if min(keys.height, keys.width) > 1:
         raise CellError(_NOT_FOUND)
     return [pair for pair in keys.in_order() if not isinstance(pair[1], CellError | None)]
 
 
-def _position(wanted: Scalar, keys: Grid, order: int) -> int:
-    """Of the first equal key; or if they rise or fall, of the last that is not past `wanted`."""
+def _position(wanted: Scalar, keys: ValueGrid, order: int) -> int:
+    """The position of the first equal key, or in sorted keys of the last not past `wanted`."""
     key, entries = sort_key(wanted), _entries(keys)
     if wanted is None:
         raise Unreadable("looks up a blank cell")

@@ -23,7 +23,7 @@ class Cell(NamedTuple):
         return self.row, self.column
 
     def address(self, seen_from: str) -> str:
-        """Such as B7, or Data!B7 from another sheet."""
+        """The address, such as B7, or Data!B7 from another sheet."""
         sheet = "" if self.sheet == seen_from else f"{self.sheet}!"
         return f"{sheet}{get_column_letter(self.column)}{self.row}"
 
@@ -37,7 +37,7 @@ class Area(NamedTuple):
 
     @classmethod
     def around(cls, sheet: str, *places: Place) -> "Area":
-        """The smallest that holds these places."""
+        """The smallest area that holds these places."""
         rows, columns = zip(*places, strict=True)
         top, left = min(rows), min(columns)
         return cls(sheet, top, left, max(rows) - top + 1, max(columns) - left + 1)
@@ -62,7 +62,7 @@ class Area(NamedTuple):
         return Area(self.sheet, self.top + down, self.left + across, height, width)
 
     def cells(self) -> Iterator[Cell]:
-        """Row by row."""
+        """The cells, row by row."""
         return (Cell(self.sheet, *place) for place in product(self.rows, self.columns))
 
     def address(self, seen_from: str) -> str:

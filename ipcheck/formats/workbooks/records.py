@@ -11,7 +11,7 @@ from ipcheck.formats.sheets.sheet import Record
 from ipcheck.formats.source import quoted
 from ipcheck.formats.workbooks.book import Worksheet
 from ipcheck.formats.workbooks.places import Area, Place
-from ipcheck.formats.workbooks.syntax import Call, Chain, Node, Reference, parsed
+from ipcheck.formats.workbooks.syntax import Call, Node, OperatorChain, Reference, parsed
 from ipcheck.formats.workbooks.values import Unreadable
 
 
@@ -52,15 +52,15 @@ def _text(sheet: Worksheet, place: Place) -> str:
 def _references(node: Node) -> Iterator[Reference]:
     if isinstance(node, Reference):
         yield node
-    for argument in node.arguments if isinstance(node, Call | Chain) else ():
+    for argument in node.arguments if isinstance(node, Call | OperatorChain) else ():
         yield from _references(argument)
 
 
 def _fill_merged(
     area: Area, lines: dict[int, list[str]], columns: set[int], notes: list[str]
 ) -> None:
-    """A cell holds for all the lines and columns in use that it spans. Words are only copied down,
-    since those across head a group.
+    """Copies a merged cell to the lines and columns in use that it spans. Words are only copied
+    down, since those across head a group.
     """
     first = lines.get(area.top, [])
     text = first[area.left - 1] if area.left <= len(first) else ""

@@ -25,7 +25,7 @@ _LAST_DIGITS = 2.0**-48
 
 
 def saved_value(sheet: Worksheet, cell: Cell) -> Scalar:
-    """A formula's 0.30000000000000004 is the 0.3 that the sheet shows."""
+    """The value saved in a cell. A formula's 0.30000000000000004 is the 0.3 that is shown."""
     value = sheet.values.get(cell.place)
     if isinstance(value, SavedError):
         return CellError(str(value), cell)

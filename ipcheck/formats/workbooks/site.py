@@ -13,10 +13,10 @@ from ipcheck.formats.workbooks.syntax import (
     UNION,
     Broken,
     Call,
-    Chain,
     Literal,
     Name,
     Node,
+    OperatorChain,
     Reference,
     TablePart,
     parsed,
@@ -24,16 +24,16 @@ from ipcheck.formats.workbooks.syntax import (
 from ipcheck.formats.workbooks.values import (
     OPERATORS,
     CellError,
-    Grid,
     Scalar,
     Unreadable,
+    ValueGrid,
     as_grid,
     each_cell,
     usable,
 )
 
-Result: TypeAlias = Scalar | Grid | Area | list[Area]
-"""A reference stays one until its values are wanted, since INDEX and OFFSET take it apart."""
+Result: TypeAlias = Scalar | ValueGrid | Area | list[Area]
+"""What a formula gives. A reference stays one until its values are wanted, for INDEX's sake."""
 
 # These look at where their first argument is, and not at what it holds.
 _POSITIONAL = frozenset({"ROW", "COLUMN", "ROWS", "COLUMNS", "OFFSET", "ANCHORARRAY"})
@@ -41,14 +41,14 @@ _POSITIONAL = frozenset({"ROW", "COLUMN", "ROWS", "COLUMNS", "OFFSET", "ANCHORAR
 _REACHING = frozenset({"OFFSET", "INDIRECT", "ANCHORARRAY"})
 
 
-class Cells(Protocol):
+class CellValues(Protocol):
     book: Book
     binaries: set[Cell]
     notes: list[str]
 
     def value(self, cell: Cell) -> Scalar: ...
 
-    def grid(self, area: Area) -> Grid: ...
+    def grid(self, area: Area) -> ValueGrid: ...
 
     def call(self, site: "Site", call: Call) -> Result: ...
 
@@ -57,12 +57,12 @@ class Cells(Protocol):
 class Site:
     """Where a formula stands."""
 
-    cells: Cells
+    cells: CellValues
     cell: Cell
     shift: Place = (0, 0)
     """How far it was copied from the cell that it was written for."""
     takes_arrays: bool = False
-    """If not, a range that stands for one value gives its cell in this row or column."""
+    """If False, implicit intersection applies: a range gives its cell in this row or column."""
 
     @property
     def for_arrays(self) -> "Site":
@@ -80,14 +80,14 @@ class Site:
         except CellError as error:
             return error.with_traceback(None)
 
-    def value(self, node: Node) -> Scalar | Grid:
+    def value(self, node: Node) -> Scalar | ValueGrid:
         return self.value_of(self.result(node))
 
-    def value_of(self, result: Result) -> Scalar | Grid:
+    def value_of(self, result: Result) -> Scalar | ValueGrid:
         if isinstance(result, list):
             return CellError("#VALUE!")
         if not isinstance(result, Area):
-            return result.at(0, 0) if isinstance(result, Grid) and result.size == 1 else result
+            return result.at(0, 0) if isinstance(result, ValueGrid) and result.size == 1 else result
         if self.takes_arrays and result.size > 1:
             return self.cells.grid(result)
         row = result.top if result.height == 1 else self.cell.row
@@ -97,24 +97,24 @@ class Site:
         return self.cells.value(Cell(result.sheet, row, column))
 
     def scalar(self, node: Node) -> Scalar:
-        if isinstance(value := self.value(node), Grid):
+        if isinstance(value := self.value(node), ValueGrid):
             raise Unreadable("gives a function an array, where ipcheck takes only one value")
         return value
 
-    def block(self, node: Node) -> Area | Grid:
+    def block(self, node: Node) -> Area | ValueGrid:
         """A range or an array, of which no cell has been looked at."""
         result = self.for_arrays.result(node)
         if isinstance(result, list):
             raise Unreadable("gives a function several ranges, where ipcheck takes only one")
-        if isinstance(result, Area | Grid):
+        if isinstance(result, Area | ValueGrid):
             return result
         usable(result)
         return as_grid(result)
 
-    def grid_of(self, block: Area | Grid) -> Grid:
+    def grid_of(self, block: Area | ValueGrid) -> ValueGrid:
         return self.cells.grid(block) if isinstance(block, Area) else block
 
-    def grid(self, node: Node) -> Grid:
+    def grid(self, node: Node) -> ValueGrid:
         return self.grid_of(self.block(node))
 
     def areas(self, node: Node) -> list[Area]:
@@ -128,10 +128,10 @@ class Site:
         """Every range whose values may count. `on_doubt` is called if one cannot be found."""
         if isinstance(node, Name | Call) and (meaning := self._meaning(node)):
             yield from meaning[0].precedents(meaning[1], on_doubt)
-        if isinstance(node, Call | Chain):
+        if isinstance(node, Call | OperatorChain):
             skipped = isinstance(node, Call) and node.name in _POSITIONAL
             for k, argument in enumerate(node.arguments):
-                if k or not skipped or isinstance(argument, Call | Chain):
+                if k or not skipped or isinstance(argument, Call | OperatorChain):
                     yield from self.precedents(argument, on_doubt)
         if isinstance(node, Call) and node.name == "SUMIF" and node.arguments[2:]:
             # What it adds up is as large as what it tests, whatever is written.
@@ -139,7 +139,7 @@ class Site:
                 tested, added = (self.areas(node.arguments[k])[0] for k in (0, 2))
                 yield added.part(0, 0, tested.height, tested.width)
         is_reaching = (isinstance(node, Call) and node.name in _REACHING) or (
-            isinstance(node, Chain) and SPAN in node.operators
+            isinstance(node, OperatorChain) and SPAN in node.operators
         )
         if is_reaching or isinstance(node, Reference | TablePart):
             try:
@@ -157,10 +157,10 @@ class Site:
                 return node.value
             case Call():
                 return self.cells.call(self, node)
-            case Chain() if node.operators[0] in (UNION, SPAN, INTERSECTION):
+            case OperatorChain() if node.operators[0] in (UNION, SPAN, INTERSECTION):
                 areas = [area for part in node.arguments for area in self.areas(part)]
                 return areas if node.operators[0] == UNION else _joined(node.operators[0], areas)
-            case Chain():
+            case OperatorChain():
                 value, *others = map(self.value, node.arguments)
                 for sign, other in zip(node.operators, others, strict=True):
                     value = each_cell(OPERATORS[sign], value, other)
@@ -175,7 +175,7 @@ class Site:
                 return CellError(node.code)
 
     def _meaning(self, node: Name | Call) -> tuple["Site", Node] | None:
-        """A name's formula is written as for A1, and always takes arrays."""
+        """A name's formula and its site. It is written as for A1, and always takes arrays."""
         book, sheet = self.cells.book, self.cell.sheet
         if isinstance(node, Name) and node.sheet:
             if node.sheet.startswith("[") and node.sheet != "[0]":
@@ -193,10 +193,10 @@ class Site:
             return [self.cell.sheet]
         if "[" in spelled:
             raise Unreadable("refers to another workbook; put that part in a cell of its own")
-        ends = [book.title(end) for end in spelled.split(":")]
-        if None in ends:
+        outer_titles = [book.title(end) for end in spelled.split(":")]
+        if None in outer_titles:
             raise CellError("#REF!")
-        positions = [book.titles.index(end) for end in ends if end]
+        positions = [book.titles.index(end) for end in outer_titles if end]
         return book.titles[min(positions) : max(positions) + 1]
 
     def _table_part(self, node: TablePart) -> Area:

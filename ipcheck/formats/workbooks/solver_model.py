@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ipcheck.formats.linear.linear_model import FLIPPED, as_limit
+from ipcheck.formats.linear.linear_model import FLIPPED, as_bound
 from ipcheck.formats.numerals import RELATIONS
 from ipcheck.formats.source import Source
 from ipcheck.formats.workbooks.book import Book
@@ -34,7 +34,7 @@ class _Row(NamedTuple):
 
     @property
     def cell(self) -> Cell:
-        """The one that it is named after."""
+        """The cell that the row is named after."""
         cell = self.left.cell or self.right.cell
         assert cell is not None
         return cell
@@ -47,13 +47,13 @@ class _Variables:
         self.upper: dict[Cell, Exact | None] = dict.fromkeys(cells)
         self.integers: set[Cell] = set()
 
-    def bound(self, cell: Cell, relation: Relation, limit: Exact) -> bool:
-        """Returns whether it did, which it does not if no value would be left."""
+    def bound(self, cell: Cell, relation: Relation, rhs: Exact) -> bool:
+        """Tightens a bound, unless that would empty the domain. Returns whether it did."""
         lower, upper = self.lower[cell], self.upper[cell]
         if relation != "<=":
-            lower = limit if lower is None else max(lower, limit)
+            lower = rhs if lower is None else max(lower, rhs)
         if relation != ">=":
-            upper = limit if upper is None else min(upper, limit)
+            upper = rhs if upper is None else min(upper, rhs)
         least = math.ceil(lower) if lower is not None and cell in self.integers else lower
         if least is not None and upper is not None and least > upper:
             return False
@@ -76,7 +76,7 @@ def solver_instance(book: Book, sheet: str, source: Source) -> Instance:
             f"the reading of {unchecked:,} of the formulas is not checked, for want of saved "
             "values; save the workbook from a spreadsheet program, with a plan in it"
         )
-    rows = [row for row in rows if _limits_something(row, setup.calculator)]
+    rows = [row for row in rows if _constrains(row, setup.calculator)]
     inst = _instance(objective, rows, variables, setup, Labels(book, sheet), source)
     if not isinstance(objective.value, Linear):
         vars(inst)["no_objective"] = "Solver has no objective cell, so every plan is optimal"
@@ -92,7 +92,7 @@ def solver_instance(book: Book, sheet: str, source: Source) -> Instance:
 
 
 def _declared(setup: Setup, notes: list[str]) -> _Variables:
-    """With what the constraints of the kinds int and bin say of them."""
+    """The variables, with what the constraints of the kinds int and bin say of them."""
     variables, binaries = _Variables(setup.variables), set[Cell]()
     for k, kind in setup.constraints():
         if kind in RELATIONS:
@@ -160,7 +160,7 @@ def _rows(
         for row in rows
         if row.left.cell in variables.lower and not isinstance(row.right.value, Linear)
     }
-    floored = {
+    has_lower_bound = {
         row.left.cell
         for rows in constraints
         for row in rows
@@ -168,36 +168,36 @@ def _rows(
     }
     if setup.code("neg") in (1, None):
         for cell in variables.cells:
-            if cell not in floored:
+            if cell not in has_lower_bound:
                 variables.bound(cell, ">=", 0)
-    if setup.code("neg") is None and not floored.issuperset(variables.cells):
+    if setup.code("neg") is None and not has_lower_bound.issuperset(variables.cells):
         notes.append("Solver does not say whether variables may be negative; they are taken not to")
     kept = []
     for rows in constraints:
-        # A limit with a cell to itself stays a row, so that its worth can be asked for.
+        # A bound with a cell to itself stays a row, so that it has a β to vary.
         has_cells = len({row.right.cell for row in rows} - {None}) == len(rows)
         is_sign = all(row.relation == ">=" and row.right.value == 0 for row in rows)
         for row in rows:
-            limit = constant_of(row.right.value)
-            is_bound = id(row) in on_one and (is_sign or not has_cells) and as_limit(limit) == limit
-            if not (is_bound and variables.bound(row.cell, row.relation, limit)):
+            rhs = constant_of(row.right.value)
+            is_bound = id(row) in on_one and (is_sign or not has_cells) and as_bound(rhs) == rhs
+            if not (is_bound and variables.bound(row.cell, row.relation, rhs)):
                 kept.append(_variables_on_the_left(row))
     return kept
 
 
 def _variables_on_the_left(row: _Row) -> _Row:
-    """Available >= Used is turned round, so that β is what is available."""
+    """`row`, with Available >= Used as Used <= Available, so that β is what is available."""
     if isinstance(row.right.value, Linear) and not isinstance(row.left.value, Linear):
         return _Row(row.right, FLIPPED[row.relation], row.left)
     return row
 
 
-def _limits_something(row: _Row, calculator: Calculator) -> bool:
+def _constrains(row: _Row, calculator: Calculator) -> bool:
     sheet, notes = calculator.home, calculator.notes
-    address, limit = row.cell.address(sheet), constant_of(row.right.value)
+    address, rhs = row.cell.address(sheet), constant_of(row.right.value)
     if row.left.is_blank and (row.right.is_blank or row.right == (0, None, False)):
         return False  # a gap in a range
-    if (row.relation, as_limit(limit)) in (("<=", math.inf), (">=", -math.inf)):
+    if (row.relation, as_bound(rhs)) in (("<=", math.inf), (">=", -math.inf)):
         notes.append(f"the constraint on {address} is left out, as its limit stands for infinity")
         return False
     if row.right.is_blank and row.right.cell:
@@ -231,10 +231,10 @@ def _instance(
     A = [terms(combination([(row.left.value, 1), (row.right.value, -1)])) for row in rows]
     row_names = labels.names([row.cell for row in rows], [_ENDINGS[row.relation] for row in rows])
     # A number on the left cannot move to the right, where it would change β.
-    offset = [i for i, row in enumerate(rows) if constant_of(row.left.value)]
-    for i in offset:
+    with_constant = [i for i, row in enumerate(rows) if constant_of(row.left.value)]
+    for i in with_constant:
         A[i][one] = constant_of(rows[i].left.value)
-    ones = [1] * bool(offset)
+    ones = [1] * bool(with_constant)
     c = terms(objective.value)
     inst = Instance(
         A,
@@ -255,7 +255,7 @@ def _instance(
 
 
 def _aliases(row: _Row, labels: Labels, calculator: Calculator) -> dict[str, str]:
-    """Each of its labels alone, and the addresses of both its cells."""
+    """A row's other names, each with its warning: its labels, and the addresses of its cells."""
     aliases = dict.fromkeys(labels.of(row.cell), "")
     for side in (row.left, row.right):
         if not (cell := side.cell):

@@ -14,9 +14,9 @@ from ipcheck.formats.workbooks.syntax import parsed
 from ipcheck.formats.workbooks.values import (
     Amount,
     CellError,
-    Grid,
     Scalar,
     Unreadable,
+    ValueGrid,
     amount,
     as_grid,
 )
@@ -36,7 +36,7 @@ class Side(NamedTuple):
 
 
 def solver_sheets(book: Book) -> list[str]:
-    """Those that have a model. One that is stated for the whole workbook is where it points to."""
+    """The sheets with a model. A model of the whole workbook is on the sheet that it refers to."""
     if own := [title for title in book.titles if (title, "solver_adj") in book.names]:
         return own
     pointer = re.match(r"'((?:[^']|'')+)'!|([^!]+)!", book.names.get(("", "solver_adj"), ""))
@@ -45,7 +45,7 @@ def solver_sheets(book: Book) -> list[str]:
 
 
 class Setup:
-    """Each setting is asked for by its name, less the solver_ at its start."""
+    """Solver's settings for a sheet, each by its name less the prefix solver_."""
 
     def __init__(self, book: Book, sheet: str, notes: list[str]) -> None:
         self._book, self._sheet = book, sheet
@@ -66,7 +66,7 @@ class Setup:
         return int(text) if text else None
 
     def constraints(self) -> Iterator[tuple[int, str]]:
-        """The number and the kind of each. Deleted ones stay in the file, past solver_num."""
+        """Each constraint's number and kind. Deleted ones stay in the file, past solver_num."""
         if (count := self.code("num")) is None:
             count = next(k for k in range(_MOST_CELLS) if not self.text(f"lhs{k + 1}"))
         for k in range(1, count + 1):
@@ -136,6 +136,6 @@ def _cells(areas: list[Area]) -> list[Cell]:
     return [cell for area in areas for cell in area.cells()]
 
 
-def _entries(grid: Grid) -> list[Scalar]:
+def _entries(grid: ValueGrid) -> list[Scalar]:
     _require_few(grid.size)
     return [grid.at(*divmod(k, grid.width)) for k in range(grid.size)]

@@ -13,10 +13,10 @@ from ipcheck.formats.workbooks.syntax import Node
 from ipcheck.formats.workbooks.values import (
     Amount,
     CellError,
-    Grid,
     Linear,
     Scalar,
     Unreadable,
+    ValueGrid,
     amount,
     as_grid,
     combination,
@@ -31,17 +31,17 @@ from ipcheck.formats.workbooks.values import (
 )
 
 
-def grids(site: Site, arguments: tuple[Node, ...]) -> Iterator[Grid]:
+def grids(site: Site, arguments: tuple[Node, ...]) -> Iterator[ValueGrid]:
     """What SUM and its like take: ranges, arrays, and single values, which count as numbers."""
     for result in map(site.result, arguments):
-        if isinstance(result, Area | Grid | list):
+        if isinstance(result, Area | ValueGrid | list):
             yield from map(site.grid_of, result if isinstance(result, list) else [result])
         else:
             yield as_grid(each_cell(amount, result))
 
 
-def amounts(*given: Grid) -> Iterator[tuple[Amount, int]]:
-    """Each with how often it stands there. Text, blanks, TRUE and FALSE are passed over."""
+def amounts(*given: ValueGrid) -> Iterator[tuple[Amount, int]]:
+    """The amounts in the grids, each with its count. Text, blanks and booleans are skipped."""
     for grid in given:
         for value, count in grid.counted():
             if is_amount(value) or isinstance(value, Exception):
@@ -63,7 +63,7 @@ def multiplied(site: Site, *arguments: Node) -> Amount:
 
 
 def subtotal(site: Site, kind: Node, *arguments: Node) -> Amount:
-    """As a table's row of totals has it. Hidden rows and other subtotals would be left out."""
+    """SUBTOTAL as a plain sum. It is refused where Excel would skip hidden rows or subtotals."""
     areas = [area for argument in arguments for area in site.areas(argument)]
     for area in areas:
         sheet = site.cells.book.sheet(area.sheet)
@@ -107,13 +107,13 @@ def _product(*factors: Scalar) -> Scalar:
     return 0
 
 
-def _of_one_size(given: list[Grid]) -> list[Grid]:
+def _of_one_size(given: list[ValueGrid]) -> list[ValueGrid]:
     if len({(grid.height, grid.width) for grid in given}) > 1:
         raise CellError("#VALUE!")
     return given
 
 
-def matrix_product(site: Site, first: Node, second: Node) -> Grid:
+def matrix_product(site: Site, first: Node, second: Node) -> ValueGrid:
     left, right = site.grid(first), site.grid(second)
     if left.width != right.height:
         raise CellError("#VALUE!")
@@ -126,17 +126,17 @@ def matrix_product(site: Site, first: Node, second: Node) -> Grid:
         (i, j): combination((times(left.at(i, k), right.at(k, j)), 1) for k in range(left.width))
         for i, j in product(range(left.height), range(right.width))
     }
-    return Grid(left.height, right.width, cells)
+    return ValueGrid(left.height, right.width, cells)
 
 
-def transposed(site: Site, argument: Node) -> Grid:
+def transposed(site: Site, argument: Node) -> ValueGrid:
     grid = site.grid(argument)
     cells = {(j, i): value for (i, j), value in grid.cells.items()}
-    return Grid(grid.width, grid.height, cells, grid.rest)
+    return ValueGrid(grid.width, grid.height, cells, grid.rest)
 
 
 def sum_if(site: Site, tested: Node, criterion: Node, added: Node | None = None) -> Result:
-    """Only the first cell of the range that is added counts, and the other gives its size."""
+    """SUMIF. The range that is added starts at its first cell, and has the size of `tested`."""
     size, block = site.block(tested), site.block(added or tested)
     grid = site.grid_of(block.part(0, 0, size.height, size.width))
     return _sum_where(site, grid, (tested, criterion))
@@ -148,10 +148,10 @@ def sum_ifs(site: Site, added: Node, *conditions: Node) -> Result:
 
 def count_ifs(site: Site, tested: Node, *others: Node) -> Result:
     size = site.block(tested)
-    return _sum_where(site, Grid(size.height, size.width, {}, 1), (tested, *others))
+    return _sum_where(site, ValueGrid(size.height, size.width, {}, 1), (tested, *others))
 
 
-def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
+def _sum_where(site: Site, added: ValueGrid, conditions: tuple[Node, ...]) -> Result:
     if len(conditions) % 2:
         raise Unreadable("has a range without a criterion")
     _, *tested = _of_one_size([added, *map(site.grid, conditions[::2])])
@@ -159,20 +159,20 @@ def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
     def share(value: Scalar, holds: Callable[[Scalar], bool]) -> Amount:
         """1 if it meets the criterion. On a binary variable, any test is linear."""
         if isinstance(value, Linear) and len(value.terms) == 1:
-            [(variable, weight)] = value.terms.items()
+            [(variable, coefficient)] = value.terms.items()
             if variable in site.cells.binaries:
-                off, on = holds(value.constant), holds(value.constant + weight)
+                off, on = holds(value.constant), holds(value.constant + coefficient)
                 return combination([(int(off), 1), (Linear({variable: 1}), on - off)])
         return 0 if isinstance(value, CellError) else int(holds(value))
 
-    def shares(keys: Grid, criterion: Scalar) -> Grid:
-        """A network has thousands of arcs and a SUMIF for each node, so each key is tested once."""
+    def shares(keys: ValueGrid, criterion: Scalar) -> ValueGrid:
+        """The `share` of each key. Equal keys are tested once, as a network has thousands."""
         holds, cells = criterion_test(criterion), dict[Place, Scalar]()
         rest = share(keys.rest, holds)
         for places in keys.alike:
             if (own := share(keys.cells[places[0]], holds)) != rest:
                 cells.update(dict.fromkeys(places, own))
-        return Grid(keys.height, keys.width, cells, rest)
+        return ValueGrid(keys.height, keys.width, cells, rest)
 
     def part(value: Scalar, *factors: Scalar) -> Scalar:
         return 0 if 0 in factors else _product(value, *factors)
@@ -181,7 +181,9 @@ def _sum_where(site: Site, added: Grid, conditions: tuple[Node, ...]) -> Result:
         masks = list(map(shares, tested, criteria))
         chosen = added
         if few := next((mask for mask in masks if mask.rest == 0), None):
-            chosen = Grid(few.height, few.width, {place: added.at(*place) for place in few.cells})
+            chosen = ValueGrid(
+                few.height, few.width, {place: added.at(*place) for place in few.cells}
+            )
         return combination(amounts(as_grid(each_cell(part, chosen, *masks))))
 
     return each_cell(summed, *map(site.value, conditions[1::2]))

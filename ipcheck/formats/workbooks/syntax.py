@@ -9,12 +9,19 @@ from openpyxl.utils import column_index_from_string
 
 from ipcheck.formats.numerals import UNSIGNED
 from ipcheck.formats.workbooks.places import LAST_COLUMN, LAST_ROW, Area, Place
-from ipcheck.formats.workbooks.values import CellError, Grid, Scalar, Unreadable, from_float, times
+from ipcheck.formats.workbooks.values import (
+    CellError,
+    Scalar,
+    Unreadable,
+    ValueGrid,
+    from_float,
+    times,
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Literal:
-    value: Scalar | Grid
+    value: Scalar | ValueGrid
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,15 +34,15 @@ class Broken:
 @dataclass(frozen=True, slots=True)
 class Reference:
     sheet: str
-    """Empty for the formula's own. It may also be a run of sheets, as Jan:Mar is."""
-    ends: tuple[tuple[int, bool], ...]
+    """The sheet's title, a run of sheets such as Jan:Mar, or empty for the formula's own."""
+    coordinates: tuple[tuple[int, bool], ...]
     """The row and column of one corner and then of the other, each with whether it has no $."""
 
     def area(self, sheet: str, shift: Place) -> Area:
-        """Once the formula has been copied so many rows down and columns across."""
+        """The area referred to, once the formula has been copied by `shift` rows and columns."""
         top, left, bottom, right = (
             (end - 1 + step * moves) % last + 1
-            for (end, moves), step, last in zip(self.ends, shift * 2, _LAST, strict=True)
+            for (end, moves), step, last in zip(self.coordinates, shift * 2, _LAST, strict=True)
         )
         return Area.around(sheet, (top, left), (bottom, right))
 
@@ -50,7 +57,7 @@ class Name:
 class TablePart:
     table: str
     items: tuple[str, ...]
-    """In lower case: titles of columns, and words such as #totals."""
+    """Titles of columns and words such as #totals, in lower case."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,14 +67,14 @@ class Call:
 
 
 @dataclass(frozen=True, slots=True)
-class Chain:
+class OperatorChain:
     """Operators that bind alike, from left to right. A long sum so makes no deep tree."""
 
     operators: tuple[str, ...]
     arguments: tuple["Node", ...]
 
 
-Node: TypeAlias = Literal | Broken | Reference | Name | TablePart | Call | Chain
+Node: TypeAlias = Literal | Broken | Reference | Name | TablePart | Call | OperatorChain
 
 OMITTED = Literal(None)
 UNION, INTERSECTION, SPAN = ",", " ", ":"
@@ -99,7 +106,8 @@ _LEVELS = (("=", "<>", "<", "<=", ">", ">="), ("&",), ("+", "-"), ("*", "/"), ("
 
 @lru_cache(maxsize=2**12)
 def parsed(formula: str) -> Node:
-    """
+    """The syntax tree of a formula.
+
     >>> parsed("-2^2").operators, parsed("sum(Data!B:B)").name
     (('^',), 'SUM')
     """
@@ -119,12 +127,12 @@ class _Parser:
         return None
 
     def expect(self, sign: str) -> None:
-        """Or the end, if `sign` is empty."""
+        """Consumes `sign`, or requires the end if it is empty."""
         if not (self._take(sign) if sign else not self._tokens):
             raise _not_understood()
 
     def union(self) -> Node:
-        """LibreOffice may part the areas of a name in its own ways."""
+        """Expressions parted by commas, or by LibreOffice's ; or ~."""
         parts = [self._expression()]
         while self._take(",", ";", "~"):
             parts.append(self._expression())
@@ -153,9 +161,9 @@ class _Parser:
         while self._tokens:
             follows = self._tokens[-1]
             if self._take(SPAN):
-                node = Chain((SPAN,), (node, self._operand()))
+                node = OperatorChain((SPAN,), (node, self._operand()))
             elif follows["space"] and (follows["area"] or follows["name"] or follows["table"]):
-                node = Chain((INTERSECTION,), (node, self._operand()))
+                node = OperatorChain((INTERSECTION,), (node, self._operand()))
             else:
                 break
         return node
@@ -186,22 +194,22 @@ class _Parser:
                 return tuple(arguments)
 
     def _array(self) -> Node:
-        """Such as {1,2;3,-4}."""
+        """An array constant, such as {1,2;3,-4}."""
         cells: dict[Place, Scalar] = {}
         row = column = 0
         while True:
             is_negative, entry = self._take("-"), self._operand()
-            if not isinstance(entry, Literal) or isinstance(entry.value, Grid):
+            if not isinstance(entry, Literal) or isinstance(entry.value, ValueGrid):
                 raise _not_understood()
             cells[row, column] = times(entry.value, -1) if is_negative else entry.value
             if not (sign := self._take(",", ";")):
                 self.expect("}")
-                return Literal(Grid(row + 1, column + 1, cells))
+                return Literal(ValueGrid(row + 1, column + 1, cells))
             row, column = (row, column + 1) if sign == "," else (row + 1, 0)
 
 
 def _chain(operators: list[str], parts: list[Node]) -> Node:
-    return Chain(tuple(operators), tuple(parts)) if operators else parts[0]
+    return OperatorChain(tuple(operators), tuple(parts)) if operators else parts[0]
 
 
 def _single(token: re.Match[str]) -> Node:
@@ -229,18 +237,18 @@ def _single(token: re.Match[str]) -> Node:
 
 
 def _reference(sheet: str, address: str) -> Reference | None:
-    """None for a name such as ZZZ1, which lies beyond any sheet."""
+    """The reference at `address`. None for a name such as ZZZ1, which lies beyond any sheet."""
     first, _, last = address.partition(":")
-    ends = []
+    coordinates = []
     for end, edge in ((first, (1, 1)), (last or first, _LAST)):
         [(column_mark, letters, row_mark, digits), *_] = _END.findall(end)
         is_row_held = row_mark or (column_mark and not letters)
-        ends += [
+        coordinates += [
             (int(digits), not is_row_held) if digits else (edge[0], False),
             (column_index_from_string(letters), not column_mark) if letters else (edge[1], False),
         ]
-    fits = all(end <= last for (end, _), last in zip(ends, _LAST, strict=True))
-    return Reference(sheet, tuple(ends)) if fits else None
+    fits = all(end <= last for (end, _), last in zip(coordinates, _LAST, strict=True))
+    return Reference(sheet, tuple(coordinates)) if fits else None
 
 
 def _not_understood() -> Unreadable:

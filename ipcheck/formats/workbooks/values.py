@@ -17,7 +17,7 @@ from ipcheck.model.exact import Exact, exact, magnitude
 _LARGEST_ARRAY = 2 * 10**6
 _DIGITS_IN_TEXT = 15
 LONGEST_BITS = 1300
-"""Of a numerator or a denominator. Compound interest would otherwise make them any length."""
+"""The most bits of a numerator or denominator. Compound interest would make them any length."""
 
 
 class Linear(NamedTuple):
@@ -51,13 +51,13 @@ Scalar: TypeAlias = Amount | bool | str | CellError | Unreadable | None
 
 
 @dataclass(frozen=True)
-class Grid:
+class ValueGrid:
     """An array of values, in which a whole column costs no more than its filled cells."""
 
     height: int
     width: int
     cells: dict[Place, Scalar]
-    """By row and column from 0."""
+    """The values, by row and column from 0."""
     rest: Scalar = None
     """The value in all other places."""
 
@@ -77,10 +77,10 @@ class Grid:
     def at(self, row: int, column: int) -> Scalar:
         return self.cells.get((row, column), self.rest)
 
-    def part(self, down: int, across: int, height: int, width: int) -> "Grid":
+    def part(self, down: int, across: int, height: int, width: int) -> "ValueGrid":
         moved = (((i - down, j - across), value) for (i, j), value in self.cells.items())
         cells = {(i, j): value for (i, j), value in moved if 0 <= i < height and 0 <= j < width}
-        return Grid(height, width, cells, self.rest)
+        return ValueGrid(height, width, cells, self.rest)
 
     def counted(self) -> Iterable[tuple[Scalar, int]]:
         """The values, each with how many places it stands for."""
@@ -95,19 +95,19 @@ class Grid:
         require_small(self.size)
         return [(k + 1, self.at(*divmod(k, self.width))) for k in range(self.size)]
 
-    def spread(self, height: int, width: int) -> "Grid":
-        """With a single row or column repeated, to fill this shape."""
+    def spread(self, height: int, width: int) -> "ValueGrid":
+        """The grid broadcast to this shape."""
         if (height, width) == (self.height, self.width):
             return self
         if self.size == 1:
-            return Grid(height, width, {}, self.at(0, 0))
+            return ValueGrid(height, width, {}, self.at(0, 0))
         if self.height not in (1, height) or self.width not in (1, width):
             raise Unreadable("combines ranges of different sizes")
         down, across = height // self.height, width // self.width
         require_small(len(self.cells) * down * across)
         steps = list(product(range(down), range(across)))
         cells = {(i + k, j + m): value for (i, j), value in self.cells.items() for k, m in steps}
-        return Grid(height, width, cells, self.rest)
+        return ValueGrid(height, width, cells, self.rest)
 
 
 def require_small(entries: int) -> None:
@@ -115,11 +115,11 @@ def require_small(entries: int) -> None:
         raise Unreadable(f"makes an array of over {_LARGEST_ARRAY:,} values; use smaller ranges")
 
 
-def as_grid(value: Scalar | Grid) -> Grid:
-    return value if isinstance(value, Grid) else Grid(1, 1, {(0, 0): value})
+def as_grid(value: Scalar | ValueGrid) -> ValueGrid:
+    return value if isinstance(value, ValueGrid) else ValueGrid(1, 1, {(0, 0): value})
 
 
-def each_cell(function: Callable[..., Scalar], *values: Scalar | Grid) -> Scalar | Grid:
+def each_cell(function: Callable[..., Scalar], *values: Scalar | ValueGrid) -> Scalar | ValueGrid:
     """`function` of single values, applied place by place if some are grids."""
 
     def result(*scalars: Any) -> Scalar:
@@ -128,7 +128,7 @@ def each_cell(function: Callable[..., Scalar], *values: Scalar | Grid) -> Scalar
         except (CellError, Unreadable) as fault:
             return fault.with_traceback(None)
 
-    if not any(isinstance(value, Grid) for value in values):
+    if not any(isinstance(value, ValueGrid) for value in values):
         return result(*values)
     grids = list(map(as_grid, values))
     height, width = max(grid.height for grid in grids), max(grid.width for grid in grids)
@@ -136,7 +136,7 @@ def each_cell(function: Callable[..., Scalar], *values: Scalar | Grid) -> Scalar
     places = list({place: None for grid in grids for place in grid.cells})
     columns = ([grid.cells.get(place, grid.rest) for place in places] for grid in grids)
     cells = dict(zip(places, map(result, *columns), strict=True))
-    return Grid(height, width, cells, result(*(grid.rest for grid in grids)))
+    return ValueGrid(height, width, cells, result(*(grid.rest for grid in grids)))
 
 
 def usable(*values: Scalar) -> None:
@@ -152,7 +152,7 @@ def is_amount(value: Scalar) -> bool:
 
 
 def amount(value: Scalar) -> Amount:
-    """As arithmetic takes it: a blank is 0, TRUE is 1, and text may spell a number."""
+    """`value` as arithmetic takes it: a blank is 0, TRUE is 1, and text may spell a number."""
     if type(value) is int or type(value) is Fraction or type(value) is Linear:
         return value
     usable(value)
@@ -166,7 +166,7 @@ def amount(value: Scalar) -> Amount:
 
 
 def fixed(value: Any) -> Any:
-    """A value that is to be compared, looked up or otherwise used in a way that is not linear."""
+    """`value`, which must hold no variable, as it is to be used in a way that is not linear."""
     if type(value) is Linear:
         raise Unreadable("is not linear: it tests a variable, or applies a function to one")
     if isinstance(value, Exception):
@@ -205,9 +205,9 @@ def combination(parts: Iterable[tuple[Amount, Exact]]) -> Amount:
             own = {x: factor if k == 1 else k * factor for x, k in own.items() if factor}
         shared = {x: terms[x] + own[x] for x in own if x in terms} if terms else {}
         terms.update(own)
-        for variable, weight in shared.items():
-            if weight:
-                terms[variable] = weight
+        for variable, coefficient in shared.items():
+            if coefficient:
+                terms[variable] = coefficient
             else:
                 del terms[variable]
     return Linear(terms, constant) if terms else constant
@@ -246,7 +246,7 @@ def power(first: Scalar, second: Scalar) -> Amount:
 
 
 def in_floats(function: Callable[..., float], *values: Scalar) -> Exact:
-    """For a root or a logarithm, which has no exact value."""
+    """`function` computed in floats, for a root or a logarithm, which has no exact value."""
     try:
         return from_float(function(*map(number, values)))
     except (ValueError, OverflowError):
@@ -262,7 +262,7 @@ def text(value: Scalar) -> str:
 
 
 def sort_key(value: Scalar) -> tuple[int, Any]:
-    """Numbers come before text, whose case does not matter, and that before FALSE and TRUE."""
+    """A spreadsheet's order: numbers, then text in any case, then FALSE and TRUE."""
     if isinstance(fixed(value), str):
         return 1, str(value).casefold()
     return (2, value) if type(value) is bool else (0, value)
@@ -292,7 +292,7 @@ COMPARISONS = {
 
 
 def _joined(one: Scalar, other: Scalar) -> str:
-    """After a sign such as ">", a number is read back by a criterion, in whatever language."""
+    """The operator &. A number after a sign such as ">" is spelled for a criterion to read."""
     if isinstance(one, str) and one in COMPARISONS and is_amount(fixed(other)):
         return f"{one}{float(number(other)):.{_DIGITS_IN_TEXT}g}"
     return text(one) + text(other)
