@@ -2,15 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from ipcheck.formats.numerals import UNSIGNED, is_numeral, parse_number
-from ipcheck.formats.printed_digits import (
-    CBC_DIGITS,
-    FEWEST_DIGITS,
-    rounding_errors,
-    rounding_errors_of_floats,
-)
 from ipcheck.formats.reader import read_all
 from ipcheck.formats.source import (
     MAX_MODEL_BYTES,
@@ -29,6 +25,9 @@ _Lines = list[tuple[int, str]]
 _Entries = Iterator[tuple[int, str, str]]
 """The number of a line, a variable's name and its value."""
 
+_FEWEST_DIGITS = 6
+"""No solver prints fewer, so a shorter number has lost only zeros."""
+_CBC_DIGITS = 8
 _OBJECTIVE = re.compile(
     rf"(?:=obj=|\bobjective(?: value[ :=]|(?= )))[ :=]*([+-]?{UNSIGNED})$", re.I | re.M
 )
@@ -55,7 +54,7 @@ class StatedSolution(NamedTuple):
 
     @classmethod
     def of_floats(cls, x: list[Exact]) -> "StatedSolution":
-        return cls("", x, errors=rounding_errors_of_floats(x))
+        return cls("", x, errors=_rounding_errors_of_floats(x))
 
 
 def looks_like_a_solution(start: str, inst: Instance) -> bool:
@@ -87,14 +86,14 @@ def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> State
             raise InputError("it states a value, but names no variable; judge that with --claimed")
         x = _in_order(iter(entries), inst)
         names, texts = [name for _, name, _ in entries], [text for _, _, text in entries]
-        digits = CBC_DIGITS if is_cbc else FEWEST_DIGITS
-        errors = dict(zip(names, rounding_errors(texts, digits), strict=True))
+        digits = _CBC_DIGITS if is_cbc else _FEWEST_DIGITS
+        errors = dict(zip(names, _rounding_errors(texts, digits), strict=True))
         return StatedSolution(
             "",
             x,
             value,
             [errors.get(name, 0) for name in inst.variables],
-            rounding_errors([match[1]])[0] if match else 0,
+            _rounding_errors([match[1]])[0] if match else 0,
             frozenset(j for j, name in enumerate(inst.variables) if name not in errors),
         )
 
@@ -180,3 +179,39 @@ def _in_order(entries: _Entries, inst: Instance) -> list[Exact]:
             f"{listed(inst.variables)}"
         )
     return [entry or 0 for entry in x]
+
+
+def _rounding_errors(texts: Sequence[str], least_digits: int = _FEWEST_DIGITS) -> list[Exact]:
+    """How far printing may have moved each number of a file: half a unit of its last digit.
+
+    Most writers keep so many significant digits, and drop trailing zeros. Some keep so many
+    decimals.
+
+    >>> [float(error) for error in _rounding_errors(["1.23457e+06", "2", "0"])]
+    [5.0, 5e-06, 0.0]
+    >>> [float(error) for error in _rounding_errors(["1234.567", "0.333", "2.000"])]
+    [0.0005, 0.0005, 0.0005]
+    """
+    numbers = list(map(Decimal, texts))
+    digits = max([least_digits, *(len(number.as_tuple().digits) for number in numbers)])
+    decimals = [0 if "e" in text.lower() else len(text.partition(".")[2]) for text in texts]
+    most = max(decimals, default=0)
+    is_padded = most > 1 and set(decimals) == {most} and any(text[-1] == "0" for text in texts)
+    is_fixed = is_padded or most >= _FEWEST_DIGITS
+    return [
+        max(
+            _half_unit(number.adjusted() + 1 - digits) if number else 0,
+            _half_unit(-most) if is_fixed and own == most else 0,
+        )
+        for number, own in zip(numbers, decimals, strict=True)
+    ]
+
+
+def _rounding_errors_of_floats(x: Sequence[Exact]) -> list[Exact]:
+    """`_rounding_errors` for floats in memory, which PuLP reads from what CBC has printed."""
+    texts = [f"{Decimal(repr(float(entry))).normalize():e}" for entry in x]
+    return _rounding_errors(texts, _CBC_DIGITS)
+
+
+def _half_unit(exponent: int) -> Fraction:
+    return Fraction(10) ** exponent / 2

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Container, Set
+from collections.abc import Container, Iterator, Set
 from itertools import chain, islice
+from typing import NamedTuple
 
 from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
@@ -17,13 +18,21 @@ from ipcheck.formats.linear.linear_model import (
 )
 from ipcheck.formats.linear.lp_plain import PlainReader
 from ipcheck.formats.linear.lp_sections import Lines, split_sections
-from ipcheck.formats.linear.lp_tokens import Token, tokenise
-from ipcheck.formats.numerals import RELATIONS, is_numeral, parse_number
+from ipcheck.formats.numerals import RELATIONS, UNSIGNED, is_numeral, parse_number
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
+_TOKEN = re.compile(
+    rf"(?P<number>{UNSIGNED})"
+    r"|(?P<indicator><?->)"
+    r"|(?P<relation><=|=<|>=|=>|==|[<>=≤≥])"
+    r"|(?P<sign>[+-])"
+    r"|(?P<times>\*)"
+    r"|(?P<quadratic>[\[\]^])"
+    r"|(?P<name>(?:[^-+<>=≤≥*^\[\]]|\[[^\[\]]*\])+)"
+)
 _LISTED_NAME = re.compile(r"(?:\[[^\[\]]*\]|\([^()]*\)|\{[^{}]*\}|[^,])+")
 _FREE: list[tuple[Relation, Bound]] = [(">=", -math.inf), ("<=", math.inf)]
 _NOT_LINEAR = {
@@ -31,6 +40,12 @@ _NOT_LINEAR = {
     "quadratic": "quadratic terms",
     "times": "quadratic terms",
 }
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
 
 
 def parse_lp(source: Source, constant: Exact = 0) -> list[Instance]:
@@ -120,13 +135,27 @@ def outside_class(line: int, things: str) -> InputError:
     )
 
 
+def _tokens(lines: Lines, declared: Container[str]) -> Iterator[Token]:
+    """The tokens of `lines`. A word in `declared` is one name, even if it is `2y` or `z-1`."""
+    for number, text in lines:
+        for word in " ".join(text.split()).replace(" :", ":").split():
+            if word in declared:
+                yield Token("name", word, number)
+                continue
+            label, colon, rest = word.rpartition(":")
+            if colon:
+                yield Token("label", label, number)
+            for match in _TOKEN.finditer(rest):
+                yield Token(str(match.lastgroup), match[0], number)
+
+
 class _LpParser:
     """Reads the tokens of some lines into a model."""
 
     def __init__(self, model: LinearModel, lines: Lines, declared: Container[str]) -> None:
         self._model = model
         self._declared = declared
-        self._stream = tokenise(lines, declared)
+        self._stream = _tokens(lines, declared)
         self._end = Token("end", "", lines[-1][0] if lines else 0)
         self._next = next(self._stream, self._end)
         self._peeked: list[Token] = []

@@ -17,8 +17,7 @@ from ipcheck.formats.linear.linear_model import (
     as_bound,
     is_infinity,
 )
-from ipcheck.formats.linear.lp import outside_class
-from ipcheck.formats.linear.lp_tokens import Token
+from ipcheck.formats.linear.lp import Token, outside_class
 from ipcheck.formats.numerals import RELATIONS, UNSIGNED, parse_number
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.exact import Exact

@@ -40,8 +40,13 @@ def _spelling_doubts(title: str, cells: list[str], rhs_cells: list[str]) -> Iter
         yield f"all of {quoted(title)} is in brackets, so it is read as negative"
 
 
-def bound_doubts(title: str) -> Iterator[str]:
-    if says(title, "perhaps a plan"):
+def bound_doubts(table: ItemTable, column: int | None) -> Iterator[str]:
+    if column is None:
+        yield (
+            "the sheet has no bounds, so each item may be taken any number of times; "
+            "pass --upper 1 (upper=1) to take each at most once"
+        )
+    elif says(title := table.titles[column], "perhaps a plan"):
         yield (
             f"the column {quoted(title)} is read as the most of each item; if it is a plan, pass "
             '--upper none (upper="none")'

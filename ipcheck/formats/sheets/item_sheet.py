@@ -72,13 +72,8 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
         pairs = ((row, k) for row, k in zip(rows, b, strict=True) if row.relation == "<=")
         notes += sum_doubts([row.name for row, k in pairs if k and k == sum(uses[row.column])])
 
-    if columns.upper is None and options.upper is None and not options.ignore_bounds:
-        notes.append(
-            "the sheet has no bounds, so each item may be taken any number of times; "
-            "pass --upper 1 (upper=1) to take each at most once"
-        )
-    if columns.upper is not None and options.upper is None and not options.ignore_bounds:
-        notes += bound_doubts(table.titles[columns.upper])
+    if options.upper is None and not options.ignore_bounds:
+        notes += bound_doubts(table, columns.upper)
     source.clear_options("value", "weights", "capacity")
     if upper_column(table, options) is not None:
         source.clear_options("upper")

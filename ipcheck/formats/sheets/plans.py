@@ -1,6 +1,4 @@
-"""The columns of an item sheet that hold a plan, which says how many of each item are made, or
-what the plan comes to for each item. They are known by their formulas and their numbers.
-"""
+"""The columns of an item sheet that hold a plan (how many of each item to make) or its totals."""
 
 from collections.abc import Sequence
 from fractions import Fraction
