@@ -14,8 +14,8 @@ from ipcheck.formats.sheets.item_columns import (
     upper_column,
     value_candidates,
 )
-from ipcheck.formats.sheets.item_lines import Limit, SortedLines, sort_lines
-from ipcheck.formats.sheets.item_table import ItemTable, Line, find_table, sizes_notes
+from ipcheck.formats.sheets.item_lines import RhsCell, SortedLines, sort_lines
+from ipcheck.formats.sheets.item_table import ItemTable, SheetLine, find_table, sizes_notes
 from ipcheck.formats.sheets.item_words import (
     column_role,
     is_a_cost,
@@ -25,7 +25,7 @@ from ipcheck.formats.sheets.item_words import (
 )
 from ipcheck.formats.sheets.plans import PlanFinder
 from ipcheck.formats.sheets.sheet import Record, Sheet
-from ipcheck.formats.sheets.summaries import Entry, is_summary_label, real_items
+from ipcheck.formats.sheets.totals import Entry, TotalsFinder
 from ipcheck.formats.source import Source, distinct, listed, quoted
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
@@ -38,7 +38,7 @@ class _Resource(NamedTuple):
     name: str
     column: int
     relation: Relation
-    limit: Limit | None
+    rhs: RhsCell | None
 
 
 def parse_item_csv(source: Source) -> list[Instance]:
@@ -52,15 +52,16 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
     notes += sizes_notes(table)
     values = value_candidates(table, options)
     lines = sort_lines(table, values, options, notes)
-    is_item = _named_as_item(table, lines, options)
     may_guess = options.value is None or options.weights is None
-    finder = PlanFinder(table, lines, values, chosen_weights(table, options))
-    finder.take_out(is_item, may_guess, notes)
+    totals = TotalsFinder(table, _named_as_item(table, lines, options), may_guess, notes)
+    plan = PlanFinder(table, lines, values, chosen_weights(table, options))
+    if plan.modelled[1:]:
+        lines.plan_columns = plan.plan_columns(totals.remove_plan_totals(lines, plan))
     if not lines.items:
         raise InputError("no item follows the header; add a line for each")
     columns = find_columns(table, lines, options, notes)
     numbers = CellNumbers(_numeric_cells(lines, columns), delimiter, notes)
-    items, c, uses = _read_items(table, lines.items, columns, numbers, is_item, may_guess, notes)
+    items, c, uses = _read_items(table, lines.items, columns, numbers, totals)
     notes += doubts(table, lines, items, columns)
     minimize = _minimises(table, columns, source)
     rows = _rows(table, columns, covers=minimize and min(c) >= 0, notes=notes)
@@ -71,13 +72,8 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
         pairs = ((row, k) for row, k in zip(rows, b, strict=True) if row.relation == "<=")
         notes += sum_doubts([row.name for row, k in pairs if k and k == sum(uses[row.column])])
 
-    if columns.upper is None and options.upper is None and not options.ignore_bounds:
-        notes.append(
-            "the sheet has no bounds, so each item may be taken any number of times; "
-            "pass --upper 1 (upper=1) to take each at most once"
-        )
-    if columns.upper is not None and options.upper is None and not options.ignore_bounds:
-        notes += bound_doubts(table.titles[columns.upper])
+    if options.upper is None and not options.ignore_bounds:
+        notes += bound_doubts(table, columns.upper)
     source.clear_options("value", "weights", "capacity")
     if upper_column(table, options) is not None:
         source.clear_options("upper")
@@ -97,7 +93,7 @@ def sheet_instance(records: list[Record], delimiter: str | None, source: Source)
 
 def _named_as_item(
     table: ItemTable, lines: SortedLines, options: ReadOptions
-) -> Callable[[Line], bool]:
+) -> Callable[[SheetLine], bool]:
     """Whether --upper gives a line a bound of its own, which settles that it is an item."""
     has_entries = options.upper is not None and upper_column(table, options) is None
     given = entries_of(options.upper, UPPER) if has_entries else {}
@@ -111,19 +107,17 @@ def _named_as_item(
 def _numeric_cells(lines: SortedLines, columns: Columns) -> list[str]:
     bounds = [j for j in (columns.upper, columns.lower) if j is not None]
     used = [*columns.resources, columns.value, *bounds]
-    limits = [limit.cell for limits in columns.resources.values() for limit in limits]
-    return limits + [line.cells[j] for line in lines.items for j in used]
+    rhs_cells = [rhs.cell for rhs_cells in columns.resources.values() for rhs in rhs_cells]
+    return rhs_cells + [line.cells[j] for line in lines.items for j in used]
 
 
 def _read_items(
     table: ItemTable,
-    lines: list[Line],
+    lines: list[SheetLine],
     columns: Columns,
     numbers: CellNumbers,
-    is_item: Callable[[Line], bool],
-    may_guess: bool,
-    notes: list[str],
-) -> tuple[list[Line], list[Exact], dict[int, list[Exact]]]:
+    totals: TotalsFinder,
+) -> tuple[list[SheetLine], list[Exact], dict[int, list[Exact]]]:
     """The lines that are items, their values, and their use of each resource."""
     subjects = {j: f"the use of {quoted(table.title(j))}" for j in columns.resources}
     usually_filled = [
@@ -131,45 +125,38 @@ def _read_items(
         for j in (columns.name, columns.upper)
         if j is not None and all(line.cells[j] for line in lines[: max(2, len(lines) - 2)])
     ]
-    kept, entries = [], []
+    entries = []
     for line in lines:
         place, cells = line
         label = ("" if columns.name is None else cells[columns.name]) or line.label
         value = cells[columns.value]
-        # What a plan uses is no plain sum, so only its label and its place can tell.
-        is_usage = line is lines[-1] and says(label, "plainly a usage") and not is_item(line)
-        if is_usage or ((is_nothing(value) or value[0] == "=") and is_summary_label(label)):
-            notes.append(f"{place}: {quoted(label)} sums up other lines, and is no item")
+        if totals.by_label_alone(line, label, value, is_last=line is lines[-1]):
             continue
         amounts: list[Exact | None] = [numbers.read(value, f"{place}: the value")]
         amounts += [
             None if is_nothing(cells[j]) else numbers.read(cells[j], f"{place}: {subject}")
             for j, subject in subjects.items()
         ]
-        kept.append(line)
-        entries.append(Entry(place, label, amounts, any(not cells[j] for j in usually_filled)))
-    stated = {i for i, line in enumerate(kept) if is_item(line)}
-    positions = real_items(entries, stated, may_guess, notes)
-    if not positions:
+        entries.append(Entry(line, label, amounts, any(not cells[j] for j in usually_filled)))
+    if not (items := totals.items_among(entries)):
         raise InputError("no item follows the header; add a line for each")
-    items = [kept[i] for i in positions]
-    c, *uses = ([entries[i].numbers[k] or 0 for i in positions] for k in range(len(subjects) + 1))
-    return items, c, dict(zip(subjects, uses, strict=True))
+    c, *uses = ([item.numbers[k] or 0 for item in items] for k in range(len(subjects) + 1))
+    return [item.line for item in items], c, dict(zip(subjects, uses, strict=True))
 
 
 def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
-    """A cost is minimised. So is a price, if every resource has a requirement."""
+    """Whether to minimise: a cost, yes; a price, if every resource has a requirement."""
     if source.options.minimize is not None:
         return source.options.minimize
-    relations = {limit.relation for limits in columns.resources.values() for limit in limits}
+    relations = {rhs.relation for rhs_cells in columns.resources.values() for rhs in rhs_cells}
     title = table.title(columns.value)
     if relations <= {"<="}:
         return False
     is_cost = is_a_cost(title)
-    if is_cost or says(title, "gain"):
+    if is_cost or says(title, "profit"):
         return is_cost
     limited = filter(None, columns.resources.values())
-    minimize = all(any(limit.relation == ">=" for limit in limits) for limits in limited)
+    minimize = all(any(rhs.relation == ">=" for rhs in rhs_cells) for rhs_cells in limited)
     source.notes.append(
         f"{quoted(title)} is {'minimised' if minimize else 'maximised'}; pass "
         f"{'--maximize' if minimize else '--minimize'} (minimize=) if the opposite is meant"
@@ -178,15 +165,15 @@ def _minimises(table: ItemTable, columns: Columns, source: Source) -> bool:
 
 
 def _rows(table: ItemTable, columns: Columns, *, covers: bool, notes: list[str]) -> list[_Resource]:
-    """A resource with both a capacity and a requirement has two rows."""
+    """The rows of A. A resource with both a capacity and a requirement has two."""
     rows: list[_Resource] = []
-    for column, limits in columns.resources.items():
+    for column, rhs_cells in columns.resources.items():
         title = table.titles[column] or f"b{len(rows) + 1}"
-        if not limits:
+        if not rhs_cells:
             rows.append(_Resource(title, column, ">=" if covers else "<=", None))
-        for name, limit in zip((title, f"{title}_min"), limits, strict=False):
-            rows.append(_Resource(name, column, limit.relation, limit))
-    if covers and (names := [row.name for row in rows if not row.limit]):
+        for name, rhs in zip((title, f"{title}_min"), rhs_cells, strict=False):
+            rows.append(_Resource(name, column, rhs.relation, rhs))
+    if covers and (names := [row.name for row in rows if not row.rhs]):
         notes.append(f"as a cost is minimised, these are requirements (>=): {listed(names)}")
     names = distinct([row.name for row in rows])
     return [row._replace(name=name) for row, name in zip(rows, names, strict=True)]
@@ -200,7 +187,7 @@ def _right_hand_sides(
     source: Source,
 ) -> list[Any]:
     options, names = source.options, [row.name for row in rows]
-    b: list[Any] = [row.limit for row in rows]
+    b: list[Any] = [row.rhs for row in rows]
     try:
         if options.capacity is not None:
             b = overridden(b, entries_of(options.capacity, CAPACITY), names, CAPACITY, "resource")
@@ -208,20 +195,20 @@ def _right_hand_sides(
             b = _reaching(options.fallback_capacity, names)
     except InputError as error:
         raise table.not_understood(str(error)) from None
-    if missing := [name for name, limit in zip(names, b, strict=True) if limit is None]:
+    if missing := [name for name, rhs in zip(names, b, strict=True) if rhs is None]:
         if lines.lone_capacity:
             cause = f"{lines.lone_capacity.place} gives one capacity for {listed(missing)}"
-        elif lines.limit_lines:
-            place = next(iter(lines.limit_lines.values())).place
+        elif lines.rhs_lines:
+            place = next(iter(lines.rhs_lines.values())).place
             cause = f"{place}: the capacity of {listed(missing)} is blank"
         else:
             cause = f"no line gives the capacities of {listed(missing)}"
         raise table.not_understood(cause)
     return [
-        numbers.read(limit.cell, f"{limit.place}: the capacity of {quoted(name)}")
-        if isinstance(limit, Limit)
-        else limit
-        for name, limit in zip(names, b, strict=True)
+        numbers.read(rhs.cell, f"{rhs.place}: the capacity of {quoted(name)}")
+        if isinstance(rhs, RhsCell)
+        else rhs
+        for name, rhs in zip(names, b, strict=True)
     ]
 
 
@@ -241,8 +228,8 @@ def _reaching(queries: tuple[str, ...], names: list[str]) -> list[str | None]:
 def _refuse_totals_as_capacities(
     table: ItemTable, lines: SortedLines, b: list[Any], A: list[list[Exact]]
 ) -> None:
-    """An unlabelled last line may give the capacities, but not if it only adds up the items."""
-    line = lines.limit_lines.get("<=")
+    """Refuses a line that was taken for the capacities but only adds up the items."""
+    line = lines.rhs_lines.get("<=")
     if line and says(line.label, "total") and b == list(map(sum, A)):
         raise table.not_understood(
             f"{line.place}: {quoted(line.label)} sums up the items, and no line gives capacities"
@@ -250,7 +237,7 @@ def _refuse_totals_as_capacities(
 
 
 def _item_names(
-    table: ItemTable, items: list[Line], column: int | None, notes: list[str]
+    table: ItemTable, items: list[SheetLine], column: int | None, notes: list[str]
 ) -> list[str] | None:
     if column is None or not any(given := [item.cells[column] for item in items]):
         return None
@@ -265,7 +252,7 @@ def _item_names(
     return names
 
 
-def _bound(item: Line, column: int | None, side: str, numbers: CellNumbers) -> Exact | None:
+def _bound(item: SheetLine, column: int | None, side: str, numbers: CellNumbers) -> Exact | None:
     if column is None or is_no_bound(item.cells[column]):
         return None
     return numbers.read(item.cells[column], f"{item.place}: the {side} bound")
