@@ -52,7 +52,9 @@ class StatedModel:
     def steps(self) -> list[Fraction]:
         """For each row, the least difference in β that the model can tell apart."""
         rows = zip(self.A, self.relations, self.b, strict=True)
-        return [_step([*row, limit] if relation == "=" else row) for row, relation, limit in rows]
+        return [
+            common_step([*row, limit] if relation == "=" else row) for row, relation, limit in rows
+        ]
 
     def rounded(self, beta: Sequence[Fraction]) -> list[Fraction]:
         """With each inequality's entry on a step, which changes no solution."""
@@ -85,17 +87,19 @@ class StatedModel:
         key = tuple(uses)
         if key not in self._known:
             gain = _Search(self, uses).best_gain()
-            self._known[key] = self.sense * gain * _step(self.c) + self.constant
+            self._known[key] = self.sense * gain * common_step(self.c) + self.constant
         return self._known[key]
 
 
-def _step(numbers: Sequence[Fraction]) -> Fraction:
+def common_step(numbers: Sequence[Fraction]) -> Fraction:
+    """One over their least common denominator."""
     return Fraction(1, math.lcm(*(number.denominator for number in numbers)))
 
 
-def _whole(numbers: Sequence[Fraction], sign: int) -> list[int]:
-    step = _step(numbers)
-    return [int(sign * number / step) for number in numbers]
+def scaled_to_integers(numbers: Sequence[Fraction], sign: int = 1) -> list[int]:
+    """The numbers times `sign`, in units of their `common_step`."""
+    scale = sign * common_step(numbers).denominator
+    return [number.numerator * (scale // number.denominator) for number in numbers]
 
 
 class _Search:
@@ -107,12 +111,12 @@ class _Search:
     """
 
     def __init__(self, model: StatedModel, uses: Sequence[Use]) -> None:
-        self._rows, self._limits = [_whole(model.c, -model.sense)], [math.inf]
+        self._rows, self._limits = [scaled_to_integers(model.c, -model.sense)], [math.inf]
         for row, (least, most) in zip(model.A, uses, strict=True):
             for sign, limit in ((1, most), (-1, least)):
                 if limit is not None:
-                    self._rows.append(_whole(row, sign))
-                    self._limits.append(math.floor(sign * limit / _step(row)))
+                    self._rows.append(scaled_to_integers(row, sign))
+                    self._limits.append(math.floor(sign * limit / common_step(row)))
         self._bounds = [
             (-math.inf if lower is None else lower, math.inf if upper is None else upper)
             for lower, upper in zip(model.lower, model.upper, strict=True)

@@ -1,65 +1,51 @@
-"""A stated model with a few continuous variables, solved by eliminating them one at a time."""
+"""A stated model with continuous variables, scaled to integers and solved by `Relaxation`."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import product
-from operator import sub
+from operator import mul
 
-from ipcheck.oracle.stated_model import StatedModel
-
-_Row = tuple[int, ...]
-"""A limit, the weight of the objective's value t, and those of the variables: weights·x ≤ limit."""
+from ipcheck.oracle.relaxation import Relaxation
+from ipcheck.oracle.stated_model import StatedModel, common_step, scaled_to_integers
 
 
 def relaxed_value(model: StatedModel, beta: Sequence[Fraction]) -> Fraction | None:
-    """None if the LP has no optimum. This is Fourier and Motzkin's method."""
-    n = len(model.c)
-    units = [[Fraction(j == k) for k in range(n)] for j in range(n)]
-    bounds = zip(model.lower, model.upper, strict=True)
-    rows = {_whole([Fraction(), Fraction(1), *(-model.sense * value for value in model.c)])}
-    for weights, ends in zip([*model.A, *units], [*model.uses(beta), *bounds], strict=True):
-        for sign, end in zip((-1, 1), ends, strict=True):
-            if end is not None:
-                rows.add(_whole([sign * Fraction(k) for k in (end, 0, *weights)]))
-    for _ in range(n):
-        above, below = ([row for row in rows if sign * row[-1] > 0] for sign in (1, -1))
-        sums = (
-            [p * -low[-1] + q * high[-1] for p, q in zip(high[:-1], low[:-1], strict=True)]
-            for high in above
-            for low in below
-        )
-        rows = {*(row[:-1] for row in rows if not row[-1]), *map(_whole, sums)}
-    tops = [Fraction(limit, weight) for limit, weight in rows if weight]
-    if not tops or any(limit < 0 for limit, weight in rows if not weight):
-        return None
-    return model.sense * min(tops) + model.constant
+    """The value of the LP relaxation at β, or None if it has no optimum."""
+    return _best_value(model, beta, [False] * len(model.c))
 
 
 def mixed_value(model: StatedModel, integer: Sequence[bool]) -> Fraction | None:
-    """At b, with only some variables `integer`: the best LP over every value that those can take.
+    """The value at b if only some variables are `integer`, or None if it is infeasible.
 
-    Every variable must have both bounds. None if it is infeasible.
+    Every variable must have both bounds.
     """
-    whole, rest = ([j for j, flag in enumerate(integer) if flag == wanted] for wanted in (1, 0))
-    lp = replace(
-        model,
-        A=[[row[j] for j in rest] for row in model.A],
-        **{name: [getattr(model, name)[j] for j in rest] for name in ("c", "lower", "upper")},  # type: ignore[arg-type]
+    return _best_value(model, model.b, integer)
+
+
+def _best_value(
+    model: StatedModel, beta: Sequence[Fraction], integer: Sequence[bool]
+) -> Fraction | None:
+    """The best optimum of the LP in the continuous variables, over all values of the others."""
+    bounds = list(zip(model.lower, model.upper, strict=True))
+    if any(lower is not None and upper is not None and lower > upper for lower, upper in bounds):
+        return None
+    rows = [scaled_to_integers([*row, rhs]) for row, rhs in zip(model.A, beta, strict=True)]
+    c = scaled_to_integers(model.c, model.sense)
+    continuous = [j for j, is_integer in enumerate(integer) if not is_integer]
+    lp = Relaxation(
+        [[row[j] for j in continuous] for row in rows],
+        [c[j] for j in continuous],
+        [model.upper[j] for j in continuous],
+        [model.lower[j] for j in continuous],
+        model.relations,
     )
+    ranges = [
+        range(lower or 0, (upper or 0) + 1) if is_integer else [0]
+        for (lower, upper), is_integer in zip(bounds, integer, strict=True)
+    ]
     values = []
-    for x in product(*(range(model.lower[j] or 0, (model.upper[j] or 0) + 1) for j in whole)):
-        *used, worth = (
-            sum(row[j] * k for j, k in zip(whole, x, strict=True)) for row in (*model.A, model.c)
-        )
-        if (value := relaxed_value(lp, list(map(sub, model.b, used)))) is not None:
-            values.append(value + worth)
-    return (min if model.minimize else max)(values, default=None)
-
-
-def _whole(numbers: Sequence[Fraction | int]) -> _Row:
-    scale = math.lcm(*(number.denominator for number in numbers))
-    whole = [int(number * scale) for number in numbers]
-    divisor = math.gcd(*whole) or 1
-    return tuple(number // divisor for number in whole)
+    for x in product(*ranges):
+        value = lp.value([row[-1] - sum(map(mul, row, x)) for row in rows])
+        if isinstance(value, Fraction):  # and not infinite
+            values.append(value + sum(map(mul, c, x)))
+    return model.sense * max(values) * common_step(model.c) + model.constant if values else None

@@ -50,7 +50,13 @@ def test_the_relaxation_equals_highs(inst):
     assert (math.nan if found is None else float(found)) == pytest.approx(right, nan_ok=True)
 
 
-def test_an_endless_search_is_given_up():
+def test_crossed_bounds_are_infeasible():
+    one = [Fraction(1)]
+    model = StatedModel([one], one, [Fraction(9)], [3], [2], ["<="], False, Fraction())
+    assert relaxed_value(model, model.b) is None
+
+
+def test_an_infinite_search_is_given_up():
     row, free = [Fraction(2), Fraction(-2)], [None, None]
     for lower in (free, [0, 0]):
         model = StatedModel([row], row, [Fraction(1)], lower, free, ["="], False, Fraction())
