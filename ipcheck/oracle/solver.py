@@ -3,8 +3,6 @@
 import errno
 import math
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +18,7 @@ from ipcheck.support.resident_process import ResidentProcess
 _START_SECONDS = 60
 _GRACE_SECONDS = 3
 _TRIAL_SECONDS = 10
-_LARGEST_WHOLE_WEIGHT = 10**9
+_MAX_COEFFICIENT = 10**9
 
 
 @dataclass(frozen=True)
@@ -50,11 +48,12 @@ class Solver:
         self.close()
 
     def scratch_folder(self) -> Path:
-        """For small files, until the next solve. It is removed even if this process is killed."""
-        if not self._process:
-            self._start()
-        if not self._folder:
-            raise SolverError("the solver's process could not start")
+        """A folder for small files until the next solve, removed even if this process is killed."""
+        try:
+            self._running()
+        except (ChildProcessError, TimeoutError):
+            self.close()
+            raise SolverError("the solver's process could not start") from None
         return Path(self._folder)
 
     def require_working(self) -> None:
@@ -65,9 +64,9 @@ class Solver:
 
     def solve(self, inst: Instance, k: int, beta: Sequence[Exact], seconds: float) -> Reply:
         """Solve IP_k(β), taking little longer than `seconds`."""
-        limits = (exact(limit, "β") for limit in beta)
+        rhs = (exact(entry, "β") for entry in beta)
         rows = zip(
-            inst.matrix.rows(), inst.relations, limits, inst.scales, inst.has_steps, strict=True
+            inst.matrix.rows(), inst.relations, rhs, inst.scales, inst.has_steps, strict=True
         )
         request = {
             "rows": [_as_sent(k, *row) for row in rows],
@@ -80,13 +79,11 @@ class Solver:
             "seconds": seconds,
         }
         try:
-            process = self._process or self._start()
-            process.send(request)
-            reply = process.receive(seconds + _GRACE_SECONDS)
+            reply = self._running().call("answer", request, seconds=seconds + _GRACE_SECONDS)
         except TimeoutError:
             self.close()
             return Reply("stopped")
-        if reply is None:
+        except ChildProcessError:
             self.close()
             return Reply("crashed", detail="its process ended without an answer")
         if reply["outcome"] == "disk full":
@@ -96,18 +93,15 @@ class Solver:
         rounded = None
         if x and all(map(math.isfinite, x)):
             pairs = zip(x, inst.integer, strict=False)
-            rounded = [round(k) if is_whole else exact(k, "x") for k, is_whole in pairs]
+            rounded = [round(v) if is_integer else exact(v, "x") for v, is_integer in pairs]
         return Reply(reply["outcome"], rounded, reply.get("detail", ""))
 
-    def _start(self) -> ResidentProcess:
-        script = Path(__file__).with_name("solver_process.py")
-        self._process = ResidentProcess(
-            [sys.executable, "-P", str(script), self.name, self.folder_prefix],
-            stderr=subprocess.DEVNULL,
-            # Out of reach of signals to our group, it outlives us for long enough to tidy up.
-            start_new_session=True,
-        )
-        self._folder = self._process.receive(_START_SECONDS) or ""
+    def _running(self) -> ResidentProcess:
+        if not self._process:
+            server = "solver_process:PulpServer", self.name, self.folder_prefix
+            # Detached, it outlives us for long enough to tidy up.
+            self._process = ResidentProcess(*server, folder=Path(__file__).parent, detached=True)
+            self._folder = self._process.call("folder", seconds=_START_SECONDS)
         return self._process
 
     def close(self) -> None:
@@ -118,16 +112,14 @@ class Solver:
             shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def _plain(ends: Sequence[Exact | None]) -> list[int | float | None]:
-    return [None if end is None else plain_number(end) for end in ends]
+def _plain(bounds: Sequence[Exact | None]) -> list[int | float | None]:
+    return [None if bound is None else plain_number(bound) for bound in bounds]
 
 
 def _as_sent(
-    k: int, row: dict[int, int], relation: str, limit: Exact, scale: int, has_steps: bool
+    k: int, row: dict[int, int], relation: str, rhs: Exact, scale: int, has_steps: bool
 ) -> tuple[Any, ...]:
-    """In whole numbers, unless those are so large that the row is better as it was written."""
-    if has_steps and (
-        scale == 1 or max(map(abs, row.values()), default=0) <= _LARGEST_WHOLE_WEIGHT
-    ):
-        return {j: weight for j, weight in row.items() if j < k}, relation, limit
-    return {j: weight / scale for j, weight in row.items() if j < k}, relation, float(limit / scale)
+    """The row in integers, or in the user's floats if it is continuous or those are too large."""
+    if has_steps and (scale == 1 or max(map(abs, row.values()), default=0) <= _MAX_COEFFICIENT):
+        return {j: a for j, a in row.items() if j < k}, relation, rhs
+    return {j: a / scale for j, a in row.items() if j < k}, relation, float(rhs / scale)

@@ -1,22 +1,19 @@
-"""The process in which PuLP runs: the other end of a `ResidentProcess`.
+"""The server in which PuLP runs, inside a `ResidentProcess`.
 
 PuLP cannot stop a solver that hangs, leaves files after a failure, and breaks on a temporary
 folder with a space in its path. So it runs here, inside a folder of its own, and when standard
 input closes, for whatever reason, the solver is killed and the folder removed.
 
-This file is run as a script and imports nothing from the package.
+For a quick start, this module is imported without the package, and uses none of it.
 """
 
 import errno
 import math
 import os
-import pickle
-import queue
 import shutil
 import signal
 import sys
 import tempfile
-import threading
 import time
 import warnings
 from contextlib import suppress
@@ -27,7 +24,7 @@ import psutil
 import pulp
 
 _CBC_NAMES = ("cbc", "coin_cmd", "pulp_cbc_cmd")
-# Bundled CBC misjudges weights near 10^6 with its preprocessing and its default tolerance.
+# Bundled CBC misjudges coefficients near 10^6 with its preprocessing and its default tolerance.
 _CBC_OPTIONS = ["integerTolerance 1e-9"]
 _GLPK_LOG = Path("glpk.log")
 # glpsol counts milliseconds in 32 bits.
@@ -49,7 +46,7 @@ _REMOVAL_TRIES = 20
 
 
 def make_solver(name: str, seconds: float, preprocess: bool = False) -> Any:
-    """`name` is "cbc", the name of any solver of PuLP's, or the path of a CBC program."""
+    """A PuLP solver. `name` is "cbc", that of any solver of PuLP's, or a CBC program's path."""
     common: dict[str, Any] = {"msg": False, "timeLimit": seconds}
     no_gaps = {"gapRel": 0, "gapAbs": 0}
     known = {solver.name.lower(): solver for solver in pulp.apis._all_solvers}
@@ -86,16 +83,16 @@ def _choices() -> str:
 
 def solve(solver: Any, request: dict[str, Any]) -> dict[str, Any]:
     problem = pulp.LpProblem("ip", pulp.LpMaximize)
-    kinds = ["Integer" if is_whole else "Continuous" for is_whole in request["integer"]]
+    kinds = ["Integer" if is_integer else "Continuous" for is_integer in request["integer"]]
     variables = enumerate(zip(request["lower"], request["upper"], kinds, strict=True))
     x = [problem.add_variable(f"x{j}", *described) for j, described in variables]
     # Solvers choke on an empty objective or matrix, so both get a variable that is always 0.
     zero = problem.add_variable("zero", 0, 0, "Integer")
     problem += _terms([*x, zero], [*request["c"], 1])
     problem += _terms([zero], [1]) <= 0
-    for row, relation, limit in request["rows"]:
-        used = _terms([x[j] for j in row], list(row.values())) if row else _terms([zero], [1])
-        problem += {"<=": used <= limit, ">=": used >= limit, "=": used == limit}[relation]
+    for row, relation, rhs in request["rows"]:
+        lhs = _terms([x[j] for j in row], list(row.values())) if row else _terms([zero], [1])
+        problem += {"<=": lhs <= rhs, ">=": lhs >= rhs, "=": lhs == rhs}[relation]
     began = time.monotonic()
     result = problem.solve(solver)
     in_time = time.monotonic() - began < request["seconds"]
@@ -117,7 +114,7 @@ def solve(solver: Any, request: dict[str, Any]) -> dict[str, Any]:
 
 
 def _value(variable: Any) -> float:
-    """A variable that stands in no row and not in the objective is never passed to the solver."""
+    """Its value, or a bound: PuLP passes on no variable that the rows and the objective lack."""
     candidates = (variable.varValue, variable.lowBound, variable.upBound, 0)
     return float(next(value for value in candidates if value is not None and math.isfinite(value)))
 
@@ -126,72 +123,58 @@ def _terms(variables: list[Any], coefficients: list[int]) -> Any:
     return pulp.lpSum(c * x for x, c in zip(variables, coefficients, strict=True) if c)
 
 
-def _answer(name: str, request: dict[str, Any], folder: Path) -> dict[str, Any]:
-    reply: dict[str, Any]
-    try:
-        solver = make_solver(name, request["seconds"])
+class PulpServer:
+    """Solves in a temporary folder, which becomes the working folder of this process."""
+
+    def __init__(self, name: str, folder_prefix: str) -> None:
+        warnings.simplefilter("ignore")
+        self._name, self._folder = name, Path(tempfile.mkdtemp(prefix=folder_prefix)).absolute()
+        os.chdir(self._folder)
+        tempfile.tempdir = str(self._folder)  # where PuLP 4 puts its log
+
+    def folder(self) -> str:
+        return str(self._folder)
+
+    def answer(self, request: dict[str, Any]) -> dict[str, Any]:
+        name = self._name
         try:
-            reply = solve(solver, request)
-        except pulp.PulpSolverError:
-            # Without preprocessing, CBC crashes on some rows that nothing meets, such as 2x = 1.
-            if name.lower() not in _CBC_NAMES:
-                raise
-            reply = solve(make_solver(name, request["seconds"], preprocess=True), request)
-        reply["program"] = getattr(solver, "path", solver.name)
-    except Exception as error:
-        reply = {"outcome": "crashed", "detail": str(error) or type(error).__name__}
-        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            solver = make_solver(name, request["seconds"])
+            try:
+                reply = solve(solver, request)
+            except pulp.PulpSolverError:
+                # Without preprocessing, CBC crashes on some infeasible rows, such as 2x = 1.
+                if name.lower() not in _CBC_NAMES:
+                    raise
+                reply = solve(make_solver(name, request["seconds"], preprocess=True), request)
+            reply["program"] = getattr(solver, "path", solver.name)
+        except Exception as error:
+            reply = {"outcome": "crashed", "detail": str(error) or type(error).__name__}
+            if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+                reply["outcome"] = "disk full"
+        if shutil.disk_usage(self._folder).free < _FULL_DISK:
             reply["outcome"] = "disk full"
-    if shutil.disk_usage(folder).free < _FULL_DISK:
-        reply["outcome"] = "disk full"
-    for leftover in folder.iterdir():
-        with suppress(OSError):  # Windows keeps a file that is still open
-            leftover.unlink()
-    return reply
+        for leftover in self._folder.iterdir():
+            with suppress(OSError):  # Windows keeps a file that is still open
+                leftover.unlink()
+        return reply
 
-
-def _read_requests(requests: "queue.Queue[Any]", folder: Path) -> None:
-    with suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            requests.put(pickle.load(sys.stdin.buffer))
-    children = psutil.Process().children(recursive=True)
-    for child in children:
-        with suppress(psutil.Error):
-            child.kill()
-    # The main thread may add a file meanwhile, but cannot once its working folder is gone.
-    for _ in range(_REMOVAL_TRIES):
-        shutil.rmtree(folder, ignore_errors=True)
-        if not folder.exists():
-            break
-    else:
-        # Windows keeps a folder that any process works in. Leaving it comes last, because the
-        # main thread writes its files wherever we are.
-        psutil.wait_procs(children, timeout=0.5)
-        os.chdir(folder.parent)
-        shutil.rmtree(folder, ignore_errors=True)
-    if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        # This also ends a solver that the main thread has started in the meantime.
-        os.killpg(0, signal.SIGKILL)
-    os._exit(0)
-
-
-def main(name: str, folder_prefix: str) -> None:
-    warnings.simplefilter("ignore")
-    # Solvers write to standard output, which carries our replies.
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    folder = Path(tempfile.mkdtemp(prefix=folder_prefix)).absolute()
-    os.chdir(folder)
-    tempfile.tempdir = str(folder)  # where PuLP 4 puts its log
-    requests: queue.Queue[Any] = queue.Queue()
-    reader = threading.Thread(target=_read_requests, args=(requests, folder))
-    reader.start()
-    reply: object = str(folder)
-    while True:
-        replies.write(pickle.dumps(reply))
-        replies.flush()
-        reply = _answer(name, requests.get(), folder)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+    def close(self) -> None:
+        """Kill the solver and remove the folder. The main thread may still be in `answer`."""
+        children = psutil.Process().children(recursive=True)
+        for child in children:
+            with suppress(psutil.Error):
+                child.kill()
+        # The main thread may add a file meanwhile, but cannot once its working folder is gone.
+        for _ in range(_REMOVAL_TRIES):
+            shutil.rmtree(self._folder, ignore_errors=True)
+            if not self._folder.exists():
+                break
+        else:
+            # Windows keeps a folder that any process works in. Leaving it comes last, because the
+            # main thread writes its files wherever we are.
+            psutil.wait_procs(children, timeout=0.5)
+            os.chdir(self._folder.parent)
+            shutil.rmtree(self._folder, ignore_errors=True)
+        if sys.platform != "win32" and os.getpgrp() == os.getpid():
+            # This also ends a solver that the main thread has started in the meantime.
+            os.killpg(0, signal.SIGKILL)

@@ -7,7 +7,7 @@ import numpy as np
 import psutil
 import pytest
 
-from ipcheck import Instance
+from ipcheck import Instance, SolverError
 from ipcheck.oracle import solver as solver_module
 from ipcheck.oracle.evidence import check_solutions, objective_value_of
 from ipcheck.oracle.judgement import judge
@@ -83,6 +83,25 @@ def test_a_working_folder_that_cannot_be_deleted_as_on_windows(tmp_path, monkeyp
         solver._process.child.stdin.close()  # all that it sees when ipcheck is killed
         solver._process.child.wait()
         assert not Path(solver._folder).exists()
+
+
+def test_the_solvers_process_does_not_import_the_package(tmp_path, monkeypatch):
+    (tmp_path / "ipcheck.py").write_text("raise ImportError")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "pulp.py").write_text("raise ImportError")
+    monkeypatch.syspath_prepend(tmp_path / "mine")  # nor does a user's script shadow a library
+    with Solver("cbc") as solver:
+        assert solver.solve(PAPER_EXAMPLE, 6, (3, 4), 30).outcome == "optimal"
+
+
+def test_a_process_that_cannot_start_has_crashed(tmp_path, monkeypatch):
+    (tmp_path / "pulp.py").write_text("raise ImportError")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with Solver("cbc") as solver:
+        assert solver.solve(PAPER_EXAMPLE, 6, (3, 4), 30).outcome == "crashed"
+        with pytest.raises(SolverError, match="could not start"):
+            solver.scratch_folder()
 
 
 def test_a_solver_is_killed_even_if_its_parent_is_stuck(tmp_path, monkeypatch):

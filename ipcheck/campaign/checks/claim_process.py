@@ -1,11 +1,5 @@
 """A process for users' claims, so that one which loops or exits cannot take the run with it."""
 
-import os
-import pickle
-import queue
-import signal
-import sys
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -17,15 +11,11 @@ from ipcheck.campaign.settings import Settings
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.registry import is_built_in
 from ipcheck.support.errors import LimitError
-from ipcheck.support.resident_process import ResidentProcess, forward_messages
+from ipcheck.support.resident_process import ResidentProcess
 
 _Result = TypeVar("_Result")
 
 _START_SECONDS = 120
-_LAUNCH = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    f"from {__name__} import serve; serve()"
-)
 
 
 class ClaimStuck(Exception):
@@ -35,8 +25,8 @@ class ClaimStuck(Exception):
 def call_safely(
     function: Callable[..., _Result], claim: Claim, settings: Settings, *arguments: Any
 ) -> _Result:
-    """`function(claim, *arguments)`. For a user's claim it runs in that process, under a time
-    limit, so it must be a function of a module. Raises ClaimStuck.
+    """`function(claim, *arguments)`. For a user's claim it runs in a child process, under a time
+    limit, so `function` must be picklable. Raises ClaimStuck.
     """
     if is_built_in(claim):
         return function(claim, *arguments)
@@ -56,28 +46,26 @@ class ClaimProcess:
         self._given_up: dict[tuple[str, str], str] = {}
 
     def call(self, function: Callable[..., Any], claim: Claim, arguments: tuple[Any, ...]) -> Any:
-        """A claim that has once looped or exited is not tried again in that form."""
+        """The result, or a ClaimStuck. A claim that once got stuck is not retried in that form."""
         form = claim.id, claim.without
         if form not in self._given_up:
             process, seconds = self._process or self._start(), self._settings.claim_limit
-            process.send((function, *form, arguments))
             try:
-                if reply := process.receive(seconds):
-                    return reply[0]
-                problem = "SystemExit: it ended the process"
+                return process.call("run", function, *form, arguments, seconds=seconds)
+            except ChildProcessError:
+                self._given_up[form] = "SystemExit: it ended the process"
             except TimeoutError:
-                problem = f"TimeoutError: it ran for over {seconds:g} s (--claim-limit)"
-            self._given_up[form] = problem
+                self._given_up[form] = (
+                    f"TimeoutError: it ran for over {seconds:g} s (--claim-limit)"
+                )
             self.close()
         return ClaimStuck(self._given_up[form])
 
     def _start(self) -> ResidentProcess:
-        process = self._process = ResidentProcess([sys.executable, "-P", "-c", _LAUNCH])
-        process.send(sys.path)
-        process.send(self._settings)
-        with suppress(TimeoutError):
-            if process.receive(_START_SECONDS):
-                return process
+        self._process = ResidentProcess(f"{__name__}:ClaimServer")
+        with suppress(ChildProcessError, TimeoutError):
+            self._process.call("load", self._settings, seconds=_START_SECONDS)
+            return self._process
         self.close()
         raise LimitError("the process for the claims of --claims-file could not start")
 
@@ -87,25 +75,13 @@ class ClaimProcess:
             process.close()
 
 
-def serve() -> None:
-    """The other end, which runs in the process."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # What a claim prints must not mix with the replies.
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    requests: queue.Queue[Any] = queue.Queue()
+class ClaimServer:
+    """The child's side. It loads the claims itself, since a user's function cannot be pickled."""
 
-    def follow_input() -> None:
-        forward_messages(sys.stdin.buffer, requests)
-        os._exit(0)
+    def load(self, settings: Settings) -> None:
+        self._claims = {claim.id: claim for claim in chosen_claims(settings)}
 
-    def reply(message: object) -> None:
-        sys.stdout.flush()
-        replies.write(pickle.dumps(message))
-        replies.flush()
-
-    threading.Thread(target=follow_input, daemon=True).start()
-    claims = {claim.id: claim for claim in chosen_claims(requests.get())}
-    reply("ready")
-    for function, claim_id, without, arguments in iter(requests.get, None):
-        reply([function(replace(claims[claim_id], without=without), *arguments)])
+    def run(
+        self, function: Callable[..., Any], claim_id: str, without: str, arguments: tuple[Any, ...]
+    ) -> Any:
+        return function(replace(self._claims[claim_id], without=without), *arguments)
