@@ -45,9 +45,9 @@ def edited(*replacements):
     return text
 
 
-@pytest.mark.parametrize("piece", [1, 7, 2**20])
-def test_a_true_proof_is_accepted_in_pieces_of_any_size(piece, monkeypatch):
-    monkeypatch.setattr(tokens, "_PIECE", piece)
+@pytest.mark.parametrize("size", [1, 7, 2**20])
+def test_a_true_proof_is_accepted_in_chunks_of_any_size(size, monkeypatch):
+    monkeypatch.setattr(tokens, "_CHUNK", size)
     assert checked(SMALL.removeprefix("% a comment\n").replace("\n", "\r\n")).flaw == ""
 
 
@@ -119,10 +119,10 @@ def claim_is_true(statement):
     values = []
     for x in product(range(-1, 3), repeat=len(statement.variables)):
 
-        def times(weights, x=x):
-            return sum(weight * x[j] for j, weight in weights.items())
+        def times(coefficients, x=x):
+            return sum(a * x[j] for j, a in coefficients.items())
 
-        pairs = ((times(row.weights) - row.limit, row.sense) for _, row in statement.constraints)
+        pairs = ((times(row.coefficients) - row.rhs, row.sense) for _, row in statement.constraints)
         if all(excess == 0 or excess * sense > 0 for excess, sense in pairs):
             values.append(times(statement.objective))
     sign = 1 if statement.maximises else -1

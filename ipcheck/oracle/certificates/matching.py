@@ -21,20 +21,20 @@ from ipcheck.support.arrays import Array
 
 _Terms: TypeAlias = tuple[tuple[int, int], ...]
 _Inequalities: TypeAlias = dict[_Terms, tuple[Exact, str]]
-"""For whole weights with no common factor, the least that their sum can be, and the row's name."""
+"""Rows a·x ≥ rhs, with coprime integers a: for each a, the tightest rhs and its row's name."""
 
 _SENSES = {">=": AT_LEAST, "=": EQUAL, "<=": AT_MOST}
 
 
 class AnotherModel(Exception):
-    """The message says where the two differ."""
+    """The certificate is about another model. The message says where the two differ."""
 
 
 class Match(NamedTuple):
-    """The way from a certificate's numbers to the model's."""
+    """The map from a certificate's values and solutions to the model's."""
 
     positions: list[int]
-    """For each of the certificate's variables."""
+    """The model's index of each of the certificate's variables."""
     sign: int
     constant: Exact
 
@@ -47,20 +47,20 @@ class Match(NamedTuple):
 
 
 def matched(statement: Statement, inst: Instance, beta: Array) -> Match:
-    """Raises AnotherModel unless both have the same solutions and the same objective."""
+    """The map to the model. Raises AnotherModel if their feasible sets or objectives differ."""
     positions = _positions(statement.variables, inst.variables)
     for j, position in enumerate(positions):
         if (j in statement.integers) != inst.integer[position]:
             raise AnotherModel(f"{inst.variables[position]!r} is integer in only one of them")
     *c, constant = exact_objective(inst)
     sign = -1 if statement.maximises == inst.minimize else 1
-    objective = {positions[j]: sign * weight for j, weight in statement.objective.items()}
-    if objective != {j: weight for j, weight in enumerate(c) if weight}:
+    objective = {positions[j]: sign * a for j, a in statement.objective.items()}
+    if objective != {j: a for j, a in enumerate(c) if a}:
         raise AnotherModel("their objectives differ")
     stated = (
         (
             f"constraint {name!r}",
-            row._replace(weights={positions[j]: w for j, w in row.weights.items()}),
+            row._replace(coefficients={positions[j]: w for j, w in row.coefficients.items()}),
         )
         for name, row in statement.constraints
     )
@@ -73,7 +73,7 @@ def matched(statement: Statement, inst: Instance, beta: Array) -> Match:
 
 
 def _positions(stated: list[str], names: tuple[str, ...]) -> list[int]:
-    """By name if the names agree, and else in order. SCIP puts t_ before each."""
+    """Match variables by name if the names agree, and else in order. SCIP puts t_ before each."""
     if len(stated) != len(names):
         raise AnotherModel(f"it has {len(stated):,} variables, and the model {len(names):,}")
     known = {re.sub(r"[^!-~]|%", "_", name): j for j, name in enumerate(names)}
@@ -85,26 +85,26 @@ def _positions(stated: list[str], names: tuple[str, ...]) -> list[int]:
 
 def _constraints(inst: Instance, beta: Array) -> Iterator[tuple[str, Constraint]]:
     rows = zip(inst.rows, inst.matrix.rows(), inst.relations, beta.tolist(), strict=True)
-    for name, weights, relation, limit in rows:
-        yield f"row {name!r}", Constraint(dict(weights), _SENSES[relation], limit)
-    for sense, ends in ((AT_LEAST, inst.lower), (AT_MOST, upper_bounds(inst))):
-        for j, end in enumerate(ends):
-            if end is not None:
-                yield f"bound on {inst.variables[j]!r}", Constraint({j: 1}, sense, end)
+    for name, coefficients, relation, rhs in rows:
+        yield f"row {name!r}", Constraint(dict(coefficients), _SENSES[relation], rhs)
+    for sense, bounds in ((AT_LEAST, inst.lower), (AT_MOST, upper_bounds(inst))):
+        for j, bound in enumerate(bounds):
+            if bound is not None:
+                yield f"bound on {inst.variables[j]!r}", Constraint({j: 1}, sense, bound)
 
 
 def _inequalities(constraints: Iterable[tuple[str, Constraint]], inst: Instance) -> _Inequalities:
     found: _Inequalities = {}
-    for name, (weights, sense, limit, _) in constraints:
-        scale = math.lcm(*{weight.denominator for weight in weights.values()})
-        whole = sorted((j, w.numerator * (scale // w.denominator)) for j, w in weights.items())
-        common = math.gcd(*(weight for _, weight in whole)) or 1
+    for name, (row, sense, rhs, _) in constraints:
+        scale = math.lcm(*{a.denominator for a in row.values()})
+        integral = sorted((j, a.numerator * (scale // a.denominator)) for j, a in row.items())
+        common = math.gcd(*(a for _, a in integral)) or 1
         for sign in (sense,) if sense else (1, -1):
-            terms = tuple((j, sign * weight // common) for j, weight in whole)
-            least = sign * limit * scale if common == 1 else Fraction(sign * limit * scale, common)
+            terms = tuple((j, sign * a // common) for j, a in integral)
+            least = sign * rhs * scale if common == 1 else Fraction(sign * rhs * scale, common)
             if not terms:
                 least = int(least > 0)
-            elif all(inst.integer[j] for j in weights):
+            elif all(inst.integer[j] for j in row):
                 least = math.ceil(least)
             if terms not in found or least > found[terms][0]:
                 found[terms] = least, name
@@ -112,12 +112,12 @@ def _inequalities(constraints: Iterable[tuple[str, Constraint]], inst: Instance)
 
 
 def _first_not_implied(wanted: _Inequalities, known: _Inequalities) -> str:
-    """By a row that is alike, or by the bounds alone. Empty if all are."""
+    """The name of the first row that neither a parallel row nor the bounds imply, if any."""
     for terms, (least, name) in wanted.items():
         if terms in known and known[terms][0] >= least:
             continue
-        ends = [known.get(((j, 1 if weight > 0 else -1),)) for j, weight in terms]
-        pairs = zip(terms, ends, strict=True)
-        if None in ends or sum(abs(weight) * end[0] for (_, weight), end in pairs if end) < least:
+        bounds = [known.get(((j, 1 if a > 0 else -1),)) for j, a in terms]
+        pairs = zip(terms, bounds, strict=True)
+        if None in bounds or sum(abs(a) * bound[0] for (_, a), bound in pairs if bound) < least:
             return name
     return ""

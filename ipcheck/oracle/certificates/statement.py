@@ -14,14 +14,14 @@ _SENSES = {b"G": AT_LEAST, b"E": EQUAL, b"L": AT_MOST}
 
 
 class Constraint(NamedTuple):
-    weights: Vector
+    coefficients: Vector
     sense: int
-    limit: Exact
+    rhs: Exact
     assumptions: frozenset[int] = frozenset()
 
     def holds_for(self, value: Exact) -> bool:
-        """If its left side has that value."""
-        return value == self.limit or (value - self.limit) * self.sense > 0
+        """Whether it holds where its left-hand side has that value."""
+        return value == self.rhs or (value - self.rhs) * self.sense > 0
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Statement:
     objective: Vector
     constraints: list[tuple[str, Constraint]]
     is_infeasible: bool
-    """The claim is that, or else that the optimum lies between `attained` and `bound`."""
+    """Whether the claim is infeasibility, and not an optimum between `attained` and `bound`."""
     attained: Exact | None
     bound: Exact | None
     solutions: list[tuple[str, Vector]]
@@ -53,10 +53,12 @@ def read_statement(tokens: Tokens) -> Statement:
     tokens.count(count)  # how many are bounds, which changes nothing
     constraints = [read_constraint(tokens, objective, n) for _ in range(count)]
     tokens.one_of(b"RTP")
-    ends: list[Exact | None] = [None, None]
+    bounds: list[Exact | None] = [None, None]
     if not (is_infeasible := tokens.one_of(b"infeas", b"range") == b"infeas"):
-        ends = [None if tokens.skips(far) else tokens.number() for far in (b"-inf", b"inf")]
-    attained, bound = ends if maximises else ends[::-1]
+        bounds = [
+            None if tokens.skips(infinity) else tokens.number() for infinity in (b"-inf", b"inf")
+        ]
+    attained, bound = bounds if maximises else bounds[::-1]
     tokens.one_of(b"SOL")
     solutions = [(_name(tokens), tokens.vector(n)) for _ in range(tokens.count())]
     model = variables, integers, maximises, objective, constraints
@@ -64,8 +66,8 @@ def read_statement(tokens: Tokens) -> Statement:
 
 
 def read_constraint(tokens: Tokens, objective: Vector, n: int) -> tuple[str, Constraint]:
-    name, sense, limit = _name(tokens), _SENSES[tokens.one_of(*_SENSES)], tokens.number()
-    return name, Constraint(objective if tokens.skips(b"OBJ") else tokens.vector(n), sense, limit)
+    name, sense, rhs = _name(tokens), _SENSES[tokens.one_of(*_SENSES)], tokens.number()
+    return name, Constraint(objective if tokens.skips(b"OBJ") else tokens.vector(n), sense, rhs)
 
 
 def _name(tokens: Tokens) -> str:

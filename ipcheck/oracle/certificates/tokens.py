@@ -1,4 +1,4 @@
-"""The words and numbers of a certificate, read a piece at a time."""
+"""The words and numbers of a certificate, read a chunk at a time."""
 
 import codecs
 import re
@@ -9,34 +9,34 @@ from typing import IO
 from ipcheck.model.exact import Exact
 from ipcheck.support.errors import InputError
 
-_PIECE, _SHORT, _LONGEST_WORD = 2**20, 1000, 200_000
+_CHUNK, _SHORT, _LONGEST_WORD = 2**20, 1000, 200_000
 _COMMENTS = re.compile(rb"\A(?:\s*+%[^\r\n]*+)*+")
 _NUMBER = re.compile(rb"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:/0*([1-9][0-9]*))?")
 
 
 class Tokens:
-    """Whatever is malformed raises InputError."""
+    """A cursor over a file's words. Whatever is malformed raises InputError."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._words, self._next = file, list[bytes](), 0
-        line = file.readline(_PIECE).removeprefix(codecs.BOM_UTF8)
+        line = file.readline(_CHUNK).removeprefix(codecs.BOM_UTF8)
         if not line or line.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise InputError(
                 "the file is in UTF-16; save it as UTF-8" if line else "the file is empty"
             )
         while line and not _COMMENTS.sub(b"", line).strip():
-            line = file.readline(_PIECE)
+            line = file.readline(_CHUNK)
         self._unread = _COMMENTS.sub(b"", line)
 
     def _has(self, count: int) -> bool:
         while len(self._words) < self._next + count:
-            piece = self._file.read(_PIECE)
-            if not piece and not self._unread:
+            chunk = self._file.read(_CHUNK)
+            if not chunk and not self._unread:
                 return False
-            words = (self._unread + piece).split()
+            words = (self._unread + chunk).split()
             if max(map(len, words), default=0) > _LONGEST_WORD:
                 raise InputError(f"a word or a number has over {_LONGEST_WORD:,} characters")
-            self._unread = words.pop() if piece and not piece[-1:].isspace() else b""
+            self._unread = words.pop() if chunk and not chunk[-1:].isspace() else b""
             del self._words[: self._next]
             self._words += words
             self._next = 0
@@ -60,9 +60,8 @@ class Tokens:
 
     def skips(self, word: bytes) -> bool:
         """Pass over `word`, if it comes next."""
-        is_next = (self._next < len(self._words) or self._has(1)) and self._words[
-            self._next
-        ] == word
+        has_more = self._next < len(self._words) or self._has(1)
+        is_next = has_more and self._words[self._next] == word
         self._next += is_next
         return is_next
 
@@ -71,17 +70,17 @@ class Tokens:
             raise unexpected(word, " or ".join(map(shown, allowed)))
         return word
 
-    def count(self, most: int = 2**31) -> int:
+    def count(self, maximum: int = 2**31) -> int:
         word = self.word()
-        if not (word.isdigit() and len(word) < 19 and int(word) <= most):
-            raise unexpected(word, f"a whole number from 0 to {most:,}")
+        if not (word.isdigit() and len(word) < 19 and int(word) <= maximum):
+            raise unexpected(word, f"a whole number from 0 to {maximum:,}")
         return int(word)
 
     def number(self) -> Exact:
         return number(self.word())
 
     def vector(self, length: int) -> dict[int, Exact]:
-        """A count, and so many pairs of an index below `length` and a number. Zeros are dropped."""
+        """Read a count, then as many pairs of an index below `length` and a number. Drop zeros."""
         words = self.words(2 * self.count(length))
         if words and not b"".join(words[::2]).isdigit():
             raise unexpected(next(word for word in words[::2] if not word.isdigit()), "an index")
@@ -101,9 +100,9 @@ def number(word: bytes) -> Exact:
     if not (match := _NUMBER.fullmatch(word)):
         raise unexpected(word, "a decimal or a fraction")
     # Unlike `int`, Decimal takes more than a few thousand digits.
-    top, bottom = Decimal(match[1].decode()).as_integer_ratio()
-    bottom *= int(Decimal(match[2].decode())) if match[2] else 1
-    return Fraction(top, bottom) if top % bottom else top // bottom
+    numerator, denominator = Decimal(match[1].decode()).as_integer_ratio()
+    denominator *= int(Decimal(match[2].decode())) if match[2] else 1
+    return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
 
 
 def shown(word: bytes) -> str:
