@@ -16,7 +16,7 @@ def joined_by_curves(z: Mapping[_Cell, int]) -> list[list[_Cell]]:
     A curve passes between the half-open cubes at u and v when one meets the other's closure,
     which is when v − u or u − v has only zeros and ones. A mixed diagonal does not do.
     """
-    moves = [(0, 1) if limit else (0,) for limit in max(z)]
+    moves = [(0, 1) if extent else (0,) for extent in max(z)]
     steps = [step for step in product(*moves) if any(step)]
     group_of: dict[Point, list[_Cell]] = {cell: [cell] for cell in z}
     values: dict[Point, int] = dict(z.items())

@@ -14,17 +14,17 @@ from ipcheck.oracle.ranges import finite_ranges
 from ipcheck.support.arrays import Array, box_points
 
 # A bound on columns × cells × (cells + solutions), which the checks of claims grow with.
-_MAX_EFFORT = 6 * 10**6
+_MAX_WORK = 6 * 10**6
 
 
 def enumerate_if_small(inst: Instance, box: Box | None = None) -> "Enumeration | None":
-    """None if that would take more than a few seconds. By default the box is from 0 to b."""
+    """The box's enumeration, or None if it takes over a few seconds. By default it is 0 to b."""
     box = box or Box.of(inst)
-    room = _MAX_EFFORT // (inst.n * box.size) - box.size
-    if room < 1 or inst.no_dense_form or not box.rows:
+    max_solutions = _MAX_WORK // (inst.n * box.size) - box.size
+    if max_solutions < 1 or inst.no_dense_form or not box.rows:
         return None
     if box.is_plain:
-        x = _packings(inst, inst.rhs, room)
+        x = _packings(inst, inst.rhs, max_solutions)
         return None if x is None else Enumeration(box, x)
     ranges = finite_ranges(box)
     if ranges is None:
@@ -34,30 +34,30 @@ def enumerate_if_small(inst: Instance, box: Box | None = None) -> "Enumeration |
     largest = max(int(abs(inst.columns).max()), int(abs(inst.objective).max()))
     if inst.n * farthest * largest >= 2**62:
         return None
-    if math.prod(width + 1 for width in widths) <= room:
+    if math.prod(width + 1 for width in widths) <= max_solutions:
         return Enumeration(box, box_points(widths) + ranges.lower, ranges.has_ray)
     # As in making change, most x in those ranges may use more than any β allows.
-    limits = box.with_other_rows(box.corners).max(axis=0)
-    only_uses = min(inst.columns.min(), limits.min()) >= 0 and set(inst.lower) == {0}
+    capacities = box.with_other_rows(box.corners).max(axis=0)
+    only_uses = min(inst.columns.min(), capacities.min()) >= 0 and set(inst.lower) == {0}
     if only_uses and ">=" not in inst.relations:
-        x = _packings(inst, limits, room)
+        x = _packings(inst, capacities, max_solutions)
         return None if x is None else Enumeration(box, x, ranges.has_ray)
     return None
 
 
-def _packings(inst: Instance, limits: Array, room: int) -> Array | None:
-    """Every x ≥ 0 with Ax ≤ `limits`, if there is `room` for them.
+def _packings(inst: Instance, capacities: Array, max_solutions: int) -> Array | None:
+    """Every x ≥ 0 with Ax ≤ `capacities`, or None if there are more than `max_solutions`.
 
     A zero column with no bound stays at 0.
     """
-    x, slack = np.zeros((1, 0), np.int64), limits[None]
+    x, slack = np.zeros((1, 0), np.int64), capacities[None]
     for column, upper in zip(inst.columns, upper_bounds(inst), strict=True):
         if column.any():
             most = (slack[:, column > 0] // column[column > 0]).min(axis=1)
             most = most if upper is None else np.minimum(most, upper)
         else:
             most = np.full(len(x), upper or 0)
-        if most.max() >= room or (most + 1).sum() > room:
+        if most.max() >= max_solutions or (most + 1).sum() > max_solutions:
             return None
         rows, counts = (np.arange(most.max() + 1) <= most[:, None]).nonzero()
         x, slack = np.column_stack([x[rows], counts]), slack[rows] - counts[:, None] * column
@@ -65,7 +65,7 @@ def _packings(inst: Instance, limits: Array, room: int) -> Array | None:
 
 
 class Enumeration:
-    """Cells are numbered in lexicographic order, and solutions by their row in `x`."""
+    """All solutions in a box. Cells are numbered lexicographically, and solutions as in `x`."""
 
     def __init__(self, box: Box, x: Array, has_ray: bool = False) -> None:
         inst = self.instance = box.instance

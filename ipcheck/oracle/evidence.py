@@ -25,7 +25,7 @@ class Discrepancy:
     problem: str
 
     def text(self, inst: Instance) -> str:
-        """With β in the user's units."""
+        """The discrepancy as a phrase, with β in the user's units."""
         return f"at β = {vector_text(Box.of(inst).texts(self.beta))}, {self.problem}"
 
 
@@ -45,18 +45,19 @@ def objective_value_of(
     if any(j >= k or (inst.integer[j] and count.denominator > 1) for j, count in used):
         return None
     counts = dict(used)
-    for row, relation, limit in zip(inst.matrix.rows(), inst.relations, beta, strict=True):
-        use = sum(weight * counts.get(j, 0) for j, weight in row.items())
-        if not COMPARISONS[relation](use, exact(limit, "β")):
+    for row, relation, rhs in zip(inst.matrix.rows(), inst.relations, beta, strict=True):
+        activity = sum(a * counts.get(j, 0) for j, a in row.items())
+        if not COMPARISONS[relation](activity, exact(rhs, "β")):
             return None
     objective: list[Exact] = inst.objective.tolist()
     return sum(objective[j] * count for j, count in used)
 
 
 def is_ray(inst: Instance, step: Sequence[int]) -> bool:
-    """Whether a whole `step` gains, and any solution stays one however often it is added."""
+    """Whether `step` is an integral ray of the feasible set that improves the objective."""
     lower, upper = (
-        [None if end is None else 0 for end in ends] for ends in (inst.lower, upper_bounds(inst))
+        [None if bound is None else 0 for bound in bounds]
+        for bounds in (inst.lower, upper_bounds(inst))
     )
     cone = variant(inst, lower=tuple(lower), upper=tuple(upper))
     return (objective_value_of(cone, inst.n, [0] * inst.m, step) or 0) > 0
@@ -65,7 +66,7 @@ def is_ray(inst: Instance, step: Sequence[int]) -> bool:
 def check_solutions(
     inst: Instance, k: int, points: Array, values: Array, x: Array
 ) -> Discrepancy | None:
-    """The first whole right-hand side whose x is infeasible or does not attain its finite value."""
+    """The first of the `points` whose x is infeasible or does not attain its finite value."""
     if inst.no_dense_form:
         triples = zip(points.tolist(), values.tolist(), x.tolist(), strict=True)
         good = np.array(

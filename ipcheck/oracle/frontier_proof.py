@@ -12,7 +12,7 @@ from ipcheck.oracle.evidence import (
     wrong_value,
 )
 from ipcheck.oracle.pareto import undominated
-from ipcheck.oracle.table_proof import multiples
+from ipcheck.oracle.table_proof import binary_items
 from ipcheck.support.arrays import Array, as_point, lexicographic_order
 from ipcheck.support.budget import Budget
 
@@ -59,18 +59,21 @@ def _check_closed(
     rows_below: Callable[[Array], Array],
     budget: Budget,
 ) -> Discrepancy | None:
-    """If 0 is listed and each u + a_j is matched, then so is every x, by induction on x."""
+    """Check that 0 is listed, and that a listed vector dominates u + a_j for each listed u.
+
+    By induction on x, one then dominates every solution.
+    """
     if points.any(axis=1).all():
         return Discrepancy((0,) * inst.m, "the vector is minimal but is not listed")
-    for j, (column, gain) in enumerate(zip(inst.columns[:k], inst.objective[:k], strict=True)):
+    for j, (column, profit) in enumerate(zip(inst.columns[:k], inst.objective[:k], strict=True)):
         budget.report(j / k)
         fits = (points <= inst.b - column).all(axis=1)
-        reached, worth = points[fits] + column, values[fits] + gain
+        reached, attained = points[fits] + column, values[fits] + profit
         witness = rows_below(reached)
-        matched = (points[witness] <= reached).all(axis=1) & (values[witness] >= worth)
+        matched = (points[witness] <= reached).all(axis=1) & (values[witness] >= attained)
         if not matched.all():
             row = int(matched.argmin())
-            found, least = inst.units.text(values[witness[row]]), inst.units.text(worth[row])
+            found, least = inst.units.text(values[witness[row]]), inst.units.text(attained[row])
             problem = f"the lookup gives {found}, which is not shown to reach the feasible {least}"
             return Discrepancy(as_point(reached[row]), problem)
     return None
@@ -79,12 +82,12 @@ def _check_closed(
 def _by_layers(inst: Instance, k: int, budget: Budget) -> tuple[Array, Array]:
     points, values = np.zeros((1, inst.m), np.int64), np.zeros(1, np.int64)
     # Heavy items first: the lists then stay short for longest.
-    items = sorted(multiples(inst, k), key=lambda item: -sum(item[0]))
-    for done, (a, gain) in enumerate(items):
+    items = sorted(binary_items(inst, k), key=lambda item: -sum(item[0]))
+    for done, (a, profit) in enumerate(items):
         step = budget.stage(done / len(items), (done + 1) / len(items))
         fits = (points <= inst.b - a).all(axis=1)
         points = np.concatenate([points, points[fits] + a])
-        values = np.concatenate([values, values[fits] + gain])
+        values = np.concatenate([values, values[fits] + profit])
         keep = undominated(np.column_stack([points, -values]), step)
         points, values = points[keep], values[keep]
     order = lexicographic_order(points)

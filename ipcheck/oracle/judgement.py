@@ -17,7 +17,7 @@ CRASHED = "the solver crashed"
 
 class Judgement(NamedTuple):
     status: Status
-    solver_gain: Exact | None
+    solver_value: Exact | None
     """c·x for the solver's x, if that is feasible; or the status code that both agree on."""
     note: str = ""
 
@@ -30,17 +30,17 @@ def judge(
     own_x: Sequence[Exact] | None,
     answer: Reply,
 ) -> Judgement:
-    """Only a feasible x, rechecked here, counts as evidence against either side."""
-    gain = None if answer.x is None else objective_value_of(inst, k, beta, answer.x)
+    """Compare the engine's `value` with the solver's. Only a rechecked x counts as evidence."""
+    found = None if answer.x is None else objective_value_of(inst, k, beta, answer.x)
     if (
         answer.x is not None
-        and gain is not None
+        and found is not None
         and value not in (UNBOUNDED, UNKNOWN)
-        and gain > value
+        and found > value
     ):
-        return Judgement("engine_wrong", gain, f"better: {solution_text(inst, answer.x)}")
+        return Judgement("engine_wrong", found, f"better: {solution_text(inst, answer.x)}")
     if own_x is not None and value > UNKNOWN and objective_value_of(inst, k, beta, own_x) != value:
-        return Judgement("engine_wrong", gain, f"not attained by {solution_text(inst, own_x)}")
+        return Judgement("engine_wrong", found, f"not attained by {solution_text(inst, own_x)}")
     if answer.outcome == "crashed":
         return Judgement("inconclusive", None, CRASHED)
     if answer.outcome == "stopped":
@@ -49,26 +49,26 @@ def judge(
         return Judgement("agree", value)
     if value in (UNBOUNDED, UNKNOWN) or answer.outcome == "unbounded":
         both = f"the engine says {status_of(value)}, and the solver {answer.outcome}"
-        return Judgement("inconclusive", gain, both)
+        return Judgement("inconclusive", found, both)
     if answer.outcome == "infeasible":
         return Judgement("solver_wrong", None, "it says infeasible, but some x is feasible")
     if inst.is_mixed and answer.x is not None and value > UNKNOWN:
         return _within_tolerance(inst, value, answer.x)
-    if gain is None:
+    if found is None:
         return Judgement("solver_wrong", None, "its x is infeasible")
-    if gain == value:
-        return Judgement("agree", gain)
+    if found == value:
+        return Judgement("agree", found)
     if own_x is None:
-        return Judgement("inconclusive", gain, "its x is worse, but the engine gave no x")
-    return Judgement("solver_wrong", gain, "the engine's x is feasible and better")
+        return Judgement("inconclusive", found, "its x is worse, but the engine gave no x")
+    return Judgement("solver_wrong", found, "the engine's x is feasible and better")
 
 
 def _within_tolerance(inst: Instance, value: Exact, x: Sequence[Exact]) -> Judgement:
     """A solver prints continuous variables roughly, so only the value of its x is compared."""
-    terms = [gain * entry for gain, entry in zip(inst.objective.tolist(), x, strict=True)]
-    gain = sum(terms)
-    if abs(gain - value) <= TOLERANCE * (1 + sum(map(abs, terms))):
-        return Judgement("agree", gain, "to within the solver's tolerance" * (gain != value))
-    if gain < value:
-        return Judgement("solver_wrong", gain, "the engine's x is feasible and better")
+    terms = [c * entry for c, entry in zip(inst.objective.tolist(), x, strict=True)]
+    found = sum(terms)
+    if abs(found - value) <= TOLERANCE * (1 + sum(map(abs, terms))):
+        return Judgement("agree", found, "to within the solver's tolerance" * (found != value))
+    if found < value:
+        return Judgement("solver_wrong", found, "the engine's x is feasible and better")
     return Judgement("inconclusive", None, "its x is better, but not exactly feasible")

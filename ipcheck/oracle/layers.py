@@ -15,30 +15,30 @@ from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
 Item = tuple[list[int], int]
-"""Weights and a gain, taken once or not at all."""
+"""The weights and the profit of a 0/1 knapsack item."""
 
-_TURNED: dict[str, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
+_NEGATED: dict[str, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 _MAX_AXES = 64
 
 
-def halves(most: int) -> Iterator[int]:
-    """Counts that add up to every number from 0 to `most`, and to no more."""
-    while most:
-        count = (most + 1) // 2  # what is left can make up any count below this one
+def binary_split(upper_bound: int) -> Iterator[int]:
+    """Counts that add up to every number from 0 to `upper_bound`, and to no more."""
+    while upper_bound:
+        count = (upper_bound + 1) // 2  # what is left can make up any count below this one
         yield count
-        most -= count
+        upper_bound -= count
 
 
 def table_of_items(
     shape: Sequence[int], relations: Sequence[str], items: Sequence[Item], budget: Budget
 ) -> Array:
-    """The best gain for each β from 0. A cell that no items meet is below every sum of gains."""
-    total = sum(abs(gain) for _, gain in items)
+    """The best profit for each β from 0. An infeasible cell is below every sum of profits."""
+    total = sum(abs(profit) for _, profit in items)
     is_packing = set(relations) <= {"<="}
     reach = total if is_packing else 3 * total + 1
     z = np.full(shape, 0 if is_packing else -2 * total - 1, np.int32 if reach < 2**31 else np.int64)
     z[tuple(slice(None) if relation == "<=" else 0 for relation in relations)] = 0
-    for done, (weights, gain) in enumerate(items):
+    for done, (weights, profit) in enumerate(items):
         budget.report(done / len(items))
         source, target = z, []
         for axis, (weight, relation) in enumerate(zip(weights, relations, strict=True)):
@@ -47,14 +47,14 @@ def table_of_items(
             elif weight:
                 source = source[(*[slice(None)] * axis, slice(max(0, shape[axis] - weight)))]
             target.append(slice(0 if relation == ">=" else weight, None))
-        np.maximum(z[tuple(target)], source + gain, out=z[tuple(target)])
+        np.maximum(z[tuple(target)], source + profit, out=z[tuple(target)])
     return z
 
 
 class _ShiftedRow(NamedTuple):
-    """Row number `place` as weights·t `relation` sign·(β − shift) / divisor, for counts t ≥ 0."""
+    """Row i as weights·t `relation` sign·(β − shift) / divisor, for counts t ≥ 0."""
 
-    place: int
+    i: int
     relation: str
     weights: list[int]
     sign: int
@@ -65,7 +65,7 @@ class _ShiftedRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Layers:
-    """A box of any model, ready to be recomputed."""
+    """A box of any model, in knapsack form: shifted rows and 0/1 items."""
 
     box: Box
     rows: list[_ShiftedRow]
@@ -75,18 +75,18 @@ class Layers:
 
     @classmethod
     def of(cls, box: Box) -> "Layers | None":
-        """None if some row that can bind has weights of both signs, or a variable has no range."""
+        """The knapsack form, or None if a row that can bind has mixed signs or x has no range."""
         inst = box.instance
         if inst.no_dense_form or not box.rows or (ranges := finite_ranges(box)) is None:
             return None
-        ways = [-1 if lower is None else 1 for lower in inst.lower]
-        starts = [(ranges.lower if way > 0 else ranges.upper)[j] for j, way in enumerate(ways)]
+        signs = [-1 if lower is None else 1 for lower in inst.lower]
+        starts = [(ranges.lower if sign > 0 else ranges.upper)[j] for j, sign in enumerate(signs)]
         widths = [upper - lower for lower, upper in zip(ranges.lower, ranges.upper, strict=True)]
         lows, highs = box.with_other_rows(box.corners).tolist()
         rows = []
         for i, given in enumerate(inst.columns.T.tolist()):
             weights = [
-                w * way * (width > 0) for w, way, width in zip(given, ways, widths, strict=True)
+                w * sign * (width > 0) for w, sign, width in zip(given, signs, widths, strict=True)
             ]
             shift, relation = _dot(given, starts), inst.relations[i]
             least = shift + _dot([min(w, 0) for w in weights], widths)
@@ -98,7 +98,7 @@ class Layers:
             sign, divisor = -1 if min(weights) < 0 else 1, math.gcd(*weights) or 1
             reach = max(sign * (lows[i] - shift), sign * (highs[i] - shift), 0)
             weights = [abs(w) // divisor for w in weights]
-            relation = relation if sign > 0 else _TURNED[relation]
+            relation = relation if sign > 0 else _NEGATED[relation]
             rows.append(
                 _ShiftedRow(i, relation, weights, sign, shift, divisor, -(-reach // divisor))
             )
@@ -106,13 +106,13 @@ class Layers:
         items = [
             (
                 [min(row.weights[j] * count, row.top + 1) for row in rows],
-                objective[j] * ways[j] * count,
+                objective[j] * signs[j] * count,
             )
             for j in range(inst.n)
-            for count in halves(widths[j])
+            for count in binary_split(widths[j])
         ]
         base = _dot(objective, starts)
-        too_large = abs(base) + 3 * sum(abs(gain) for _, gain in items) >= 2**62
+        too_large = abs(base) + 3 * sum(abs(profit) for _, profit in items) >= 2**62
         too_large |= len(rows) > _MAX_AXES or any(abs(row.shift) >= 2**62 for row in rows)
         return None if too_large else cls(box, rows, items, base, ranges.has_ray)
 
@@ -125,25 +125,25 @@ class Layers:
         rows, box = self.rows, self.box
         # One more axis, of a single cell, keeps this an array when no row can bind.
         shape, relations = [*(row.top + 1 for row in rows), 1], [*(r.relation for r in rows), "<="]
-        items = [([*weights, 0], gain) for weights, gain in self.items]
+        items = [([*weights, 0], profit) for weights, profit in self.items]
         z = table_of_items(shape, relations, items, budget)
 
         betas: list[Array] = list(box.instance.rhs[:, None])
         grids = np.ix_(
             *(np.arange(low, high + 1) for low, high in zip(box.low, box.high, strict=True))
         )
-        for place, grid in zip(box.rows, grids, strict=True):
-            betas[place] = grid
-        places, possible = [], np.ones(box.shape, np.bool_)
+        for i, grid in zip(box.rows, grids, strict=True):
+            betas[i] = grid
+        indices, possible = [], np.ones(box.shape, np.bool_)
         for row in rows:
-            steps, rest = np.divmod(row.sign * (betas[row.place] - row.shift), row.divisor)
+            steps, rest = np.divmod(row.sign * (betas[row.i] - row.shift), row.divisor)
             if row.relation == ">=":
                 steps += rest > 0
             else:
                 possible &= (steps >= 0) & ((rest == 0) | (row.relation == "<="))
-            places.append(np.maximum(steps, 0))
-        found = z[(*places, 0)].astype(np.int64)
-        possible &= found >= -sum(abs(gain) for _, gain in items)
+            indices.append(np.maximum(steps, 0))
+        found = z[(*indices, 0)].astype(np.int64)
+        possible &= found >= -sum(abs(profit) for _, profit in items)
         return np.where(possible, UNBOUNDED if self.has_ray else found + self.base, INFEASIBLE)
 
 

@@ -11,25 +11,25 @@ _FEW_RIVALS = 8
 
 
 def undominated(costs: Array, budget: Budget) -> Array:
-    """Lower is better. Of equal rows, the first is kept."""
+    """A mask of the Pareto-minimal rows. Of equal rows, the first is kept."""
     # Ranks keep every comparison, are small, and make halving a range meaningful.
     ranks = np.empty(costs.shape, np.int32)
     for i, column in enumerate(costs.T):
         ranks[:, i] = np.unique(column, return_inverse=True)[1]
-    beaten, rivals = np.zeros(len(ranks), np.bool_), np.arange(len(ranks))
+    dominated, rivals = np.zeros(len(ranks), np.bool_), np.arange(len(ranks))
     for start in range(0, len(ranks), _ROWS_AT_ONCE):
         budget.report(start / len(ranks))
-        _mark_beaten(
-            ranks, rivals, np.arange(start, min(start + _ROWS_AT_ONCE, len(ranks))), beaten
+        _mark_dominated(
+            ranks, rivals, np.arange(start, min(start + _ROWS_AT_ONCE, len(ranks))), dominated
         )
-    return ~beaten
+    return ~dominated
 
 
 @kernel
-def _mark_beaten(ranks: Array, rivals: Array, rows: Array, beaten: Array) -> None:
-    """Split the rivals again and again, keeping with each half the rows that it could beat.
+def _mark_dominated(ranks: Array, rivals: Array, rows: Array, dominated: Array) -> None:
+    """Split the rivals again and again, keeping with each half the rows that it could dominate.
 
-    A task is a stretch of `rivals` and the first so many of `rows`. Both are reordered in place.
+    A task is a slice of `rivals` and the first so many of `rows`. Both are reordered in place.
     """
     width = ranks.shape[1]
     low, high = np.empty(width, np.int32), np.empty(width, np.int32)
@@ -47,13 +47,13 @@ def _mark_beaten(ranks: Array, rivals: Array, rows: Array, beaten: Array) -> Non
                 widest = i
 
         exposed = 0
-        for place in range(count):
-            row = rows[place]
-            in_reach = not beaten[row]
+        for index in range(count):
+            row = rows[index]
+            in_reach = not dominated[row]
             for i in range(width):
                 in_reach &= low[i] <= ranks[row, i]
             if in_reach:
-                rows[place], rows[exposed] = rows[exposed], row
+                rows[index], rows[exposed] = rows[exposed], row
                 exposed += 1
 
         if stop - start <= _FEW_RIVALS or low[widest] == high[widest]:
@@ -63,12 +63,12 @@ def _mark_beaten(ranks: Array, rivals: Array, rows: Array, beaten: Array) -> Non
                     for i in range(width):
                         no_worse &= ranks[rival, i] <= ranks[row, i]
                         better |= ranks[rival, i] < ranks[row, i]
-                    beaten[row] |= no_worse and better
+                    dominated[row] |= no_worse and better
         elif exposed:
             middle, split = (low[widest] + high[widest]) // 2, start
-            for place in range(start, stop):
-                if ranks[rivals[place], widest] <= middle:
-                    rivals[place], rivals[split] = rivals[split], rivals[place]
+            for index in range(start, stop):
+                if ranks[rivals[index], widest] <= middle:
+                    rivals[index], rivals[split] = rivals[split], rivals[index]
                     split += 1
             tasks.append((split, stop, exposed))
             tasks.append((start, split, exposed))

@@ -1,7 +1,7 @@
 """What has to be true for z to follow a line, strictly between two right-hand sides of one row.
 
 Some solutions must attain the line all the way, and a certificate must show that none beats it.
-Here β is in the user's units, and values are gains.
+Here β is in the user's units, and values are those of `Instance.objective`.
 """
 
 import math
@@ -20,16 +20,18 @@ Corner = Sequence[Exact]
 
 
 class Stretch(NamedTuple):
+    """The line intercept + slope·β, for β between `start` and `end`."""
+
     start: Exact
     end: Exact
     intercept: Exact | None
-    """None where only feasibility is in question."""
+    """It is None where only feasibility is in question."""
     slope: Exact
 
 
 class Chain(NamedTuple):
-    """Pairs of solutions, each beginning at the β where the last ends; and more `copies` of them
-    all, each moved by another `step`.
+    """Segments between two solutions, each beginning at the β where the last ends. The chain
+    repeats `copies` more times, each time moved by `step`.
     """
 
     links: Sequence[tuple[Corner, Corner]]
@@ -41,19 +43,19 @@ def is_attained(inst: Instance, row: int, stretch: Stretch, chains: Sequence[Cha
     """Whether the chains, one after the other, reach from end to end on the line.
 
     Whatever lies between two solutions with the same integers is a solution. So is a solution plus
-    k whole steps, if it is one with none and with more.
+    k integral steps, if it is one with none and with more.
     """
     reached = stretch.start
     for links, step, copies in chains:
         first, last = links[0][0][-1], links[-1][1][-1]
         if first > reached or any(one[1][-1] != other[0][-1] for one, other in pairwise(links)):
             return False
-        if not all(_has_whole_difference(inst, *link, may_differ=False) for link in links):
+        if not all(_has_integral_difference(inst, *link, may_differ=False) for link in links):
             return False
         corners = [corner for link in links for corner in link]
         if copies:
-            is_whole = _has_whole_difference(inst, step, [0] * len(step), may_differ=True)
-            if not (is_whole and copies > 0 and 0 < step[-1] <= last - first):
+            is_integral = _has_integral_difference(inst, step, [0] * len(step), may_differ=True)
+            if not (is_integral and copies > 0 and 0 < step[-1] <= last - first):
                 return False
             corners += [[k + copies * by for k, by in zip(x, step, strict=True)] for x in corners]
             last += copies * step[-1]
@@ -63,7 +65,7 @@ def is_attained(inst: Instance, row: int, stretch: Stretch, chains: Sequence[Cha
     return reached >= stretch.end
 
 
-def _has_whole_difference(inst: Instance, x: Corner, y: Corner, *, may_differ: bool) -> bool:
+def _has_integral_difference(inst: Instance, x: Corner, y: Corner, *, may_differ: bool) -> bool:
     differences = [
         a - b for a, b, is_integer in zip(x, y, inst.integer, strict=False) if is_integer
     ]
@@ -72,18 +74,18 @@ def _has_whole_difference(inst: Instance, x: Corner, y: Corner, *, may_differ: b
 
 def _is_on_the_line(inst: Instance, row: int, stretch: Stretch, corner: Corner) -> bool:
     *x, beta = corner
-    limits = inst.rhs.tolist()
-    limits[row] = beta * inst.scales[row]
-    if (gain := objective_value_of(inst, inst.n, limits, x)) is None:
+    rhs = inst.rhs.tolist()
+    rhs[row] = beta * inst.scales[row]
+    if (value := objective_value_of(inst, inst.n, rhs, x)) is None:
         return False
-    return stretch.intercept is None or gain == stretch.intercept + stretch.slope * beta
+    return stretch.intercept is None or value == stretch.intercept + stretch.slope * beta
 
 
 def beating_model(inst: Instance, row: int, stretch: Stretch) -> Instance | None:
     """A model with a positive value if any solution beats the line strictly between the ends, or
     with no intercept, if there is any. None if the row has no step there.
 
-    It maximises e ≤ 1, subject to e ≤ β − start, e ≤ end − β and e ≤ gain − line. On a row with
+    It maximises e ≤ 1, subject to e ≤ β − start, e ≤ end − β and e ≤ c·x − line. On a row with
     steps, β is one of those, which is the same as to keep away from the ends.
     """
     start, end, intercept, slope = stretch
@@ -100,8 +102,8 @@ def beating_model(inst: Instance, row: int, stretch: Stretch) -> Instance | None
         A, b = [*A, {"t": 1, "e": -1}, {"t": -1, "e": -1}], [*b, start, -end]
     if intercept is not None:
         objective = dict(zip(names.values(), inst.objective.tolist(), strict=True))
-        terms, limit = scaled_into_range(objective | {"t": -slope * unit, "e": -1}, intercept)
-        A, b = [*A, terms], [*b, limit]
+        terms, rhs = scaled_into_range(objective | {"t": -slope * unit, "e": -1}, intercept)
+        A, b = [*A, terms], [*b, rhs]
     return Instance(
         A,
         [*[0] * inst.n, 0, 1],

@@ -17,7 +17,7 @@ _ATTEMPTS_EACH = 8
 
 
 def sample_points(rng: Random, box: Box, minimal: Array | None, count: int) -> list[Point]:
-    """Up to `count` different points. A sample with room for every kind starts nearest to b.
+    """Up to `count` different points. A sample large enough for every kind starts nearest to b.
 
     Where the `minimal` vectors are not known, b with one row moved takes their place.
     """
@@ -29,13 +29,13 @@ def sample_points(rng: Random, box: Box, minimal: Array | None, count: int) -> l
     return list(points)
 
 
-def points_on_pieces(rng: Random, box: Box, ends: Sequence[Exact], count: int) -> list[Point]:
+def points_on_pieces(rng: Random, box: Box, breaks: Sequence[Exact], count: int) -> list[Point]:
     """For one row: the point nearest to b, then some where two pieces meet, and some between.
 
-    A solver is asked in decimals, so it cannot be asked about an end such as 1/3.
+    A solver is asked in decimals, so it cannot be asked about a breakpoint such as 1/3.
     """
-    middles = [Fraction(start + end, 2) for start, end in pairwise(ends)]
-    betas = [*middles, *(end for end in ends if decimal_places(end) is not None)]
+    middles = [Fraction(start + end, 2) for start, end in pairwise(breaks)]
+    betas = [*middles, *(end for end in breaks if decimal_places(end) is not None)]
     points: list[Any] = [(box.rounded(0, beta),) for beta in rng.sample(betas, len(betas))]
     return list(dict.fromkeys([nearest_to_b(box), *points]))[:count]
 
@@ -45,7 +45,7 @@ def nearest_to_b(box: Box) -> Point:
 
 
 def b_and_random_points(box: Box, count: int) -> Array:
-    """The point nearest to b comes first."""
+    """The point nearest to b, and then `count` − 1 random ones."""
     return np.vstack([point_array([nearest_to_b(box)]), box.random_points(count - 1)])
 
 

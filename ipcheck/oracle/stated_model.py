@@ -15,8 +15,8 @@ from ipcheck.oracle.evidence import COMPARISONS
 
 Value: TypeAlias = Fraction | float
 """A float is ±inf, as `ValueFunction` gives it where there is no solution or no best one."""
-Use: TypeAlias = tuple[Fraction | None, Fraction | None]
-"""The least and the most that x may use of a row. None is no limit."""
+Sides: TypeAlias = tuple[Fraction | None, Fraction | None]
+"""The lower and the upper side of a row: the bounds on its activity. None is infinite."""
 
 _MAX_NODES = 4000
 
@@ -37,7 +37,7 @@ class StatedModel:
     relations: list[str]
     minimize: bool
     constant: Fraction
-    _known: dict[tuple[Use, ...], Value] = field(default_factory=dict, init=False, compare=False)
+    _known: dict[tuple[Sides, ...], Value] = field(default_factory=dict, init=False, compare=False)
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -45,49 +45,47 @@ class StatedModel:
 
     @property
     def sense(self) -> int:
-        """Times this, a better value is a greater one."""
+        """The sign that turns the objective into one to maximise."""
         return -1 if self.minimize else 1
 
     @cached_property
     def steps(self) -> list[Fraction]:
         """For each row, the least difference in β that the model can tell apart."""
         rows = zip(self.A, self.relations, self.b, strict=True)
-        return [
-            common_step([*row, limit] if relation == "=" else row) for row, relation, limit in rows
-        ]
+        return [common_step([*row, rhs] if relation == "=" else row) for row, relation, rhs in rows]
 
     def rounded(self, beta: Sequence[Fraction]) -> list[Fraction]:
-        """With each inequality's entry on a step, which changes no solution."""
+        """β with each inequality's entry rounded to a step, which changes no solution."""
         return [
-            {"<=": limit - limit % step, ">=": limit + -limit % step, "=": limit}[relation]
-            for limit, step, relation in zip(beta, self.steps, self.relations, strict=True)
+            {"<=": rhs - rhs % step, ">=": rhs + -rhs % step, "=": rhs}[relation]
+            for rhs, step, relation in zip(beta, self.steps, self.relations, strict=True)
         ]
 
-    def uses(self, beta: Sequence[Fraction]) -> list[Use]:
+    def uses(self, beta: Sequence[Fraction]) -> list[Sides]:
         return [
-            (None if relation == "<=" else limit, None if relation == ">=" else limit)
-            for relation, limit in zip(self.relations, beta, strict=True)
+            (None if relation == "<=" else rhs, None if relation == ">=" else rhs)
+            for relation, rhs in zip(self.relations, beta, strict=True)
         ]
 
     def worth(self, x: Sequence[int], beta: Sequence[Fraction]) -> Fraction | None:
-        """None if x is infeasible."""
+        """The objective value of x, or None if it is infeasible at β."""
         for count, lower, upper in zip(x, self.lower, self.upper, strict=True):
             if (lower is not None and count < lower) or (upper is not None and count > upper):
                 return None
-        for row, relation, limit in zip(self.A, self.relations, beta, strict=True):
-            if not COMPARISONS[relation](sum(map(mul, row, x)), limit):
+        for row, relation, rhs in zip(self.A, self.relations, beta, strict=True):
+            if not COMPARISONS[relation](sum(map(mul, row, x)), rhs):
                 return None
         return sum(map(mul, self.c, x), self.constant)
 
     def value(self, beta: Sequence[Fraction]) -> Value:
         return self.best(self.uses(beta))
 
-    def best(self, uses: Sequence[Use]) -> Value:
-        """The optimal value. Raises TooManySolutions."""
+    def best(self, uses: Sequence[Sides]) -> Value:
+        """The optimal value with these sides for the rows. Raises TooManySolutions."""
         key = tuple(uses)
         if key not in self._known:
-            gain = _Search(self, uses).best_gain()
-            self._known[key] = self.sense * gain * common_step(self.c) + self.constant
+            value = _Enumerator(self, uses).best_value()
+            self._known[key] = self.sense * value * common_step(self.c) + self.constant
         return self._known[key]
 
 
@@ -102,82 +100,83 @@ def scaled_to_integers(numbers: Sequence[Fraction], sign: int = 1) -> list[int]:
     return [number.numerator * (scale // number.denominator) for number in numbers]
 
 
-class _Search:
-    """Each variable in turn takes every value that leaves the rows a chance.
+class _Enumerator:
+    """Depth-first enumeration, in which activity bounds limit each variable's values.
 
-    The last one need not be tried value by value, since the best is at an end of its range. So it
-    may have no bounds at all. Every row here is weights·x ≤ a limit, in whole numbers. The first
-    is the objective turned round, and its limit falls with each solution that is found.
+    The last variable is not enumerated, since it is best at a bound of its range. So it may have no
+    bounds at all. Every row here is a·x ≤ rhs, in integers. The first is the objective cutoff: the
+    negated objective, whose rhs falls with each new incumbent.
     """
 
-    def __init__(self, model: StatedModel, uses: Sequence[Use]) -> None:
-        self._rows, self._limits = [scaled_to_integers(model.c, -model.sense)], [math.inf]
+    def __init__(self, model: StatedModel, uses: Sequence[Sides]) -> None:
+        self._rows, self._rhs = [scaled_to_integers(model.c, -model.sense)], [math.inf]
         for row, (least, most) in zip(model.A, uses, strict=True):
-            for sign, limit in ((1, most), (-1, least)):
-                if limit is not None:
+            for sign, rhs in ((1, most), (-1, least)):
+                if rhs is not None:
                     self._rows.append(scaled_to_integers(row, sign))
-                    self._limits.append(math.floor(sign * limit / common_step(row)))
+                    self._rhs.append(math.floor(sign * rhs / common_step(row)))
         self._bounds = [
             (-math.inf if lower is None else lower, math.inf if upper is None else upper)
             for lower, upper in zip(model.lower, model.upper, strict=True)
         ]
-        self._order = sorted(range(len(model.c)), key=self._endlessness)
-        self._least_after = [
-            [self._least_use(row, self._order[depth + 1 :]) for row in self._rows]
+        self._order = sorted(range(len(model.c)), key=self._order_key)
+        self._min_activities_after = [
+            [self._min_activity(row, self._order[depth + 1 :]) for row in self._rows]
             for depth in range(len(self._order))
         ]
-        self._gain: int | float = -math.inf
+        self._incumbent: int | float = -math.inf
         self._nodes = 0
 
-    def best_gain(self) -> int | float:
-        self._try(0, [0] * len(self._rows))
-        return self._gain
+    def best_value(self) -> int | float:
+        self._visit(0, [0] * len(self._rows))
+        return self._incumbent
 
-    def _endlessness(self, j: int) -> tuple[bool, bool, bool]:
+    def _order_key(self, j: int) -> tuple[bool, bool, bool]:
+        """Variables with infinite bounds come last, and one that is a ray last of all."""
         lower, upper = self._bounds[j]
-        has_no_use = all(row[j] <= 0 for row in self._rows)
-        return lower == -math.inf, upper == math.inf, has_no_use and self._rows[0][j] < 0
+        is_unblocked = all(row[j] <= 0 for row in self._rows)
+        return lower == -math.inf, upper == math.inf, is_unblocked and self._rows[0][j] < 0
 
-    def _least_use(self, row: list[int], variables: list[int]) -> int | float:
-        uses = [row[j] * self._bounds[j][row[j] < 0] for j in variables if row[j]]
-        return -math.inf if -math.inf in uses else sum(uses)
+    def _min_activity(self, row: list[int], variables: list[int]) -> int | float:
+        terms = [row[j] * self._bounds[j][row[j] < 0] for j in variables if row[j]]
+        return -math.inf if -math.inf in terms else sum(terms)
 
-    def _range(self, depth: int, used: list[int]) -> tuple[int | float, int | float]:
+    def _range(self, depth: int, activities: list[int]) -> tuple[int | float, int | float]:
         j = self._order[depth]
         low, high = self._bounds[j]
-        for row, limit, so_far, later in zip(
-            self._rows, self._limits, used, self._least_after[depth], strict=True
+        for row, rhs, so_far, later in zip(
+            self._rows, self._rhs, activities, self._min_activities_after[depth], strict=True
         ):
-            if limit == math.inf or later == -math.inf:
+            if rhs == math.inf or later == -math.inf:
                 continue
-            room = limit - so_far - later
+            slack = rhs - so_far - later
             if row[j] > 0:
-                high = min(high, room // row[j])
+                high = min(high, slack // row[j])
             elif row[j] < 0:
-                low = max(low, -(room // -row[j]))
-            elif room < 0:
+                low = max(low, -(slack // -row[j]))
+            elif slack < 0:
                 return 1, 0
         return low, high
 
-    def _try(self, depth: int, used: list[int]) -> None:
+    def _visit(self, depth: int, activities: list[int]) -> None:
         j = self._order[depth]
         if depth + 1 < len(self._order):
-            for count in self._counts(depth, used):
-                pairs = zip(used, self._rows, strict=True)
-                self._try(depth + 1, [so_far + row[j] * count for so_far, row in pairs])
+            for count in self._values(depth, activities):
+                pairs = zip(activities, self._rows, strict=True)
+                self._visit(depth + 1, [so_far + row[j] * count for so_far, row in pairs])
             return
-        (low, high), loss = self._range(depth, used), self._rows[0][j]
+        (low, high), cost = self._range(depth, activities), self._rows[0][j]
         if low <= high:
-            self._gain = -used[0] - (loss and loss * (low if loss > 0 else high))
-            self._limits[0] = -self._gain - 1
+            self._incumbent = -activities[0] - (cost and cost * (low if cost > 0 else high))
+            self._rhs[0] = -self._incumbent - 1
 
-    def _counts(self, depth: int, used: list[int]) -> Iterator[int]:
-        count, last = self._range(depth, used)
-        while (gain := self._gain) < math.inf and count <= last:
+    def _values(self, depth: int, activities: list[int]) -> Iterator[int]:
+        count, last = self._range(depth, activities)
+        while (value := self._incumbent) < math.inf and count <= last:
             self._nodes += 1
             if count == -math.inf or self._nodes > _MAX_NODES:
                 raise TooManySolutions
             yield int(count)
             count += 1
-            if self._gain != gain:  # a better solution leaves less to try
-                last = self._range(depth, used)[1]
+            if self._incumbent != value:  # a better solution leaves less to try
+                last = self._range(depth, activities)[1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.evidence import Discrepancy, wrong_value
-from ipcheck.oracle.layers import halves, table_of_items
+from ipcheck.oracle.layers import binary_split, table_of_items
 from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.budget import Budget
 
@@ -19,7 +19,7 @@ def check_table(inst: Instance, k: int, z: Array, budget: Budget) -> Discrepancy
     if z.shape != inst.shape:
         return Discrepancy(as_point(inst.b), f"the table should end, but it has shape {z.shape}")
     if inst.upper:
-        items = list(multiples(inst, k))
+        items = list(binary_items(inst, k))
         right = table_of_items(inst.shape, inst.relations, items, budget)
         return _first_difference(inst, z, right, 0)
     for start, right in _recursion_slabs(inst, k, z, budget):
@@ -36,8 +36,8 @@ def _recursion_slabs(
     Only z_k itself equals this in every cell, by induction on β. Up to the first cell that
     differs all terms are right, so there the maximum is the true value.
     """
-    columns = list(_gainful_columns(inst, k))
-    largest = int(z.max()) + max((gain for _, _, gain in columns), default=0)
+    columns = list(_profitable_columns(inst, k))
+    largest = int(z.max()) + max((profit for _, _, profit in columns), default=0)
     kind = np.dtype(np.uint32 if largest < 2**32 else np.uint64)
     z = z.view(kind) if z.itemsize == kind.itemsize else z.astype(kind)
     height = max(1, _SLAB // z[0].size)
@@ -45,12 +45,12 @@ def _recursion_slabs(
         budget.report(start / len(z))
         stop = min(start + height, len(z))
         best = np.zeros_like(z[start:stop])
-        for _, a, gain in columns:
+        for _, a, profit in columns:
             first = max(start, a[0])
             if first < stop:
                 target = best[(slice(first - start, None), *_from(a[1:]))]
                 source = z[(slice(first - a[0], stop - a[0]), *_until(a[1:]))]
-                np.maximum(target, source + gain, out=target)
+                np.maximum(target, source + profit, out=target)
         yield start, best
 
 
@@ -62,17 +62,17 @@ def minimal_cells(z: Array) -> Array:
     return np.argwhere(minimal)
 
 
-def multiples(inst: Instance, k: int) -> Iterator[tuple[list[int], int]]:
-    """Weights and gains of 0/1 items that together allow just what the first k columns allow."""
-    for j, a, gain in _gainful_columns(inst, k):
-        bounds = [room // weight for room, weight in zip(inst.b.tolist(), a, strict=True) if weight]
+def binary_items(inst: Instance, k: int) -> Iterator[tuple[list[int], int]]:
+    """Weights and profits of 0/1 items that together allow just what the first k columns allow."""
+    for j, a, profit in _profitable_columns(inst, k):
+        bounds = [rhs // weight for rhs, weight in zip(inst.b.tolist(), a, strict=True) if weight]
         bound = inst.upper[j] if inst.upper else None
         most = min(bounds if bound is None else [*bounds, bound])
-        for count in halves(most):
-            yield [weight * count for weight in a], gain * count
+        for count in binary_split(most):
+            yield [weight * count for weight in a], profit * count
 
 
-def _gainful_columns(inst: Instance, k: int) -> Iterator[tuple[int, list[int], int]]:
+def _profitable_columns(inst: Instance, k: int) -> Iterator[tuple[int, list[int], int]]:
     for j in np.flatnonzero((inst.objective[:k] > 0) & (inst.columns[:k] <= inst.b).all(axis=1)):
         yield int(j), inst.columns[j].tolist(), int(inst.objective[j])
 

@@ -24,7 +24,7 @@ def as_point(coordinates: Iterable[Any]) -> Point:
 
 def box_points(b: Iterable[int]) -> Array:
     """Every integer point from 0 to `b`, one a row, in lexicographic order."""
-    shape = [int(limit) + 1 for limit in b]
+    shape = [int(entry) + 1 for entry in b]
     return np.indices(shape, dtype=np.int64).reshape(len(shape), -1).T
 
 
@@ -34,6 +34,6 @@ def lexicographic_order(points: Array) -> Array:
 
 
 def distinct_rows(points: Array) -> Array:
-    """In lexicographic order. Unlike `np.unique`, it takes integers of any size."""
+    """The distinct rows, sorted. Unlike `np.unique`, it takes integers of any size."""
     points = points[lexicographic_order(points)]
     return np.delete(points, np.flatnonzero((points[1:] == points[:-1]).all(axis=1)), axis=0)

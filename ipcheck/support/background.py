@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 _Result = TypeVar("_Result")
 _Inbox: TypeAlias = SimpleQueue[Callable[[], None]]
 
-_SECONDS_BETWEEN_LOOKS = 0.1
+_POLL_SECONDS = 0.1
 _SECONDS_AT_EXIT = 1.0
 # Starting a thread takes longer than a small LP, so each waits this long for more work.
 _SECONDS_IDLE = 0.1
@@ -45,7 +45,7 @@ def in_background(
     try:
         running.acquire()
         inbox.put(run)
-        while not running.acquire(timeout=_SECONDS_BETWEEN_LOOKS):
+        while not running.acquire(timeout=_POLL_SECONDS):
             while_waiting()
     except BaseException:
         _abandoned[:] = [result, *(other for other in _abandoned if not other.done())]
@@ -54,7 +54,7 @@ def in_background(
 
 
 def _free_inbox() -> _Inbox:
-    """That of an idle thread, or else of a new one."""
+    """The inbox of an idle thread, or else of a new one."""
     with suppress(IndexError):
         return _idle.pop()
     inbox = _Inbox()
@@ -73,5 +73,5 @@ def _serve(inbox: _Inbox) -> None:
 
 @atexit.register
 def abandoned_work_ends() -> bool:
-    """Wait a moment for it. Native code that returns while Python shuts down aborts the process."""
+    """Whether abandoned work ends within a moment. If it returns in shutdown, Python aborts."""
     return not wait(_abandoned, _SECONDS_AT_EXIT).not_done

@@ -47,7 +47,7 @@ def _explaining_a_lock(path: Path) -> Iterator[None]:
 
 @contextmanager
 def naming_in_errors(path: Path) -> Iterator[None]:
-    """A failure within is one to write `path`. The system would name a temporary file, or none."""
+    """Make an OSError in the block name `path`, and not a temporary file or none."""
     try:
         yield
     except OSError as error:

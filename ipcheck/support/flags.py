@@ -13,7 +13,7 @@ class Flag(NamedTuple):
     metavar: str
     help: str
     decides_results: bool
-    """If not, it is left out of the command that reproduces a run."""
+    """Whether it belongs in the command that reproduces a run."""
     opposite: str = ""
     """For a switch that can also be turned off, the name that does so."""
 

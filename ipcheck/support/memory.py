@@ -16,7 +16,7 @@ _SIZE = re.compile(rf"(\d+\.?\d*) *([{_PREFIXES[1:]}]?)(I?)B?")
 @dataclass(frozen=True)
 class MemoryLimit:
     size: int
-    """In bytes."""
+    """The most bytes that one allocation may take."""
 
     def require(self, size: int, what: str, remedy: str = "use a smaller b") -> None:
         """Refuse `what` before its `size` bytes are allocated."""

@@ -1,4 +1,4 @@
-"""When what somebody typed is the name of a row, a variable or a column."""
+"""Matching what a user typed to the name of a row, a variable or a column."""
 
 import re
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""Word that some work will take long. It goes to the logger "ipcheck", and so to stderr."""
+"""Warnings that some work will take long. They go to the logger "ipcheck", and so to stderr."""
 
 import logging
 import threading
@@ -18,7 +18,7 @@ CHEAPER_THAN_A_BOX = (
 
 
 def announce(work: str, seconds: float | None, cheaper: str) -> None:
-    """`seconds` is an estimate, or None if there is none."""
+    """Warn that `work` will take about `seconds`, or an unknown time, and suggest `cheaper`."""
     if seconds is None:
         duration = "may take long"
     elif seconds < 120:

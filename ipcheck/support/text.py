@@ -38,17 +38,17 @@ def vector_text(vector: Iterable[object]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """As in "1 row" and "1,200 rows"."""
+    """A count with its noun, as in "1 row" and "1,200 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def count_text(count: int) -> str:
-    """As in "1,200" and "3.6e+13"."""
+    """A count of any size, as in "1,200" and "3.6e+13"."""
     return f"{count:,}" if count < 10**12 else f"{Decimal(count):.1e}"
 
 
 def folded(messages: Iterable[str]) -> list[str]:
-    """Without repeats. Of many that differ only in numbers and quoted names, the first few.
+    """The distinct messages, with only a few of those that differ just in numbers and names.
 
     >>> folded(f"row 'r{i}' is a range" for i in range(9))[-1]
     "row 'r2' is a range (and 6 more like this)"

@@ -12,7 +12,7 @@ _Result = TypeVar("_Result")
 def in_threads(
     work: Callable[[_Task], _Result], tasks: Sequence[_Task], take: Callable[[_Result], None]
 ) -> None:
-    """`take` gets each result in turn, in the calling thread. If it raises, the work stops."""
+    """Run the tasks, and pass each result to `take` in this thread. If that raises, they stop."""
     if len(tasks) < 2:
         for task in tasks:
             take(work(task))
