@@ -69,9 +69,9 @@ def _terms(coefficients: "Iterable[tuple[str, Exact]]") -> list[str]:
     from ipcheck.model.exact import number_text
 
     terms = [
-        f"{'-' if coefficient < 0 else '+'} {number_text(max(coefficient, -coefficient))} {name}".rstrip()
-        for name, coefficient in coefficients
-        if coefficient
+        f"{'-' if a < 0 else '+'} {number_text(max(a, -a))} {name}".rstrip()
+        for name, a in coefficients
+        if a
     ]
     return [terms[0].removeprefix("+ "), *terms[1:]] if terms else ["0"]
 
