@@ -1,4 +1,4 @@
-"""What the engine says about some right-hand sides, and which route said it."""
+"""The engine's answers at some right-hand sides, each with the route that found it."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,14 +16,14 @@ from ipcheck.support.text import vector_text
 
 
 class Doubt(NamedTuple):
-    """Why a value is unknown, and what is known all the same."""
+    """Why a value is unknown, with the incumbent and the dual bound where there are any."""
 
     reason: str
     best: Exact | None = None
-    """The gain of the best solution found."""
+    """The objective value of the incumbent, `x`."""
     x: Array | None = None
     bound: Exact | None = None
-    """By the solver's word, no solution gains more."""
+    """The solver's dual bound, which is not proved."""
 
     def text(self, units: Units) -> str:
         parts = [self.reason]
@@ -37,13 +37,13 @@ class Doubt(NamedTuple):
 @dataclass
 class Answers:
     values: Array
-    """Gains, or the codes of `ipcheck.model.status`."""
+    """Objective values in the engine's `Units`, or the codes of `ipcheck.model.status`."""
     routes: Array
-    """Positions in ROUTES."""
+    """Indices into ROUTES."""
     x: Array | None
-    """If solutions were asked for. Only a finite value has one."""
+    """A solution for each finite value, or None if solutions were not asked for."""
     doubts: dict[int, Doubt] = field(default_factory=dict)
-    """By position, for the values that are unknown."""
+    """For the index of each unknown value, the reason."""
 
     @classmethod
     def by(cls, route: RouteName, values: Array, x: Array | None) -> "Answers":
@@ -51,12 +51,12 @@ class Answers:
 
     @classmethod
     def unknown(cls, count: int, n: int, with_solutions: bool, kind: type = np.int64) -> "Answers":
-        """The `kind` is `object` for a mixed model."""
+        """`count` unknown answers. The dtype, `kind`, is `object` for a mixed model."""
         x: Array | None = np.zeros((count, n), kind) if with_solutions else None
         return cls.by("group", np.full(count, UNKNOWN, kind), x)
 
     def at(self, row: int) -> "Answer":
-        """An unbounded value comes with an x too, which is merely feasible."""
+        """The answer with index `row`. An unbounded one has an x too, which is merely feasible."""
         value = self.values[row : row + 1].tolist()[0]
         x = None if self.x is None or value in (INFEASIBLE, UNKNOWN) else self.x[row].copy()
         return Answer(value, ROUTES[self.routes[row]], x, self.doubts.get(row))
@@ -75,14 +75,14 @@ class Answers:
             raise LimitError(f"z{where} is unknown: {doubt.text(box.instance.units)}")
 
     def value_at_b(self, units: Units, name: str = "z(b)") -> Exact:
-        """For answers to b alone. Raises LimitError, which calls it `name`, if it is unknown."""
+        """The value, where b alone was asked. If it is unknown, a LimitError calls it `name`."""
         for doubt in self.doubts.values():
             raise LimitError(f"{name} is unknown: {doubt.text(units)}")
         return self.at(0).value
 
 
 class Answer(NamedTuple):
-    """The same for one right-hand side."""
+    """One entry of `Answers`."""
 
     value: Exact
     route: RouteName

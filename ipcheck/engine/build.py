@@ -64,15 +64,15 @@ def build(
     2800000000000
     """
     inst = as_instance(inst, "build")
-    how = checked_method(method), limits_of(max_memory, time_limit), Budget(progress=progress)
+    options = checked_method(method), limits_of(max_memory, time_limit), Budget(progress=progress)
     k = checked_k(k, inst)
     rounded, note = (inst, "") if unbounded else in_64_bits(inst)
     if note and may_be_listed(box := Box.of(rounded, vary)):
-        store = Store.built(box, *how, k)
+        store = Store.built(box, *options, k)
         if store.is_listed:
             warn_of(note)
             return ValueFunction(store)
-    return ValueFunction(Store.built(Box.of(inst, vary, bool(unbounded)), *how, k))
+    return ValueFunction(Store.built(Box.of(inst, vary, bool(unbounded)), *options, k))
 
 
 def limits_of(max_memory: int | str | None, time_limit: float | None) -> Limits:

@@ -1,4 +1,4 @@
-"""A value function as rows of β and value."""
+"""A value function as a DataFrame or a CSV file, with a line for each β."""
 
 import csv
 from collections.abc import Iterator
@@ -35,21 +35,21 @@ def as_frame(store: Store, minimal: bool) -> "pd.DataFrame":
 
 
 def write_csv(path: Path, store: Store, minimal: bool) -> None:
-    """A cell with no value has the word "infeasible" or "unbounded"."""
+    """Write the file atomically. A cell with no value has the word "infeasible" or "unbounded"."""
     box = store.box
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow([*map(spreadsheet_safe, box.names), "value"])
         for points, values in _batches(store, minimal):
-            columns = map(_exactly, points.T, map(Units, box.scales))
-            writer.writerows(zip(*columns, _exactly(values, box.instance.units), strict=True))
+            columns = map(_exact_entries, points.T, map(Units, box.scales))
+            writer.writerows(zip(*columns, _exact_entries(values, box.instance.units), strict=True))
 
 
-def _exactly(numbers: Array, units: Units) -> list[object]:
+def _exact_entries(numbers: Array, units: Units) -> list[object]:
     if units.scale == 1 and numbers.min(initial=0) > UNKNOWN:
         return list(units.array(numbers).tolist())
-    distinct, places = np.unique(numbers, return_inverse=True)
-    return list(np.array(list(map(units.text, distinct.tolist())), object)[places])
+    distinct, indices = np.unique(numbers, return_inverse=True)
+    return list(np.array(list(map(units.text, distinct.tolist())), object)[indices])
 
 
 def _batches(store: Store, minimal: bool) -> Iterator[tuple[Array, Array]]:

@@ -1,4 +1,4 @@
-"""A model as dynamic programming sees it: A ≥ 0, x ≥ 0, and a box that starts at 0."""
+"""The knapsack form, on which dynamic programming works: weights ≥ 0, x ≥ 0, and 0 ≤ β ≤ b."""
 
 import math
 from abc import ABC, abstractmethod
@@ -17,41 +17,42 @@ from ipcheck.support.arrays import Array
 from ipcheck.support.old_pickles import RenamedAttributes
 
 
-class Piece(NamedTuple):
-    """Several copies of one column, taken together or not at all."""
+class Bundle(NamedTuple):
+    """Copies of one column that are taken together or not at all, from binary splitting."""
 
     column: int
     copies: int
     weights: Array
-    gain: int
+    profit: int
 
 
 @dataclass(frozen=True)
 class KnapsackForm(RenamedAttributes):
-    """Some columns and a box, with the columns sorted by how they may be used.
+    """A multidimensional knapsack problem, with its columns grouped by their upper bounds.
 
-    Columns that never fit, or that neither gain nor help to meet a row, are in none of the three
-    groups.
+    A column that never fits, or that has no profit and covers no demand, is in none of the groups
+    `unlimited`, `bounded` and `fixed`.
     """
 
     columns: Array
-    """One row for each column of A."""
-    objective: Array
+    """The weights, as an (n, rows) array."""
+    profits: Array
     b: Array
+    """The largest capacity, or demand, of each row."""
     value_bound: int
-    """No x within the box gains more."""
+    """An upper bound on the profit of any x within the box."""
     unlimited: Array
-    """The columns that nothing but the box limits. The paper's pruning holds for these alone."""
+    """The columns that only the capacities limit. The paper's pruning holds for these alone."""
     bounded: dict[int, int]
     """The columns whose upper bound binds, with that bound."""
     fixed: dict[int, int]
-    """The columns that gain without using anything, with the bound at which they always stand."""
+    """The columns with a profit and no weight, each with the upper bound at which it is fixed."""
     covering: Array
     """Whether each row is `>=`."""
     demanding: Array
     """Whether each row is `>=` or `=`, so that x = 0 meets it only at 0."""
     loss_bound: int = 0
-    """No optimal x loses more, and nor does any one piece."""
+    """No optimal x and no single bundle has a profit below minus this."""
     by_sweeps: bool | None = None
     """Whether a table adds the unlimited columns one by one. By default, if that is faster."""
 
@@ -70,42 +71,41 @@ class KnapsackForm(RenamedAttributes):
     def with_relations(
         cls,
         columns: Array,
-        objective: Array,
+        profits: Array,
         b: Array,
         upper: Sequence[int | None],
         covering: Array,
         demanding: Array,
     ) -> "KnapsackForm":
-        """For any relations. Each column that gains must be limited by a bound or a row."""
+        """The form for any relations. A bound or a row must limit each profitable column."""
         # More than the whole demand covers no more.
         columns = np.where(covering, np.minimum(columns, b), columns)
-        usable = (columns <= b).all(axis=1) & ((objective > 0) | columns[:, demanding].any(axis=1))
-        most = _useful_copies(columns, objective, b, covering)
+        usable = (columns <= b).all(axis=1) & ((profits > 0) | columns[:, demanding].any(axis=1))
+        most = _useful_copies(columns, profits, b, covering)
         groups = _grouped(columns, usable, upper, most)
 
         pairs = zip(most, upper, strict=True)
         copies = [count if bound is None else min(count, bound) for count, bound in pairs]
         rows = (dict(enumerate(row)) for row in columns[:, ~covering].T.tolist())
-        best = objective_bound(rows, (objective * usable).tolist(), b[~covering].tolist(), copies)
-        knapsack = cls(columns, objective, b, best, *groups, covering, demanding)
+        best = objective_bound(rows, (profits * usable).tolist(), b[~covering].tolist(), copies)
+        knapsack = cls(columns, profits, b, best, *groups, covering, demanding)
         if knapsack.is_packing:
             return knapsack
         return replace(knapsack, loss_bound=knapsack._largest_loss(usable))
 
     def _largest_loss(self, usable: Array) -> int:
-        """An optimum takes a losing column only for a row that would else be unmet. It then uses
-        less than that row's demand and one more column, at no more than the row's worst rate.
+        """The `loss_bound`: an optimum takes a column of negative profit only to meet a demand.
+
+        Such columns then weigh less than the demand plus one column, at the row's worst ratio.
         """
-        losing = usable & (self.objective < 0)
+        is_negative = usable & (self.profits < 0)
         total = 0
         for i in np.flatnonzero(self.demanding):
-            pairs = zip(
-                self.columns[losing, i].tolist(), self.objective[losing].tolist(), strict=True
-            )
-            demand = int(self.b[i])
-            most_used = demand + int(self.columns[losing, i].max(initial=0))
-            total += max((-(gain * most_used // w) for w, gain in pairs if w), default=0)
-        return max([total, *(-int(self.objective[j]) * most for j, most in self.bounded.items())])
+            weights = self.columns[is_negative, i].tolist()
+            pairs = zip(weights, self.profits[is_negative].tolist(), strict=True)
+            most_used = int(self.b[i]) + max(weights, default=0)
+            total += max((-(profit * most_used // w) for w, profit in pairs if w), default=0)
+        return max([total, *(-int(self.profits[j]) * most for j, most in self.bounded.items())])
 
     @cached_property
     def is_packing(self) -> bool:
@@ -113,50 +113,50 @@ class KnapsackForm(RenamedAttributes):
 
     @property
     def span(self) -> int:
-        """The largest magnitude that a table needs.
+        """The largest magnitude that a table must hold.
 
-        An infeasible cell starts at `no_value`, and gains may be added to it as to any other. It
-        must then stay below every feasible value, and a loss added to it must not overflow.
+        An infeasible cell starts at `infeasible_value`, and profits are added to it as to others.
+        It must stay below every feasible value, and must not overflow with a negative profit.
         """
-        return self.value_bound if self.is_packing else self.loss_bound - self.no_value
+        return self.value_bound if self.is_packing else self.loss_bound - self.infeasible_value
 
     @property
-    def no_value(self) -> int:
+    def infeasible_value(self) -> int:
         return -(self.value_bound + self.loss_bound + 1)
 
     @property
     def cells(self) -> int:
-        return math.prod([limit + 1 for limit in self.b.tolist()])
+        return math.prod([capacity + 1 for capacity in self.b.tolist()])
 
     @property
     def base(self) -> int:
-        """What the fixed columns gain."""
-        return sum(int(self.objective[j]) * copies for j, copies in self.fixed.items())
+        """The profit of the fixed columns."""
+        return sum(int(self.profits[j]) * copies for j, copies in self.fixed.items())
 
-    def pieces(self, j: int) -> Iterator[Piece]:
-        """Pieces of 1, 2, 4, ... copies and a rest, which add up to every allowed x_j."""
-        column, gain, size = self.columns[j], int(self.objective[j]), 1
+    def bundles(self, j: int) -> Iterator[Bundle]:
+        """Binary splitting: 1, 2, 4, ... copies and a rest, whose subsets give each allowed x_j."""
+        column, profit, size = self.columns[j], int(self.profits[j]), 1
         left = self.bounded.get(j) or int((self.b[column > 0] // column[column > 0]).min())
         while left:
             size = min(size, left)
             weights = column * size
             if not self.is_packing:
                 weights = np.minimum(column.astype(object) * size, self.b).astype(np.int64)
-            yield Piece(j, size, weights, gain * size)
+            yield Bundle(j, size, weights, profit * size)
             left, size = left - size, 2 * size
 
     @cached_property
-    def bounded_pieces(self) -> list[Piece]:
-        return [piece for j in self.bounded for piece in self.pieces(j)]
+    def bounded_bundles(self) -> list[Bundle]:
+        return [bundle for j in self.bounded for bundle in self.bundles(j)]
 
     @property
-    def piece_count(self) -> int:
-        """The length of `bounded_pieces`, without making them."""
+    def bundle_count(self) -> int:
+        """The length of `bounded_bundles`, without making them."""
         return sum(bound.bit_length() for bound in self.bounded.values())
 
     def blank_solutions(self, count: int) -> Array:
         """`count` copies of the solution that has only the fixed columns."""
-        x = np.zeros((count, len(self.objective)), np.int64)
+        x = np.zeros((count, len(self.profits)), np.int64)
         for j, copies in self.fixed.items():
             x[:, j] = copies
         return x
@@ -186,7 +186,7 @@ class KnapsackValues(RenamedAttributes, ABC):
 
     @abstractmethod
     def members(self) -> dict[str, Array]:
-        """What a saved file holds of it."""
+        """The arrays that a saved file holds."""
 
 
 def _grouped(
@@ -196,20 +196,20 @@ def _grouped(
     bounded: dict[int, int] = {}
     fixed: dict[int, int] = {}
     if upper:
-        weighs, usable = np.asarray(columns.any(axis=1)), usable.copy()
+        has_weight, usable = np.asarray(columns.any(axis=1)), usable.copy()
         for j in usable.nonzero()[0].tolist():
             if (bound := upper[j]) is not None and bound < most[j]:
                 usable[j] = False
                 if bound:
-                    (bounded if weighs[j] else fixed)[j] = bound
+                    (bounded if has_weight[j] else fixed)[j] = bound
     return usable.nonzero()[0], bounded, fixed
 
 
-def _useful_copies(columns: Array, objective: Array, b: Array, covering: Array) -> list[int]:
-    """How often each column fits; for one that gains nothing, only as often as it can help."""
+def _useful_copies(columns: Array, profits: Array, b: Array, covering: Array) -> list[int]:
+    """How often each column fits; for one without profit, at most enough to cover every demand."""
     used, divisors = columns > 0, np.maximum(columns, 1)
     most = np.where(used & ~covering, b // divisors, INT64_MAX).min(axis=1)
-    if objective.min() <= 0:
+    if profits.min() <= 0:
         covers_all = np.where(used, -(-b // divisors), 0).max(axis=1)
-        most = np.where(objective > 0, most, np.minimum(most, covers_all))
+        most = np.where(profits > 0, most, np.minimum(most, covers_all))
     return list(most.tolist())

@@ -23,7 +23,7 @@ _Result = TypeVar("_Result")
 
 
 def listable(vf: _Function) -> _Function:
-    """The function itself, or that of the rounded model if it has long numbers."""
+    """`vf` itself, or the value function of the rounded model if its numbers pass 64 bits."""
     require_integer(vf.instance, "a table, a level set or anything else that lists z")
     return vf._rounded or vf
 
@@ -31,7 +31,7 @@ def listable(vf: _Function) -> _Function:
 def on_the_whole_box(
     method: Callable[Concatenate[_Function, _Arguments], _Result],
 ) -> Callable[Concatenate[_Function, _Arguments], _Result]:
-    """For a method that lists z, and so runs on the function's `listable` form."""
+    """Decorate a method that lists z, so that it runs on the function's `listable` form."""
 
     @wraps(method)
     def call(vf: _Function, /, *args: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
@@ -41,7 +41,7 @@ def on_the_whole_box(
 
 
 class LevelSetMethods:
-    """They need z to be monotone, so no varied row may be an equality."""
+    """The base of `ValueFunction`. Level sets need a monotone z, so no equality may vary."""
 
     def __init__(self, store: Store) -> None:
         self.instance = store.box.instance
@@ -90,7 +90,7 @@ class LevelSetMethods:
         [[2], [3]]
         """
         point = self._real_point(beta)
-        return (self._beyond(point) if unbounded else self._finder).component(point)
+        return (self._unbounded_finder(point) if unbounded else self._finder).component(point)
 
     @on_the_whole_box
     def isovalue_path(self, start: Any, end: Any, *, unbounded: bool = False) -> Array | None:
@@ -108,9 +108,10 @@ class LevelSetMethods:
         >>> build(Instance([[3]], c=[5], b=[5])).isovalue_path(3, 4.5).tolist()
         [[3.0], [4.0], [4.5]]
         """
-        ends = self._real_point(start), self._real_point(end)
-        component = (self._beyond(*ends) if unbounded else self._finder).component(ends[0])
-        return component.path(*ends) if ends[1] in component else None
+        endpoints = self._real_point(start), self._real_point(end)
+        finder = self._unbounded_finder(*endpoints) if unbounded else self._finder
+        component = finder.component(endpoints[0])
+        return component.path(*endpoints) if endpoints[1] in component else None
 
     @on_the_whole_box
     def mc_labels(self) -> Array:
@@ -143,8 +144,8 @@ class LevelSetMethods:
             self.box, self.store.values, self.store.minimal_vectors(), self._memory
         )
 
-    def _beyond(self, *points: tuple[Exact, ...]) -> LevelSetFinder:
-        """z on a box that holds `points` and decides the level of the first for any larger box."""
+    def _unbounded_finder(self, *points: tuple[Exact, ...]) -> LevelSetFinder:
+        """A finder on a box that holds `points`, and decides the first one's level for any β."""
         inst, box = self.instance, replace(self.box, is_open=False)
         require_packing(inst, "a level set in the unbounded box")
         if not box.is_plain:

@@ -1,4 +1,4 @@
-"""Two ways to hold z on a whole box, however it was found: cell by cell, or step by step."""
+"""Two ways to hold z on a whole box, whichever routes found it: every cell, or only its steps."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,8 +26,8 @@ class Cells:
     routes: Array
 
     def answer(self, points: Array, with_solutions: bool) -> Answers:
-        places = tuple((points - self.box.corners[0]).T)
-        return Answers(self.values[places], self.routes[places], None)
+        indices = tuple((points - self.box.corners[0]).T)
+        return Answers(self.values[indices], self.routes[indices], None)
 
     @property
     def route(self) -> RouteName:
@@ -38,14 +38,15 @@ class Cells:
         return np.asarray(cells + self.box.corners[0])
 
     def members(self) -> dict[str, Array]:
-        """What a saved file holds of it."""
+        """The arrays that a saved file holds."""
         return {"table": self.values, "routes": self.routes}
 
 
 @dataclass(frozen=True)
 class Steps:
-    """Points in ascending order of value, such that z(β) is the best value of one that is no looser
-    than β. Where there is none, β is infeasible.
+    """z as its steps: points in ascending order of value.
+
+    z(β) is the best value of a point that is no looser than β. If there is none, β is infeasible.
     """
 
     box: Box
@@ -59,7 +60,7 @@ class Steps:
     def of(
         cls, box: Box, steps: Iterable[tuple[Array, int, Array | None]], route: RouteName
     ) -> "Steps":
-        """From the least cell, the value and a solution of each step."""
+        """The listing for steps that are given as (least cell, value, solution)."""
         ordered = sorted(steps, key=lambda step: step[1])
         cells = np.array([cell for cell, _, _ in ordered], np.int64).reshape(-1, len(box.rows))
         values = np.array([value for _, value, _ in ordered], np.int64)
@@ -68,7 +69,7 @@ class Steps:
 
     @classmethod
     def among(cls, box: Box, table: Tabulation) -> "Steps":
-        """They are among the reduced program's minimal vectors, moved into the box."""
+        """The steps of a `table`, found among its minimal vectors once those are in the box."""
         assert table.reduction
         tightest = box.with_other_rows(box.tightest[None])[0]
         betas = table.reduction.betas_of(table.values.minimal_vectors(), tightest)
@@ -112,7 +113,7 @@ class Steps:
         return Index.of(self._keys(self.points), self.values)
 
     def _keys(self, points: Array) -> Array:
-        """Cells, with each equality counted from both ends so that only an equal one is below."""
+        """The cells, plus a reversed axis for each equality, so that dominance needs it equal."""
         cells = self.box.cells_of(points)
         is_equality = np.array(self.box.relations) == "="
         from_the_top = (np.array(self.box.shape) - 1 - cells)[:, is_equality]

@@ -7,15 +7,15 @@ from ipcheck.support.errors import InputError
 
 RouteName: TypeAlias = Literal["table", "frontier", "group", "solver", "branch"]
 ROUTES: tuple[RouteName, ...] = get_args(RouteName)
-"""Saved files hold positions in this, so a new route goes at the end."""
+"""Saved files hold indices into this, so a new route goes at the end."""
 Method: TypeAlias = Literal["auto"] | RouteName
 METHODS: tuple[Method, ...] = ("auto", *ROUTES)
 OLDER_NAMES = {"table": "dense", "frontier": "sparse"}
-"""These are accepted too. `ValueFunction.method` and saved files use them."""
+"""Synonyms that `method=` accepts. `ValueFunction.method` and saved files use them."""
 
 
 def least_trusted(routes: Iterable[RouteName]) -> RouteName:
-    """For a result that rests on them all: the solver if it is one, and else the last in ROUTES."""
+    """The route to report for a combined result: "solver" if present, else the last in ROUTES."""
     return max(routes, key=lambda route: (route == "solver", ROUTES.index(route)))
 
 

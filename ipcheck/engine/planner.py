@@ -1,8 +1,9 @@
-"""The one place where a route is chosen.
+"""The planner, which picks the routes that answer a question, and limits the work of each.
 
-Each route says what the open part of a question would cost it. The first one, by `_rank` and then
-by `ROUTE_TYPES`, that can do with the budget that the others leave it gets its turn. This repeats
-until all is settled. `costs.py` has the figures.
+Each route makes an `Offer`: its estimated work for the open right-hand sides. Offers are ordered by
+`_rank` and then by `ROUTE_TYPES`, and the first whose estimate is within its work limit runs. This
+repeats until all are settled. The constants are in `costs.py`. Callers choose too: `Store` decides
+whether a box is tabulated, traced or answered on demand.
 """
 
 import math
@@ -36,7 +37,7 @@ from ipcheck.support.notices import LONG_SECONDS, announce
 
 ROUTE_TYPES: tuple[type[Route], ...] = (TableRoute, GroupRoute, FrontierRoute, BranchRoute)
 
-_ANSWERS_KEPT = 10**5
+_MAX_CACHED_ANSWERS = 10**5
 _ANSWERS_FOR_AN_ESTIMATE = 20
 
 
@@ -53,18 +54,18 @@ class Planner:
             if method == "auto" or kind.name in names
         }
         self.lock = threading.RLock()
-        """Held by whoever uses a route, as each serves one thread at a time."""
+        """Held by whoever uses a route, as a route serves one thread at a time."""
         self.last_table: Tabulation | None = None
         self.answered: dict[Point, Answer] = {}
-        """Those that were worked out one by one."""
+        """A cache of the answers that were computed one β at a time."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A level set is pickled with its function's store. What the routes hold is made again."""
+        """A pickled level set holds a planner. The routes' caches are left out, and rebuilt."""
         return Planner, (self.instance, self.method, self.limits)
 
     @property
     def group_tables(self) -> GroupTables | None:
-        """None if that route is not in use."""
+        """The tables of the group route, or None if that route is not in use."""
         return self.routes["group"].tables if "group" in self.routes else None
 
     @property
@@ -77,7 +78,7 @@ class Planner:
 
     @property
     def rests_on_solver(self) -> bool:
-        """Whether any answer so far is the solver's word."""
+        """Whether any answer so far comes from the MIP solver without a proof."""
         return any(route.rests_on_solver for route in self._mip_fallbacks)
 
     @property
@@ -86,7 +87,7 @@ class Planner:
 
     @property
     def mip_fallback(self) -> BranchRoute:
-        """For a mixed model. Raises Declined if the method has none."""
+        """The route that solves a MIP at each β. Raises Declined if the method has none."""
         if not self._mip_fallbacks:
             raise _refusal(self.method, Declined(self.instance.no_dense_form))
         return self._mip_fallbacks[0]
@@ -99,7 +100,7 @@ class Planner:
         *,
         solver_first: bool = False,
     ) -> Answers:
-        """At whole right-hand sides. With `solver_first`, trials wait until the solver gives up."""
+        """z at each full, scaled β. With `solver_first`, trials wait until the solver gives up."""
         question = Question(self.instance, np.require(betas, None, ["C", "W"]), with_solutions)
         if not len(betas):
             return question.answers
@@ -109,15 +110,15 @@ class Planner:
         with self.lock:
             is_covered = self.last_table is not None and self.last_table.covers(question.corners)
             if not is_covered:
-                _Turns(self, question, solver_first=solver_first).take(budget)
+                _Scheduler(self, question, solver_first=solver_first).run(budget)
             if question.values:
                 self.last_table = Tabulation(question.reduction, question.values)
             table = self.last_table if is_covered or question.values else None
             answers = table.answer(question.betas, with_solutions) if table else question.answers
-            if len(self.answered) > _ANSWERS_KEPT + len(betas):
+            if len(self.answered) > _MAX_CACHED_ANSWERS + len(betas):
                 self.answered.clear()
         units, z = self.instance.units, answers.values
-        if (least := z.min()) <= UNKNOWN:  # a status code, and no value
+        if (least := z.min()) <= UNKNOWN:  # a status code, not a value
             least = z.min(initial=0, where=z > UNKNOWN)
         most = value_limit(units.scale) if self.instance.has_integral_values else INT64_MAX
         if int(max(z.max(), -least)) + magnitude(units.offset) > most:
@@ -127,38 +128,38 @@ class Planner:
     def tabulate(
         self,
         knapsack: KnapsackForm,
-        patience: float = math.inf,
+        max_work: float = math.inf,
         budget: Budget = UNLIMITED,
-        is_worth_more: Callable[[], bool] | None = None,
+        should_continue: Callable[[], bool] | None = None,
     ) -> KnapsackValues | None:
-        """A table or frontier of the `knapsack`, unless that takes more work than `patience`.
+        """A table or frontier of the `knapsack`, or None if that takes more than `max_work`.
 
-        With no end of patience, a lack of memory raises LimitError. A frontier that turns out
-        to be vast then goes on only if it `is_worth_more`, where that is given.
+        If `max_work` is infinite, a lack of memory raises LimitError. A frontier that passes
+        `costs.VAST_FRONTIER` then asks `should_continue`, if that is given, whether to go on.
         """
         question = Question(self.instance, knapsack.b[None][:0], False)
         question.knapsack = knapsack
         with self.lock:
-            _Turns(self, question, patience, is_worth_more).take(budget)
+            _Scheduler(self, question, max_work, should_continue).run(budget)
         return question.values
 
     def tabulate_range(
-        self, ends: Array, patience: float, budget: Budget = UNLIMITED
+        self, corners: Array, max_work: float, budget: Budget = UNLIMITED
     ) -> Tabulation | None:
-        """The same for the right-hand sides between two `ends`, of any model."""
+        """As `tabulate`, for the model's `Reduction` to the β between two `corners`."""
         if not any(route.fills_boxes for route in self.routes.values()):
             return None
         try:
-            reduction = Reduction(self.instance, *ends)
+            reduction = Reduction(self.instance, *corners)
         except Declined as error:
-            if math.isinf(patience):
+            if math.isinf(max_work):
                 raise _refusal(self.method, error) from None
             return None
-        values = self.tabulate(reduction.knapsack, patience, budget)
+        values = self.tabulate(reduction.knapsack, max_work, budget)
         return Tabulation(reduction, values) if values else None
 
     def lookups_settle_most(self, betas: Array) -> bool:
-        """Judged by a sample of the right-hand sides to come."""
+        """Whether group tables settle most of the sample `betas` without a search."""
         with self.lock:
             return "group" in self.routes and bool(self.routes["group"].settles_most(betas))
 
@@ -166,33 +167,33 @@ class Planner:
 def table_or_frontier(
     inst: Instance, knapsack: KnapsackForm, memory: MemoryLimit
 ) -> KnapsackValues:
-    """Whichever is cheaper for a `knapsack` that was made from `inst`. Raises LimitError."""
+    """The cheaper of the two for a `knapsack` that was made from `inst`. Raises LimitError."""
     values = Planner(inst, "auto", Limits(memory)).tabulate(knapsack)
     assert values
     return values
 
 
 @dataclass
-class _Turns:
-    """The routes' turns at one question. `Planner.tabulate` and `answer` explain the options."""
+class _Scheduler:
+    """Runs routes in turn on one question. `Planner.tabulate` and `answer` explain the options."""
 
     planner: Planner
     question: Question
-    patience: float = math.inf
-    is_worth_more: Callable[[], bool] | None = None
+    max_work: float = math.inf
+    should_continue: Callable[[], bool] | None = None
     solver_first: bool = False
 
     def __post_init__(self) -> None:
         self._routes: list[Route] = list(self.planner.routes.values())
         self._refusal: InputError | None = None
         self._failed_limits: dict[Route, float] = {}
-        """At the next β."""
-        self._work = self._work_on_next = self._most_work = 0.0
-        """What went into single right-hand sides: the settled ones, the next, and the dearest."""
+        """For each route that failed at the next β, the work limit that it had."""
+        self._work = self._work_on_next = self._largest_work = 0.0
+        """The work on single β: on all that are settled, on the next, and on the costliest."""
         self._done = 0
         self._has_announced = False
 
-    def take(self, budget: Budget) -> None:
+    def run(self, budget: Budget) -> None:
         question, answered = self.question, self.planner.answered
         while not question.values and (len(question.open) or not len(question.betas)):
             if answered and len(question.open) and (known := answered.get(question.next_key)):
@@ -202,51 +203,51 @@ class _Turns:
             for route, offer in sorted(offers.items(), key=lambda pair: _rank(pair[1])):
                 rivals = {r: other for r, other in offers.items() if _is_rival(other, offer)}
                 if offer.work <= (work_limit := self._work_limit(offer, rivals)):
-                    is_last_hope = not rivals and math.isinf(self.patience)
-                    self._turn(route, offer, work_limit, is_last_hope, budget)
+                    is_only_option = not rivals and math.isinf(self.max_work)
+                    self._run_route(route, offer, work_limit, is_only_option, budget)
                     break
             else:
-                if not offers and self._refusal and math.isinf(self.patience):
+                if not offers and self._refusal and math.isinf(self.max_work):
                     raise _refusal(self.planner.method, self._refusal)
                 return
 
-    def _turn(
-        self, route: Route, offer: Offer, work_limit: float, is_last_hope: bool, budget: Budget
+    def _run_route(
+        self, route: Route, offer: Offer, work_limit: float, is_only_option: bool, budget: Budget
     ) -> None:
         question = self.question
-        question.is_worth_more = self.is_worth_more if is_last_hope else None
+        question.should_continue = self.should_continue if is_only_option else None
         if not offer.is_for_all:
-            self._single_turn(route, work_limit, budget)
+            self._run_on_next(route, work_limit, budget)
             return
         if offer.terms.is_sure:
             self.planner.last_table = None  # so that two large tables are never held at once
-        elif not is_last_hope:  # it may come to nothing, so its share done would mislead
+        elif not is_only_option:  # the trial may fail, so its progress would mislead
             budget = budget.stage(0, 0)
         try:
             route.answer(question, work_limit, budget)
         except LimitError as error:
             self._drop(route, error)
 
-    def _single_turn(self, route: Route, work_limit: float, budget: Budget) -> None:
+    def _run_on_next(self, route: Route, work_limit: float, budget: Budget) -> None:
         question = self.question
-        key, left = question.next_key, len(question.open)
-        share = self._done / (self._done + left)
+        key, open_count = question.next_key, len(question.open)
+        share = self._done / (self._done + open_count)
         self._work_on_next += route.answer(question, work_limit, budget.stage(share, share))
-        if len(question.open) == left:
+        if len(question.open) == open_count:
             self._failed_limits[route] = work_limit
             return
         self.planner.answered[key] = question.last_settled
         self._failed_limits.clear()
-        self._most_work = max(self._most_work, self._work_on_next)
+        self._largest_work = max(self._largest_work, self._work_on_next)
         self._work, self._work_on_next = self._work + self._work_on_next, 0
         self._done += 1
-        budget.report(self._done / (self._done + left - 1))
-        seconds = self._usual_work(0) * (left - 1) / SECOND
-        is_sound = self._done > _ANSWERS_FOR_AN_ESTIMATE or self._work > 2 * SECOND
-        if is_sound and seconds > LONG_SECONDS and not self._has_announced:
+        budget.report(self._done / (self._done + open_count - 1))
+        seconds = self._mean_work(0) * (open_count - 1) / SECOND
+        is_reliable = self._done > _ANSWERS_FOR_AN_ESTIMATE or self._work > 2 * SECOND
+        if is_reliable and seconds > LONG_SECONDS and not self._has_announced:
             self._has_announced = True
             cheaper = "ask about fewer right-hand sides, or set --time-limit (time_limit=)"
-            announce(f"solving {left - 1:,} right-hand sides one by one", seconds, cheaper)
+            announce(f"solving {open_count - 1:,} right-hand sides one by one", seconds, cheaper)
 
     def _offers(self) -> dict[Route, Offer]:
         offers = {}
@@ -271,7 +272,8 @@ class _Turns:
             self._refusal = error.with_traceback(None)
 
     def _work_limit(self, offer: Offer, rivals: dict[Route, Offer]) -> float:
-        terms, work_limit = offer.terms, offer.terms.share_of_exact * self.patience
+        """The most that `offer` may spend: the least of its shares of its rivals' estimates."""
+        terms, work_limit = offer.terms, offer.terms.share_of_exact * self.max_work
         for rival, other in rivals.items():
             work = other.work + other.overrun * terms.is_sure
             if offer.is_for_all != other.is_for_all:
@@ -289,30 +291,30 @@ class _Turns:
         if rivals:
             count = len(self.question.open) if offer.is_for_all else 1
             return min(work_limit, costs.LONGEST_TRIAL * max(1, count))
-        return min(work_limit, costs.VAST_FRONTIER) if self.is_worth_more else work_limit
+        return min(work_limit, costs.VAST_FRONTIER) if self.should_continue else work_limit
 
     def _work_ahead(self, single: Offer) -> float:
-        """What going on one β at a time comes to, apart from the next one.
+        """The estimated work of answering one β at a time, apart from the next β.
 
-        The work that is spent counts too, but for the dearest β, so that a hopeful estimate cannot
-        mislead for long.
+        Work already spent counts too, except on the costliest β, so that an optimistic estimate
+        cannot mislead for long.
         """
         others = len(self.question.open) - 1
-        spent = self._work - self._most_work
-        return spent + (self._usual_work(single.work) * others if others else 0)
+        spent = self._work - self._largest_work
+        return spent + (self._mean_work(single.work) * others if others else 0)
 
-    def _usual_work(self, guess: float) -> float:
-        """The mean for one β, without the dearest: one hard β is not taken for typical."""
-        return (self._work - self._most_work) / (self._done - 1) if self._done > 1 else guess
+    def _mean_work(self, guess: float) -> float:
+        """The mean work for one β, without the costliest, which may be an outlier."""
+        return (self._work - self._largest_work) / (self._done - 1) if self._done > 1 else guess
 
 
 def _rank(offer: Offer) -> tuple[bool, bool]:
-    """Trials come first, and among equals those that settle every β at once."""
+    """The sort key: trials before sure routes, and then offers for all β before those for one."""
     return offer.terms.is_sure, not offer.is_for_all
 
 
 def _is_rival(other: Offer, offer: Offer) -> bool:
-    """Whether it bounds the budget of the `offer`: it is sure, or else the next to be tried."""
+    """Whether `other` limits the work of `offer`: it is sure to answer, or it ranks later."""
     return other is not offer and (other.terms.is_sure or _rank(other) > _rank(offer))
 
 

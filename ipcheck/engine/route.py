@@ -1,4 +1,4 @@
-"""What the planner asks of a route, and the question that it passes from one to the next."""
+"""The interface of a route, and the `Question` that the planner passes from route to route."""
 
 import math
 from abc import ABC, abstractmethod
@@ -22,7 +22,7 @@ from ipcheck.support.memory import MemoryLimit
 
 @dataclass(frozen=True)
 class Limits:
-    """The user's limits."""
+    """The user's limits on memory and time."""
 
     memory: MemoryLimit
     time_limit: float = math.inf
@@ -30,22 +30,22 @@ class Limits:
 
 
 class Question:
-    """Some whole right-hand sides, with what has been found out about them so far.
+    """A batch of right-hand sides, and the answers found so far.
 
-    Points that pass 64 bits are Python's integers. A question about all of a `knapsack`'s box lists
-    no right-hand sides.
+    Each β has an entry for every row, times that row's scale; beyond 64 bits these are Python's
+    integers. A question about the whole box of a `knapsack` has no `betas`.
     """
 
     def __init__(self, inst: Instance, betas: Array, with_solutions: bool) -> None:
         self.instance, self.betas, self.with_solutions = inst, betas, with_solutions
         self.open = np.arange(len(betas))
-        """The positions of those that are not settled. They are taken from the front."""
+        """The indices of the `betas` that are not settled. Routes take them from the front."""
         self.values: KnapsackValues | None = None
-        """A table or frontier of the `knapsack`, which settles all."""
+        """A table or frontier of the `knapsack`. Once a route sets it, every β is settled."""
         self.notes: dict[RouteName, Any] = {}
-        """Whatever each route wants to remember."""
-        self.is_worth_more: Callable[[], bool] | None = None
-        """Asked when a trial has used up its budget. If so, it goes on without one."""
+        """Each route's own state for this question."""
+        self.should_continue: Callable[[], bool] | None = None
+        """Asked when a trial reaches its work limit. If it returns True, the limit is lifted."""
 
     @cached_property
     def answers(self) -> Answers:
@@ -56,13 +56,13 @@ class Question:
 
     @cached_property
     def corners(self) -> Array:
-        """The least box that holds every β, as a (2, rows) array."""
+        """The lowest and highest corner of the bounding box of `betas`, as a (2, rows) array."""
         ranges = [(column.min(), column.max()) for column in self.betas.T]
         return np.array(ranges, self.betas.dtype).reshape(-1, 2).T
 
     @cached_property
     def reduction(self) -> Reduction:
-        """Raises Declined."""
+        """The model in knapsack form for that box. Raises Declined if it has no such form."""
         return Reduction(self.instance, *self.corners)
 
     @cached_property
@@ -83,24 +83,26 @@ class Question:
 
 
 class Offer(NamedTuple):
+    """A route's estimate for a question. A *trial* is an offer that is not sure to succeed."""
+
     work: float
-    """What it expects to spend, in the units of `costs`. On trial, the least that can be of use."""
+    """The expected work, in the units of a `Budget`. For a trial, the least that can succeed."""
     terms: Terms
     is_for_all: bool
-    """Whether that is for every open β, or else for the next one."""
+    """Whether the offer covers every open β, or only the next one."""
     gives_up: bool = False
-    """Whether it would only say that the next β is unknown."""
+    """Whether the route would only report the next β as unknown."""
     overrun: float = 0
-    """How far it may pass its budget before it can stop. A route that is sure may use that too."""
+    """How far the route may pass its work limit before it can stop. Sure rivals get that too."""
 
 
 class Route(ABC):
-    """One way to find z. What it builds is kept for later questions about the same model."""
+    """One algorithm for z. It keeps what it builds, for later questions about the same model."""
 
     name: ClassVar[RouteName]
     is_exact: ClassVar[bool] = True
     fills_boxes: ClassVar[bool] = False
-    """Whether it answers by working out all of the question's `knapsack`."""
+    """Whether the route answers by computing z on the whole box of the question's `knapsack`."""
 
     def __init__(self, inst: Instance, limits: Limits, is_forced: bool) -> None:
         self.instance, self.limits = inst, limits
@@ -109,8 +111,8 @@ class Route(ABC):
 
     @abstractmethod
     def offer(self, question: Question) -> Offer | None:
-        """None if it has nothing to try just now. Raises InputError to decline the question."""
+        """The estimate, or None if there is nothing to try now. Raises InputError to decline."""
 
     @abstractmethod
     def answer(self, question: Question, work_limit: float, budget: Budget) -> float:
-        """Settle what it can of what it offered, and leave the rest open. Returns its work."""
+        """Settle as much of the offer as `work_limit` allows. Returns the work done."""

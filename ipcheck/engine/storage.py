@@ -52,7 +52,7 @@ _DAMAGE = (
 
 
 def write(file: IO[bytes], store: Store) -> None:
-    """As the lowest version that can hold the function, so that most releases open it."""
+    """Write the lowest format version that can hold the function, so that most releases open it."""
     inst, held = store.box.instance, store.unreduced
     arrays = {
         "version": np.array(_least_version(store)),
@@ -60,7 +60,7 @@ def write(file: IO[bytes], store: Store) -> None:
         "k": np.array(store.k),
         **(held.members() if held else _box_members(store)),
     }
-    # A release that does not know one of these members passes over it.
+    # A release that does not know one of these members ignores it.
     for name in ("row_aliases", *CAVEATS):
         if known := getattr(inst, name):
             arrays[name] = _as_bytes(known)
@@ -70,10 +70,10 @@ def write(file: IO[bytes], store: Store) -> None:
 
 
 def _least_version(store: Store) -> int:
-    """Version 1 has whole weights and values that are decimals, and 2 a dense matrix in 64 bits.
+    """Version 1 has integer coefficients and decimal values, and 2 a dense matrix in 64 bits.
 
-    Continuous variables and the route "branch" need 4. Pieces need 5, as does a box whose ends are
-    fractions. The table or frontier of a packing model that minimises needs 6.
+    Continuous variables and the route "branch" need 4. Pieces need 5, as does a box with fractional
+    corners. The table or frontier of a packing model that minimises needs 6.
     """
     box, inst = store.box, store.box.instance
     if store.unreduced and inst.minimize:
@@ -96,22 +96,21 @@ def _as_bytes(content: object) -> Array:
 def _box_members(store: Store) -> dict[str, Array]:
     box, inst, groups = store.box, store.box.instance, store.planner.group_tables
     with store.planner.lock:
-        bases = (
-            [table.basis for table in groups.packed.listed if table.least is None] if groups else []
-        )
-    places = np.full((len(bases), inst.n + inst.m), _AT_LOWER, np.uint8)
-    for row, (basic, at_upper) in zip(places, bases, strict=True):
+        tables = groups.packed.listed if groups else []
+        bases = [table.basis for table in tables if table.cut_rhs is None]
+    statuses = np.full((len(bases), inst.n + inst.m), _AT_LOWER, np.uint8)
+    for row, (basic, at_upper) in zip(statuses, bases, strict=True):
         row[list(basic)], row[list(at_upper)] = _BASIC, _AT_UPPER
-    ends = [
+    extent = [
         box.rows,
-        *([k if k.denominator == 1 else str(k) for k in end] for end in (box.low, box.high)),
+        *([k if k.denominator == 1 else str(k) for k in corner] for corner in (box.low, box.high)),
     ]
     method = OLDER_NAMES.get(store.asked_method, store.asked_method)
     return {
-        "box": _as_bytes(ends) if box.corners.dtype == object else np.array(ends, np.int64),
+        "box": _as_bytes(extent) if box.corners.dtype == object else np.array(extent, np.int64),
         "unbounded": np.array(box.is_open),
         "method": np.frombuffer(method.encode(), np.uint8),
-        "bases": places,
+        "bases": statuses,
         **({} if box.loosest is None else {"loosest": _as_bytes(str(box.loosest))}),
         **((store.listing or store.listed()).members() if store.is_listed else {}),
     }
@@ -164,7 +163,7 @@ def read(file: IO[bytes], name: str, limits: Limits, *, is_pickle: bool = False)
 
 
 def _expect(condition: object, member: str) -> None:
-    """Kernels do not check their indices, so nothing reaches them that could lead astray."""
+    """Reject a file whose `member` is inconsistent, since kernels do not check their indices."""
     if not condition:
         raise ValueError(f"its {member} does not match its instance")
 
@@ -199,13 +198,13 @@ def _frontier(arrays: dict[str, Array], knapsack: KnapsackForm, memory: MemoryLi
     _expect(all(step.shape == (size,) for step in trail), "trail")
     _expect(nodes.min() >= 0 and nodes.max() < size and trail.parents.min() >= 0, "trail")
     _expect((trail.parents[1:] < np.arange(1, size)).all(), "trail")
-    _expect(trail.columns.min() >= 0 and trail.columns.max() < len(knapsack.objective), "trail")
+    _expect(trail.columns.min() >= 0 and trail.columns.max() < len(knapsack.profits), "trail")
     return Frontier(knapsack, Index.of(points, values), nodes, trail, memory)
 
 
 def _box_store(arrays: dict[str, Array], inst: Instance, k: int, limits: Limits) -> Store:
-    ends = arrays["box"]
-    rows, *corners = json.loads(ends.tobytes()) if ends.ndim == 1 else ends.tolist()
+    extent = arrays["box"]
+    rows, *corners = json.loads(extent.tobytes()) if extent.ndim == 1 else extent.tolist()
     low, high = (tuple(exact(k, "an end") for k in corner) for corner in corners)
     box = Box(inst, as_point(rows), low, high, bool(arrays["unbounded"]))
     if "loosest" in arrays:
@@ -213,9 +212,9 @@ def _box_store(arrays: dict[str, Array], inst: Instance, k: int, limits: Limits)
     _expect(len(set(rows) & set(range(inst.m))) == len(rows) >= min(inst.m, 1), "box")
     _expect(all(map(operator.le, low, high)) and (inst.is_mixed or not box.has_fractions), "box")
     store = Store(box, checked_method(arrays["method"].tobytes().decode()), limits, k)
-    for places in arrays["bases"]:
-        basic, at_upper = (as_point(np.flatnonzero(places == p)) for p in (_BASIC, _AT_UPPER))
-        _expect(places.shape == (inst.n + inst.m,) and len(basic) == inst.m, "basis")
+    for statuses in arrays["bases"]:
+        basic, at_upper = (as_point(np.flatnonzero(statuses == p)) for p in (_BASIC, _AT_UPPER))
+        _expect(statuses.shape == (inst.n + inst.m,) and len(basic) == inst.m, "basis")
         if groups := store.planner.group_tables:
             groups.add_basis(GroupBasis(basic, at_upper))
     store.listing = _listing(arrays, box)
@@ -235,9 +234,8 @@ def _listing(arrays: dict[str, Array], box: Box) -> Cells | Steps | Curve | None
         _expect(arrays["table"].shape == routes.shape == box.shape, "table")
         return Cells(box, np.asarray(arrays["table"], np.int64), routes)
     points, values = (np.ascontiguousarray(arrays[name], np.int64) for name in ("points", "values"))
-    _expect(
-        points.shape == (len(values), len(box.rows)) and box.holds(points).all(), "list of steps"
-    )
+    _expect(points.shape == (len(values), len(box.rows)), "list of steps")
+    _expect(box.holds(points).all(), "list of steps")
     _expect(values.ndim == 1 and (values[:-1] <= values[1:]).all(), "list of steps")
     x = arrays.get("solutions")
     _expect(x is None or x.shape == (len(values), box.instance.n), "list of solutions")

@@ -1,4 +1,4 @@
-"""What a `ValueFunction` keeps: z on its box as far as that is worked out, and a planner."""
+"""The state of a `ValueFunction`: the values computed on its box, and a planner for the rest."""
 
 import math
 from dataclasses import replace
@@ -27,14 +27,14 @@ from ipcheck.support.old_pickles import RenamedAttributes
 from ipcheck.support.text import count_text
 
 _CELLS_AT_ONCE = 2**20
-_BYTES_A_CELL = 9
+_BYTES_PER_CELL = 9
 
 
 class Store(RenamedAttributes):
-    """z_k on a box. Points are (N, axes) arrays, and values are gains or status codes.
+    """z_k on a box. Points are (N, axes) arrays, and values are objective values or status codes.
 
     Answers come from the `tabulation` if there is one, else from the `listing`, and else from the
-    planner. So do solutions that a listing lacks.
+    planner, which also finds the solutions that a listing lacks.
     """
 
     def __init__(self, box: Box, method: Method, limits: Limits, k: int | None = None) -> None:
@@ -52,7 +52,7 @@ class Store(RenamedAttributes):
         budget: Budget = UNLIMITED,
         k: int | None = None,
     ) -> "Store":
-        """With the whole box worked out, unless it is open or that would take too long."""
+        """A store with z computed on the whole box, unless that is open or would take too long."""
         store = cls(box, method, limits, k)
         if box.is_open or not box.rows:
             return store
@@ -61,15 +61,15 @@ class Store(RenamedAttributes):
                 store.curve(budget)
             return store
         store._tabulate(budget)
-        # Nobody chose the box of all rows from 0 to b, so a large one is not traced unasked.
+        # The user did not choose the default box, so a large one is traced only on demand.
         is_wanted = not store.is_listed and (box.was_chosen or box.size <= costs.FEW_CELLS)
         if is_wanted and store.can_be_traced:
-            store.listing = store._list(budget)
+            store.listing = store._compute_listing(budget)
         return store
 
     @classmethod
     def holding(cls, box: Box, k: int, values: KnapsackValues, limits: Limits) -> "Store":
-        """From a table or frontier of a packing model, on its box from 0 to b."""
+        """A store for a given table or frontier of a packing model, on its box from 0 to b."""
         store = cls(box, "auto", limits, k)
         store.tabulation = Tabulation(None, values)
         return store
@@ -80,7 +80,7 @@ class Store(RenamedAttributes):
 
     @property
     def is_listed(self) -> bool:
-        """Whether the whole box has been worked out."""
+        """Whether z has been computed on the whole box."""
         return bool(self.tabulation or self.listing)
 
     @property
@@ -91,7 +91,7 @@ class Store(RenamedAttributes):
 
     @property
     def method(self) -> Method:
-        """The one that gives a store like this."""
+        """The route that computed the stored values, or else the method that was asked for."""
         held = self.tabulation.values if self.tabulation else self.listing
         return held.route if held and not self.box.is_open else self.asked_method
 
@@ -115,7 +115,7 @@ class Store(RenamedAttributes):
         return self.answer(points, False).values
 
     def answer_in_full(self, points: Array, budget: Budget = UNLIMITED) -> Answers:
-        """With solutions, unless they would pass the memory limit. A value is never withheld."""
+        """Answers with solutions, or without them if they would pass the memory limit."""
         try:
             return self.answer(points, True, budget)
         except LimitError:
@@ -124,7 +124,7 @@ class Store(RenamedAttributes):
     def table(self) -> Array:
         if self.unreduced:
             return self.unreduced.table()
-        self._require_room_for_cells()
+        self._require_memory_for_cells()
         listing = None if self.tabulation else self.listed()
         return (listing if isinstance(listing, Cells) else self._cells(UNLIMITED)).values
 
@@ -136,17 +136,17 @@ class Store(RenamedAttributes):
         return self.listed().minimal_vectors(self.limits.memory)
 
     def work_out(self, budget: Budget = UNLIMITED) -> None:
-        """See to it that the box `is_listed`. Raises LimitError if it is too large."""
+        """Compute z on the whole box, if that is not done. Raises LimitError if it is too large."""
         require_rows(self.box.instance, "make a table of")
         require_integer(self.box.instance, "a table")
         with self.planner.lock:
             if not self.is_listed:
-                self._tabulate(budget, is_demanded=True)
+                self._tabulate(budget, is_required=True)
             if not self.is_listed:
-                self.listing = self._list(budget)
+                self.listing = self._compute_listing(budget)
 
     def curve(self, budget: Budget = UNLIMITED) -> Curve:
-        """z as pieces. Raises InputError unless the box has one row."""
+        """z as a piecewise linear function. Raises InputError unless the box has one row."""
         box = self.box
         require_rows(box.instance, "vary")
         if len(box.rows) > 1:
@@ -163,7 +163,7 @@ class Store(RenamedAttributes):
             return self.listing
 
     def listed(self) -> Cells | Steps:
-        """The box in a form that needs no reduction to be read."""
+        """z on the whole box in the box's own coordinates, so that reading needs no reduction."""
         self.work_out()
         if self.listing is None:
             assert self.tabulation
@@ -180,41 +180,41 @@ class Store(RenamedAttributes):
         is_small = axes <= costs.MOST_TRACED_AXES or self.box.size <= costs.CELLS_TRACED_ANYWAY
         return is_small and self.box.fits_64_bits
 
-    def _tabulate(self, budget: Budget, is_demanded: bool = False) -> None:
-        """Make a table or a frontier, if one is asked for or is the best way."""
+    def _tabulate(self, budget: Budget, is_required: bool = False) -> None:
+        """Make a table or frontier, if the method names one or if it is cheap enough."""
         box, planner = self.box, self.planner
         if box.is_plain:
-            # This is the paper's own question, so it may take any time. Only a vast frontier gives
-            # way to lookups, until its vectors are demanded.
+            # The paper's own box has no work limit. Only a very large frontier gives way to
+            # lookups in group tables, until its minimal vectors are required.
             knapsack = KnapsackForm.of(box.instance, range(self.k), box.instance.rhs)
             if self.k < box.instance.n:
                 knapsack = replace(knapsack, by_sweeps=True)
-            may_wait = self.asked_method == "auto" and not is_demanded
-            is_worth_more = (lambda: not self._lookups_suffice) if may_wait else None
-            values = planner.tabulate(knapsack, math.inf, budget, is_worth_more)
+            may_defer = self.asked_method == "auto" and not is_required
+            should_continue = (lambda: not self._lookups_suffice) if may_defer else None
+            values = planner.tabulate(knapsack, math.inf, budget, should_continue)
             self.tabulation = Tabulation(None, values) if values else None
             return
-        ends, patience = box.with_other_rows(box.corners), float(costs.BOX_TABLE)
+        corners, max_work = box.with_other_rows(box.corners), float(costs.BOX_TABLE)
         if all(route.fills_boxes for route in planner.routes.values()):
-            patience = math.inf
+            max_work = math.inf
         elif box.size <= costs.SMALL_BOX:
-            self.tabulation = planner.tabulate_range(ends, costs.QUICK_BOX_TABLE, budget)
+            self.tabulation = planner.tabulate_range(corners, costs.QUICK_BOX_TABLE, budget)
             if self.tabulation or (box.was_chosen and self._lookups_suffice):
                 return
-        self.tabulation = planner.tabulate_range(ends, patience, budget)
+        self.tabulation = planner.tabulate_range(corners, max_work, budget)
 
     @cached_property
     def _lookups_suffice(self) -> bool:
         sample = self.box.random_points(costs.SAMPLE_POINTS)
         return self.planner.lookups_settle_most(self.box.with_other_rows(sample))
 
-    def _list(self, budget: Budget) -> Cells | Steps:
-        """Without a table."""
+    def _compute_listing(self, budget: Budget) -> Cells | Steps:
+        """z on the whole box without a table: by a lookup at each cell, or by tracing its steps."""
         box = self.box
-        most_cells = min(costs.MOST_CELLS_LOOKED_UP, self.limits.memory.size // _BYTES_A_CELL)
+        max_cells = min(costs.MOST_CELLS_LOOKED_UP, self.limits.memory.size // _BYTES_PER_CELL)
         if not box.fits_64_bits:
             raise LimitError(f"this box could overflow 64 bits; {CHEAPER_THAN_A_BOX}")
-        if self.asked_method == "group" or (box.size <= most_cells and self._lookups_suffice):
+        if self.asked_method == "group" or (box.size <= max_cells and self._lookups_suffice):
             return self._cells(budget)
         if not self.can_be_traced:
             raise LimitError(
@@ -227,14 +227,14 @@ class Store(RenamedAttributes):
 
         return trace(box, solve, budget)
 
-    def _require_room_for_cells(self) -> None:
+    def _require_memory_for_cells(self) -> None:
         what = f"a table of {count_text(self.box.size)} cells"
         remedy = f"ask for the minimal vectors (--minimal), {CHEAPER_THAN_A_BOX}"
-        self.limits.memory.require(_BYTES_A_CELL * self.box.size, what, remedy)
+        self.limits.memory.require(_BYTES_PER_CELL * self.box.size, what, remedy)
 
     def _cells(self, budget: Budget) -> Cells:
         box, size = self.box, self.box.size
-        self._require_room_for_cells()
+        self._require_memory_for_cells()
         values, routes = np.empty(size, np.int64), np.empty(size, np.uint8)
         for start in range(0, size, _CELLS_AT_ONCE):
             stop = min(start + _CELLS_AT_ONCE, size)

@@ -1,4 +1,4 @@
-"""The public face of a value function, whichever route built it."""
+"""The public class `ValueFunction`, which is the same whichever route built it."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -13,8 +13,7 @@ from ipcheck.engine import export, storage
 from ipcheck.engine.group.period import Period, period_of
 from ipcheck.engine.level_set_methods import LevelSetMethods, listable, on_the_whole_box
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES
-from ipcheck.engine.optima import all_optima
-from ipcheck.engine.optima_by_splitting import optima_by_splitting
+from ipcheck.engine.optima import all_optima, optima_by_splitting
 from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.parametric.float_lookup import Found, looked_up
 from ipcheck.engine.parametric.table import pieces_frame, shown_pieces, write_pieces
@@ -91,24 +90,24 @@ class ValueFunction(LevelSetMethods):
         """
         if found := self._on_a_curve(beta):
             betas, (_, values, is_doubtful) = found
-            rest, places = np.unique(betas[is_doubtful], return_inverse=True)
-            values[is_doubtful] = self._values(rest[:, None])[places]
+            rest, indices = np.unique(betas[is_doubtful], return_inverse=True)
+            values[is_doubtful] = self._values(rest[:, None])[indices]
             return values
         return self._values(beta)
 
     def _on_a_curve(self, beta: Any) -> tuple[Array, Found] | None:
-        """For many floats on the pieces of a mixed model, where fractions would be slow."""
+        """Many float β looked up in a mixed model's curve, without fractions. Otherwise None."""
         curve = self.store.listing
         if not isinstance(curve, Curve) or (betas := many_floats(self.box, beta)) is None:
             return None
         return betas, looked_up(curve, betas)
 
     def _for_each_piece(self, beta: Any, words: Callable[[Any], Any]) -> Any:
-        """`words(beta)`, which is asked about only one β in each piece of a curve."""
+        """`words(beta)`, evaluated at only one β in each piece of a curve."""
         if not (found := self._on_a_curve(beta)):
             return words(beta)
-        betas, (places, _, is_doubtful) = found
-        keys = np.where(is_doubtful, -1 - np.unique(betas, return_inverse=True)[1], places)
+        betas, (indices, _, is_doubtful) = found
+        keys = np.where(is_doubtful, -1 - np.unique(betas, return_inverse=True)[1], indices)
         _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
         return words(betas[firsts, None])[groups]
 
@@ -137,11 +136,9 @@ class ValueFunction(LevelSetMethods):
         assert answers.x is not None
         if self.instance.is_mixed:
             answers.x = answers.x.astype(np.float64)
-        x = (
-            answers.x
-            if finite.all()
-            else [x if f else None for x, f in zip(answers.x, finite, strict=True)]
-        )
+        x: Any = answers.x
+        if not finite.all():
+            x = [row if is_finite else None for row, is_finite in zip(x, finite, strict=True)]
         return x[0] if queries.single else x
 
     def status(self, beta: Any) -> Any:
@@ -283,11 +280,9 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2]], c=[5], b=[3])).to_frame(minimal=True).to_numpy().tolist()
         [[0, 0], [2, 5]]
         """
-        return (
-            self.pieces()
-            if self._has_pieces(minimal)
-            else export.as_frame(listable(self).store, minimal)
-        )
+        if self._has_pieces(minimal):
+            return self.pieces()
+        return export.as_frame(listable(self).store, minimal)
 
     def to_csv(self, path: str | PathLike[str], *, minimal: bool = False) -> None:
         """Write what `to_frame` lists, atomically and without holding it all in memory.
@@ -337,7 +332,7 @@ def _from_stored(content: bytes, max_memory: int, time_limit: float) -> ValueFun
 
 
 def _with_gaps(values: Array, queries: Queries) -> Array:
-    """An equality cannot be met at a β between its steps."""
+    """Mark as infeasible each β that lies between the values that an equality can take."""
     for position, _ in queries.between:
         values[position] = INFEASIBLE
     return values

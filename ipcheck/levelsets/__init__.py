@@ -1,4 +1,4 @@
-"""Section 3: level sets, their connected parts, and paths within them."""
+"""Level sets, their connected components, and paths within them (Section 3 of the paper)."""
 
 from ipcheck.levelsets.component import MCLevelSet
 from ipcheck.levelsets.finder import LevelSetFinder, level_box

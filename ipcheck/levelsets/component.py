@@ -131,9 +131,9 @@ class MCLevelSet:
         minimal = self._level_set.minimal_vectors
         root = _first_below(minimal, np.array(last))
         rows = [_first_below(minimal, np.array(first))]
-        nearer = self._level_set.spanning_tree(root) if rows != [root] else {}
+        parents = self._level_set.spanning_tree(root) if rows != [root] else {}
         while rows[-1] != root:
-            rows.append(nearer[rows[-1]])
+            rows.append(parents[rows[-1]])
         return minimal[rows]
 
     def _real_cell(self, point: Any) -> tuple[Exact, ...]:
@@ -147,12 +147,12 @@ class MCLevelSet:
 
 
 def betas_of(box: Box, cells: Array) -> Array:
-    """Cells, whole or real, in the user's units."""
+    """The β in the user's units for these cells, which may be real."""
     return box.shown(cells if box.is_plain else box.points_of(cells))
 
 
 def sorted_betas(box: Box, cells: Array) -> Array:
-    """The same for cells in lexicographic order, which the result is in too."""
+    """`betas_of` for cells in lexicographic order, with the result in that order too."""
     betas = betas_of(box, cells)
     return betas if box.is_plain else betas[lexicographic_order(betas)]
 

@@ -21,7 +21,7 @@ from ipcheck.support.text import vector_text
 class LevelSetFinder:
     """A monotone value function on a `box`, given by lookups and its minimal vectors.
 
-    Those are in the box's points. Inside, everything is in its cells, along which z never falls.
+    Both use the box's points. This class works in the box's cells, along which z never falls.
     With `unbounded`, the box stands for all of the nonnegative orthant: see `level_box`.
     """
 
@@ -63,12 +63,12 @@ def level_box(columns: Array, objective: Array, level: int) -> list[int]:
     """A corner L such that z(β) = level exactly when z(min(β, L)) = level.
 
     A solution worth more than `level` holds a column that is worth more alone, or else a part that
-    exceeds it by at most one cheaper column. That part uses no more of a resource than its worth
-    times the worst rate of those columns.
+    exceeds it by at most one cheaper column. That part uses no more of a resource than its profit
+    times the largest ratio of weight to profit among those columns.
     """
-    gainful = [(a, c) for a, c in zip(columns.tolist(), objective.tolist(), strict=True) if c > 0]
-    worth = level + max((c for _, c in gainful if c <= level), default=0)
+    items = [(a, c) for a, c in zip(columns.tolist(), objective.tolist(), strict=True) if c > 0]
+    max_profit = level + max((c for _, c in items if c <= level), default=0)
     return [
-        max((a[i] if c > level else worth * a[i] // c for a, c in gainful), default=0)
+        max((a[i] if c > level else max_profit * a[i] // c for a, c in items), default=0)
         for i in range(columns.shape[1])
     ]

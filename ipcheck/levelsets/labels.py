@@ -1,4 +1,4 @@
-"""All the MC-level sets of a table at once, in time and memory linear in its cells."""
+"""All the MC-level sets of a table at once, by union-find, in memory linear in its cells."""
 
 import math
 
@@ -44,7 +44,7 @@ def _root(parents: Array, cell: int) -> int:
 
 @kernel
 def _number_roots(parents: Array) -> None:
-    """A parent comes before its child, so it already holds the label."""
+    """Replace each parent by its component's label. A parent comes first, so it has its label."""
     count = 0
     for cell in range(len(parents)):
         if parents[cell] == cell:

@@ -22,11 +22,11 @@ class LevelSet:
         return np.asarray(self.values(np.ascontiguousarray(points)) == self.level)
 
     def spanning_tree(self, root: int) -> dict[int, int]:
-        """The minimal vectors in one T with the `root`, by row, each mapped to one nearer to it.
+        """A breadth-first tree of the minimal vectors connected to `root`, as each row's parent.
 
         Two are neighbours when the least point above both is still on the level (Cor. 4).
         """
-        nearer, queue = {root: root}, [root]
+        parents, queue = {root: root}, [root]
         unreached = np.delete(np.arange(len(self.minimal_vectors)), root)
         for row in queue:
             if not len(unreached):
@@ -34,10 +34,10 @@ class LevelSet:
             joins = np.maximum(self.minimal_vectors[unreached], self.minimal_vectors[row])
             linked = self.holds(joins)
             neighbours = unreached[linked].tolist()
-            nearer.update(dict.fromkeys(neighbours, row))
+            parents.update(dict.fromkeys(neighbours, row))
             queue.extend(neighbours)
             unreached = unreached[~linked]
-        return nearer
+        return parents
 
     def points_above(self, seeds: Array) -> Array:
         """The points of the level set that lie above some seed, in lexicographic order.

@@ -17,7 +17,7 @@ _BYTES_PER_STEP = 200
 def path_through(
     start: Sequence[Exact], peaks: Sequence[Point], end: Sequence[Exact], memory: MemoryLimit
 ) -> Array:
-    """From `start` in the first peak's cell to `end` in the last's, by way of the peaks.
+    """The path from `start`, in the first peak's cell, through the peaks to `end`, in the last's.
 
     Between two peaks the path goes down to the highest point below both, then up.
     """

@@ -1,10 +1,10 @@
-"""The way back from an `Instance` to the numbers that it was given."""
+"""The numbers of an `Instance` in the user's units, as its constructor would take them."""
 
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ipcheck.model.exact import MAX_ENTRY, Exact, decimal_places, magnitude
-from ipcheck.model.noise import beyond_doubt, left_in_doubt
+from ipcheck.model.noise import as_stable_floats, beyond_doubt
 from ipcheck.model.objective import MILLIONTHS
 
 if TYPE_CHECKING:
@@ -17,12 +17,12 @@ def named_row(inst: "Instance", i: int) -> dict[str, Exact]:
     return {inst.variables[j]: k if scale == 1 else Fraction(k, scale) for j, k in row}
 
 
-def scaled_into_range(terms: dict[str, Exact], limit: Exact) -> tuple[dict[str, Exact], Exact]:
-    """A row that was derived from others, divided so that an `Instance` takes its numbers."""
-    if (excess := int(magnitude(*terms.values(), limit)) // MAX_ENTRY) == 0:
-        return terms, limit
+def scaled_into_range(terms: dict[str, Exact], rhs: Exact) -> tuple[dict[str, Exact], Exact]:
+    """A derived row, divided by a power of two so that an `Instance` accepts its numbers."""
+    if (excess := int(magnitude(*terms.values(), rhs)) // MAX_ENTRY) == 0:
+        return terms, rhs
     factor = Fraction(1, 2 ** excess.bit_length())
-    return {name: weight * factor for name, weight in terms.items()}, limit * factor
+    return {name: coefficient * factor for name, coefficient in terms.items()}, rhs * factor
 
 
 def exact_b(inst: "Instance") -> list[Exact]:
@@ -37,7 +37,7 @@ def exact_objective(inst: "Instance") -> list[Exact]:
 
 
 def has_integral_objective(inst: "Instance") -> bool:
-    """Whether every solution has a whole value."""
+    """Whether every solution has an integer objective value."""
     *c, constant = exact_objective(inst)
     terms = zip(c, inst.integer, strict=True)
     return constant.denominator == 1 and all(flag and k.denominator == 1 for k, flag in terms if k)
@@ -56,7 +56,7 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     if inst.is_mixed:
         *c, constant = map(beyond_doubt, exact_objective(inst))
     elif not inst.has_integral_values:
-        *c, constant = left_in_doubt(exact_objective(inst))
+        *c, constant = as_stable_floats(exact_objective(inst))
     elif is_doubted or decimal_places(Fraction(1, units.scale)) is None:
         *c, constant = map(beyond_doubt, exact_objective(inst))
     elif float(constant).is_integer():
@@ -86,8 +86,8 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     return given
 
 
-def _bounds(ends: tuple[Exact | None, ...]) -> list[Any]:
-    return [end and beyond_doubt(end) for end in ends]
+def _bounds(bounds: tuple[Exact | None, ...]) -> list[Any]:
+    return [bound and beyond_doubt(bound) for bound in bounds]
 
 
 def given_names(inst: "Instance") -> dict[str, list[str]]:

@@ -28,9 +28,9 @@ class Box:
     """Each varied row is an axis, and the other rows stand at b.
 
     Three kinds of coordinates meet here. Users give and see β in their own units. A *point* is β
-    along the axes times each row's scale, so it is whole unless the row has a continuous variable.
+    along the axes times each row's scale, an integer unless the row has a continuous variable.
     A *cell* counts the steps from the tightest corner of the box, so z never falls as a cell grows
-    along an inequality's axis. For a packing model in whole numbers, all three are the same.
+    along an inequality's axis. For a packing model with integer data, all three are the same.
     """
 
     instance: Instance
@@ -38,7 +38,7 @@ class Box:
     """The row of each axis, counted from 0."""
     low: tuple[Any, ...]
     high: tuple[Any, ...]
-    """Integers, or on a row with a continuous variable perhaps Fractions."""
+    """The corners: integers, or on a row with a continuous variable perhaps Fractions."""
     is_open: bool = False
     """Whether β may also lie outside."""
     was_chosen: bool = field(default=False, compare=False)
@@ -48,7 +48,7 @@ class Box:
 
     @classmethod
     def of(cls, inst: Instance, vary: Any = None, is_open: bool = False) -> "Box":
-        """From `vary` as `build` takes it."""
+        """The box for `vary`, in any form that `build` takes."""
         if vary is None:
             b = inst.rhs.tolist()
             low, high = tuple(min(0, end) for end in b), tuple(max(0, end) for end in b)
@@ -78,7 +78,7 @@ class Box:
 
     @cached_property
     def is_whole(self) -> bool:
-        """Whether points are the user's own numbers."""
+        """Whether every varied row has the scale 1, so that points are the user's own numbers."""
         return max(self.scales, default=1) == 1
 
     @cached_property
@@ -91,9 +91,8 @@ class Box:
 
     @cached_property
     def shape(self) -> Point:
-        return tuple(
-            math.ceil(high - low) + 1 for low, high in zip(self.low, self.high, strict=True)
-        )
+        ranges = zip(self.low, self.high, strict=True)
+        return tuple(math.ceil(high - low) + 1 for low, high in ranges)
 
     @property
     def has_fractions(self) -> bool:
@@ -124,13 +123,11 @@ class Box:
         An open box takes any β below 2^62, even if its point needs more than 64 bits.
         """
         most = [MAX_ENTRY * scale for scale in self.scales]
-        return (
-            frozen(integer_array([[-end for end in most], most])) if self.is_open else self.corners
-        )
+        return frozen(integer_array([[-k for k in most], most])) if self.is_open else self.corners
 
     @property
     def fits_64_bits(self) -> bool:
-        """Only such a box can be listed."""
+        """Whether the model and the box fit in 64 bits, as they must for z to be listed."""
         return (
             self.instance.fits_64_bits
             and max(self.shape, default=0) <= MAX_ENTRY + 1
@@ -142,12 +139,12 @@ class Box:
         steps = np.arange(self.low[axis], self.high[axis] + 1)
         return steps if self.scales[axis] == 1 else steps / self.scales[axis]
 
-    def points_at(self, places: Array) -> Array:
-        """The points with these positions in a table, which is in lexicographic order."""
-        return np.asarray(np.column_stack(np.unravel_index(places, self.shape)) + self.corners[0])
+    def points_at(self, indices: Array) -> Array:
+        """The points with these flat indices in a table, which is in lexicographic order."""
+        return np.asarray(np.column_stack(np.unravel_index(indices, self.shape)) + self.corners[0])
 
     def random_points(self, count: int) -> Array:
-        """Uniform in the box, and the same in every run."""
+        """Points drawn uniformly from the box, with a fixed seed."""
         low, high = self.corners
         if low.dtype == object:
             draw = np.frompyfunc(partial(random_point, Random(0)), 2, 1)
@@ -158,7 +155,7 @@ class Box:
         return np.asarray(((self.corners[0] <= points) & (points <= self.corners[1])).all(axis=1))
 
     def with_other_rows(self, points: Array, standing: Array | None = None) -> Array:
-        """Whole right-hand sides, whose other entries are those of `standing`, or else of b."""
+        """A full β for each point. The rows that do not vary are at `standing`, or else at b."""
         if self.rows == tuple(range(self.instance.m)):
             return points
         rhs = self.instance.rhs if standing is None else standing
@@ -214,7 +211,7 @@ class Box:
         return math.ceil(scaled) if self.relations[axis] == ">=" else math.floor(scaled)
 
     def ranges(self) -> dict[str, Any]:
-        """As `vary` takes them."""
+        """The range of each varied row in the user's units, as `vary` takes them."""
         low, high = self.entries(self.low), self.entries(self.high)
         if self.loosest is not None:
             (high if self.loosening[0] > 0 else low)[0] = self.loosest
@@ -229,17 +226,17 @@ class Box:
 
 
 def point_array(points: Sequence[Sequence[Exact]]) -> Array:
-    is_whole = all(entry.denominator == 1 for point in points for entry in point)
-    return integer_array(points) if is_whole else np.array(points, object)
+    is_integral = all(entry.denominator == 1 for point in points for entry in point)
+    return integer_array(points) if is_integral else np.array(points, object)
 
 
 def random_point(rng: Random, low: Any, high: Any) -> Any:
-    """On one axis."""
+    """A coordinate from `low` to `high`, an integer number of steps above `low`."""
     return low + rng.randint(0, math.floor(high - low))
 
 
 def rows_called(inst: Instance, name: str) -> list[int]:
-    """The row of this name, or else all that go by it, as rows that share a cell do."""
+    """The row of this name, or else all rows with this alias, such as a workbook's cell."""
     if (position := position_of(name, inst.rows)) is not None:
         return [position]
     spellings = name, re.sub("[$']", "", name)
@@ -255,7 +252,7 @@ def rows_called(inst: Instance, name: str) -> list[int]:
 
 
 def row_index(inst: Instance, row: Any) -> int:
-    """From a row's name, or its index from 0."""
+    """The index of a row that is given by its name, or by its index from 0."""
     if isinstance(row, str) and (found := rows_called(inst, row)):
         if len(found) == 1:
             return found[0]
@@ -270,7 +267,7 @@ def row_index(inst: Instance, row: Any) -> int:
 
 
 def _name_and_range(inst: Instance, given: Any) -> tuple[Any, list[Decimal] | None]:
-    """From a row's name, or from the command line's ROW=LOW:HIGH."""
+    """The row and any range in an entry of `vary`: a name, or the command line's ROW=LOW:HIGH."""
     if not isinstance(given, str) or given in inst.rows or "=" not in given:
         return given, None
     name, _, ends = given.rpartition("=")

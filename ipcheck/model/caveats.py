@@ -1,4 +1,4 @@
-"""Where the model that is solved is not quite the user's, which every verdict must say."""
+"""How the solved model differs from the user's. Every verdict must mention these differences."""
 
 from ipcheck.model.instance import Instance
 

@@ -17,7 +17,7 @@ from ipcheck.support.errors import InputError
 Exact: TypeAlias = int | Fraction
 
 INT64_MAX = 2**63 - 1
-# The sum of two weights or capacities then fits in 64 bits.
+# The sum of two coefficients or right-hand sides then fits in 64 bits.
 MAX_ENTRY = 2**62 - 1
 EXACT_FLOATS = 2**53
 """From here on, a float may stand for several integers."""
@@ -43,8 +43,7 @@ def exact(number: object, what: str) -> Exact:
     if isinstance(number, int | np.integer | np.bool_):
         return int(number)
     if isinstance(number, float | np.floating):
-        whole = number.is_integer()
-        number = Decimal(int(number)) if whole else Decimal(str(number))
+        number = Decimal(int(number)) if number.is_integer() else Decimal(str(number))
     if isinstance(number, Decimal):
         if not number.is_finite():
             raise InputError(f"{what} is {number}, but must be a finite number")
@@ -64,7 +63,7 @@ def magnitude(*numbers: Exact) -> Exact:
 
 
 def integer_array(numbers: Any) -> Array:
-    """Of 64-bit integers if all are within MAX_ENTRY, and else of Python's."""
+    """An array of 64-bit integers if all are within MAX_ENTRY, and else of Python's integers."""
     with suppress(OverflowError):
         array = np.array(numbers, np.int64)
         if not array.size or (array.min() >= -MAX_ENTRY and array.max() <= MAX_ENTRY):
@@ -89,25 +88,25 @@ def number_text(number: Exact) -> str:
     places = decimal_places(number)
     if not places:
         return str(number) if type(number) is int else ratio_text(number)
-    whole, part = divmod(int(abs(number) * 10**places), 10**places)
-    return f"{'-' if number < 0 else ''}{whole}.{part:0{places}d}"
+    integer_part, part = divmod(int(abs(number) * 10**places), 10**places)
+    return f"{'-' if number < 0 else ''}{integer_part}.{part:0{places}d}"
 
 
 def brief_text(number: Exact) -> str:
-    """As a decimal of at most 12 digits."""
+    """`number` as a decimal of at most 12 digits."""
     if not _FLOATS[0] < magnitude(number) < _FLOATS[1] and number:
         return f"{Decimal(number.numerator) / number.denominator:.11e}"
     return f"{float(number):.12g}"
 
 
 def ratio_text(number: Exact) -> str:
-    """As `str`, which refuses more than a few thousand digits."""
+    """`str(number)`, even beyond the few thousand digits at which `str` refuses."""
     top, bottom = (f"{Decimal(int(part)):f}" for part in (number.numerator, number.denominator))
     return top if bottom == "1" else f"{top}/{bottom}"
 
 
 def readable_text(number: Exact) -> str:
-    """With all its digits. A ratio also gets its size, which comes first if the ratio is long."""
+    """`number` with all its digits. A ratio also gets an approximation, first if it is long."""
     text = number_text(number)
     if "/" in text and len(text) > _LONG_RATIO:
         return f"about {brief_text(number)} (exactly {text})"

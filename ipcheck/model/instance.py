@@ -81,15 +81,15 @@ class Instance:
 
     # The rest serves the package and is not part of the public interface.
     scales: tuple[int, ...]
-    """The factor that makes each row whole. Inside the package, every β is multiplied by it."""
+    """The factor that makes each row integral. Inside the package, every β is multiplied by it."""
     matrix: Matrix
     """A, with each row times its scale."""
     rhs: Array
-    """b, likewise."""
+    """b, with each entry times its row's scale."""
     unrounded: dict[int, Exact]
     """By row, the entries of b that were given between two steps."""
     left_out: frozenset[str] = frozenset()
-    """The variables of its file that a reader did without."""
+    """The variables in the model's file that the reader dropped."""
     row_aliases: tuple[dict[str, str], ...] = ()
     """For each row of a workbook's model, what else it may be called, such as its address, and
     any warning that is due to whoever calls it so."""
@@ -107,7 +107,7 @@ class Instance:
     not_packing: str
     """Why this is no packing model. Empty if it is one."""
     value_bound: int
-    """For a packing model that `fits_64_bits`, a bound on what a feasible x gains."""
+    """For a packing model that `fits_64_bits`, an upper bound on `objective`·x."""
 
     def __init__(
         self,
@@ -147,18 +147,18 @@ class Instance:
         relations, noise = validation.relations(relations, row_labels), Noise()
         given = {"c": c, "b": b, "lower": lower, "upper": upper, "relations": relations}
         given |= {"rows": rows, "variables": variables, "integer": integer, "constant": constant}
-        limits = list(map(validation.bounds, lower, upper, integer, labels, repeat(noise)))
+        bounds = list(map(validation.bounds, lower, upper, integer, labels, repeat(noise)))
         added: list[dict[str, int]] = []
-        for j in validation.crossed(limits):
+        for j in validation.crossed(bounds):
             row = unused_name(f"{variables[j]}_max", rows)
             validation.note_crossed_bounds(labels[j], lower[j], upper[j], integer[j], row)
             added.append({variables[j]: 1})
             rows, row_labels = (*rows, row), [*row_labels, f"row {row!r}"]
-            b, relations, limits[j] = [*b, upper[j]], (*relations, "<="), (limits[j][0], None)
-        matrix, rhs, scales, unrounded = validation.whole_rows(
+            b, relations, bounds[j] = [*b, upper[j]], (*relations, "<="), (bounds[j][0], None)
+        matrix, rhs, scales, unrounded = validation.integral_rows(
             [*given_rows, *added], b, relations, variables, integer, (row_labels, labels), noise
         )
-        lower, upper = zip(*limits, strict=True)
+        lower, upper = zip(*bounds, strict=True)
         vars(self).update(
             upper=None if upper.count(None) == n else upper,
             lower=lower,
@@ -201,8 +201,8 @@ class Instance:
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        """Of the box between 0 and b."""
-        return tuple(abs(limit) + 1 for limit in self.rhs.tolist())
+        """The shape of the box between 0 and b."""
+        return tuple(abs(entry) + 1 for entry in self.rhs.tolist())
 
     @cached_property
     def cells(self) -> int:
@@ -210,16 +210,16 @@ class Instance:
 
     @cached_property
     def columns(self) -> Array:
-        """The `matrix`, dense and transposed. Whoever wants it first looks at `no_dense_form`."""
+        """The `matrix`, dense and transposed. Check `no_dense_form` before using it."""
         return frozen(self.matrix.dense().T.copy())
 
     @cached_property
     def copies(self) -> tuple[int, ...]:
-        """For a packing model, the most of each variable. A zero column with no bound gets 0."""
-        matrix, endless = self.matrix, MAX_ENTRY + 1
-        most = np.array([endless if bound is None else bound for bound in upper_bounds(self)])
+        """For a packing model, each variable's implied upper bound; 0 where there is none."""
+        matrix, infinite = self.matrix, MAX_ENTRY + 1
+        most = np.array([infinite if bound is None else bound for bound in upper_bounds(self)])
         np.minimum.at(most, matrix.columns, self.rhs[matrix.row_of_each] // matrix.coefficients)
-        return tuple((most % endless).tolist())
+        return tuple((most % infinite).tolist())
 
     @cached_property
     def is_mixed(self) -> bool:
@@ -248,9 +248,8 @@ class Instance:
 
     @property
     def is_mostly_zeros(self) -> bool:
-        return self.m * self.n > _DENSE_ANYWAY + _DENSE_FOR_A_NONZERO * len(
-            self.matrix.coefficients
-        )
+        nonzeros = len(self.matrix.coefficients)
+        return self.m * self.n > _DENSE_ANYWAY + _DENSE_FOR_A_NONZERO * nonzeros
 
     @cached_property
     def no_dense_form(self) -> str:
@@ -337,7 +336,7 @@ def _kept_from_reading(old: Instance, new: Instance, changes: dict[str, Any]) ->
     unrounded = new.unrounded
     if not changes.keys() & {"A", "relations", "integer"} and old.m == new.m:
         is_same = old.rhs == new.rhs
-        unrounded = {i: limit for i, limit in old.unrounded.items() if is_same[i]} | unrounded
+        unrounded = {i: entry for i, entry in old.unrounded.items() if is_same[i]} | unrounded
     as_written, earlier = new.as_written, old.as_written
     if earlier:
 
@@ -355,11 +354,11 @@ def _kept_from_reading(old: Instance, new: Instance, changes: dict[str, Any]) ->
     }
 
 
-def _in_user_units(whole: Array, scales: Sequence[int]) -> Array:
+def _in_user_units(scaled: Array, scales: Sequence[int]) -> Array:
     """Each row over its scale: integers if every scale is 1, and else floats."""
     if max(scales, default=1) == 1:
-        return frozen(whole)
-    return frozen((whole / integer_array(scales)[:, None]).astype(np.float64))
+        return frozen(scaled)
+    return frozen((scaled / integer_array(scales)[:, None]).astype(np.float64))
 
 
 def _identity(inst: Instance) -> tuple[Any, ...]:
@@ -369,7 +368,7 @@ def _identity(inst: Instance) -> tuple[Any, ...]:
 
 
 def upper_bounds(inst: Instance) -> tuple[Any, ...]:
-    """One for each variable, even where none is set."""
+    """The upper bound of each variable, with None for no bound."""
     return inst.upper or (None,) * inst.n
 
 

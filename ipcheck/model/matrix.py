@@ -1,4 +1,4 @@
-"""A sparse matrix of whole numbers of any size."""
+"""A sparse matrix of integers of any size."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,10 +9,10 @@ from ipcheck.support.arrays import Array
 
 
 class Matrix(NamedTuple):
-    """Its nonzeros, row by row."""
+    """The nonzeros in compressed sparse row (CSR) format."""
 
     starts: Array
-    """Where each row begins in the next two, and where the last one ends."""
+    """Where each row begins in `columns` and `coefficients`, and where the last one ends."""
     columns: Array
     coefficients: Array
     """64-bit integers if all fit, and else Python's."""
@@ -30,16 +30,15 @@ class Matrix(NamedTuple):
         return np.arange(len(self.starts) - 1).repeat(self.starts[1:] - self.starts[:-1])
 
     def times(self, x: Array) -> list[int]:
-        """In integers of any size."""
-        counts, used = x[self.columns], np.zeros(len(self.starts) - 1, object)
+        """The row activities Ax, in integers of any size."""
+        counts, activities = x[self.columns], np.zeros(len(self.starts) - 1, object)
         some = np.flatnonzero(counts)
-        np.add.at(
-            used, self.row_of_each[some], counts[some].astype(object) * self.coefficients[some]
-        )
-        return list(used.tolist())
+        terms = counts[some].astype(object) * self.coefficients[some]
+        np.add.at(activities, self.row_of_each[some], terms)
+        return list(activities.tolist())
 
     def largest_in_each_row(self) -> list[int]:
-        """By magnitude."""
+        """The largest absolute coefficient of each row."""
         largest = np.zeros(len(self.starts) - 1, self.coefficients.dtype)
         np.maximum.at(largest, self.row_of_each, abs(self.coefficients))
         return list(largest.tolist())
@@ -49,6 +48,6 @@ class Matrix(NamedTuple):
         return np.bincount(self.columns, minlength=self.n) > 0
 
     def dense(self) -> Array:
-        whole = np.zeros((len(self.starts) - 1, self.n), self.coefficients.dtype)
-        whole[self.row_of_each, self.columns] = self.coefficients
-        return whole
+        dense = np.zeros((len(self.starts) - 1, self.n), self.coefficients.dtype)
+        dense[self.row_of_each, self.columns] = self.coefficients
+        return dense

@@ -16,7 +16,7 @@ from ipcheck.model.reading import current_reading
 from ipcheck.support.errors import InputWarning
 
 # Modelling tools print 12 digits or more, and every decimal of 15 survives a float.
-_LONG, SURVIVES = 12, 15
+_LONG, FLOAT_DIGITS = 12, 15
 _RELATIVE_ERROR = 2.0**-46  # what some tens of float operations add up to
 _SOLVER_TOLERANCE = 1e-9
 # A simpler number is accepted if one so simple lies this near only by a rare chance.
@@ -35,23 +35,24 @@ class Noise:
             self._doubted = () if reading.as_written else (float, Fraction)
         self._recovered: dict[Exact, Exact] = {}
 
-    def weights(self, given: Sequence[Any], numbers: list[Exact]) -> list[Exact]:
+    def coefficients(self, given: Sequence[Any], numbers: list[Exact]) -> list[Exact]:
+        """The coefficients of one row or of the objective, with their noise removed."""
         long = self._long(given, numbers)
         return self._recover(numbers, _simplified(long)) if long else numbers
 
-    def continuous_limit(self, given: Any, number: Exact) -> Exact:
-        """A bound or a right-hand side that has no steps. Unlike a coefficient, it may become 0."""
+    def continuous_bound(self, given: Any, number: Exact) -> Exact:
+        """A continuous bound or rhs with its noise removed. Unlike a coefficient, it may be 0."""
         if not (long := self._long([given], [number])):
             return number
         is_negligible = abs(number.numerator) / number.denominator < NEGLIGIBLE
         return self._recover([number], {0: 0} if is_negligible else _simplified(long))[0]
 
-    def limit(self, given: Any, number: Exact, scale: int) -> Exact:
+    def discrete_bound(self, given: Any, number: Exact, scale: int) -> Exact:
         """A bound or a right-hand side, moved onto a multiple of 1/scale that it just misses."""
         if type(number) is int or not self._long([given], [number]):
             return number
         if scale >= 10**_LONG:  # such steps are finer than the noise
-            return self.continuous_limit(given, number)
+            return self.continuous_bound(given, number)
         nearest = Fraction(round(number * scale), scale)
         tolerance = max(
             _SOLVER_TOLERANCE / scale, min(_error(number, float(number)), 10 * _CHANCE / scale)
@@ -63,13 +64,11 @@ class Noise:
     def objective(
         self, given: list[Any], numbers: list[Exact], fits: Callable[[list[Exact]], bool]
     ) -> tuple[list[Exact], bool]:
-        """The values, changed as little as it takes for `fits` to accept them; and whether some in
-        doubt are still too long for that.
-        """
+        """The costs, changed as little as `fits` needs; and whether some are still too long."""
         if not (long := self._long(given, numbers)):
             return numbers, False
         simple = _simplified(long)
-        noisy = {j: simple[j] for j in simple if digits(long[j]) > SURVIVES}
+        noisy = {j: simple[j] for j in simple if digits(long[j]) > FLOAT_DIGITS}
         for changes in (noisy, simple):
             if fits(_changed(numbers, changes)):
                 return self._recover(numbers, changes), False
@@ -114,7 +113,7 @@ def changes_text(wording: str, changes: Collection[tuple[Exact, Exact]]) -> str:
 
 
 def may_hold_noise(largest: int, scale: int) -> bool:
-    """A quick test on a row, by the `largest` of its weights once `scale` has made them whole."""
+    """A quick test on a row, by its `largest` coefficient once `scale` has made them integers."""
     return scale > 1 and max(scale, largest) >= 10 ** (_LONG - 1)
 
 
@@ -127,7 +126,7 @@ def beyond_doubt(number: Exact) -> int | float | str:
     return str(number) if is_long(number) else as_json_number(number)
 
 
-def left_in_doubt(numbers: list[Exact]) -> list[int | float | str]:
+def as_stable_floats(numbers: list[Exact]) -> list[int | float | str]:
     """As `beyond_doubt`, but a long one stays a float where that is read back as it is."""
     floats = {j: k for j, k in enumerate(numbers) if is_long(k) and exact(float(k), "") == k}
     kept = floats.keys() - _simplified(floats).keys()
@@ -135,7 +134,7 @@ def left_in_doubt(numbers: list[Exact]) -> list[int | float | str]:
 
 
 def digits(number: Exact) -> int:
-    """How many significant digits it has. A ratio has as many as its denominator."""
+    """The significant digits of `number`. A ratio has as many as its denominator."""
     places = decimal_places(number)
     if places is None:
         return len(str(number.denominator))

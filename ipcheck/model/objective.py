@@ -1,4 +1,4 @@
-"""The objective as gains to be maximised: whole numbers in 64 bits, wherever those will do."""
+"""The objective in the engine's form: maximised, and scaled to 64-bit integers where it fits."""
 
 import math
 from collections.abc import Sequence
@@ -22,26 +22,26 @@ MILLIONTHS = 10**6
 """Large sums of money have many digits but no more decimals than this, and never count as long."""
 # A decimal of at most 15 digits survives the trip through a float.
 _MAX_DECIMAL = 10**15 - 1
-_DIGITS_OF_A_GAIN = 7
+_SOLVER_DIGITS = 7
 
 
 def objective_of(
     inst: "Instance", given: list[Any], labels: list[str], noise: Noise
 ) -> dict[str, Any]:
     """The attributes that follow from c and the constant, which are `given` in one list."""
-    places = [*(f"the value c of {label}" for label in labels), "the objective constant"]
-    numbers = list(map(exact, given, places))
+    names = [*(f"the value c of {label}" for label in labels), "the objective constant"]
+    numbers = list(map(exact, given, names))
     not_packing = why_not_packing(inst, numbers)
     if inst.is_mixed:
-        return _as_written(inst, noise.weights(given, numbers)) | {"not_packing": not_packing}
+        return _of_mixed_model(inst, noise.coefficients(given, numbers), not_packing)
 
     def scaled(not_packing: str) -> dict[str, Any]:
-        return _of_integer_model(inst, given, numbers, places, labels, not_packing, noise)
+        return _of_integer_model(inst, given, numbers, names, labels, not_packing, noise)
 
     if not_packing or not inst.minimize:
         return scaled(not_packing)
-    # Only a packing model must fit in 64 bits at its most. A minimum that does not is solved as
-    # any other model is, and stored files rely on the units that it then has.
+    # Only a packing model must have its optimum fit in 64 bits. A minimum that does not is solved
+    # as any other model is, and stored files rely on the units that it then has.
     as_packing = None
     with suppress(InputError):
         if (as_packing := scaled(""))["objective"].dtype != object:
@@ -54,15 +54,15 @@ def _of_integer_model(
     inst: "Instance",
     given: list[Any],
     numbers: list[Exact],
-    places: list[str],
+    names: list[str],
     labels: list[str],
     not_packing: str,
     noise: Noise,
 ) -> dict[str, Any]:
     has_bound = not not_packing and inst.rows_fit_64_bits
 
-    def in_whole_gains(numbers: list[Exact]) -> tuple[Array, Units, int]:
-        objective, units = _whole(numbers, inst.minimize, places)
+    def in_integers(numbers: list[Exact]) -> tuple[Array, Units, int]:
+        objective, units = _integral(numbers, inst.minimize, names)
         if not has_bound:
             return objective, units, 0
         best, worst = (
@@ -74,21 +74,21 @@ def _of_integer_model(
             raise overflow(f"the objective, led by {labels[heaviest]},", units.scale)
         return objective, units, best
 
-    def leaves_room(numbers: list[Exact]) -> bool:
-        """Only a packing model has a bound on c·x at hand. Any other needs room to spare."""
+    def fits_safely(numbers: list[Exact]) -> bool:
+        """Whether these costs are safe in 64 bits. Without a bound on c·x, that takes a margin."""
         try:
-            units = in_whole_gains(numbers)[1]
+            units = in_integers(numbers)[1]
         except InputError:
             return False
         return has_bound or units.scale <= MILLIONTHS or not any(map(is_long, numbers))
 
-    numbers, is_too_long = noise.objective(given, numbers, leaves_room)
+    numbers, is_too_long = noise.objective(given, numbers, fits_safely)
     try:
-        found = None if is_too_long else in_whole_gains(numbers)
+        found = None if is_too_long else in_integers(numbers)
     except InputError:
         is_short = not any(MILLIONTHS % number.denominator for number in numbers)
-        is_whole = all(number.denominator == 1 for number in numbers)
-        if is_short and (is_whole or (has_bound and not leaves_room([*numbers[:-1], 0]))):
+        is_integral = all(number.denominator == 1 for number in numbers)
+        if is_short and (is_integral or (has_bound and not fits_safely([*numbers[:-1], 0]))):
             raise  # c is too large, and not too long
         found = None
     objective, units, best = found or (*_fractional(numbers, inst.minimize), 0)
@@ -96,19 +96,19 @@ def _of_integer_model(
     return derived | {"not_packing": not_packing, "value_bound": best}
 
 
-def _as_written(inst: "Instance", numbers: list[Exact]) -> dict[str, Any]:
-    """With a continuous variable, no scale would make z whole."""
+def _of_mixed_model(inst: "Instance", numbers: list[Exact], not_packing: str) -> dict[str, Any]:
+    """The attributes for a mixed model, which is not scaled: no scale would make z integral."""
     if magnitude(*numbers) > MAX_ENTRY:
         raise overflow("the objective", 1)
     sign = -1 if inst.minimize else 1
     *objective, offset = (sign * number for number in numbers)
     units = Units(1, offset, sign, is_real=True)
     derived = {"objective": frozen(np.array(objective, object)), "units": units}
-    return derived | {"constant": units.number(0), "value_bound": 0}
+    return derived | {"constant": units.number(0), "not_packing": not_packing, "value_bound": 0}
 
 
-def _whole(numbers: list[Exact], minimize: bool, places: Sequence[str]) -> tuple[Array, Units]:
-    """c and then the constant as whole gains, and the way back to the user's values.
+def _integral(numbers: list[Exact], minimize: bool, names: Sequence[str]) -> tuple[Array, Units]:
+    """c scaled to integers, and the `Units` that undo that. The constant is last in `numbers`.
 
     Decimals are scaled by the least power of ten, and other ratios by their common denominator.
     """
@@ -120,19 +120,20 @@ def _whole(numbers: list[Exact], minimize: bool, places: Sequence[str]) -> tuple
             raise overflow("the objective", scale)
     scaled = [sign * k.numerator * (scale // k.denominator) for k in numbers]
     if (largest := max(map(abs, scaled))) > value_limit(scale):
-        raise overflow(places[list(map(abs, scaled)).index(largest)], scale)
+        raise overflow(names[list(map(abs, scaled)).index(largest)], scale)
     return np.array(scaled[:-1], np.int64), Units(scale, scaled[-1], sign)
 
 
 def _fractional(numbers: list[Exact], minimize: bool) -> tuple[Array, Units]:
-    """The same for numbers that are too long. The gains are then fractions, and a whole gain is
-    about the least difference that a solver can be relied on to see.
+    """As `_integral`, for numbers that are too long to scale to integers, and so stay fractions.
+
+    One unit is then about the least difference that a solver can be relied on to see.
     """
     if magnitude(*numbers) > MAX_ENTRY // 10:
         raise overflow("the objective", 1)
     largest = magnitude(*numbers[:-1]) or 1
     scale, sign = 10, -1 if minimize else 1
-    while largest * scale < 10 ** (_DIGITS_OF_A_GAIN - 1):
+    while largest * scale < 10 ** (_SOLVER_DIGITS - 1):
         scale *= 10
     *objective, offset = (sign * scale * number for number in numbers)
     return np.array(objective, object), Units(scale, offset, sign)

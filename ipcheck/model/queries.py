@@ -77,7 +77,7 @@ def cells_only(queries: Queries, box: Box) -> Array:
 
 
 def real_point(box: Box, beta: Any) -> tuple[Exact, ...]:
-    """One real β of the box, exactly and not rounded."""
+    """One real β of the box as exact numbers, without rounding."""
     one_query_in(box, beta)
     return exact_entries(box, _as_array(beta, box).ravel())
 
@@ -129,9 +129,9 @@ def _rounded(rows: Array, box: Box) -> tuple[Array, dict[tuple[int, int], Exact]
         else:
             numbers = [_exact_entry(entry, scale) for entry in entries.tolist()]
             scaled = [box.rounded(axis, x) for x in numbers]
-            whole = integer_array(scaled) if box.has_steps[axis] else np.array(scaled, object)
-            points = points.astype(np.result_type(points, whole), copy=False)
-            points[:, axis] = whole
+            column = integer_array(scaled) if box.has_steps[axis] else np.array(scaled, object)
+            points = points.astype(np.result_type(points, column), copy=False)
+            points[:, axis] = column
             inexact = [
                 i for i, x in enumerate(numbers) if relation == "=" and x * scale != scaled[i]
             ]
@@ -164,7 +164,7 @@ def _refuse_outside(rows: Array, points: Array, box: Box, single: bool) -> None:
 
 
 def for_every_row(box: Box, rhs: Any) -> Any:
-    """Rows that a dict or a labelled Series leaves out stand at b."""
+    """`rhs` with an entry for every row. Those that a dict or a Series leaves out are at b."""
     inst = box.instance
     entries: list[Any] = box.entries(inst.rhs)
     is_named = hasattr(rhs, "keys") and any(key in inst.rows for key in rhs.keys())  # noqa: SIM118

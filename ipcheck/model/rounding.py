@@ -14,7 +14,7 @@ from ipcheck.model.arguments import exact_b, exact_objective, named_row
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact, magnitude
 from ipcheck.model.instance import Instance, upper_bounds
-from ipcheck.model.noise import NEGLIGIBLE, SURVIVES, changes_text, digits, is_long
+from ipcheck.model.noise import FLOAT_DIGITS, NEGLIGIBLE, changes_text, digits, is_long
 from ipcheck.model.objective import MILLIONTHS
 from ipcheck.support.errors import InputError, InputWarning
 
@@ -23,7 +23,7 @@ ROUNDED_COPY = "a copy of the model with its long numbers rounded"
 _KEPT_DIGITS = 9
 _LARGEST_SCALED = 10**18
 _MOST_CELLS = 10**10
-# Weights go the way that keeps every solution x ≥ 0.
+# Coefficients are rounded in the direction that keeps every solution x ≥ 0 feasible.
 _ROUNDING: dict[str, Callable[[Exact], int]] = {"<=": math.floor, ">=": math.ceil, "=": round}
 
 
@@ -60,14 +60,14 @@ def in_64_bits(inst: Instance) -> tuple[Instance, str]:
     b = exact_b(inst)
     for i, relation in enumerate(inst.relations):
         if relation == "=":
-            *weights, b[i] = _rounded_row([*A[i].values(), b[i]], 0, relation, changes)
+            *coefficients, b[i] = _rounded_row([*A[i].values(), b[i]], 0, relation, changes)
         else:
-            weights = _rounded_row(list(A[i].values()), b[i], relation, changes)
-        A[i] = dict(zip(A[i], weights, strict=True))
+            coefficients = _rounded_row(list(A[i].values()), b[i], relation, changes)
+        A[i] = dict(zip(A[i], coefficients, strict=True))
     bounds = zip(inst.variables, inst.lower, upper_bounds(inst), strict=True)
-    endless = {name for name, *ends in bounds if None in ends}
-    # A weight that vanishes may be all that keeps z finite.
-    if any(name in endless and not weight for row in A for name, weight in row.items()):
+    unbounded = {name for name, *pair in bounds if None in pair}
+    # A coefficient that vanishes may be all that keeps z finite.
+    if any(name in unbounded and not coefficient for row in A for name, coefficient in row.items()):
         return inst, ""
     result = inst.replace(A=A, b=b) if changes else inst
     result = result if result.has_integral_values else _with_rounded_objective(result, changes)
@@ -81,10 +81,10 @@ def in_64_bits(inst: Instance) -> tuple[Instance, str]:
 def _rounded_row(
     numbers: list[Exact], rhs: Exact, relation: str, changes: dict[Exact, Exact]
 ) -> list[Exact]:
-    """As few as it takes to fit. A float with all its digits counts as too long in any case."""
+    """The row with as few numbers rounded as it takes to fit. A full-length float always is."""
     largest = magnitude(*numbers, rhs, 1)
     long = [k for k in numbers if is_long(k)]
-    in_full = [k for k in long if digits(k) > SURVIVES and exact(float(k), "") == k]
+    in_full = [k for k in long if digits(k) > FLOAT_DIGITS and exact(float(k), "") == k]
     for rough in (in_full, long, [k for k in numbers if k.denominator > 1]):
         places = _places_to_keep(rough, largest)
         new = {k: _rounded(k, places, _ROUNDING[relation]) for k in rough}
@@ -96,7 +96,7 @@ def _rounded_row(
 
 
 def _with_rounded_objective(inst: Instance, changes: dict[Exact, Exact]) -> Instance:
-    """To nine digits, or as many as fit. Where z has no known bound, it needs more room."""
+    """The model with c rounded to nine digits, or as many as fit: fewer if z has no known bound."""
     numbers = exact_objective(inst)
     rough = [k for k in numbers if is_long(k) or MILLIONTHS % k.denominator]
     most = _places_to_keep(rough, magnitude(*numbers))
@@ -116,7 +116,7 @@ def _places_to_keep(numbers: list[Exact], largest: Exact) -> int:
     """Enough decimals for nine digits of each number, while the largest keeps within fifteen."""
     smallest = min((magnitude(number) for number in numbers if number), default=1)
     wanted = _KEPT_DIGITS - 1 - math.floor(math.log10(max(smallest, NEGLIGIBLE)))
-    return max(0, min(wanted, SURVIVES - len(str(int(largest)))))
+    return max(0, min(wanted, FLOAT_DIGITS - len(str(int(largest)))))
 
 
 def _rounded(number: Exact, places: int, rounding: Callable[[Exact], int]) -> Exact:

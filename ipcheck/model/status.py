@@ -7,9 +7,9 @@ from ipcheck.model.exact import Exact
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "unknown"]
 
 INFEASIBLE = -(2**63)
-"""No x meets the rows."""
+"""No x satisfies the rows and bounds."""
 UNBOUNDED = INFEASIBLE + 1
-"""Some x does, and there is always a better one. Such a model has no finite value at any β."""
+"""The objective is unbounded. Such a model has no finite value at any β."""
 UNKNOWN = INFEASIBLE + 2
 """The solver ran out of time, or cannot be trusted here."""
 

@@ -15,8 +15,8 @@ from ipcheck.support.arrays import Array
 class Units:
     """A computed z stands for the user's value sign · (z + offset) / scale.
 
-    z is always maximised, so the sign is −1 for a model that minimises. It is whole, unless the
-    model is mixed or its objective has too many digits for 64 bits.
+    z is always maximised, so the sign is −1 for a model that minimises. It is an integer, unless
+    the model is mixed or its objective has too many digits for 64 bits.
     """
 
     scale: int = 1
@@ -32,7 +32,7 @@ class Units:
         return int(shifted) if self.scale == 1 and not self.is_real else float(shifted / self.scale)
 
     def array(self, z: Array) -> Array:
-        """Integers where all are whole and finite. Otherwise floats, unless those would round."""
+        """The user's values: integers if all are finite integers, else floats if those are safe."""
         if z.dtype == object:
             return np.array(list(map(self.number, z.ravel())), np.float64).reshape(z.shape)
         if z.dtype == np.int64 and z.size and z.min() <= UNKNOWN:
@@ -55,7 +55,7 @@ class Units:
         return self.sign * Fraction(z + self.offset, self.scale)
 
     def computed(self, value: Exact) -> Exact:
-        """The z that stands for the user's finite `value`. It need not be whole."""
+        """The z that stands for the user's finite `value`. It may be a fraction."""
         return self.sign * value * self.scale - self.offset
 
     @property

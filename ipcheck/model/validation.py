@@ -14,7 +14,7 @@ import numpy as np
 
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, integer_array, magnitude, number_text
 from ipcheck.model.matrix import Matrix
-from ipcheck.model.noise import SURVIVES, Noise, may_hold_noise
+from ipcheck.model.noise import FLOAT_DIGITS, Noise, may_hold_noise
 from ipcheck.model.reading import current_reading
 from ipcheck.support.arrays import frozen
 from ipcheck.support.errors import InputError
@@ -95,7 +95,7 @@ def rows_of(A: Any, c: Any, variables: Sequence[Any]) -> tuple[list[Any], int]:
 
 
 def copy_of_row(row: Any, variables: Sequence[str]) -> Any:
-    """From one that `rows_of` gave, in a form that it takes."""
+    """A copy of a row from `rows_of`, in a form that `rows_of` accepts again."""
     if isinstance(row, tuple):
         return {variables[j]: entry for j, entry in zip(*row, strict=True)}
     return list(row) if isinstance(row, list) else dict(row)
@@ -109,7 +109,7 @@ def _row(given: Any, number: int, variables: Sequence[Any]) -> Any:
 
 
 def _entries(row: Any, what: str = "A") -> list[Any]:
-    """A float32 must stay one, to stand for the decimal that it prints as."""
+    """The row as a list. A float32 stays one, to stand for the decimal that it prints as."""
     is_plain = isinstance(row, np.ndarray) and row.ndim == 1 and row.dtype.char in "lqd"
     return list(row.tolist()) if is_plain else as_list(row, what)
 
@@ -144,7 +144,7 @@ def flags(given: list[Any], labels: Sequence[str]) -> tuple[bool, ...]:
     return tuple(map(bool, given))
 
 
-def whole_rows(
+def integral_rows(
     rows: list[Any],
     b: list[Any],
     relations: Sequence[Relation],
@@ -153,46 +153,47 @@ def whole_rows(
     labels: tuple[Sequence[str], Sequence[str]],
     noise: Noise,
 ) -> tuple[Matrix, list[int], tuple[int, ...], dict[int, Exact]]:
-    """Each row and its right-hand side times the least factor that makes the row whole, and those
-    factors. The right-hand side of an inequality in integer variables is then rounded, which
-    changes no solution; those that it moved come last, as they were.
+    """The matrix, the rhs, the scales and the `unrounded` entries of b, for an `Instance`.
+
+    Each row is multiplied by the least factor that makes it integral. The rhs of an inequality in
+    integer variables is then rounded, which changes no solution.
     """
     positions, every = {name: j for j, name in enumerate(variables)}, range(len(variables))
-    starts, columns, weights, rhs, scales = [0], array("q"), list[int](), list[int](), []
+    starts, columns, coefficients, rhs, scales = [0], array("q"), list[int](), list[int](), []
     unrounded: dict[int, Exact] = {}
     continuous = {j for j in every if not integer[j]}
-    for row, limit, relation, label in zip(rows, b, relations, labels[0], strict=True):
+    for row, given_rhs, relation, label in zip(rows, b, relations, labels[0], strict=True):
         used, given = (every, row) if isinstance(row, list) else _sparse(row, positions, label)
-        whole, scale = given, 1
+        scaled, scale = given, 1
         what = f"the capacity b of {label}"
-        number = _in_range(exact(limit, what), what)
+        number = _in_range(exact(given_rhs, what), what)
         if not (kinds := set(map(type, given))) <= {int}:
             quick = _short_decimals(given) if kinds <= {int, float} else None
-            whole, scale = quick or _scaled(_exact_row(given, used, label, labels[1]))
-        largest = max(map(abs, whole), default=0)
+            scaled, scale = quick or _scaled(_exact_row(given, used, label, labels[1]))
+        largest = max(map(abs, scaled), default=0)
         if largest > MAX_ENTRY * scale:
             _exact_row(given, used, label, labels[1])  # which names the entry
         if may_hold_noise(largest, scale):
-            numbers: list[Exact] = [Fraction(weight, scale) for weight in whole]
-            if (meant := noise.weights(given, numbers)) is not numbers:
-                whole, scale = _scaled(meant)
+            numbers: list[Exact] = [Fraction(k, scale) for k in scaled]
+            if (meant := noise.coefficients(given, numbers)) is not numbers:
+                scaled, scale = _scaled(meant)
         is_rounded = relation != "=" and (
-            not continuous or continuous.isdisjoint(compress(used, whole))
+            not continuous or continuous.isdisjoint(compress(used, scaled))
         )
         if not is_rounded and number.denominator > 1:
-            number = noise.continuous_limit(limit, number)
+            number = noise.continuous_bound(given_rhs, number)
             factor = math.lcm(scale, number.denominator) // scale
-            whole, scale = [weight * factor for weight in whole], scale * factor
+            scaled, scale = [k * factor for k in scaled], scale * factor
         elif is_rounded:
-            number = noise.limit(limit, number, scale)
+            number = noise.discrete_bound(given_rhs, number, scale)
         if type(number) is not int and number * scale % 1:
             unrounded[len(rhs)] = number
-        columns.extend(compress(used, whole))
-        weights += filter(None, whole)
+        columns.extend(compress(used, scaled))
+        coefficients += filter(None, scaled)
         starts.append(len(columns))
         rhs.append(math.ceil(number * scale) if relation == ">=" else math.floor(number * scale))
         scales.append(scale)
-    nonzeros = frozen(np.array(columns, np.int64)), frozen(integer_array(weights))
+    nonzeros = frozen(np.array(columns, np.int64)), frozen(integer_array(coefficients))
     return Matrix(frozen(np.array(starts)), *nonzeros, len(every)), rhs, tuple(scales), unrounded
 
 
@@ -209,18 +210,18 @@ def _sparse(row: Any, positions: dict[str, int], label: str) -> tuple[Sequence[i
 def _exact_row(
     given: list[Any], used: Sequence[int], row: str, labels: Sequence[str]
 ) -> list[Exact]:
-    places = (f"the entry of A in {row}, {labels[j]}" for j in used)
-    return [_in_range(exact(entry, at), at) for entry, at in zip(given, places, strict=True)]
+    descriptions = (f"the entry of A in {row}, {labels[j]}" for j in used)
+    return [_in_range(exact(entry, at), at) for entry, at in zip(given, descriptions, strict=True)]
 
 
 def _short_decimals(given: list[Any]) -> tuple[list[int], int] | None:
-    """As `_scaled`, for floats that have at most 15 digits when written one above the other."""
+    """A fast `_scaled`, for floats that fit in 15 digits with their points aligned; else None."""
     with suppress(ValueError, OverflowError):
-        scale = 10 ** (SURVIVES - min(SURVIVES, len(str(int(max(map(abs, given)))))))
-        whole = [round(entry * scale) for entry in given]
-        if [weight / scale for weight in whole] == given:
-            common = math.gcd(scale, *whole)
-            return [weight // common for weight in whole], scale // common
+        scale = 10 ** (FLOAT_DIGITS - min(FLOAT_DIGITS, len(str(int(max(map(abs, given)))))))
+        scaled = [round(entry * scale) for entry in given]
+        if [k / scale for k in scaled] == given:
+            common = math.gcd(scale, *scaled)
+            return [k // common for k in scaled], scale // common
     return None
 
 
@@ -232,7 +233,7 @@ def _scaled(numbers: list[Exact]) -> tuple[list[int], int]:
 def bounds(
     lower: Any, upper: Any, is_integer: bool, label: str, noise: Noise
 ) -> tuple[Exact | None, Exact | None]:
-    """The least and the most value of a variable, which may cross. None is no bound."""
+    """The lower and upper bound of a variable, which may cross. None is no bound."""
     is_plain = type(lower) is int and (upper is None or type(upper) is int)
     if is_plain and -MAX_ENTRY <= lower <= (lower if upper is None else upper) <= MAX_ENTRY:
         return lower, upper
@@ -241,17 +242,17 @@ def bounds(
     return least, most
 
 
-def crossed(limits: list[tuple[Exact | None, Exact | None]]) -> list[int]:
-    """The variables that their bounds leave no value."""
+def crossed(pairs: list[tuple[Exact | None, Exact | None]]) -> list[int]:
+    """The variables whose lower bound exceeds their upper bound."""
     return [
         j
-        for j, (least, most) in enumerate(limits)
+        for j, (least, most) in enumerate(pairs)
         if least is not None and most is not None and least > most
     ]
 
 
 def note_crossed_bounds(label: str, lower: Any, upper: Any, is_integer: bool, row: str) -> None:
-    """A file that has them states an infeasible model, whose upper bound becomes that `row`.
+    """Warn of crossed bounds in a file: the model is infeasible, and the upper bound becomes `row`.
 
     In a call they are a mistake, and raise InputError.
     """
@@ -271,8 +272,8 @@ def _bound(entry: Any, infinite: float, is_integer: bool, what: str, noise: Nois
         return None
     number = _in_range(exact(entry, what), what)
     if not is_integer:
-        return exact(noise.continuous_limit(entry, number), what)
-    number = noise.limit(entry, number, 1)
+        return exact(noise.continuous_bound(entry, number), what)
+    number = noise.discrete_bound(entry, number, 1)
     return math.ceil(number) if infinite < 0 else math.floor(number)
 
 

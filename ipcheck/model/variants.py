@@ -1,4 +1,4 @@
-"""Models derived from an `Instance`: with fewer columns, the other sense, or whole rows."""
+"""Models derived from an `Instance`: with fewer columns, the other sense, or integral rows."""
 
 from typing import Any
 
@@ -20,10 +20,10 @@ def maximised(inst: Instance) -> Instance:
 
 
 def with_integer_rows(inst: Instance) -> Instance:
-    """The same program with each row multiplied by its scale, if that fits in 64 bits."""
+    """The same model with each row multiplied by its scale, if that fits in 64 bits."""
     if max(inst.scales, default=1) == 1 or not inst.fits_64_bits:
         return inst
-    A = [{inst.variables[j]: weight for j, weight in row.items()} for row in inst.matrix.rows()]
+    A = [{inst.variables[j]: k for j, k in row.items()} for row in inst.matrix.rows()]
     return inst.replace(A=A, b=inst.rhs)
 
 

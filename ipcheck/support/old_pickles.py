@@ -18,8 +18,16 @@ _MODULES = {
     "engine.routes.frontier.dominance": "engine.frontier.dominance",
     "engine.routes.frontier.frontier": "engine.frontier.frontier",
 }
-_CLASSES = {"Effort": "Limits", "Program": "KnapsackForm"}
-_ATTRIBUTES = {"effort": "limits", "program": "knapsack", "gains": "objective"}
+_CLASSES = {"Effort": "Limits", "Program": "KnapsackForm", "Piece": "Bundle"}
+# Every subclass of RenamedAttributes shares this table, so none may use a former name again.
+_ATTRIBUTES = {
+    "effort": "limits",
+    "program": "knapsack",
+    "gains": "profits",
+    "bounded_pieces": "bounded_bundles",
+    "_pieces": "_bundles",
+    "places": "inverse_axes",
+}
 
 
 class _FormerModule(ModuleType):
@@ -31,7 +39,7 @@ class _FormerModule(ModuleType):
 
 
 def register_former_modules() -> None:
-    """Python finds a module in `sys.modules` only after it has found the packages above it."""
+    """Put each former module in `sys.modules`, with the packages above it, which load first."""
     present_packages = {"ipcheck", "ipcheck.engine"}
     for former in _MODULES:
         name = f"ipcheck.{former}"

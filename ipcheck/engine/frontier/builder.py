@@ -1,8 +1,8 @@
 """Building a frontier: B_k from B_{k−1}, with no table.
 
-By Cor. 1 each vector of B_k is one of B_{k−1} plus copies of a_k. They are added in pieces of
-1, 2, 4, ... copies, which serves bounded columns too. Each step shifts the frontier by a piece
-and merges the result with the frontier, keeping the vectors that nothing dominates.
+By Cor. 1 each vector of B_k is one of B_{k−1} plus copies of a_k. They are added in bundles of
+1, 2, 4, ... copies, which serves bounded columns too. Each step shifts the frontier by a bundle
+and merges the result with the frontier, keeping the undominated vectors (Nemhauser and Ullmann).
 
 The paper's pruning assumes that a column can always be used once more. So the unlimited columns
 come first, and a vector is only ever ruled out by way of those.
@@ -18,7 +18,7 @@ import numpy as np
 from ipcheck.engine import costs
 from ipcheck.engine.frontier.dominance import NONE, USUAL_ROWS, Index
 from ipcheck.engine.frontier.frontier import Frontier, Trail
-from ipcheck.engine.knapsack import KnapsackForm, Piece
+from ipcheck.engine.knapsack import Bundle, KnapsackForm
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import SECOND, UNLIMITED, Budget
 from ipcheck.support.compiling import kernel
@@ -27,7 +27,7 @@ from ipcheck.support.notices import CHEAPER_THAN_A_BOX, announce
 
 # A merge holds the old frontier, the shifted one and the new one.
 _FRONTIERS_IN_MEMORY = 3
-_FEW_PIECES = 4
+_FEW_BUNDLES = 4
 _FEW_ROWS = 3
 _SECONDS_IN_SILENCE = 2
 
@@ -44,17 +44,17 @@ def build_frontier(
     knapsack: KnapsackForm,
     memory: MemoryLimit,
     budget: Budget = UNLIMITED,
-    is_worth_more: Callable[[], bool] | None = None,
+    should_continue: Callable[[], bool] | None = None,
 ) -> Frontier:
-    """Raises LimitError past the memory limit, and OutOfBudget past the `budget`.
+    """The knapsack's frontier. Raises LimitError past `memory`, and OutOfBudget past `budget`.
 
-    If `is_worth_more` says so at that point, the budget's limit on work is lifted instead.
+    At the budget's own work limit it asks `should_continue`, and lifts the limit if that says so.
     """
-    builder = _Builder(knapsack, memory, budget, is_worth_more)
+    builder = _Builder(knapsack, memory, budget, should_continue)
     ranked = _by_rate(knapsack, knapsack.unlimited)
     # Most minimal vectors are a few others plus copies of the best column. Where it fits often,
     # it is cheaper to add it last and to use it meanwhile only to rule vectors out.
-    if ranked and len([*knapsack.pieces(ranked[0])]) > _FEW_PIECES:
+    if ranked and len([*knapsack.bundles(ranked[0])]) > _FEW_BUNDLES:
         best, *others = ranked
         next_look = 1
         for number, j in enumerate(others, 1):
@@ -73,21 +73,22 @@ def build_frontier(
 
 
 def _by_rate(knapsack: KnapsackForm, columns: Array) -> list[int]:
-    """The best value for resource first."""
-    cost = _sizes(knapsack, columns) / knapsack.objective[columns]
+    """The columns in descending order of efficiency: profit over weight relative to capacity."""
+    cost = _relative_weights(knapsack, columns) / knapsack.profits[columns]
     return list(map(int, columns[cost.argsort(kind="stable")]))
 
 
 def _in_cheapest_order(knapsack: KnapsackForm, columns: Array) -> list[int]:
-    """With few rows, good columns first leave the others little to add. With many, few vectors
-    are ever dominated, and large columns first keep the frontier small for longest.
+    """With few rows, efficient columns come first, as they leave the others little to add.
+
+    With many, little is dominated, and heavy columns first keep the frontier small for longest.
     """
     if len(knapsack.b) <= _FEW_ROWS:
         return _by_rate(knapsack, columns)
-    return list(map(int, columns[(-_sizes(knapsack, columns)).argsort(kind="stable")]))
+    return list(map(int, columns[(-_relative_weights(knapsack, columns)).argsort(kind="stable")]))
 
 
-def _sizes(knapsack: KnapsackForm, columns: Array) -> Array:
+def _relative_weights(knapsack: KnapsackForm, columns: Array) -> Array:
     return np.asarray(knapsack.columns[columns] @ (1 / np.maximum(knapsack.b, 1)))
 
 
@@ -97,10 +98,10 @@ class _Builder:
         knapsack: KnapsackForm,
         memory: MemoryLimit,
         budget: Budget,
-        is_worth_more: Callable[[], bool] | None,
+        should_continue: Callable[[], bool] | None,
     ) -> None:
         self.knapsack, self.memory, self.budget = knapsack, memory, budget
-        self.is_worth_more, self.work_before = is_worth_more, budget.work
+        self.should_continue, self.work_before = should_continue, budget.work
         self.silent_until = time.monotonic() + _SECONDS_IN_SILENCE
         self.columns_done = 0
         self.ahead: Index | None = None
@@ -113,13 +114,10 @@ class _Builder:
         self.unlimited_nodes = 1
 
     def add_unlimited_column(self, j: int) -> None:
-        # Lemma 4 and Prop. 8: what other columns match in value for less is never needed.
-        column, worth = (
-            self.knapsack.columns[[j]],
-            self.knapsack.objective[[j]] + self.knapsack.base,
-        )
+        # Lemma 4 and Prop. 8: a column that the others dominate is never needed.
+        column, profit = self.knapsack.columns[[j]], self.knapsack.profits[[j]] + self.knapsack.base
         self._spend(costs.FRONTIER_STEP / 10)
-        if self._unbeaten(column, worth, np.array([NONE]))[0]:
+        if self._undominated(column, profit, np.array([NONE]))[0]:
             self._add_copies(j)
             self.unlimited_nodes = len(self.parents)
         self._count_column()
@@ -129,7 +127,7 @@ class _Builder:
         self._count_column()
 
     def look_ahead(self, j: int) -> None:
-        """Rule out, now and from now on, the vectors that are beaten once column j is added."""
+        """Rule out, now and from now on, the vectors that are dominated once column j is added."""
         parents, steps = self.parents, len(self.steps)
         self._catch_up(j)
         self.ahead, without = self.index, self.nodes < len(parents)
@@ -152,48 +150,47 @@ class _Builder:
         self._report()
 
     def _report(self) -> None:
-        self.budget.report(
-            self.columns_done / (len(self.knapsack.unlimited) + len(self.knapsack.bounded))
-        )
+        columns = len(self.knapsack.unlimited) + len(self.knapsack.bounded)
+        self.budget.report(self.columns_done / columns)
 
-    def _searched(self, work: int) -> None:
+    def _count_search(self, work: int) -> None:
         self._spend(costs.FRONTIER_BLOCK * work)
         self._report()
 
     def _add_copies(self, j: int) -> None:
-        for piece in self.knapsack.pieces(j):
-            # If one piece improves nothing, nor does any larger number of copies.
-            if not self._add(piece):
+        for bundle in self.knapsack.bundles(j):
+            # If one bundle improves nothing, nor does any larger number of copies.
+            if not self._add(bundle):
                 break
 
-    def _unbeaten(self, points: Array, values: Array, proxies: Array) -> Array:
-        fresh: Array = self.index.best_below(points, values, proxies, self._searched) == NONE
+    def _undominated(self, points: Array, values: Array, proxies: Array) -> Array:
+        is_new: Array = self.index.best_below(points, values, proxies, self._count_search) == NONE
         if self.ahead is not None:
-            fresh &= self.ahead.best_below(points, values, proxies, self._searched) == NONE
-        return fresh
+            is_new &= self.ahead.best_below(points, values, proxies, self._count_search) == NONE
+        return is_new
 
-    def _add(self, piece: Piece) -> bool:
-        """Let every vector take `piece` once more. Returns whether that improved anything."""
+    def _add(self, bundle: Bundle) -> bool:
+        """Let every vector take `bundle` once more. Returns whether that improved anything."""
         old = _Vectors(self.index.points, self.index.values, self.nodes)
         self._spend(costs.FRONTIER_STEP + costs.FRONTIER_VECTOR * len(old.values))
-        rows = _rows_between(old.points, 0 * piece.weights, self.knapsack.b - piece.weights)
-        points, values = old.points[rows] + piece.weights, old.values[rows] + piece.gain
+        rows = _rows_between(old.points, 0 * bundle.weights, self.knapsack.b - bundle.weights)
+        points, values = old.points[rows] + bundle.weights, old.values[rows] + bundle.profit
         proxies = _parent_rows(old.nodes[rows], self.parents, self.unlimited_nodes)
-        fresh = self._unbeaten(points, values, proxies)
-        count = int(np.count_nonzero(fresh))
+        is_new = self._undominated(points, values, proxies)
+        count = int(np.count_nonzero(is_new))
         if not count:
             return False
         self._require_memory(len(old.values) + count)
 
-        new = _Vectors(points[fresh], values[fresh], len(self.parents) + np.arange(count))
-        self.parents = np.concatenate([self.parents, old.nodes[rows[fresh]]])
-        self.steps.append((piece.column, piece.copies, count))
-        rows = _rows_between(old.points, piece.weights, self.knapsack.b)
-        beaten = Index.of(new.points, new.values).best_below(
-            old.points.take(rows, axis=0), old.values[rows], pause=self._searched
+        new = _Vectors(points[is_new], values[is_new], len(self.parents) + np.arange(count))
+        self.parents = np.concatenate([self.parents, old.nodes[rows[is_new]]])
+        self.steps.append((bundle.column, bundle.copies, count))
+        rows = _rows_between(old.points, bundle.weights, self.knapsack.b)
+        dominating = Index.of(new.points, new.values).best_below(
+            old.points.take(rows, axis=0), old.values[rows], on_batch=self._count_search
         )
         kept = np.ones(len(old.values), np.bool_)
-        kept[rows[beaten != NONE]] = False
+        kept[rows[dominating != NONE]] = False
         points, values, self.nodes = _merge(old, kept, int(np.count_nonzero(kept)), new)
         self.index = Index.of(points, values)
         return True
@@ -201,12 +198,15 @@ class _Builder:
     def _spend(self, work: float) -> None:
         budget = self.budget
         budget.count(work * max(1, len(self.knapsack.b) / USUAL_ROWS))
-        if budget.work > budget.work_limit and self.is_worth_more and self.is_worth_more():
+        if budget.work > budget.work_limit and self.should_continue and self.should_continue():
             budget.work_limit = math.inf
         budget.check()
+        if math.isinf(budget.work_limit):
+            self._announce_if_slow()
+
+    def _announce_if_slow(self) -> None:
         # The clock alone would also count compiling, and the count alone can fall short.
-        is_slow = budget.work - self.work_before > SECOND
-        if is_slow and math.isinf(budget.work_limit) and time.monotonic() > self.silent_until:
+        if self.budget.work - self.work_before > SECOND and time.monotonic() > self.silent_until:
             self.silent_until = math.inf
             announce("listing the minimal vectors of this box", None, CHEAPER_THAN_A_BOX)
 
@@ -248,9 +248,9 @@ def _rows_between(points: Array, low: Array, high: Array) -> Array:
 
 @kernel
 def _parent_rows(nodes: Array, parents: Array, unlimited_nodes: int) -> Array:
-    """Where in `nodes` the parent of each stands, if they differ by an unlimited column; else NONE.
+    """Each node's parent as an index into `nodes` if they differ by an unlimited column, or NONE.
 
-    By Prop. 7, if the parent plus a piece is not minimal, neither is the child plus that piece.
+    By Prop. 7, if the parent plus a bundle is not minimal, neither is the child plus that bundle.
     """
     row_of, rows = np.full(unlimited_nodes, NONE), np.full(len(nodes), NONE)
     for row in range(len(nodes)):

@@ -28,7 +28,7 @@ _BATCH = 2**14
 _WORK_IN_A_BLOCK = 30
 
 USUAL_ROWS = 10
-"""The costs here and in the builder are for this many rows. More cost more in proportion."""
+"""The work estimates here and in the builder are for this many rows, and grow in proportion."""
 NONE = -1
 _NO_PROXIES = np.empty(0, np.int64)
 
@@ -39,7 +39,7 @@ class Index(NamedTuple):
     shifts: Array
     """A coordinate shifted right by this much is its range."""
     bits: Array
-    floors: Array
+    minima: Array
     """For each block, the least of each coordinate and of their sum, from that block on."""
 
     @classmethod
@@ -61,12 +61,12 @@ class Index(NamedTuple):
         queries: Array,
         least: Array,
         proxies: Array = _NO_PROXIES,
-        pause: Callable[[int], None] = lambda _: None,
+        on_batch: Callable[[int], None] = lambda _: None,
     ) -> Array:
-        """For each query, the row of the best vector below it worth at least `least`, or NONE.
+        """For each query, the row of the best vector ≤ it of value `least` or more, or NONE.
 
         `least` must ascend. A query may name an earlier one as its proxy, whose success then
-        counts as its own. `pause` is called after each batch, with the work that it took.
+        counts as its own. `on_batch` is called after each batch, with the work that it took.
         """
         found = np.full(len(queries), NONE)
         batch = max(1, _BATCH * USUAL_ROWS // max(USUAL_ROWS, queries.shape[1]))
@@ -75,13 +75,13 @@ class Index(NamedTuple):
             stop = min(start + batch, len(queries))
             return _search(self, queries, least, proxies, found, start, stop)
 
-        in_threads(search_from, range(0, len(queries), batch), pause)
+        in_threads(search_from, range(0, len(queries), batch), on_batch)
         return found
 
 
 @kernel
 def _fill(index: Index) -> None:
-    points, _, shifts, bits, floors = index
+    points, _, shifts, bits, minima = index
     m = len(shifts)
     largest = np.zeros(m, np.int64)
     for row in range(len(points)):
@@ -90,18 +90,18 @@ def _fill(index: Index) -> None:
     for i in range(m):
         while largest[i] >> shifts[i] >= _RANGES:
             shifts[i] += 1
-    for block in range(len(floors) - 1, -1, -1):
+    for block in range(len(minima) - 1, -1, -1):
         for i in range(m + 1):
-            floors[block, i] = floors[block + 1, i] if block + 1 < len(floors) else _SUM_CAP
+            minima[block, i] = minima[block + 1, i] if block + 1 < len(minima) else _SUM_CAP
         for row in range(block * _BLOCK, min(len(points), (block + 1) * _BLOCK)):
             word, bit = np.uint64(row % _BLOCK // 64), np.uint64(1) << np.uint64(row % 64)
             total = 0
             for i in range(m):
                 coordinate = points[row, i]
                 bits[block, np.uint64(i * _RANGES + (coordinate >> shifts[i])), word] |= bit
-                floors[block, i] = min(floors[block, i], coordinate)
+                minima[block, i] = min(minima[block, i], coordinate)
                 total = min(total + coordinate, _SUM_CAP)
-            floors[block, m] = min(floors[block, m], total)
+            minima[block, m] = min(minima[block, m], total)
         for i in range(m):
             for above in range(i * _RANGES + 1, (i + 1) * _RANGES):
                 for w in range(_WORDS):
@@ -112,8 +112,8 @@ def _fill(index: Index) -> None:
 def _search(
     index: Index, queries: Array, least: Array, proxies: Array, found: Array, start: int, stop: int
 ) -> int:
-    """Returns the work done, in blocks passed over."""
-    points, values, shifts, bits, floors = index
+    """Fill `found` for the queries from `start` to `stop`. Returns the work, in blocks scanned."""
+    points, values, shifts, bits, minima = index
     m, work = len(shifts), 0
     sets = np.empty(m, np.uint64)
     first = np.searchsorted(values, least[start])
@@ -127,10 +127,10 @@ def _search(
         for i in range(m):
             sets[i] = i * _RANGES + min(queries[q, i] >> shifts[i], _RANGES - 1)
             total = min(total + queries[q, i], _SUM_CAP)
-        low, high = first // _BLOCK, len(floors)
+        low, high = first // _BLOCK, len(minima)
         while low < high:
             middle = (low + high) // 2
-            if floors[middle, m] <= total and _is_below(floors, middle, queries, q):
+            if minima[middle, m] <= total and _is_below(minima, middle, queries, q):
                 low = middle + 1
             else:
                 high = middle

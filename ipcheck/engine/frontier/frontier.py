@@ -13,7 +13,7 @@ from ipcheck.support.text import count_text
 
 
 class Trail(NamedTuple):
-    """The way back to x, as a tree. Node 0 is the solution at β = 0.
+    """The predecessor tree from which solutions are recovered. Node 0 is the solution at β = 0.
 
     Every other node is the solution of an earlier node, its parent, plus copies of one column.
     """
@@ -24,7 +24,7 @@ class Trail(NamedTuple):
 
 
 class Frontier(KnapsackValues):
-    """Only the minimal vectors: the β at which z has just risen.
+    """The Pareto frontier of weight and profit: the minimal vectors, at which z has just risen.
 
     z never falls, so z(β) is the best value among the minimal vectors below β. The `index` finds
     that vector, and the `trail` gives a solution for it.

@@ -1,4 +1,4 @@
-"""No formula predicts the size of a frontier, so it is built on trial."""
+"""The frontier route. No formula predicts the size of a frontier, so it is built as a trial."""
 
 from ipcheck.engine import costs
 from ipcheck.engine.frontier.builder import build_frontier
@@ -10,7 +10,7 @@ from ipcheck.support.budget import Budget, OutOfBudget
 class FrontierRoute(Route):
     name, fills_boxes = "frontier", True
     _failed_limit = 0.0
-    """Questions about one model tend to be alike, so a failure is remembered until a success."""
+    """The work limit of the last trial, if that failed. Questions about one model are alike."""
 
     def offer(self, question: Question) -> Offer:
         if not question.knapsack.is_packing:
@@ -22,7 +22,7 @@ class FrontierRoute(Route):
         knapsack, memory = question.knapsack, self.limits.memory
         try:
             question.values = build_frontier(
-                knapsack, memory, budget.part(work_limit), question.is_worth_more
+                knapsack, memory, budget.part(work_limit), question.should_continue
             )
             self._failed_limit = 0
         except OutOfBudget:

@@ -7,7 +7,7 @@ import numpy as np
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Answers
 from ipcheck.engine.group import kernels
-from ipcheck.engine.group.group_table import BYTES_A_CLASS, GroupBasis, GroupTable, cuts_of
+from ipcheck.engine.group.group_table import BYTES_PER_CLASS, GroupBasis, GroupTable, cuts_of
 from ipcheck.engine.group.kernels import NO_TABLE
 from ipcheck.engine.group.packed_tables import PackedTables
 from ipcheck.engine.group.standard_form import StandardForm
@@ -34,12 +34,8 @@ class GroupTables:
         self._inst, self._memory = inst, memory
         self.packed = PackedTables(StandardForm.of(inst))
         self._tried: set[tuple[GroupBasis, bool]] = set()
-        self.work = self._work_limit = 0.0
-        """What has been spent so far, and the count at which to stop making tables."""
-
-    @property
-    def _work_left(self) -> float:
-        return self._work_limit - self.work
+        self.work = 0.0
+        """All work so far. Each call makes no further table once this reaches its `stop`."""
 
     def look_up(
         self, betas: Array, with_solutions: bool, work_limit: float, budget: Budget = UNLIMITED
@@ -49,7 +45,7 @@ class GroupTables:
         Also returns, for each β that stays unknown, the number of a table that suits it.
         """
         answers = Answers.unknown(len(betas), self._inst.n, with_solutions)
-        suited, self._work_limit = np.full(len(betas), NO_TABLE), self.work + work_limit
+        suited, stop = np.full(len(betas), NO_TABLE), self.work + work_limit
 
         def read(rows: Array, first: int) -> None:
             self._read(betas, rows, first, answers, suited, budget)
@@ -57,7 +53,7 @@ class GroupTables:
         pending = np.arange(len(betas))
         read(pending, 0)
         pending = pending[(answers.values == UNKNOWN) & (suited == NO_TABLE)]
-        while len(pending) and self._work_left > 0:
+        while len(pending) and self.work < stop:
             first = len(self.packed.listed)
             self._add_basis_for(betas[pending[0]])
             read(pending, first)
@@ -67,52 +63,54 @@ class GroupTables:
         unsettled = np.flatnonzero((answers.values == UNKNOWN) & (suited != NO_TABLE))
         counts = np.bincount(suited[unsettled])
         for number in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)].tolist():
-            if self._fill(number, counts[number] * costs.WORTH_A_POINT, budget):
+            if self._fill(number, counts[number] * costs.WORTH_A_POINT, stop, budget):
                 rows = unsettled[suited[unsettled] == number]
                 read(rows, number)
         return answers, suited
 
     def search(self, beta: Array, root: int, work_limit: float) -> Answer | None:
-        """The exact answer at a β that table `root` suits, unless the budget runs out.
+        """The exact answer at a β that table `root` suits, or None at the `work_limit`.
 
-        A third of the budget is for new tables.
+        A third of that limit is for new tables.
         """
         table, for_tables = self.packed.listed[root], work_limit / 3
-        self._work_limit = self.work + for_tables
-        self._fill(root, for_tables, UNLIMITED)
+        stop = self.work + for_tables
+        self._fill(root, for_tables, stop)
         if "=" in self._inst.relations:
             # Few β may be feasible at all, and the classes of a cut tell which.
             for number in self._add_cuts(table.basis):
-                self._fill(number, for_tables, UNLIMITED)
+                self._fill(number, for_tables, stop)
             if self.look_up(beta[None], False, 0)[0].values[0] == INFEASIBLE:
                 return Answer(INFEASIBLE, "group")
-            self._work_limit = self.work + for_tables
+            stop = self.work + for_tables
         x = np.empty(len(self.packed.form.objective), np.int64)
         moves = table.moves[table.losses.argsort(kind="stable")]
-        most_steps = self._memory.size / (8 * (len(beta) + 8))
-        for_steps, may_ask = work_limit - for_tables, True
+        max_steps = self._memory.size / (8 * (len(beta) + 8))
+        for_steps, may_add_basis = work_limit - for_tables, True
         for restart in range(_MAX_RESTARTS + 1):
-            may_ask &= restart < _MAX_RESTARTS and self._work_left > 0
-            a_step = costs.SEARCH_STEP + costs.SEARCH_STEP_AND_TABLE * len(self.packed.listed)
-            steps = int(min(max(for_steps, 0) / a_step, most_steps)) + 2
-            run = partial(kernels.search, *self.packed.arrays, root, moves, beta, steps, may_ask, x)
+            may_add_basis &= restart < _MAX_RESTARTS and self.work < stop
+            step_work = costs.SEARCH_STEP + costs.SEARCH_STEP_AND_TABLE * len(self.packed.listed)
+            steps = int(min(max(for_steps, 0) / step_work, max_steps)) + 2
+            run = partial(
+                kernels.search, *self.packed.arrays, root, moves, beta, steps, may_add_basis, x
+            )
             # A kernel does not notice Ctrl-C, so a long search runs in the background.
             is_long = for_steps > SECOND
             ended, value, uncovered, steps = in_background(run) if is_long else run()
-            for_steps -= steps * a_step
+            for_steps -= steps * step_work
             if ended != kernels.NEEDS_A_BASIS:
                 break
-            may_ask = self._add_table_for(uncovered)
+            may_add_basis = self._add_table_for(uncovered, stop)
         self.work += work_limit - for_tables - for_steps
         return Answer(value, "group", x[: self._inst.n]) if ended == kernels.SOLVED else None
 
-    def _add_table_for(self, beta: Array) -> bool:
-        """Returns whether one was added."""
+    def _add_table_for(self, beta: Array, stop: float) -> bool:
+        """Add and fill the table of the LP's basis at β. Returns whether anything was added."""
         first = len(self.packed.listed)
         self._add_basis_for(beta)
         for number in range(first, len(self.packed.listed)):
-            if self.packed.listed[number].least is None:
-                self._fill(number, costs.WORTH_A_POINT, UNLIMITED)
+            if self.packed.listed[number].cut_rhs is None:
+                self._fill(number, costs.WORTH_A_POINT, stop)
         return len(self.packed.listed) > first
 
     def _read(
@@ -156,27 +154,27 @@ class GroupTables:
         return Highs.for_bases(self._inst)
 
     def add_basis(self, basis: GroupBasis) -> None:
-        """Whoever proposes it, it is checked exactly. Its table is filled on use."""
+        """Add a basis from any source, if it passes the exact check. Its table is filled on use."""
         if (basis, False) not in self._tried:
             self._tried.add((basis, False))
             if table := GroupTable.of(self.packed.form, basis, self.packed.form.objective):
                 self.packed.put(table)
 
     def _add_cuts(self, basis: GroupBasis) -> list[int]:
-        """The numbers of the basis's cuts."""
+        """Add the cuts of a basis, if it is new. Returns their table numbers."""
         if (basis, True) not in self._tried:
             self._tried.add((basis, True))
             for cut in cuts_of(self.packed.form, basis):
                 self.packed.put(cut)
         listed = enumerate(self.packed.listed)
-        return [k for k, table in listed if table.least is not None and table.basis == basis]
+        return [k for k, table in listed if table.cut_rhs is not None and table.basis == basis]
 
-    def _fill(self, number: int, worth: float, budget: Budget) -> bool:
-        """Fill a table if that is affordable. Returns whether it was filled just now."""
+    def _fill(self, number: int, max_work: float, stop: float, budget: Budget = UNLIMITED) -> bool:
+        """Fill a table if that is within `max_work` and `stop`. Returns whether it did so now."""
         table = self.packed.listed[number]
-        classes = self.packed.class_count + table.lattice.det
-        too_large = table.lattice.det > _MAX_CLASSES or classes * BYTES_A_CLASS > self._memory.size
-        if table.classes or too_large or table.work_to_fill > min(worth, self._work_left):
+        size = (self.packed.class_count + table.lattice.det) * BYTES_PER_CLASS
+        too_large = table.lattice.det > _MAX_CLASSES or size > self._memory.size
+        if table.classes or too_large or table.work_to_fill > min(max_work, stop - self.work):
             return False
         self.work += table.work_to_fill
         self.packed.put(table.filled(budget.stage(0, 0)), number)

@@ -21,10 +21,10 @@ SETTLED, ONLY_A_BOUND, OVERFLOWS = 0, 1, 2
 SOLVED, OUT_OF_BUDGET, NEEDS_A_BASIS = 0, 1, 2
 NO_TABLE = -1
 
-# Every value and every count that is read off a table is below this, with room for small terms.
+# Every value and every count that is read off a table is below this, with a margin for small terms.
 _LARGEST = 0.99 * 2.0**62
 # Far more than the rounding error of a sum of 32 floats, as a share of its terms' magnitudes.
-_FLOAT_SLACK = 1e-12
+_FLOAT_TOLERANCE = 1e-12
 # Walking back over this many moves costs a step of the search. A path can be as long as the search.
 _MOVES_IN_A_STEP = 64
 
@@ -53,7 +53,7 @@ def look_up(
         for i in range(m):
             beta[i] = betas[row, i]
         for k in range(first, len(tables.det)):
-            is_cut = tables.least[k] != NOT_A_CUT
+            is_cut = tables.cut_rhs[k] != NOT_A_CUT
             if not (is_cut or _suits(form, tables, k, beta)):
                 continue
             bound, outcome = _read(form, tables, classes, k, beta, work, solution)
@@ -61,7 +61,7 @@ def look_up(
                 if is_cut:
                     continue
                 return int(row)
-            if bound == INFEASIBLE or bound < tables.least[k]:
+            if bound == INFEASIBLE or bound < tables.cut_rhs[k]:
                 values[row] = INFEASIBLE
                 break
             if not is_cut and outcome == SETTLED:
@@ -79,13 +79,13 @@ def _suits(form: StandardForm, tables: Tables, k: int, beta: Array) -> bool:
     """Whether basis k is optimal for the LP at β. A near miss does no harm: its bound holds too."""
     suits, i = True, 0
     while suits and i < len(beta):
-        level = magnitude = 0.0
+        basic_value = magnitude = 0.0
         for j in range(len(beta)):
             term = tables.inverse[k, i, j] * (beta[j] - tables.offset[k, j])
-            level += term
+            basic_value += term
             magnitude += abs(term)
-        variable, slack = tables.basic[k, i], magnitude * _FLOAT_SLACK
-        suits = form.lower[variable] - slack <= level <= form.upper[variable] + slack
+        variable, tolerance = tables.basic[k, i], magnitude * _FLOAT_TOLERANCE
+        suits = form.lower[variable] - tolerance <= basic_value <= form.upper[variable] + tolerance
         i += 1
     return suits
 
@@ -111,29 +111,29 @@ def _read(
     quotient, remainder, basic = 0, 1, 2
     for i in range(m):
         work[quotient, i], work[remainder, i] = divmod(beta[i] - tables.offset[k, i], det)
-    bound, small_part, number = tables.anchor_gain[k], 0, 0
-    estimate, doubt, largest = float(bound), 0.0, 0.0
+    bound, small_part, number = tables.anchor_value[k], 0, 0
+    estimate, error, largest = float(bound), 0.0, 0.0
     for i in range(m):
-        whole = digit = 0
-        level = magnitude = 0.0
+        integer_part = digit = 0
+        basic_value = magnitude = 0.0
         for j in range(m):
-            whole += tables.adjugate[k, i, j] * work[quotient, j]
+            integer_part += tables.adjugate[k, i, j] * work[quotient, j]
             digit += tables.class_map[k, i, j] * work[remainder, j]
             term = tables.inverse[k, i, j] * (beta[j] - tables.offset[k, j])
-            level += term
+            basic_value += term
             magnitude += abs(term)
-        work[basic, i] = whole
-        bound += tables.basic_gains[k, i] * whole
+        work[basic, i] = integer_part
+        bound += tables.basic_costs[k, i] * integer_part
         small_part += tables.prices[k, i] * work[remainder, i]
         if tables.moduli[k, i] > 1:
             number = number * tables.moduli[k, i] + digit % tables.moduli[k, i]
-        estimate += tables.basic_gains[k, i] * level
-        doubt += abs(tables.basic_gains[k, i]) * magnitude * _FLOAT_SLACK
-        largest = max(largest, abs(level) + magnitude * _FLOAT_SLACK)
+        estimate += tables.basic_costs[k, i] * basic_value
+        error += abs(tables.basic_costs[k, i]) * magnitude * _FLOAT_TOLERANCE
+        largest = max(largest, abs(basic_value) + magnitude * _FLOAT_TOLERANCE)
     at = tables.first_class[k] + number
     if classes.loss[at] == UNREACHED:
         return INFEASIBLE, ONLY_A_BOUND
-    if max(largest, abs(estimate - classes.loss[at] / det) + doubt) > _LARGEST:
+    if max(largest, abs(estimate - classes.loss[at] / det) + error) > _LARGEST:
         return UNKNOWN, OVERFLOWS
     bound += (small_part - classes.loss[at]) // det
     if classes.loss[at] == LOSS_CAP:
@@ -172,13 +172,13 @@ def search(
     moves: Array,
     start: Array,
     work_limit: int,
-    may_ask: bool,
+    may_add_basis: bool,
     best_x: Array,
 ) -> tuple[int, int, Array, int]:
     """Best-first search over the `moves` of table `root`.
 
-    A node is β less some moves, and every table bounds what can be gained below it. Returns how
-    the search ended, the value, the β that needs a basis if it `may_ask` for one, and its steps.
+    A node is β less some moves, and every table gives a dual bound on its subtree. Returns how the
+    search ended, the value, the β that needs a basis if it `may_add_basis`, and the steps taken.
     """
     m = len(start)
     betas, work = np.empty((work_limit + 1, m), np.int64), np.empty((3, m), np.int64)
@@ -195,17 +195,17 @@ def search(
     heap, best, new, spent = [(-top, 0)], INFEASIBLE, 1, 0
     while heap and -heap[0][0] > best:
         node = -heapq.heappop(heap)[1]
-        if may_ask and not has_table[node]:
+        if may_add_basis and not has_table[node]:
             return NEEDS_A_BASIS, best, betas[node].copy(), spent
-        for place in range(lasts[node], len(moves)):
-            j, sign = abs(moves[place]) - 1, np.sign(moves[place])
-            runs[new] = runs[node] + 1 if place == lasts[node] else 1
+        for index in range(lasts[node], len(moves)):
+            j, sign = abs(moves[index]) - 1, np.sign(moves[index])
+            runs[new] = runs[node] + 1 if index == lasts[node] else 1
             if not form.lower[j] <= tables.anchors[root, j] + sign * runs[new] <= form.upper[j]:
                 continue
             spent += 1
             if spent >= work_limit:
                 return OUT_OF_BUDGET, best, start, spent
-            # A weight or a gain is below 2^59, so no single move can wrap around unseen.
+            # Every coefficient is below 2^59, so no single move can wrap around unseen.
             objective[new] = objective[node] + sign * form.objective[j]
             fits = abs(objective[new]) <= MAX_ENTRY
             for i in range(m):
@@ -213,11 +213,11 @@ def search(
                 fits &= abs(betas[new, i]) <= MAX_ENTRY
             if not fits:
                 return OUT_OF_BUDGET, best, start, spent
-            parents[new], lasts[new], has_table[new] = node, place, False
-            beta, potential, depths[new] = betas[new], NO_BOUND, depths[node] + 1
+            parents[new], lasts[new], has_table[new] = node, index, False
+            beta, dual_bound, depths[new] = betas[new], NO_BOUND, depths[node] + 1
             for turn in range(-1, len(tables.det)):
                 k = root if turn < 0 else turn
-                is_cut = tables.least[k] != NOT_A_CUT
+                is_cut = tables.cut_rhs[k] != NOT_A_CUT
                 suits = not is_cut and _suits(form, tables, k, beta)
                 if turn == root or not (turn < 0 or is_cut or suits):
                     continue
@@ -225,19 +225,19 @@ def search(
                 bound, outcome = _read(form, tables, classes, k, beta, work, nothing)
                 if outcome == OVERFLOWS:
                     return OUT_OF_BUDGET, best, start, spent
-                if bound == INFEASIBLE or bound < tables.least[k]:
-                    potential = INFEASIBLE
+                if bound == INFEASIBLE or bound < tables.cut_rhs[k]:
+                    dual_bound = INFEASIBLE
                 elif not is_cut:
-                    potential = min(potential, objective[new] + bound)
+                    dual_bound = min(dual_bound, objective[new] + bound)
                     if outcome == SETTLED and objective[new] + bound > best:
                         _read(form, tables, classes, k, beta, work, candidate)
                         spent += depths[new] // _MOVES_IN_A_STEP
                         if _add_moves_to(candidate, form, moves, parents, lasts, new):
                             best, best_x[:] = objective[new] + bound, candidate
-                if potential <= best:
+                if dual_bound <= best:
                     break
-            if potential > best:
-                heapq.heappush(heap, (-potential, -new))  # among equals, the deepest first
+            if dual_bound > best:
+                heapq.heappush(heap, (-dual_bound, -new))  # among equals, the deepest first
                 new += 1
     fits = best == INFEASIBLE or abs(best) <= MAX_ENTRY
     return SOLVED if fits else OUT_OF_BUDGET, best, start, spent

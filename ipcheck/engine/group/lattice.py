@@ -22,7 +22,7 @@ class Lattice(NamedTuple):
 
 @lru_cache(maxsize=4)  # a basis and its cuts share one
 def lattice_of(B: tuple[Point, ...]) -> Lattice | None:
-    """None if B is singular.
+    """The lattice of B's columns, or None if B is singular.
 
     Euclid's algorithm on rows and columns makes U B V diagonal, as for the Smith normal form.
     """

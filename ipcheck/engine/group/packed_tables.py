@@ -1,4 +1,4 @@
-"""All the group tables of one model in a few arrays, which is how a kernel can take them."""
+"""All the group tables of one model, packed into a few arrays that a kernel can take."""
 
 from typing import NamedTuple
 
@@ -16,20 +16,20 @@ class Tables(NamedTuple):
     """A row for each table, with the fields of `GroupTable` and `Lattice`."""
 
     basic: Array
-    basic_gains: Array
+    basic_costs: Array
     det: Array
     adjugate: Array
     inverse: Array
-    """B⁻¹ in floats, to tell quickly whether a basis suits a β."""
+    """B⁻¹ in floats, for a quick test of primal feasibility."""
     prices: Array
     anchors: Array
     offset: Array
-    anchor_gain: Array
-    least: Array
+    anchor_value: Array
+    cut_rhs: Array
     class_map: Array
     moduli: Array
     first_class: Array
-    """Where its classes start among those of all tables."""
+    """The index of the table's first class, among the classes of all tables."""
 
 
 class PackedTables:
@@ -45,13 +45,13 @@ class PackedTables:
         # A table that is not filled has a single class, which loses nothing.
         moduli = lattice.moduli if table.classes else [1] * len(basic)
         class_map = lattice.class_map * (table.classes is not None)
-        least = NOT_A_CUT if table.least is None else table.least
-        whole = (
+        cut_rhs = NOT_A_CUT if table.cut_rhs is None else table.cut_rhs
+        integer_fields = (
             *(basic, table.objective[basic], lattice.det, lattice.adjugate),
-            *(table.prices, table.anchors, table.offset, table.anchor_gain, least),
+            *(table.prices, table.anchors, table.offset, table.anchor_value, cut_rhs),
             *(class_map, moduli, self._classes.length),
         )
-        row: list[Array] = [np.array([field], np.int64) for field in whole]
+        row: list[Array] = [np.array([field], np.int64) for field in integer_fields]
         row.insert(Tables._fields.index("inverse"), row[3] / lattice.det)
         self._classes.append(list(table.classes or Classes.only_the_origin(1)))
         if number is None:

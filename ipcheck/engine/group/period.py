@@ -1,4 +1,4 @@
-"""With one row, z comes to rise by the same amount over each stretch of the same length."""
+"""The periodicity of z for large β, in a knapsack with one row."""
 
 import math
 from fractions import Fraction
@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine.group.group_table import BYTES_A_CLASS, GroupBasis, GroupTable
+from ipcheck.engine.group.group_table import BYTES_PER_CLASS, GroupBasis, GroupTable
 from ipcheck.engine.group.round_robin import UNREACHED
 from ipcheck.engine.group.standard_form import StandardForm
 from ipcheck.engine.reduction import Declined, Reduction, Tabulation
 from ipcheck.engine.table.builder import build_table
+from ipcheck.model.exact import plain_number
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.support.arrays import Array
@@ -31,20 +32,16 @@ class Period(NamedTuple):
 
 
 def period_of(inst: Instance, memory: MemoryLimit) -> Period:
-    """The column with the best value for its weight comes to dominate (Gilmore and Gomory)."""
+    """The period, which comes from the column with the best ratio (Gilmore and Gomory)."""
     if inst.m != 1 or inst.no_dense_form or inst.columns.min() < 0 or None in inst.lower:
         raise InputError("a period needs one row with nonnegative weights, and lower bounds")
-    weights, objective, upper = (
-        inst.columns[:, 0].tolist(),
-        inst.objective.tolist(),
-        upper_bounds(inst),
-    )
-    relation = inst.relations[0]
-    endless = [j for j in range(inst.n) if upper[j] is None and weights[j]]
-    # A slack is one more column, of weight 1 and no value.
-    rates = [(Fraction(objective[j], weights[j]), -weights[j], j) for j in endless]
-    rate, weight, best = max(
-        [*rates, *[(Fraction(0), -1, inst.n)] * (relation == "<=" or not rates)]
+    weights, profits = inst.columns[:, 0].tolist(), inst.objective.tolist()
+    upper, relation = upper_bounds(inst), inst.relations[0]
+    unlimited = [j for j in range(inst.n) if upper[j] is None and weights[j]]
+    # A slack is one more column, of weight 1 and no profit.
+    ratios = [(Fraction(profits[j], weights[j]), -weights[j], j) for j in unlimited]
+    ratio, weight, best = max(
+        [*ratios, *[(Fraction(0), -1, inst.n)] * (relation == "<=" or not ratios)]
     )
     weight = -weight
     origin = sum(w * (lower or 0) for w, lower in zip(weights, inst.lower, strict=True))
@@ -55,25 +52,23 @@ def period_of(inst: Instance, memory: MemoryLimit) -> Period:
         form = StandardForm.of(inst)
         table = GroupTable.of(form, GroupBasis((best,), ()), form.objective)
     if table:
-        memory.require(weight * BYTES_A_CLASS, f"a group table of {weight:,} classes")
+        memory.require(weight * BYTES_PER_CLASS, f"a group table of {weight:,} classes")
         losses, start = _from_group_table(table)
     else:
-        losses, start = _from_a_table(inst, origin, weight, rate, memory)
+        losses, start = _from_a_table(inst, origin, weight, ratio, memory)
 
     divisors = (q for q in range(1, weight + 1) if weight % q == 0)
     length = next(q for q in divisors if np.array_equal(losses, np.roll(losses, q)))
     scale, units = inst.scales[0], inst.units
-    change = Fraction(units.sign * rate * length, units.scale)
+    change = Fraction(units.sign * ratio * length, units.scale)
     numbers = Fraction(length, scale), change, Fraction(origin + start, scale)
-    return Period(
-        *(int(number) if number.denominator == 1 else float(number) for number in numbers)
-    )
+    return Period(*map(plain_number, numbers))
 
 
 def _from_group_table(table: GroupTable) -> tuple[Array, int]:
     """The final loss against the LP for each residue, and the β from which all have theirs.
 
-    A class has its final loss from the least β at which some way to that loss fits.
+    A class has its final loss from the least β at which some path with that loss fits.
     """
     table = table.filled(UNLIMITED)
     assert table.classes is not None
@@ -83,10 +78,12 @@ def _from_group_table(table: GroupTable) -> tuple[Array, int]:
 
 
 def _from_a_table(
-    inst: Instance, origin: int, weight: int, rate: Fraction, memory: MemoryLimit
+    inst: Instance, origin: int, weight: int, ratio: Fraction, memory: MemoryLimit
 ) -> tuple[Array, int]:
-    """The same by comparing values. Beyond its bounded columns, some optimum has fewer than
-    `weight` others besides the best, as any that many hold a set that the best can replace.
+    """As `_from_group_table`, by comparing the values in a table that is long enough.
+
+    Beyond its bounded columns, some optimum has fewer than `weight` columns other than the best,
+    since any that many hold a subset that copies of the best can replace.
     """
     columns = zip(inst.columns[:, 0].tolist(), inst.lower, upper_bounds(inst), strict=True)
     bounded = sum(w * (upper - (lower or 0)) for w, lower, upper in columns if upper is not None)
@@ -100,10 +97,10 @@ def _from_a_table(
     z = table.answer(np.arange(origin, end + 1)[:, None], False).values
     if (z == UNBOUNDED).any():
         raise InputError("z is unbounded, so it has no period")
-    feasible, gain = z != INFEASIBLE, int(rate * weight)
+    feasible, change = z != INFEASIBLE, int(ratio * weight)
     later, earlier = slice(weight, None), slice(None, -weight)
-    repeats = np.where(feasible[earlier], z[later] == z[earlier] + gain, ~feasible[later])
+    repeats = np.where(feasible[earlier], z[later] == z[earlier] + change, ~feasible[later])
     start = int(np.flatnonzero(~repeats).max(initial=-1)) + 1
     last = z[-weight:].tolist()
-    losses = [math.inf if v == INFEASIBLE else gain * i - weight * v for i, v in enumerate(last)]
+    losses = [math.inf if v == INFEASIBLE else change * i - weight * v for i, v in enumerate(last)]
     return np.array(losses, object), start

@@ -1,4 +1,4 @@
-"""The least loss for each class, by going twice round each move's cycles (Böcker and Lipták)."""
+"""Shortest paths to all classes, by the round-robin algorithm (Böcker and Lipták)."""
 
 from typing import NamedTuple
 
@@ -10,18 +10,18 @@ from ipcheck.support.compiling import inlined, kernel
 
 UNREACHED = 2**62
 LOSS_CAP = 2**61
-"""A class that loses this much or more is given this loss, and no way to reach it.
+"""A class that loses this much or more is given this loss, and no path.
 
 That is still a bound on its loss. No move loses more, so a loss plus a move's fits in 64 bits.
 """
-# A way has fewer than twice as many moves as there are classes, so its size is below twice this.
+# A path has fewer than twice as many moves as there are classes, so its size is below twice this.
 _SIZE_OF_ALL_MOVES = 2**61
 # Ctrl-C is only noticed between calls, so one call visits about this many classes.
 _VISITS_PER_CALL = 2**23
 
 
 class Classes(NamedTuple):
-    """For each class: its least loss, and the last run of equal moves on a way to reach it."""
+    """For each class: its least loss, and the last run of equal moves on a shortest path."""
 
     loss: Array
     move: Array
@@ -40,9 +40,9 @@ class Classes(NamedTuple):
 def fill_classes(
     moduli: Array, moves: Array, digits: Array, losses: Array, sizes: Array, budget: Budget
 ) -> tuple[Classes, Array]:
-    """Each move adds its `digits` to a class, at its loss, which is at most LOSS_CAP.
+    """The least loss for each class. A move adds its `digits`, at a loss of at most LOSS_CAP.
 
-    Among ways of equal loss the one of least total size is kept, as it disturbs the basic
+    Among paths of equal loss the one of least total size is kept, as it disturbs the basic
     variables least. That size is returned too.
     """
     count = int(moduli.prod())
@@ -70,11 +70,11 @@ def _add_moves(
 ) -> int:
     """Allow the moves from `start` on, for a while. Returns the first one not yet added."""
     loss, move, copies, previous = classes
-    place, visits = np.empty(len(moduli), np.int64), 0
+    residue, visits = np.empty(len(moduli), np.int64), 0
     while start < len(moves) and visits < _VISITS_PER_CALL:
         j, start = start, start + 1
-        place[:] = 0
-        own = _step(place, digits[j], moduli)
+        residue[:] = 0
+        own = _step(residue, digits[j], moduli)
         if (loss[own], size[own]) <= (losses[j], sizes[j]):
             continue  # earlier moves can stand in for this one
         visits += len(loss)
@@ -84,16 +84,16 @@ def _add_moves(
                 continue
             rest = first
             for i in range(len(moduli) - 1, -1, -1):
-                rest, place[i] = divmod(rest, moduli[i])
+                rest, residue[i] = divmod(rest, moduli[i])
             # The second lap goes on only while it still improves something.
             here, laps = first, 0
             while laps < 2:
                 seen[here] = True
-                there = _step(place, digits[j], moduli)
-                offer = loss[here] + losses[j], size[here] + sizes[j]
-                offer = offer if offer[0] < LOSS_CAP else (LOSS_CAP, 0)
-                if loss[here] != UNREACHED and offer < (loss[there], size[there]):
-                    loss[there], size[there] = offer
+                there = _step(residue, digits[j], moduli)
+                candidate = loss[here] + losses[j], size[here] + sizes[j]
+                candidate = candidate if candidate[0] < LOSS_CAP else (LOSS_CAP, 0)
+                if loss[here] != UNREACHED and candidate < (loss[there], size[there]):
+                    loss[there], size[there] = candidate
                     goes_on = move[here] == moves[j]
                     copies[there] = copies[here] + 1 if goes_on else 1
                     previous[there] = previous[here] if goes_on else here
@@ -106,11 +106,11 @@ def _add_moves(
 
 
 @inlined
-def _step(place: Array, digits: Array, moduli: Array) -> int:
-    """Add `digits` to `place`, and return the number of that class."""
+def _step(residue: Array, digits: Array, moduli: Array) -> int:
+    """Add `digits` to `residue`, and return the number of that class."""
     number = 0
     for i in range(len(moduli)):
-        digit = place[i] + digits[i]
-        place[i] = digit - moduli[i] if digit >= moduli[i] else digit
-        number = number * moduli[i] + place[i]
+        digit = residue[i] + digits[i]
+        residue[i] = digit - moduli[i] if digit >= moduli[i] else digit
+        number = number * moduli[i] + residue[i]
     return number

@@ -1,4 +1,4 @@
-"""First a lookup of every β, and then a search for each one that is left."""
+"""The group route: a lookup of every β, and then a search for each one that is left."""
 
 from functools import cached_property
 
@@ -18,9 +18,9 @@ class GroupRoute(Route):
 
     @cached_property
     def tables(self) -> GroupTables | None:
-        """None if this route does not take the model."""
-        inst, most_rows = self.instance, MAX_ROWS if self.is_forced else costs.FEW_ROWS
-        takes = 0 < inst.m <= most_rows and not inst.no_dense_form
+        """The model's group tables, or None if this route does not take the model."""
+        inst, max_rows = self.instance, MAX_ROWS if self.is_forced else costs.FEW_ROWS
+        takes = 0 < inst.m <= max_rows and not inst.no_dense_form
         return GroupTables(inst, self.limits.memory) if takes else None
 
     @cached_property
@@ -33,7 +33,7 @@ class GroupRoute(Route):
         )
 
     def settles_most(self, sample: Array) -> bool:
-        """By lookups. Only the feasible β count, since every route is quick at the others."""
+        """Whether lookups settle most of a sample's feasible β. Any route is quick at the rest."""
         if not self.tables or sample.dtype == object:
             return False
         values = self.tables.look_up(sample, False, costs.SAMPLE_BUDGET)[0].values

@@ -16,7 +16,7 @@ _MAX_ROWS = 64
 
 
 def checked_size(knapsack: KnapsackForm, memory: MemoryLimit) -> int:
-    """The bytes of its table. Raises LimitError if that cannot be made."""
+    """The size in bytes of the knapsack's table. Raises LimitError if the table cannot be made."""
     size = knapsack.cells * value_type(min(knapsack.span, INT64_MAX)).itemsize
     if size > memory.size:
         remedy = (
@@ -37,7 +37,7 @@ def build_table(knapsack: KnapsackForm, memory: MemoryLimit, budget: Budget = UN
     split = len(knapsack.unlimited) / max(1, len(knapsack.unlimited) + len(knapsack.bounded))
     z = table_of_unlimited(knapsack, grid, budget.stage(0, split))
     if knapsack.bounded:
-        add_pieces(z, grid, knapsack.bounded_pieces, budget.stage(split, 1))
+        add_pieces(z, grid, knapsack.bounded_bundles, budget.stage(split, 1))
     if knapsack.fixed:
         z += knapsack.base
     return Table(knapsack, grid, z, memory)

@@ -1,4 +1,4 @@
-"""Where the cells of a box lie in memory."""
+"""The memory layout of a table."""
 
 import math
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ipcheck.support.arrays import Array
+from ipcheck.support.old_pickles import RenamedAttributes
 
 _TYPES = [(2 ** (8 * size - 1) - 1, np.dtype(f"i{size}")) for size in (2, 4, 8)]
 
@@ -15,20 +16,20 @@ def value_type(largest: int) -> np.dtype[Any]:
     return next(kind for limit, kind in _TYPES if largest <= limit)
 
 
-class Grid:
+class Grid(RenamedAttributes):
     """Row-major order with the longest axis last, so that inner loops are long.
 
     Kernels see every vector with its coordinates in the order `axes`.
     """
 
     def __init__(self, b: Array, covering: Array | None = None) -> None:
-        limits = b.tolist()
-        self.axes = sorted(range(len(limits)), key=limits.__getitem__)
-        self.places = sorted(range(len(limits)), key=self.axes.__getitem__)
-        self.shape = [limits[axis] + 1 for axis in self.axes]
+        capacities = b.tolist()
+        self.axes = sorted(range(len(capacities)), key=capacities.__getitem__)
+        self.inverse_axes = sorted(range(len(capacities)), key=self.axes.__getitem__)
+        self.shape = [capacities[axis] + 1 for axis in self.axes]
         self.cells = math.prod(self.shape)
-        self.b = np.array([limits[axis] for axis in self.axes])
-        self.strides = np.array([math.prod(self.shape[i + 1 :]) for i in range(len(limits))])
+        self.b = np.array([capacities[axis] for axis in self.axes])
+        self.strides = np.array([math.prod(self.shape[i + 1 :]) for i in range(len(capacities))])
         self.covering = np.zeros(len(b), np.bool_) if covering is None else covering[self.axes]
         """Whether each axis is a `>=` row."""
 
@@ -44,4 +45,4 @@ class Grid:
 
     def box_view(self, flat: Array) -> Array:
         """`flat` indexed by β in the caller's order of rows."""
-        return flat.reshape(self.shape).transpose(self.places)
+        return flat.reshape(self.shape).transpose(self.inverse_axes)

@@ -1,4 +1,4 @@
-"""When a table can be made, and what it costs."""
+"""The table route: whether a table can be made, and its estimated work."""
 
 from ipcheck.engine import costs
 from ipcheck.engine.knapsack import KnapsackForm
@@ -28,7 +28,7 @@ class TableRoute(Route):
         return offer
 
     def answer(self, question: Question, work_limit: float, budget: Budget) -> float:
-        """The estimate is good enough that a table, once begun, is finished."""
+        """Build the table. Its estimate is reliable, so the `work_limit` is not enforced."""
         knapsack, work = question.knapsack, float(question.notes[self.name][1])
         if (seconds := work / SECOND) > LONG_SECONDS:
             announce(f"a table of {count_text(knapsack.cells)} cells", seconds, CHEAPER_THAN_A_BOX)
@@ -37,15 +37,16 @@ class TableRoute(Route):
 
 
 def _work(knapsack: KnapsackForm, size: int) -> float:
-    sweeps, first_stage, rows = knapsack.piece_count, 0.0, len(knapsack.b)
+    sweeps, first_stage, rows = knapsack.bundle_count, 0.0, len(knapsack.b)
     if not knapsack.is_packing:
         sweeps += len(knapsack.unlimited) + 4
     elif len(knapsack.unlimited):
         first_stage = knapsack.cells * rows * costs.STEP_OFF_CELL_AND_ROW
     if not sweeps:
         return first_stage
-    a_byte = costs.CACHED_BYTE
+    per_byte = costs.CACHED_BYTE
     if size > costs.CACHE_BYTES:
-        a_byte = costs.TILED_BYTE if most_go_by_tiles(knapsack, size) else costs.SWEPT_BYTE
+        per_byte = costs.TILED_BYTE if most_go_by_tiles(knapsack, size) else costs.SWEPT_BYTE
     lines = knapsack.cells // (int(knapsack.b.max()) + 1)
-    return first_stage + sweeps * (size * a_byte + lines * rows * costs.LINE_AND_ROW + costs.SWEEP)
+    per_sweep = size * per_byte + lines * rows * costs.LINE_AND_ROW + costs.SWEEP
+    return first_stage + sweeps * per_sweep

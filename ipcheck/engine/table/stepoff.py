@@ -1,6 +1,6 @@
-"""The fast builder of a final table, for columns without upper bounds.
+"""The step-off method (Gilmore and Gomory): a fast table for columns without upper bounds.
 
-Columns are ranked by value for resource, and the cells are walked in order. A cell first *inherits*
+Columns are ranked by profit per weight, and the cells are visited in order. A cell first *inherits*
 from its lower neighbours and from the best few columns, which explains most cells and takes only
 vector instructions. Only a cell that beats all those does more: it is minimal, and it *offers*
 itself plus one column to later cells, for each other column up to the best-ranked one in any of its
@@ -45,7 +45,7 @@ class _Columns(NamedTuple):
 
     weights: Array
     offsets: Array
-    objective: Array
+    profits: Array
     packed: Array
     units: Array
     """The packed unit vectors."""
@@ -54,7 +54,7 @@ class _Columns(NamedTuple):
 
 
 class _Planes(NamedTuple):
-    """The first `len(masks)` columns are inherited by planes. If there are none, nor are planes."""
+    """The first `len(masks)` columns are inherited by planes. With none, planes are not used."""
 
     outer_axes: int
     """How many axes a plane does not span."""
@@ -67,25 +67,25 @@ def can_step_off(grid: Grid) -> bool:
     return sum(_field_widths(grid)) <= 64
 
 
-def step_off(z: Array, grid: Grid, columns: Array, objective: Array, budget: Budget) -> None:
-    """Fill the zeroed table `z`. Every column must fit in the box and have a positive gain."""
-    if not len(objective):
+def step_off(z: Array, grid: Grid, columns: Array, profits: Array, budget: Budget) -> None:
+    """Fill the zeroed table `z`. Every column must fit in the box and have a positive profit."""
+    if not len(profits):
         return
-    kept = _undominated(columns, objective, z, budget)
+    kept = _undominated(columns, profits, z, budget)
     keys, cell = z.view(f"u{z.itemsize}"), 0
-    columns, objective = grid.arranged(columns[kept]), objective[kept]
-    rank = (columns @ (1 / np.maximum(grid.b, 1)) / objective).argsort()
+    columns, profits = grid.arranged(columns[kept]), profits[kept]
+    rank = (columns @ (1 / np.maximum(grid.b, 1)) / profits).argsort()
     planes, rank = _planes(columns, rank, grid, keys.dtype)
-    columns, objective = columns[rank], objective[rank]
+    columns, profits = columns[rank], profits[rank]
     if not len(planes.masks):
-        columns, objective = _led_by_a_long_column(columns, objective, grid)
-    ranked = _packed(columns, objective, grid)
+        columns, profits = _led_by_a_long_column(columns, profits, grid)
+    ranked = _packed(columns, profits, grid)
     while cell < grid.cells:
         cell = _walk(keys, grid.b, grid.strides, ranked, planes, cell)
         budget.report(cell / grid.cells)
 
 
-def _undominated(columns: Array, objective: Array, z: Array, budget: Budget) -> Array:
+def _undominated(columns: Array, profits: Array, z: Array, budget: Budget) -> Array:
     """Drop columns as Section 2.3 does, as far as a small table in a corner of the box shows."""
     corner = columns.max(axis=0)
     while (corner + 1).prod() > max(_PROBE_CELLS, len(z) // 8):
@@ -97,9 +97,9 @@ def _undominated(columns: Array, objective: Array, z: Array, budget: Budget) -> 
     cells = probe.offsets(np.minimum(columns, corner))
     small = small[cells[small].argsort()]
     useful = add_unlimited_columns(
-        values, probe, columns[small], objective[small], budget.stage(0, 0)
+        values, probe, columns[small], profits[small], budget.stage(0, 0)
     )
-    return np.concatenate([small[useful], large[values[cells[large]] < objective[large]]])
+    return np.concatenate([small[useful], large[values[cells[large]] < profits[large]]])
 
 
 def _planes(
@@ -124,21 +124,21 @@ def _planes(
     return planes, np.concatenate([rank[inherited], np.delete(rank, inherited)])
 
 
-def _led_by_a_long_column(columns: Array, objective: Array, grid: Grid) -> tuple[Array, Array]:
-    """A run is no longer than the column that it inherits, and short runs are slow.
+def _led_by_a_long_column(columns: Array, profits: Array, grid: Grid) -> tuple[Array, Array]:
+    """The columns, preceded by many copies of the best one if that is light. No value changes.
 
-    So a light best column is preceded by one made of many copies of it, which changes no value.
+    A run is no longer than the column that it inherits, and short runs are slow.
     """
     best = columns[0]
     fitting = int((grid.b[best > 0] // best[best > 0]).min())
     copies = min(fitting, -(-_RUN // int(best @ grid.strides)))
     if copies < 2:
-        return columns, objective
-    return np.vstack([copies * best, columns]), np.append(copies * objective[0], objective)
+        return columns, profits
+    return np.vstack([copies * best, columns]), np.append(copies * profits[0], profits)
 
 
-def _packed(columns: Array, objective: Array, grid: Grid) -> _Columns:
-    columns, objective = columns.view(np.uint64), objective.view(np.uint64)
+def _packed(columns: Array, profits: Array, grid: Grid) -> _Columns:
+    columns, profits = columns.view(np.uint64), profits.view(np.uint64)
     units, spare_bits, used = np.zeros(len(grid.b), np.uint64), 0, 0
     for i, width in enumerate(_field_widths(grid)):
         if width:
@@ -148,7 +148,7 @@ def _packed(columns: Array, objective: Array, grid: Grid) -> _Columns:
     return _Columns(
         weights=columns.view(np.int64),
         offsets=columns @ grid.strides.view(np.uint64),
-        objective=objective,
+        profits=profits,
         packed=columns @ units,
         units=units,
         spare_bits=np.uint64(spare_bits),
@@ -157,7 +157,7 @@ def _packed(columns: Array, objective: Array, grid: Grid) -> _Columns:
 
 
 def _field_widths(grid: Grid) -> list[int]:
-    return [limit.bit_length() + (limit > 0) for limit in grid.b.tolist()]
+    return [capacity.bit_length() + (capacity > 0) for capacity in grid.b.tolist()]
 
 
 @kernel
@@ -165,7 +165,7 @@ def _walk(
     keys: Array, b: Array, strides: Array, columns: _Columns, planes: _Planes, cell: int
 ) -> int:
     """Finish the cells from `cell` on, for a while. Returns the first cell not finished."""
-    weights, offsets, objective, packed, units, spare_bits, packed_b = columns
+    weights, offsets, profits, packed, units, spare_bits, packed_b = columns
     outer_axes, masks = planes
     last, plane_size, first_offered = len(b) - 1, masks.shape[1], max(1, len(masks))
     beta = np.empty(len(b), np.int64)
@@ -180,13 +180,13 @@ def _walk(
             next_plane += plane_size
             for j in range(len(masks)):
                 if _fits(weights, j, beta, outer_axes):
-                    _inherit_masked(keys, start, offsets[j], objective[j], masks, j)
+                    _inherit_masked(keys, start, offsets[j], profits[j], masks, j)
             is_finished = _all_inherited(keys, start, plane_size)
         elif not len(masks) and _fits(weights, 0, beta, last):
             # A longer run would inherit from its own unfinished cells.
             length = min(length, np.int64(offsets[0]))
             too_near = max(0, weights[0, last] - beta[last])
-            _inherit(keys, start, offsets[0], objective[0], too_near, length)
+            _inherit(keys, start, offsets[0], profits[0], too_near, length)
 
         value_before = keys[start - np.uint64(1)] if beta[last] else keys.dtype.type(0)
         if is_finished:
@@ -201,7 +201,7 @@ def _walk(
             for i in range(len(b)):
                 at += np.uint64(beta[i]) * units[i]
             run = start, length, value_before, at, units[last], first_offered
-            steps += _settle_and_offer(keys, run, offsets, objective, packed, spare_bits, packed_b)
+            steps += _settle_and_offer(keys, run, offsets, profits, packed, spare_bits, packed_b)
 
         steps += length
         cell += length
@@ -222,20 +222,22 @@ def _fits(weights: Array, j: int, beta: Array, axes: int) -> bool:
 
 
 @inlined
-def _inherit_masked(keys: Array, start: Any, offset: Any, gain: Any, masks: Array, j: int) -> None:
+def _inherit_masked(
+    keys: Array, start: Any, offset: Any, profit: Any, masks: Array, j: int
+) -> None:
     """As `_inherit`, for the cells of a plane where column j fits."""
     key_type, one, size = keys.dtype.type, np.uint64(1), np.uint64(masks.shape[1])
-    source, added, row = start - offset, key_type(gain), np.uint64(j)
+    source, added, row = start - offset, key_type(profit), np.uint64(j)
     for i in range(offset % size, size):
         inherited = key_type(((keys[source + i] + added) << one | one) & masks[row, i])
         keys[start + i] = max(keys[start + i], inherited)
 
 
 @inlined
-def _inherit(keys: Array, start: Any, offset: Any, gain: Any, first: int, stop: int) -> None:
-    """Give cells `first` to `stop` of a run the value of the cell `offset` earlier, plus `gain`."""
+def _inherit(keys: Array, start: Any, offset: Any, profit: Any, first: int, stop: int) -> None:
+    """Raise cells `first` to `stop` of a run to the value `offset` cells earlier, plus `profit`."""
     key_type, one = keys.dtype.type, np.uint64(1)
-    source, added = start - offset, key_type(gain)
+    source, added = start - offset, key_type(profit)
     for i in range(np.uint64(first), np.uint64(stop)):
         inherited = key_type((keys[source + i] + added) << one | one)
         keys[start + i] = max(keys[start + i], inherited)
@@ -262,7 +264,7 @@ def _settle_and_offer(
     keys: Array,
     run: Any,
     offsets: Array,
-    objective: Array,
+    profits: Array,
     packed: Array,
     spare_bits: Any,
     packed_b: Any,
@@ -280,14 +282,14 @@ def _settle_and_offer(
         if key & one or (value == value_before and here):
             continue
         at = packed_start + i * packed_step
-        used, room = at | spare_bits, (packed_b - at) | spare_bits
-        for j in range(np.uint64(first_offered), np.uint64(len(objective))):
+        used, slack = at | spare_bits, (packed_b - at) | spare_bits
+        for j in range(np.uint64(first_offered), np.uint64(len(profits))):
             tried += 1
-            if (room - packed[j]) & spare_bits == spare_bits:
-                offer = key_type((value + objective[j]) << one)
+            if (slack - packed[j]) & spare_bits == spare_bits:
+                offer = key_type((value + profits[j]) << one)
                 keys[here + offsets[j]] = max(keys[here + offsets[j]], offer)
             fits = (used - packed[j]) & spare_bits == spare_bits
-            if fits and keys[here - offsets[j]] + objective[j] == value:
+            if fits and keys[here - offsets[j]] + profits[j] == value:
                 break  # column j is in an optimum here, so later ones need no offer
     return tried
 

@@ -9,19 +9,19 @@ from ipcheck.support.compiling import inlined, kernel
 
 # Ctrl-C is only noticed between calls, so one call sweeps about this many cells.
 _CELLS_PER_CALL = 2**26
-# A run shorter than this gains nothing from vector instructions.
+# A run shorter than this is no faster with vector instructions.
 _SHORT_RUN = 16
 
 
 def add_unlimited_columns(
-    z: Array, grid: Grid, columns: Array, objective: Array, budget: Budget
+    z: Array, grid: Grid, columns: Array, profits: Array, budget: Budget
 ) -> Array:
     """Let `z` use each column any number of times, in turn. Returns which ones changed it."""
-    return sweep_in_turn(z, grid, grid.arranged(columns), objective, True, budget)
+    return sweep_in_turn(z, grid, grid.arranged(columns), profits, True, budget)
 
 
 def sweep_in_turn(
-    z: Array, grid: Grid, columns: Array, objective: Array, repeat: bool, budget: Budget
+    z: Array, grid: Grid, columns: Array, profits: Array, repeat: bool, budget: Budget
 ) -> Array:
     """Add `columns`, which are arranged for the grid: once each, unless they may `repeat`.
 
@@ -29,14 +29,14 @@ def sweep_in_turn(
     """
     b = grid.b.copy()
     b[0] = len(z) // grid.strides[0] - 1
-    useful = np.empty(len(objective), np.bool_)
+    useful = np.empty(len(profits), np.bool_)
     step = max(1, _CELLS_PER_CALL // len(z))
-    for start in range(0, len(objective), step):
+    for start in range(0, len(profits), step):
         part = slice(start, start + step)
         _sweep(
-            z, b, grid.strides, grid.covering, columns[part], objective[part], repeat, useful[part]
+            z, b, grid.strides, grid.covering, columns[part], profits[part], repeat, useful[part]
         )
-        budget.report(min(1, part.stop / len(objective)))
+        budget.report(min(1, part.stop / len(profits)))
     return useful
 
 
@@ -47,7 +47,7 @@ def _sweep(
     strides: Array,
     covering: Array,
     columns: Array,
-    objective: Array,
+    profits: Array,
     repeat: bool,
     useful: Array,
 ) -> None:
@@ -58,8 +58,8 @@ def _sweep(
     """
     last = len(b) - 1
     first, beta = np.empty(len(b), np.int64), np.empty(len(b), np.int64)
-    for j in range(len(objective)):
-        column, gain = columns[j], z.dtype.type(objective[j])
+    for j in range(len(profits)):
+        column, profit = columns[j], z.dtype.type(profits[j])
         fits, cell_of_column = True, 0
         for i in range(len(b)):
             first[i] = 0 if covering[i] else column[i]
@@ -67,7 +67,7 @@ def _sweep(
             fits &= first[i] <= b[i]
             cell_of_column += min(column[i], b[i]) * strides[i]
         # Prop. 10: where z(a) ≥ c already, earlier columns can stand in for this one.
-        useful[j] = fits and (not repeat or z[cell_of_column] < gain)
+        useful[j] = fits and (not repeat or z[cell_of_column] < profit)
         along = min(column[last], b[last] + 1)
         more = useful[j]
         while more:
@@ -76,10 +76,10 @@ def _sweep(
                 line += beta[i] * strides[i]
                 back += min(column[i], beta[i]) * strides[i]
             if covering[last] and repeat:
-                _raise_to(z, line, along, z[line - back] + gain)
-            _sweep_line(z, line + along, b[last] + 1 - along, back + along, gain, repeat)
+                _raise_to(z, line, along, z[line - back] + profit)
+            _sweep_line(z, line + along, b[last] + 1 - along, back + along, profit, repeat)
             if covering[last] and not repeat:
-                _raise_to(z, line, along, z[line - back] + gain)
+                _raise_to(z, line, along, z[line - back] + profit)
             more = _next_line(beta, first, b, repeat)
 
 
@@ -102,11 +102,11 @@ def _raise_to(z: Array, start: int, length: int, value: int) -> None:
 
 
 @inlined
-def _sweep_line(z: Array, start: int, length: int, offset: int, gain: int, repeat: bool) -> None:
+def _sweep_line(z: Array, start: int, length: int, offset: int, profit: int, repeat: bool) -> None:
     if offset < _SHORT_RUN:
         for i in range(length):
             cell = start + (i if repeat else length - 1 - i)
-            z[cell] = max(z[cell], z[cell - offset] + gain)
+            z[cell] = max(z[cell], z[cell - offset] + profit)
         return
     # Within a run of `offset` cells no write feeds a read, so the loop vectorises.
     for done in range(0, length, offset):
@@ -114,4 +114,4 @@ def _sweep_line(z: Array, start: int, length: int, offset: int, gain: int, repea
         first = start + (done if repeat else length - done - run)
         target, source = np.uint64(first), np.uint64(first - offset)
         for i in range(np.uint64(run)):
-            z[target + i] = max(z[target + i], z.dtype.type(z[source + i] + gain))
+            z[target + i] = max(z[target + i], z.dtype.type(z[source + i] + profit))

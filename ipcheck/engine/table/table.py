@@ -14,9 +14,9 @@ from ipcheck.support.budget import UNLIMITED
 from ipcheck.support.compiling import kernel
 from ipcheck.support.memory import MemoryLimit
 
-# What may be kept to find solutions with upper bounds, unless the memory limit allows less.
+# The bytes kept for backtracking through bounded columns, unless the memory limit allows less.
 _CHOICES_SIZE = 400 * 10**6
-# The least that this takes, in tables.
+# The least memory that such backtracking takes, in tables.
 TABLES_FOR_CHOICES = 4
 
 
@@ -39,17 +39,17 @@ class Table(KnapsackValues):
         return self._with_codes(self._grid.box_view(self._z))
 
     def values(self, points: Array) -> Array:
-        strides = self._grid.strides[self._grid.places]
+        strides = self._grid.strides[self._grid.inverse_axes]
         return self._with_codes(_gather(self._z, strides, points))
 
     def members(self) -> dict[str, Array]:
         return {"table": self.table()}
 
-    def best_splits(self, columns: Array, objective: Array) -> Array:
-        """For each column a, the most of z(a − a_j) + c_j over the earlier a_j ≤ a, or 0."""
+    def best_splits(self, columns: Array, profits: Array) -> Array:
+        """For each column a, the maximum of z(a − a_j) + c_j over the earlier a_j ≤ a, or 0."""
         grid = self._grid
         return _best_splits(
-            self._z, grid.offsets(columns), np.ascontiguousarray(columns.T), objective
+            self._z, grid.offsets(columns), np.ascontiguousarray(columns.T), profits
         )
 
     def _with_codes(self, z: Array) -> Array:
@@ -64,20 +64,20 @@ class Table(KnapsackValues):
 
     def solutions(self, points: Array) -> Array:
         knapsack, grid = self.knapsack, self._grid
-        x, left, z = knapsack.blank_solutions(len(points)), points.copy(), self._z
+        x, residual, z = knapsack.blank_solutions(len(points)), points.copy(), self._z
         if not knapsack.is_packing:
-            left[self.values(points) == INFEASIBLE] = 0
+            residual[self.values(points) == INFEASIBLE] = 0
         if knapsack.bounded and len(points):
             z, choices = self._choices
-            choices.take(left, x)
-        columns = grid.arranged(knapsack.columns)
+            choices.take(residual, x)
+        columns, residual = grid.arranged(knapsack.columns), grid.arranged(residual)
         layout = grid.strides, grid.covering
-        _trace(z, *layout, columns, knapsack.objective, knapsack.unlimited, grid.arranged(left), x)
+        _backtrack(z, *layout, columns, knapsack.profits, knapsack.unlimited, residual, x)
         return x
 
     @cached_property
     def _choices(self) -> tuple[Array, Choices]:
-        """The table without the bounded columns, and the way from this table back to that one."""
+        """The table without the bounded columns, and the choices that lead back to it."""
         self._memory.require(
             TABLES_FOR_CHOICES * self.nbytes,
             "tracing solutions through a table with upper bounds",
@@ -85,11 +85,11 @@ class Table(KnapsackValues):
         )
         unlimited = table_of_unlimited(self.knapsack, self._grid, UNLIMITED)
         allowance = min(_CHOICES_SIZE, self._memory.size // 2)
-        return unlimited, Choices(unlimited, self._grid, self.knapsack.bounded_pieces, allowance)
+        return unlimited, Choices(unlimited, self._grid, self.knapsack.bounded_bundles, allowance)
 
 
 def minimal_cells(z: Array, loosening: list[int], memory: MemoryLimit) -> Array:
-    """Where `z` is feasible and falls with every step that tightens a row.
+    """The cells at which `z` is feasible and falls with every step that tightens a row.
 
     `loosening` is 1 for an axis along which z rises, −1 if it falls, and 0 for an equality.
     """
@@ -115,7 +115,7 @@ def _gather(z: Array, strides: Array, points: Array) -> Array:
 
 
 @kernel
-def _best_splits(z: Array, cells: Array, rows: Array, objective: Array) -> Array:
+def _best_splits(z: Array, cells: Array, rows: Array, profits: Array) -> Array:
     best, fits = np.zeros(len(cells), np.int64), np.empty(len(cells), np.bool_)
     for k in range(len(cells)):
         fits[:k] = True
@@ -125,18 +125,18 @@ def _best_splits(z: Array, cells: Array, rows: Array, objective: Array) -> Array
         most = 0
         for j in range(k):
             if fits[j]:
-                most = max(most, z[np.uint64(cells[k] - cells[j])] + objective[j])
+                most = max(most, z[np.uint64(cells[k] - cells[j])] + profits[j])
         best[k] = most
     return best
 
 
 @kernel
-def _trace(
+def _backtrack(
     z: Array,
     strides: Array,
     covering: Array,
     columns: Array,
-    objective: Array,
+    profits: Array,
     unlimited: Array,
     points: Array,
     x: Array,
@@ -154,12 +154,12 @@ def _trace(
             while copies:
                 fits, last_one_helps, back = True, False, 0
                 for i in range(len(strides)):
-                    weight, left = columns[j, i], points[row, i]
-                    fits &= covering[i] | (copies * weight <= left)
-                    last_one_helps |= weight > 0 and (copies - 1) * weight < left
-                    back += min(copies * weight, left) * strides[i]
+                    weight, residual = columns[j, i], points[row, i]
+                    fits &= covering[i] | (copies * weight <= residual)
+                    last_one_helps |= weight > 0 and (copies - 1) * weight < residual
+                    back += min(copies * weight, residual) * strides[i]
                 if not (
-                    fits and last_one_helps and z[cell - back] + copies * objective[j] == z[cell]
+                    fits and last_one_helps and z[cell - back] + copies * profits[j] == z[cell]
                 ):
                     copies //= 2
                     continue

@@ -19,7 +19,7 @@ def table_of_unlimited(knapsack: KnapsackForm, grid: Grid, budget: Budget) -> Ar
         z = np.zeros(grid.cells, value_type(knapsack.span))
     else:
         # With no column at all, x = 0 is the only solution, and it meets no demand.
-        z = np.full(grid.cells, knapsack.no_value, value_type(knapsack.span))
+        z = np.full(grid.cells, knapsack.infeasible_value, value_type(knapsack.span))
         grid.box_view(z)[tuple(0 if row else slice(None) for row in knapsack.demanding)] = 0
     if (by_sweeps := knapsack.by_sweeps) is None:
         by_sweeps = grid.cells * len(knapsack.unlimited) <= _SMALL_WORK
@@ -29,5 +29,5 @@ def table_of_unlimited(knapsack: KnapsackForm, grid: Grid, budget: Budget) -> Ar
         # Light columns first, so that Prop. 10 lets the sweeps skip the heavy ones they dominate.
         unlimited = unlimited[grid.offsets(knapsack.columns[unlimited]).argsort(kind="stable")]
     fill = step_off if steps_off else add_unlimited_columns
-    fill(z, grid, knapsack.columns.take(unlimited, axis=0), knapsack.objective[unlimited], budget)
+    fill(z, grid, knapsack.columns.take(unlimited, axis=0), knapsack.profits[unlimited], budget)
     return z
