@@ -1,19 +1,21 @@
 """A fault planted in any fast path of the engine is found by the default run's medium instances."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
 from ipcheck.campaign.instances.medium import RECIPES
 from ipcheck.campaign.running import batches
 from ipcheck.campaign.settings import INSTANCES, RANDOM_SIZES, Settings
-from ipcheck.engine import knapsack as knapsack
+from ipcheck.engine import knapsack
 from ipcheck.engine.frontier import builder as frontier
 from ipcheck.engine.frontier import dominance
 from ipcheck.engine.group import group_table, kernels
 from ipcheck.engine.parametric import box_trace as trace
 from ipcheck.engine.table import builder, grid, pieces, stepoff, unlimited
 from ipcheck.support.budget import UNLIMITED
-from tests.certify.test_planted_faults import wrap
+from tests.planting import wrapped
 
 pytestmark = pytest.mark.slow
 
@@ -44,7 +46,7 @@ def second_run_of_a_line_is_unfinished(patch):
         if lines.shape[1] > 2 * stepoff._RUN:
             lines[:, 2 * stepoff._RUN] = 0
 
-    wrap(patch, unlimited, "step_off", step_off)
+    wrapped(unlimited, "step_off", step_off)(patch)
 
 
 def types_with_limits(*limits):
@@ -56,14 +58,14 @@ def types_with_limits(*limits):
 
 
 def columns_outside_the_probe_are_dropped(patch):
-    def undominated(original, columns, objective, z, limits):
+    def undominated(original, columns, profits, z, budget):
         corners = []
         with pytest.MonkeyPatch.context() as spy:
-            wrap(spy, stepoff, "Grid", lambda make, b: corners.append(b) or make(b))
-            kept = original(columns, objective, z, limits)
+            spy.setattr(stepoff, "Grid", lambda b: corners.append(b) or grid.Grid(b))
+            kept = original(columns, profits, z, budget)
         return kept[(columns[kept] <= corners[0]).all(axis=1)]
 
-    wrap(patch, stepoff, "_undominated", undominated)
+    wrapped(stepoff, "_undominated", undominated)(patch)
 
 
 def looking_ahead_rules_out_too_much(patch):
@@ -71,31 +73,31 @@ def looking_ahead_rules_out_too_much(patch):
         original(builder, j)
         builder.ahead = builder.ahead._replace(values=builder.ahead.values + 3)
 
-    wrap(patch, frontier._Builder, "look_ahead", look_ahead)
+    wrapped(frontier._Builder, "look_ahead", look_ahead)(patch)
 
 
 def threads_skip_a_batch(patch):
     def in_threads(run, work, starts, take):
         run(work, starts[len(starts) > 1 :], take)
 
-    wrap(patch, dominance, "in_threads", in_threads)
+    patch.setattr(dominance, "in_threads", partial(in_threads, dominance.in_threads))
 
 
 def tiles_look_back_at_new_values(patch):
-    def in_threads(_, work, starts, take):
+    def in_threads(work, starts, take):
         for start in sorted(starts):
             take(work(start))
 
-    wrap(patch, pieces, "in_threads", in_threads)
+    patch.setattr(pieces, "in_threads", in_threads)
 
 
 def the_long_column_lacks_a_unit_of_weight(patch):
     def led(original, columns, *rest):
-        longer, objective = original(columns, *rest)
+        longer, profits = original(columns, *rest)
         longer[0, -1] -= len(longer) > len(columns)
-        return longer, objective
+        return longer, profits
 
-    wrap(patch, stepoff, "_led_by_a_long_column", led)
+    wrapped(stepoff, "_led_by_a_long_column", led)(patch)
 
 
 def later_blocks_are_not_indexed(patch):
@@ -103,28 +105,28 @@ def later_blocks_are_not_indexed(patch):
         original(index)
         index.bits[1:] = 0
 
-    wrap(patch, dominance, "_fill", fill)
+    wrapped(dominance, "_fill", fill)(patch)
 
 
-def the_last_piece_of_a_bound_is_too_large(patch):
+def the_last_bundle_of_a_bound_is_too_large(patch):
     def enlarged(original, self, j):
-        for piece in original(self, j):
-            size = 2 ** int(np.ceil(np.log2(piece.copies))) if j in self.bounded else piece.copies
-            yield knapsack.Piece(j, size, self.columns[j] * size, int(self.objective[j]) * size)
+        for bundle in original(self, j):
+            size = 2 ** int(np.ceil(np.log2(bundle.copies))) if j in self.bounded else bundle.copies
+            yield knapsack.Bundle(j, size, self.columns[j] * size, int(self.profits[j]) * size)
 
-    wrap(patch, knapsack.KnapsackForm, "pieces", enlarged)
+    wrapped(knapsack.KnapsackForm, "bundles", enlarged)(patch)
 
 
 def a_bound_is_one_too_high(patch):
-    def of(original, inst, *rest):
+    def of(original, cls, inst, *rest):
         upper = inst.upper and [bound and bound + 1 for bound in inst.upper]
-        return original(inst.replace(upper=upper), *rest)
+        return original(cls, inst.replace(upper=upper), *rest)
 
-    wrap(patch, knapsack.KnapsackForm, "of", of)
+    wrapped(knapsack.KnapsackForm, "of", of)(patch)
 
 
 def covering_rows_are_read_as_limits(patch):
-    wrap(patch, builder, "Grid", lambda make, b, covering: make(b))
+    patch.setattr(builder, "Grid", lambda b, covering: grid.Grid(b))
 
 
 def a_group_table_loses_too_much(patch):
@@ -133,14 +135,14 @@ def a_group_table_loses_too_much(patch):
         classes.loss[-1] += len(classes.loss) > 1
         return classes, sizes
 
-    wrap(patch, group_table, "fill_classes", fill)
+    wrapped(group_table, "fill_classes", fill)(patch)
 
 
 def the_search_skips_a_move(patch):
     def search(original, form, tables, classes, root, moves, *rest):
         return original(form, tables, classes, root, moves[2:], *rest)
 
-    wrap(patch, kernels, "search", search)
+    wrapped(kernels, "search", search)(patch)
 
 
 def a_plane_inherits_where_a_column_does_not_fit(patch):
@@ -148,7 +150,7 @@ def a_plane_inherits_where_a_column_does_not_fit(patch):
         found, rank = original(*given)
         return found._replace(masks=~np.zeros_like(found.masks)), rank
 
-    wrap(patch, stepoff, "_planes", planes)
+    wrapped(stepoff, "_planes", planes)(patch)
 
 
 FAULTS = {
@@ -167,7 +169,7 @@ FAULTS = {
     "look-ahead": ("light_best_column", looking_ahead_rules_out_too_much),
     "threads": ("large_frontier", threads_skip_a_batch),
     "blocks": ("light_best_column", later_blocks_are_not_indexed),
-    "pieces": ("upper_bounds", the_last_piece_of_a_bound_is_too_large),
+    "bundles": ("upper_bounds", the_last_bundle_of_a_bound_is_too_large),
     "bounds": ("upper_bounds", a_bound_is_one_too_high),
 }
 
@@ -191,5 +193,5 @@ def test_the_batches_are_counted_rightly():
 
 
 def test_the_default_run_finds_a_trace_that_skips_a_step(monkeypatch):
-    wrap(monkeypatch, trace._Trace, "steps_below", lambda steps, *given: list(steps(*given))[1:])
+    wrapped(trace._Trace, "steps_below", lambda steps, *given: list(steps(*given))[1:])(monkeypatch)
     assert any(batches.Medium(index).run(DEFAULT_RUN, UNLIMITED).wrong for index in range(3))

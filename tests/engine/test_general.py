@@ -15,8 +15,8 @@ from ipcheck.engine.table import choices, pieces
 from ipcheck.oracle.evidence import check_solutions
 from ipcheck.oracle.layers import Layers
 from ipcheck.support.budget import UNLIMITED
-from tests.certify.test_planted_faults import wrap
 from tests.general_support import BruteForce, general_instances
+from tests.planting import wrapped
 
 
 def assert_right(vf, brute, betas):
@@ -112,7 +112,7 @@ def test_a_table_made_by_tiles_equals_the_oracles(relation, b, monkeypatch):
     tile_bytes = 100 if len(b) == 1 else 8000
     monkeypatch.setattr(pieces, "_TILE_BYTES", tile_bytes)
     monkeypatch.setattr(pieces, "_LOOK_BACK_BYTES", tile_bytes // 2)
-    wrap(monkeypatch, pieces, "_add_by_tiles", lambda add, *given: tiled.append(add(*given)))
+    wrapped(pieces, "_add_by_tiles", lambda add, *given: tiled.append(add(*given)))(monkeypatch)
     vf = ipcheck.build(inst, method="dense")
     assert len(tiled) > 3
     assert np.array_equal(vf.store.table(), Layers.of(vf.box).table(UNLIMITED))
