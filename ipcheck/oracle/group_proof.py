@@ -39,7 +39,7 @@ class Certificate(NamedTuple):
     """h, by the digits of each class in lexicographic order. 2^62 or more means unreachable."""
 
 
-def check_certificate(inst: Instance, claimed: Certificate, budget: Budget) -> str:
+def check_group_certificate(inst: Instance, claimed: Certificate, budget: Budget) -> str:
     """The first flaw in the certificate, or an empty string if it is valid."""
     moduli, h = claimed.moduli, claimed.losses
     if claimed.det < 1 or min(moduli) < 1 or h.shape != (math.prod(moduli),):

@@ -13,7 +13,8 @@ from ipcheck.engine.frontier import builder as frontier
 from ipcheck.engine.frontier import dominance
 from ipcheck.engine.group import group_table, kernels
 from ipcheck.engine.parametric import box_trace as trace
-from ipcheck.engine.table import builder, grid, pieces, stepoff, unlimited
+from ipcheck.engine.table import builder, grid, stepoff, unlimited
+from ipcheck.engine.table import bundles as pieces
 from ipcheck.support.budget import UNLIMITED
 from tests.planting import wrapped
 

@@ -12,9 +12,9 @@ from ipcheck.campaign.checks import engine as engine_check
 from ipcheck.certify.boxes import packing
 from ipcheck.engine.frontier import builder as frontier
 from ipcheck.engine.frontier.frontier import Frontier
-from ipcheck.engine.knapsack import Piece
+from ipcheck.engine.knapsack import Bundle
 from ipcheck.engine.table import unlimited
-from ipcheck.engine.table.pieces import add_pieces
+from ipcheck.engine.table.bundles import add_bundles
 from ipcheck.engine.table.table import Table
 from tests.support import PAPER_EXAMPLE, family
 
@@ -39,8 +39,8 @@ def cell_off_by_one(patch):
 
 def each_variable_at_most_once(patch):
     def fill(_, z, grid, columns, objective, progress):
-        pieces = [Piece(0, 1, a, int(c)) for a, c in zip(columns, objective, strict=True)]
-        add_pieces(z, grid, pieces, progress)
+        pieces = [Bundle(0, 1, a, int(c)) for a, c in zip(columns, objective, strict=True)]
+        add_bundles(z, grid, pieces, progress)
 
     wrap_fills(patch, fill)
 

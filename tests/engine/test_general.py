@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine.table import choices, pieces
+from ipcheck.engine.table import bundles as pieces
+from ipcheck.engine.table import choices
 from ipcheck.oracle.evidence import check_solutions
 from ipcheck.oracle.layers import Layers
 from ipcheck.support.budget import UNLIMITED

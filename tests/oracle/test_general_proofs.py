@@ -12,7 +12,7 @@ from ipcheck.certify.boxes.groups import _certificate
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.oracle.enumeration import enumerate_if_small
-from ipcheck.oracle.group_proof import check_certificate, proved_bounds
+from ipcheck.oracle.group_proof import check_group_certificate, proved_bounds
 from ipcheck.oracle.judgement import judge
 from ipcheck.oracle.layers import Layers
 from ipcheck.oracle.solver import Reply
@@ -49,7 +49,7 @@ def test_a_proved_table_bounds_z_at_every_right_hand_side(tables):
     inst, certificates = tables
     z = numpy_table(inst)
     points = np.argwhere(np.ones_like(z))[::7]
-    assert all(check_certificate(inst, each, UNLIMITED) == "" for each in certificates)
+    assert all(check_group_certificate(inst, each, UNLIMITED) == "" for each in certificates)
     bounds = np.min([proved_bounds(inst, each, points) for each in certificates], axis=0)
     assert (bounds >= z[tuple(points.T)]).all()
     assert (bounds == z[tuple(points.T)]).mean() > 0.5
@@ -78,7 +78,7 @@ def raised(losses, place, amount):
 def test_a_damaged_group_table_is_not_proved(tables, damage):
     inst, certificates = tables
     good = max(certificates, key=lambda each: len(each.losses))
-    assert check_certificate(inst, good._replace(**damage(good)), UNLIMITED)
+    assert check_group_certificate(inst, good._replace(**damage(good)), UNLIMITED)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from ipcheck.engine.group.group_tables import GroupTables
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.oracle.evidence import Discrepancy, check_solutions
-from ipcheck.oracle.group_proof import Certificate, check_certificate, proved_bounds
+from ipcheck.oracle.group_proof import Certificate, check_group_certificate, proved_bounds
 from ipcheck.oracle.sampling import b_and_random_points
 from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.budget import SECOND, Budget
@@ -104,7 +104,7 @@ def check_group_tables(inst: Instance, groups: GroupTables, budget: Budget) -> s
     tables = groups.packed.listed
     for done, table in enumerate(tables):
         step = budget.stage(done / len(tables), (done + 1) / len(tables))
-        if problem := check_certificate(inst, _certificate(table), step):
+        if problem := check_group_certificate(inst, _certificate(table), step):
             return f"a group table is not valid: {problem}"
     return ""
 

@@ -1,8 +1,8 @@
 """Filling a table: the unlimited columns first, then the bounded ones."""
 
 from ipcheck.engine.knapsack import KnapsackForm
+from ipcheck.engine.table.bundles import add_bundles
 from ipcheck.engine.table.grid import Grid, value_type
-from ipcheck.engine.table.pieces import add_pieces
 from ipcheck.engine.table.table import Table
 from ipcheck.engine.table.unlimited import table_of_unlimited
 from ipcheck.model.exact import INT64_MAX
@@ -37,7 +37,7 @@ def build_table(knapsack: KnapsackForm, memory: MemoryLimit, budget: Budget = UN
     split = len(knapsack.unlimited) / max(1, len(knapsack.unlimited) + len(knapsack.bounded))
     z = table_of_unlimited(knapsack, grid, budget.stage(0, split))
     if knapsack.bounded:
-        add_pieces(z, grid, knapsack.bounded_bundles, budget.stage(split, 1))
+        add_bundles(z, grid, knapsack.bounded_bundles, budget.stage(split, 1))
     if knapsack.fixed:
         z += knapsack.base
     return Table(knapsack, grid, z, memory)

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ipcheck.engine.knapsack import Bundle
+from ipcheck.engine.table.bundles import add_bundles
 from ipcheck.engine.table.grid import Grid
-from ipcheck.engine.table.pieces import add_pieces
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import UNLIMITED
 from ipcheck.support.old_pickles import RenamedAttributes
@@ -38,7 +38,7 @@ class Choices(RenamedAttributes):
             z = before.copy()
             for bundle in bundles:
                 earlier = z.copy()
-                add_pieces(z, grid, [bundle], UNLIMITED)
+                add_bundles(z, grid, [bundle], UNLIMITED)
                 self._bits.append(np.packbits(z > earlier, bitorder="little"))
             return
         count = max(2, min(_MAX_CHECKPOINTS, allowance // before.nbytes))
@@ -46,7 +46,7 @@ class Choices(RenamedAttributes):
         for start in range(0, len(bundles), length):
             if self._checkpoints:
                 before = before.copy()
-                add_pieces(before, grid, self._checkpoints[-1][1], UNLIMITED)
+                add_bundles(before, grid, self._checkpoints[-1][1], UNLIMITED)
             self._checkpoints.append((before, bundles[start : start + length]))
 
     def take(self, residual: Array, x: Array) -> None:

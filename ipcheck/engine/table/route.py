@@ -4,7 +4,7 @@ from ipcheck.engine import costs
 from ipcheck.engine.knapsack import KnapsackForm
 from ipcheck.engine.route import Offer, Question, Route
 from ipcheck.engine.table.builder import build_table, checked_size
-from ipcheck.engine.table.pieces import most_go_by_tiles
+from ipcheck.engine.table.bundles import most_go_by_tiles
 from ipcheck.engine.table.table import TABLES_FOR_CHOICES
 from ipcheck.support.budget import SECOND, Budget
 from ipcheck.support.notices import CHEAPER_THAN_A_BOX, LONG_SECONDS, announce

@@ -35,7 +35,7 @@ def most_go_by_tiles(knapsack: KnapsackForm, size: int) -> bool:
     return look_back <= _LOOK_BACK_BYTES * knapsack.bundle_count
 
 
-def add_pieces(z: Array, grid: Grid, bundles: Sequence[Bundle], budget: Budget) -> None:
+def add_bundles(z: Array, grid: Grid, bundles: Sequence[Bundle], budget: Budget) -> None:
     """Let `z` use each bundle at most once. A bundle need not fit in the grid."""
     if not bundles:
         return
