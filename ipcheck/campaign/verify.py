@@ -5,7 +5,8 @@ import shlex
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import fields, replace
 from functools import partial, wraps
 from os import PathLike
@@ -43,6 +44,17 @@ _Fields = ParamSpec("_Fields")
 
 # More than this would take years.
 _MAX_EXHAUSTIVE = 10**10
+_listener = ContextVar[Callable[[str], None]]("listener", default=lambda _: None)
+
+
+@contextmanager
+def announcing_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Within this block, `verify` gives `listener` its notes on a run before the work begins."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def _taking_the_fields_of(
@@ -89,9 +101,9 @@ def verify(options: VerifyOptions) -> Report:
     return Report(run_and_write(options))
 
 
-def run_and_write(options: VerifyOptions, tell: Callable[[str], None] = lambda _: None) -> Results:
-    """`tell` is given what is worth knowing before the work begins."""
-    began = time.time()
+def run_and_write(options: VerifyOptions) -> Results:
+    """Validate the options, run the campaign, and write its reports."""
+    began, tell = time.time(), _listener.get()
     files = options.files
     is_single = isinstance(files, str | PathLike | Instance) or is_pulp_problem(files)
     sources: list[Any] = [files] if is_single else list(files)  # type: ignore[arg-type]

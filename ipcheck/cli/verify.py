@@ -1,9 +1,9 @@
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import ipcheck
 from ipcheck.campaign.options import VerifyOptions
 from ipcheck.cli.console import BAD_INPUT, FINDING, INTERNAL_ERROR, progress_bar, tell
 from ipcheck.cli.options import switch
@@ -21,14 +21,13 @@ def verify(
     """Test the paper's claims or yours, and prove the values computed."""
     from rich.console import Console
 
-    from ipcheck.campaign.verify import run_and_write
+    from ipcheck.campaign.verify import announcing_to
     from ipcheck.reporting import terminal
     from ipcheck.reporting.conclusions import COVERAGE, OWN_FAULT
 
-    with progress_bar("Verifying") as progress:
-        out = options.out or "reports"
-        options = replace(options, files=files or (), out=out, progress=progress)
-        results = run_and_write(options, tell)
+    with progress_bar("Verifying") as progress, announcing_to(tell):
+        decided = {"files": files or (), "out": options.out or "reports", "progress": progress}
+        results = ipcheck.verify(**vars(options) | decided)._results
     terminal.show(results, Console(highlight=False), verbose)
     failed = [conclusion.topic for conclusion in results.conclusions if not conclusion.ok]
     if failed == [COVERAGE]:

@@ -31,7 +31,11 @@ class Report:
         self.hypotheses, self.tightest = results.hypotheses, results.tightest
         refuted = results.outcome.counterexamples
         self.counterexamples = {id: found.instance for id, found in refuted.items()}
-        self._log = results.log
+        self._log, self._results = results.log, results
+
+    def __getstate__(self) -> dict[str, object]:
+        """`_results` serves only the command, and holds claims, which cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "_results"}
 
     @cached_property
     def oracle(self) -> pd.DataFrame:
