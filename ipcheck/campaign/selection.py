@@ -6,7 +6,7 @@ from ipcheck.campaign.settings import Settings
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.paper.examples import THE_EXAMPLE
 from ipcheck.propositions.registry import known_claims, select
-from ipcheck.propositions.search import Search
+from ipcheck.propositions.search import InstanceSpec
 
 
 def chosen_claims(settings: Settings) -> list[Claim]:
@@ -21,7 +21,7 @@ def chosen_claim(settings: Settings, id: str) -> Claim:
 
 def lacking(claim: Claim, settings: Settings) -> str:
     """What the claim needs that none of the run's generated instances can have, if anything."""
-    if settings.exhaustive and claim.search.is_shape_unstated:
+    if settings.exhaustive and claim.instance_spec.is_shape_unstated:
         return "where= beside generate=, to pick its instances out of an exhaustive run"
     if settings.instances and settings.kind != "packing" and THE_EXAMPLE in claim.needs:
         return THE_EXAMPLE.text
@@ -33,14 +33,14 @@ def sharing_claims(settings: Settings) -> list[Claim]:
     return [
         claim
         for claim in chosen_claims(settings)
-        if not ((claim.search and settings.instances) or lacking(claim, settings))
+        if not ((claim.instance_spec and settings.instances) or lacking(claim, settings))
     ]
 
 
-def own_searches(settings: Settings) -> dict[Search, tuple[str, ...]]:
+def own_specs(settings: Settings) -> dict[InstanceSpec, tuple[str, ...]]:
     """The ids of the claims that get instances of their own, by what they ask of those."""
-    askers: dict[Search, tuple[str, ...]] = {}
+    askers: dict[InstanceSpec, tuple[str, ...]] = {}
     for claim in chosen_claims(settings) if settings.instances else ():
-        if claim.search and not lacking(claim, settings):
-            askers[claim.search] = (*askers.get(claim.search, ()), claim.id)
+        if claim.instance_spec and not lacking(claim, settings):
+            askers[claim.instance_spec] = (*askers.get(claim.instance_spec, ()), claim.id)
     return askers

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from ipcheck.propositions.search import KINDS, Search
+from ipcheck.propositions.search import KINDS, InstanceSpec
 from ipcheck.support.errors import InputError
 from ipcheck.support.flags import flag_name
 
@@ -89,9 +89,9 @@ class Settings:
         """Whether the run draws its instances, and is not given them or told to take all."""
         return self.instances > 0 and not self.exhaustive
 
-    def sizes_for(self, search: Search) -> Sizes:
+    def sizes_for(self, spec: InstanceSpec) -> Sizes:
         """An exhaustive run could not afford larger ones, and takes only fewer rows or columns."""
-        asked = dict(search.sizes)
+        asked = dict(spec.sizes)
         if self.exhaustive:
             shape = asked.keys() & {"max_rows", "max_columns"}
             asked = {name: min(asked[name], getattr(self.sizes, name)) for name in shape}

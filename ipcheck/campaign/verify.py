@@ -28,7 +28,7 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import is_pulp_problem
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
-from ipcheck.propositions.search import Search
+from ipcheck.propositions.search import InstanceSpec
 from ipcheck.reporting.baseline import read_baseline
 from ipcheck.reporting.folder import Destinations
 from ipcheck.reporting.report import Report
@@ -189,7 +189,7 @@ def _counts(options: VerifyOptions, has_files: bool) -> tuple[int, int]:
 
 
 def _exhaustive_counts(settings: Settings) -> Iterator[str]:
-    shared = [exhaustive.Extent.of(settings, Search())] if sharing_claims(settings) else []
+    shared = [exhaustive.Extent.of(settings, InstanceSpec())] if sharing_claims(settings) else []
     for extent in dict.fromkeys([*shared, *own_extents(settings)]):
         count = exhaustive.count(*extent)
         if count > _MAX_EXHAUSTIVE:

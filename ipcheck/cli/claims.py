@@ -42,7 +42,7 @@ def claims(
             "In symbols": claim.symbols,
             "Parts": ", ".join(claim.parts),
             "Needs": "; ".join(need.text for need in claim.all_needs),
-            "Sizes": ", ".join(f"{name} = {most}" for name, most in claim.search.sizes),
+            "Sizes": ", ".join(f"{name} = {most}" for name, most in claim.instance_spec.sizes),
             "Expected": claim.expected,
             "Why": claim.known_error,
             "With bounds": claim.with_bounds or "",

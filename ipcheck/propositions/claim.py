@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.facts import Facts
-from ipcheck.propositions.search import Search, checked_search
+from ipcheck.propositions.search import InstanceSpec, checked_spec
 from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted
 
@@ -96,7 +96,7 @@ class Claim:
     explanation: str
     with_bounds: Expectation | None
     check: Check
-    search: Search
+    instance_spec: InstanceSpec
     without: str = ""
     """The hypothesis that is being dropped, if any."""
     tried_with_bounds: bool = False
@@ -116,7 +116,7 @@ class Claim:
     @property
     def is_general(self) -> bool:
         """Whether it speaks of any model, and not of packing models alone."""
-        return self.search.kind == "general"
+        return self.instance_spec.kind == "general"
 
     @property
     def all_needs(self) -> tuple[Need, ...]:
@@ -189,9 +189,9 @@ def claim(
         if not isinstance(need, Need) and need not in _OPTIONAL_NEEDS:
             raise InputError(f"claim {id!r} needs {need!r}; choose from {[*_OPTIONAL_NEEDS]}")
     resolved = tuple(need if isinstance(need, Need) else _OPTIONAL_NEEDS[need] for need in wanted)
-    search = checked_search(id, {} if sizes is None else sizes, kind, where, generate)
-    resolved += _needs_of(search)
-    has_bounds = search.kind in ("bounded", "general")
+    spec = checked_spec(id, {} if sizes is None else sizes, kind, where, generate)
+    resolved += _needs_of(spec)
+    has_bounds = spec.kind in ("bounded", "general")
     if has_bounds and with_bounds == "refuted":
         raise InputError(f"claim {id!r} asks for upper bounds, so use known_error= if it is false")
 
@@ -208,15 +208,15 @@ def claim(
             explanation=explanation,
             with_bounds="holds" if has_bounds else with_bounds,
             check=check,
-            search=search,
+            instance_spec=spec,
         )
 
     return declare
 
 
-def _needs_of(search: Search) -> tuple[Need, ...]:
+def _needs_of(spec: InstanceSpec) -> tuple[Need, ...]:
     """A claim written for one row may mean nothing on two, whoever supplies the instance."""
-    rows, columns = (dict(search.sizes).get(name, 0) for name in ("max_rows", "max_columns"))
+    rows, columns = (dict(spec.sizes).get(name, 0) for name in ("max_rows", "max_columns"))
     limits = [
         (rows, Need(f"at most {counted(rows, 'row')}", lambda inst: inst.m <= rows)),
         (columns, Need(f"at most {counted(columns, 'column')}", lambda inst: inst.n <= columns)),

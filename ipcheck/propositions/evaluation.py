@@ -88,7 +88,7 @@ def evaluate(claim: Claim, facts: Facts, *, to_the_end: bool = False) -> Evaluat
 def evaluate_condition(claim: Claim, inst: Instance) -> Evaluation:
     """Only the claim's `where`."""
     result = Evaluation()
-    if where := claim.search.where:
+    if where := claim.instance_spec.where:
         with recording_errors(where, result):
             result.excluded = "" if where(inst) else ITS_CONDITION
     return result

@@ -19,7 +19,7 @@ SIZE_NAMES = ("max_rows", "max_columns", "max_weight", "max_value", "max_capacit
 
 
 @dataclass(frozen=True)
-class Search:
+class InstanceSpec:
     """Whatever it leaves open is as in the run. Claims with equal ones share their instances."""
 
     sizes: tuple[tuple[str, int], ...] = ()
@@ -36,7 +36,7 @@ class Search:
         return bool(self.generate and not self.where)
 
 
-def checked_search(id: str, sizes: Any, kind: Any, where: Any, generate: Any) -> Search:
+def checked_spec(id: str, sizes: Any, kind: Any, where: Any, generate: Any) -> InstanceSpec:
     """From the arguments that the claim `id` was declared with."""
     if not isinstance(sizes, Mapping):
         raise InputError(f'claim {id!r} needs its sizes as a dict, such as {{"max_rows": 1}}')
@@ -55,4 +55,4 @@ def checked_search(id: str, sizes: Any, kind: Any, where: Any, generate: Any) ->
             "to an Instance"
         )
     kind = kind or ("general" if generate else None)
-    return Search(tuple(sorted(sizes.items())), kind, where, generate)
+    return InstanceSpec(tuple(sorted(sizes.items())), kind, where, generate)

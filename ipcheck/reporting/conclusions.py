@@ -10,7 +10,7 @@ from ipcheck.campaign.findings.counterexamples import instance_line
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.running.custom_batches import own_extents
-from ipcheck.campaign.running.run import Outcome
+from ipcheck.campaign.running.run import CampaignOutcome
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.hypotheses import hypothesis_lines
@@ -37,7 +37,7 @@ class Conclusion(NamedTuple):
 
 def conclusions_of(
     settings: Settings,
-    outcome: Outcome,
+    outcome: CampaignOutcome,
     summary: pd.DataFrame,
     hypotheses: pd.DataFrame,
     changes: list[str] | None,
@@ -123,7 +123,7 @@ def _own_faults(tally: Tally) -> list[str]:
     ]
 
 
-def _engine(outcome: Outcome) -> Conclusion:
+def _engine(outcome: CampaignOutcome) -> Conclusion:
     tally = outcome.tally
     if not outcome.smallest_fault:
         if not (tally.rows or tally.coverage):

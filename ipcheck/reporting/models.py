@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ipcheck.campaign.findings.sections import Section
 from ipcheck.campaign.findings.tally import Coverage
-from ipcheck.campaign.running.run import Outcome
+from ipcheck.campaign.running.run import CampaignOutcome
 from ipcheck.model.box import Box
 from ipcheck.model.caveats import caveats, with_caveats
 from ipcheck.model.instance import Instance
@@ -25,7 +25,7 @@ class Model(NamedTuple):
     sections: list[Section]
 
 
-def models_of(outcome: Outcome) -> list[Model]:
+def models_of(outcome: CampaignOutcome) -> list[Model]:
     tally, models = outcome.tally, []
     faulty = {fault.instance.get("name") for fault in tally.faults}
     for inst, row in zip(outcome.given, tally.coverage, strict=True):

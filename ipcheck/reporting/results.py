@@ -8,7 +8,7 @@ import pandas as pd
 
 from ipcheck.campaign.findings.counterexamples import Counterexample
 from ipcheck.campaign.findings.tally import Coverage, Tightest
-from ipcheck.campaign.running.run import Outcome
+from ipcheck.campaign.running.run import CampaignOutcome
 from ipcheck.campaign.selection import chosen_claims
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
@@ -26,7 +26,7 @@ class Results:
     def __init__(
         self,
         settings: Settings,
-        outcome: Outcome,
+        outcome: CampaignOutcome,
         log: SolveLog,
         command: str,
         strict: bool,

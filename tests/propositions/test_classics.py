@@ -50,7 +50,7 @@ def test_each_theorem_fails_on_corrupted_facts(claim, part):
     rng = Random(0)
     for index in range(3000):
         sizes = Sizes(rng.randint(1, 2), 3, rng.randint(1, 2), 9, 12)
-        own = claim.search.generate
+        own = claim.instance_spec.generate
         inst = own(np.random.default_rng(index)) if own else generate(0, index, sizes)[1]
         if not claim.unmet_need(inst):
             cases = claim.check(corrupted(facts_if_small(inst), rng))

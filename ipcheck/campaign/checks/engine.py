@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import NamedTuple
 
 from ipcheck.campaign.checks.crosscheck import cross_check, plan_solves
 from ipcheck.campaign.findings.sections import sections_of
-from ipcheck.campaign.findings.tally import Tally
+from ipcheck.campaign.findings.tally import Coverage, Tally
 from ipcheck.campaign.settings import Settings
 from ipcheck.certify.boxes.arguments import prove
 from ipcheck.certify.boxes.proof import Proof, raising_is_a_fault
@@ -21,14 +20,6 @@ from ipcheck.oracle.enumeration import Enumeration
 from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
-
-
-class Checked(NamedTuple):
-    """The engine's part of a row of coverage.csv."""
-
-    value: str
-    proved: bool
-    proof: str
 
 
 def prove_in_time(
@@ -69,7 +60,8 @@ def check_engine(
     settings: Settings,
     tally: Tally,
     budget: Budget,
-) -> Checked:
+) -> Coverage:
+    """Prove the box and cross-check it. Returns its row of coverage.csv, without `claims`."""
     inst = box.instance
     # A method that is forced on the packing instances need not suit the others.
     is_suited = not settings.instances or is_in_standard_form(inst)
@@ -82,10 +74,10 @@ def check_engine(
                 check_query(proof, value, budget.stage(0.7, 0.7))
     except LimitError as error:
         tally.unproved += 1
-        return Checked("", False, f"not proved: {error}")
+        return Coverage(inst.name, inst.m, inst.n, "", False, f"not proved: {error}")
     if proof.fault:
         tally.record_fault(inst, proof.fault)
-        return Checked("", False, f"wrong: {proof.fault}")
+        return Coverage(inst.name, inst.m, inst.n, "", False, f"wrong: {proof.fault}")
     how = proof.how
     if proof.limit_passed:
         tally.unproved += 1
@@ -106,4 +98,5 @@ def check_engine(
     plan = plan_solves(Random(f"{settings.seed} {inst.name}"), box, proof.stores, solves)
     solved = cross_check(box, proof.stores, plan, settings, budget.stage(0.7, 1))
     tally.record_solves(inst, solved)
-    return Checked("" if value is None else inst.units.text(value), proof.is_whole, how)
+    shown = "" if value is None else inst.units.text(value)
+    return Coverage(inst.name, inst.m, inst.n, shown, proof.is_whole, how)

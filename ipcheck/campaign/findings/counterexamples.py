@@ -128,7 +128,7 @@ def _solver_check(
 def _origin(claim: Claim, found_on: Instance, shrunk: Instance) -> str:
     if shrunk.replace(name=found_on.name) == found_on:
         return f"Found on {found_on.name}."
-    if claim.search.is_shape_unstated:
+    if claim.instance_spec.is_shape_unstated:
         return (
             f"Shrunk from {found_on.name}: {instance_line(found_on)} With no where=, the shrunk "
             "one may not be of the shape that the claim is about."

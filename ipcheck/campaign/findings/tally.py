@@ -35,7 +35,7 @@ class Coverage(NamedTuple):
     value: str
     proved: bool
     proof: str
-    claims: str
+    claims: str = ""
 
 
 class Counts(NamedTuple):

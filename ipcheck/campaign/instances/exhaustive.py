@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ipcheck.campaign.settings import Settings, Sizes
 from ipcheck.model.instance import Instance
-from ipcheck.propositions.search import Search
+from ipcheck.propositions.search import InstanceSpec
 
 _BOUNDS = (None, 1, 2)
 _RELATIONS = ("<=", ">=", "=")
@@ -24,9 +24,9 @@ class Extent(NamedTuple):
     general: bool
 
     @classmethod
-    def of(cls, settings: Settings, search: Search) -> "Extent":
-        bounded = "bounded" in (settings.kind, search.kind) and search.kind != "packing"
-        return cls(settings.sizes_for(search), bounded, search.kind == "general")
+    def of(cls, settings: Settings, spec: InstanceSpec) -> "Extent":
+        bounded = "bounded" in (settings.kind, spec.kind) and spec.kind != "packing"
+        return cls(settings.sizes_for(spec), bounded, spec.kind == "general")
 
 
 def _shapes(sizes: Sizes, bounded: bool, general: bool) -> Iterator[tuple[int, int, int]]:

@@ -12,7 +12,7 @@ from ipcheck.campaign.findings.tally import Coverage, Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.instances.families import generate
 from ipcheck.campaign.instances.general import generate_general
-from ipcheck.campaign.instances.medium import medium_trial
+from ipcheck.campaign.instances.medium import medium_instance
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
@@ -57,7 +57,7 @@ class Medium:
 
     def run(self, settings: Settings, budget: Budget) -> Tally:
         tally = Tally(medium=1, general=_GENERAL_IN_A_BATCH)
-        inst, methods = medium_trial(settings.seed, self.index)
+        inst, methods = medium_instance(settings.seed, self.index)
         check_methods(inst, methods, settings, tally)
         for turn in range(_GENERAL_IN_A_BATCH):
             inst = generate_general(settings.seed, self.index * _GENERAL_IN_A_BATCH + turn)[1]
@@ -133,5 +133,5 @@ def _check(
     serves_claims = box.is_whole and not box.was_chosen
     for_claims = enumeration if serves_claims else enumerate_if_small(with_integer_rows(inst))
     claims = check_claims(inst, for_claims, family, settings, tally, budget.stage(0, 0.1))
-    checked = check_engine(box, enumeration, solves, settings, tally, budget.stage(0.1, 1))
-    return Coverage(inst.name, inst.m, inst.n, *checked, claims)
+    row = check_engine(box, enumeration, solves, settings, tally, budget.stage(0.1, 1))
+    return row._replace(claims=claims)

@@ -13,7 +13,7 @@ from ipcheck.campaign.findings.tally import ClaimTally, Counts, Incident, Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.instances.for_claims import drawn_for_a_claim
 from ipcheck.campaign.instances.variation import varied
-from ipcheck.campaign.selection import chosen_claim, own_searches
+from ipcheck.campaign.selection import chosen_claim, own_specs
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
 from ipcheck.model.packing import why_mixed
@@ -27,7 +27,7 @@ from ipcheck.propositions.evaluation import (
     recording_errors,
 )
 from ipcheck.propositions.facts import Facts, facts_if_small
-from ipcheck.propositions.search import Search
+from ipcheck.propositions.search import InstanceSpec
 from ipcheck.support.budget import Budget
 
 _RANDOM_IN_A_BATCH = 50
@@ -81,9 +81,9 @@ class Listed:
 
     def run(self, settings: Settings, budget: Budget) -> Tally:
         claims = [chosen_claim(settings, id) for id in self.claim_ids]
-        tally, extent = Tally(), exhaustive.Extent.of(settings, claims[0].search)
+        tally, extent = Tally(), exhaustive.Extent.of(settings, claims[0].instance_spec)
         kept = list(self.indices)
-        if claims[0].search.where:
+        if claims[0].instance_spec.where:
             with suppress(ClaimStuck):  # trying the claim will report it
                 kept = call_safely(_those_meeting, claims[0], settings, extent, self.indices)
         if left_out := len(self.indices) - len(kept):
@@ -104,29 +104,29 @@ class Listed:
 
 
 def custom_batches(settings: Settings) -> Iterator[Drawn | Listed]:
-    for search, ids in own_searches(settings).items():
-        starts = _starts(settings, search)
+    for spec, ids in own_specs(settings).items():
+        starts = _starts(settings, spec)
         for start in starts:
             indices = range(start, min(start + starts.step, starts.stop))
             yield (Listed if settings.exhaustive else Drawn)(ids, indices)
 
 
 def custom_batch_count(settings: Settings) -> int:
-    return sum(len(_starts(settings, search)) for search in own_searches(settings))
+    return sum(len(_starts(settings, spec)) for spec in own_specs(settings))
 
 
 def own_extents(settings: Settings) -> dict[exhaustive.Extent, list[str]]:
     """In an exhaustive run, what is listed apart from the usual instances, and for which claims."""
     extents: dict[exhaustive.Extent, list[str]] = {}
-    for search, ids in own_searches(settings).items():
-        extents.setdefault(exhaustive.Extent.of(settings, search), []).extend(ids)
+    for spec, ids in own_specs(settings).items():
+        extents.setdefault(exhaustive.Extent.of(settings, spec), []).extend(ids)
     return extents
 
 
-def _starts(settings: Settings, search: Search) -> range:
-    """A `Search` gets as many random instances as the run has."""
+def _starts(settings: Settings, spec: InstanceSpec) -> range:
+    """A `InstanceSpec` gets as many random instances as the run has."""
     if settings.exhaustive:
-        count = exhaustive.count(*exhaustive.Extent.of(settings, search))
+        count = exhaustive.count(*exhaustive.Extent.of(settings, spec))
         return range(0, count, _LISTED_IN_A_BATCH)
     return range(0, settings.instances, _RANDOM_IN_A_BATCH)
 
@@ -134,10 +134,10 @@ def _starts(settings: Settings, search: Search) -> range:
 def _made_for(
     claim: Claim, index: int, previous: Instance | None, settings: Settings, tally: Tally
 ) -> tuple[str, Facts] | None:
-    sizes, kind = settings.sizes_for(claim.search), claim.search.kind or settings.kind
+    sizes, kind = settings.sizes_for(claim.instance_spec), claim.instance_spec.kind or settings.kind
     rng = Random(f"{settings.seed} tailored {index}")
     for attempt in range(_ATTEMPTS):
-        if claim.search.generate:
+        if claim.instance_spec.generate:
             family, inst = "generated", _generated(claim, [settings.seed, index, attempt], settings)
         elif previous and attempt >= _ATTEMPTS_BEFORE_VARYING and attempt % 2:
             family, inst = "varied", varied(previous, rng, sizes)
@@ -153,7 +153,7 @@ def _made_for(
 
 def _meets_condition(claim: Claim, inst: Instance, settings: Settings) -> bool:
     """Also true if the claim's `where` goes wrong, so that trying the claim will report it."""
-    if claim.search.where:
+    if claim.instance_spec.where:
         with suppress(ClaimStuck):
             return not call_safely(evaluate_condition, claim, settings, inst).excluded
     return True
@@ -179,7 +179,7 @@ def _generated(claim: Claim, seed: list[int], settings: Settings) -> Instance:
 
 
 def _instance_or_error(claim: Claim, seed: list[int]) -> Instance | str:
-    generate, failure = claim.search.generate, Evaluation()
+    generate, failure = claim.instance_spec.generate, Evaluation()
     assert generate
     with recording_errors(generate, failure):
         inst = as_instance(generate(np.random.default_rng(seed)), "a claim")

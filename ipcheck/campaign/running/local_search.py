@@ -27,7 +27,7 @@ class LocalSearch:
 
     def run(self, settings: Settings, budget: Budget) -> Tally:
         claim = chosen_claim(settings, self.claim_id)
-        rng, sizes = Random(f"{settings.seed} {claim.id}"), settings.sizes_for(claim.search)
+        rng, sizes = Random(f"{settings.seed} {claim.id}"), settings.sizes_for(claim.instance_spec)
         start = Instance(**self.start.instance).replace(name="")
         closest, seen, tally = [(Fraction(self.start.margin), start)], {start}, Tally()
         for step in range(settings.instances // _RANDOM_INSTANCES_FOR_A_STEP):
@@ -53,7 +53,7 @@ def local_searches(settings: Settings, found: Tally) -> list[LocalSearch]:
         LocalSearch(claim.id, tightest)
         for claim in chosen_claims(settings)
         if settings.is_random
-        and not claim.search.is_shape_unstated
+        and not claim.instance_spec.is_shape_unstated
         and (tightest := found.of(claim.id).tightest)
         and not found.of(claim.id).refutation
     ]

@@ -24,7 +24,7 @@ from ipcheck.support.errors import SolverError
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CampaignOutcome:
     tally: Tally
     """Without its solves, which were passed on as they came."""
     counterexamples: dict[str, Counterexample]
@@ -45,7 +45,7 @@ def run_campaign(
     journal: Journal | None,
     keep_solves: Callable[[list[Solve]], None],
     budget: Budget,
-) -> Outcome:
+) -> CampaignOutcome:
     total, done = Tally(), 0
     # The usual instances are made only if some claim would be tried on them.
     has_usual = bool(given or sharing_claims(settings))
@@ -95,7 +95,7 @@ def run_campaign(
             total.record_solves(example.instance, example.solves)
         absorb(0, Tally())
         fault = smallest_fault(total.faults[0], settings) if total.faults else None
-        return Outcome(total, found, without, fault, program, given)
+        return CampaignOutcome(total, found, without, fault, program, given)
     finally:
         close_pool()
 
