@@ -6,25 +6,25 @@ from random import Random
 from typing import Any, NamedTuple
 
 from ipcheck.campaign.instances.families import generate
+from ipcheck.campaign.instances.general import RELATIONS, first_accepted, random_matrix
 from ipcheck.campaign.settings import Sizes
 from ipcheck.model.instance import Instance, upper_bounds
 
 _PACKING_SIZES = Sizes(max_rows=3, max_columns=7, max_weight=12, max_value=30, max_capacity=40)
-_RELATIONS = ("<=", ">=", "=")
 
 
 class Kind(NamedTuple):
     draw: Callable[[Random], Instance]
-    has_its_form: Callable[[Instance], bool]
+    has_form: Callable[[Instance], bool]
 
     def holds(self, inst: Instance) -> bool:
-        """Also with no empty row or column, which many modelling layers would silently drop."""
+        """Whether `inst` has the form, and no empty row or column, which modelling layers drop."""
         is_filled = inst.A.any(axis=0).all() and inst.A.any(axis=1).all()
-        return bool(is_filled) and self.has_its_form(inst)
+        return bool(is_filled) and self.has_form(inst)
 
 
 def _knapsack(rng: Random) -> Instance:
-    """Values that are independent of the weights, close to them, or equal to them."""
+    """A 0/1 knapsack whose profits are independent of the weights, close to them, or equal."""
     heaviest = rng.choice((3, 10, 50))
     weights = [rng.randint(1, heaviest) for _ in range(rng.randint(1, 12))]
     choices = [
@@ -54,17 +54,17 @@ def _has_bounds(inst: Instance) -> bool:
 
 
 def _general(rng: Random, integer: Callable[[int], Any] = lambda _: True) -> Instance:
-    """Most have an optimum. Some are infeasible, and a few unbounded."""
+    """A model with any relations, signs and bounds. A few are infeasible or unbounded."""
     m, n, least = rng.randint(1, 3), rng.randint(2, 5), rng.choice((0, -5))
-    A = [[rng.randint(least, 9) for _ in range(n)] for _ in range(m)]
+    A = random_matrix(rng, lambda: rng.randint(least, 9), m, n)
     lower: list[int | None] = [rng.choice((0, 0, 0, 0, 1, -3)) for _ in range(n)]
     upper: list[int | None] = [rng.choice((1, 3, 8)) for _ in range(n)]
-    plan = list(map(rng.randint, lower, upper))  # type: ignore[arg-type]
+    x = list(map(rng.randint, lower, upper))  # type: ignore[arg-type]
     for bounds, chance in ((lower, 0.15), (upper, 0.5)):
         if rng.random() < chance:
             bounds[rng.randrange(n)] = None
-    relations = rng.choices(_RELATIONS, weights=(2, 2, 1), k=m)
-    return _around(plan, A, relations, 6, rng, lower=lower, upper=upper, integer=integer(n))
+    relations = rng.choices(RELATIONS, weights=(2, 2, 1), k=m)
+    return _around(x, A, relations, 6, rng, lower=lower, upper=upper, integer=integer(n))
 
 
 def _mixed(rng: Random) -> Instance:
@@ -75,33 +75,41 @@ def _mixed(rng: Random) -> Instance:
 
 
 def _badly_scaled(rng: Random) -> Instance:
-    """Weights in the millions, alone or beside small ones. Equalities trip solvers most often."""
+    """Coefficients in the millions, some beside small ones. Equalities trip solvers most often."""
     m, n = rng.randint(2, 4), rng.choice((2, 3, 4, 4))
     huge, share = rng.choice((10**6, 10**7)), rng.choice((1, 0.5))
     signs = rng.choice(((1,), (1, -1)))
 
-    def weight() -> int:
+    def coefficient() -> int:
         small = rng.choice((0, 1, rng.randint(1, 50)))
         size = rng.randint(huge // 10, 3 * huge) if rng.random() < share else small
         return rng.choice(signs) * size
 
     upper = [rng.choice((4, 7)) for _ in range(n)]
-    plan = [rng.randint(0, most) for most in upper]
-    A = [[weight() for _ in plan] for _ in range(m)]
-    relations = rng.choices(_RELATIONS, weights=(1, 1, rng.choice((1, 4))), k=m)
-    return _around(plan, A, relations, rng.choice((3, huge // 10)), rng, upper=upper)
+    x = [rng.randint(0, most) for most in upper]
+    A = random_matrix(rng, coefficient, m, n)
+    relations = rng.choices(RELATIONS, weights=(1, 1, rng.choice((1, 4))), k=m)
+    return _around(x, A, relations, rng.choice((3, huge // 10)), rng, upper=upper)
 
 
 def _around(
-    plan: list[int], A: list[list[int]], relations: list[str], slack: int, rng: Random, **given: Any
+    x: list[int],
+    A: list[list[int]],
+    relations: list[str],
+    max_slack: int,
+    rng: Random,
+    **given: Any,
 ) -> Instance:
-    """With rows that mostly allow the `plan`, and leave it at most so much `slack`."""
+    """A model whose rows mostly hold at `x`, with at most `max_slack` to spare.
+
+    Rows that x misses by 1 are rare, since they mostly show only a solver's tolerance.
+    """
     b = []
     for row, relation in zip(A, relations, strict=True):
-        room = {"<=": 1, ">=": -1, "=": 0}[relation] * rng.randint(0, slack)
-        miss = rng.randint(-slack, slack) if rng.random() < 0.15 else 0
-        b.append(sum(map(mul, row, plan)) + room + miss)
-    c = [rng.randint(-20, 20) for _ in plan]
+        slack = {"<=": 1, ">=": -1, "=": 0}[relation] * rng.randint(0, max_slack)
+        miss = rng.randint(-max_slack, max_slack) if rng.random() < 0.15 else 0
+        b.append(sum(map(mul, row, x)) + slack + miss)
+    c = [rng.randint(-20, 20) for _ in x]
     return Instance(A, c, b, relations=relations, minimize=rng.random() < 0.5, **given)
 
 
@@ -116,8 +124,6 @@ KINDS = {
 
 
 def model_at(kind: Kind, seed: int, index: int) -> Instance:
-    """It depends on nothing but the arguments."""
+    """The model at `index`, which depends on nothing but the arguments."""
     rng = Random(f"solver {seed} {index}")
-    while not kind.holds(inst := kind.draw(rng)):
-        pass
-    return inst
+    return first_accepted(lambda: kind.draw(rng), kind.holds)

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
+from ipcheck.campaign.instances.general import RELATIONS
 from ipcheck.campaign.settings import Settings, Sizes
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.search import InstanceSpec
 
 _BOUNDS = (None, 1, 2)
-_RELATIONS = ("<=", ">=", "=")
 
 
 class Extent(NamedTuple):
@@ -34,7 +34,7 @@ def _shapes(sizes: Sizes, bounded: bool, general: bool) -> Iterator[tuple[int, i
     for m, n in product(range(1, sizes.max_rows + 1), range(1, sizes.max_columns + 1)):
         items = ((sizes.max_weight + 1) ** m - 1) * (sizes.max_value + 1)
         items *= len(_BOUNDS) if bounded else 1
-        forms = 2 * len(_RELATIONS) ** m if general else 1
+        forms = 2 * len(RELATIONS) ** m if general else 1
         yield m, n, items**n * (sizes.max_capacity + 1) ** m * forms
 
 
@@ -69,7 +69,7 @@ def instance_at(index: int, sizes: Sizes, bounded: bool = False, general: bool =
         c = [take(sizes.max_value + 1) for _ in range(n)]
         b = [take(sizes.max_capacity + 1) for _ in range(m)]
         upper = [_BOUNDS[take(len(_BOUNDS))] for _ in range(n)] if bounded else None
-        relations = [_RELATIONS[take(len(_RELATIONS))] for _ in range(m)] if general else "<="
+        relations = [RELATIONS[take(len(RELATIONS))] for _ in range(m)] if general else "<="
         minimize, name = general and bool(take(2)), f"exhaustive-{index}"
         return Instance(A, c, b, upper, relations=relations, minimize=minimize, name=name)
     raise IndexError(index)

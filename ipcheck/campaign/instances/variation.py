@@ -4,6 +4,7 @@ from random import Random
 from typing import Any
 
 from ipcheck.campaign.instances.families import most_cells
+from ipcheck.campaign.instances.general import RELATIONS
 from ipcheck.campaign.settings import Sizes
 from ipcheck.model.arguments import arguments
 from ipcheck.model.instance import Instance, is_in_standard_form
@@ -45,7 +46,7 @@ def _change_a_sign(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
 
 
 def _change_a_relation(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
-    data["relations"][rng.randrange(len(data["b"]))] = rng.choice(("<=", ">=", "="))
+    data["relations"][rng.randrange(len(data["b"]))] = rng.choice(RELATIONS)
 
 
 def _change_a_weight(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:

@@ -60,7 +60,7 @@ class Medium:
         inst, methods = medium_instance(settings.seed, self.index)
         check_methods(inst, methods, settings, tally)
         for turn in range(_GENERAL_IN_A_BATCH):
-            inst = generate_general(settings.seed, self.index * _GENERAL_IN_A_BATCH + turn)[1]
+            inst = generate_general(settings.seed, self.index * _GENERAL_IN_A_BATCH + turn)
             listed, solves = enumerate_if_small(inst), min(1, settings.solves)
             check_engine(Box.of(inst), listed, solves, settings, tally, UNLIMITED)
         return tally

@@ -8,11 +8,11 @@ from operator import mul
 from random import Random
 from typing import Any
 
+from ipcheck.campaign.instances.general import RELATIONS, random_matrix, random_senses
 from ipcheck.model.exact import decimal_places
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.stated_model import StatedModel
 
-_RELATIONS = ("<=", ">=", "=")
 # A float with more digits may be taken for noise.
 _DIGITS_OF_A_FLOAT = 11
 
@@ -53,19 +53,19 @@ class Sample:
 
     def right_hand_side(self, rng: Random, stretch: int = 1) -> list[Fraction]:
         """What some plan uses, exactly or nearly. There the value is likeliest to change."""
-        model, plan = self.model, []
+        model, x = self.model, []
         for lower, upper, reach in zip(model.lower, model.upper, self.reach, strict=True):
             start = -reach if lower is None else lower
             end = start + reach * stretch if upper is None else upper
-            plan.append(rng.randint(min(start, end), end))
+            x.append(rng.randint(min(start, end), end))
         beta = []
         for row, relation in zip(model.A, model.relations, strict=True):
-            step = Fraction(1, math.lcm(*(weight.denominator for weight in row)))
+            step = Fraction(1, math.lcm(*(coefficient.denominator for coefficient in row)))
             quarters = 0, 0, rng.choice((4, -4)), rng.randint(-7, 7), rng.choice((1, -1))
             near = [step * count / 4 for count in quarters]
             slack = abs(rng.choice(row)) * rng.randint(1, 9) // (4 * step) * step
             off = {"<=": [slack] * 2, ">=": [-slack] * 2, "=": [Fraction()] * 9}[relation]
-            beta.append(sum(map(mul, row, plan), rng.choice(near + off)))
+            beta.append(sum(map(mul, row, x), rng.choice(near + off)))
         return beta
 
 
@@ -84,8 +84,7 @@ def _sample(rng: Random, A: list[list[Any]], **given: Any) -> Sample:
         "c": [rng.randint(-4, 9) for _ in range(n)],
         "lower": [rng.choice((0, 0, 0, 1, -2)) for _ in range(n)],
         "upper": [rng.randint(1, 4) for _ in range(n)],
-        "relations": [rng.choice(_RELATIONS) for _ in A],
-        "minimize": rng.random() < 0.5,
+        **random_senses(rng, len(A)),
         "constant": rng.choice((0, 0, rng.randint(-30, 30))),
     } | given
     stated |= {"c": list(map(Fraction, stated["c"])), "constant": Fraction(stated["constant"])}
@@ -98,19 +97,14 @@ def _with_b(sample: Sample, b: Iterable[Any]) -> Sample:
     return replace(sample, model=replace(sample.model, b=list(map(Fraction, b))))
 
 
-def _matrix(rng: Random, weight: Callable[[], Any], m: int = 0, n: int = 0) -> list[list[Any]]:
-    n = n or rng.randint(2, 4)
-    return [[weight() for _ in range(n)] for _ in range(m or rng.randint(1, 3))]
-
-
 def _some_unbounded(rng: Random, A: list[list[Any]]) -> list[int | None]:
     return [rng.choice((None, None, rng.randint(1, 4))) for _ in A[0]]
 
 
-def _in_parts(rng: Random, A: list[list[Any]]) -> list[list[Fraction]]:
+def _rescaled_rows(rng: Random, A: list[list[Any]]) -> list[list[Fraction]]:
     """Each row in a unit of its own."""
     units = [Fraction(rng.choice(("1", "3", "1/2", "1/4", "3/10", "1/3"))) for _ in A]
-    return [[weight * unit for weight in row] for row, unit in zip(A, units, strict=True)]
+    return [[coefficient * unit for coefficient in row] for row, unit in zip(A, units, strict=True)]
 
 
 def _cents(rng: Random, count: int, least: int, most: int) -> list[Fraction]:
@@ -119,7 +113,7 @@ def _cents(rng: Random, count: int, least: int, most: int) -> list[Fraction]:
 
 def packing(rng: Random) -> Sample:
     """The paper's class, with decimals and a constant."""
-    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(1, 5), rng.randint(1, 2), 3))
+    A = _rescaled_rows(rng, random_matrix(rng, lambda: rng.randint(1, 5), rng.randint(1, 2), 3))
     upper = rng.choice(([None] * 3, _some_unbounded(rng, A)))
     rows = {"relations": ["<="] * len(A), "minimize": False, "lower": [0] * 3, "reach": [2] * 3}
     c = _cents(rng, 3, 1, 9)
@@ -133,7 +127,7 @@ def packing(rng: Random) -> Sample:
 
 def least_cost(rng: Random) -> Sample:
     """Requirements in decimals to be met cheaply."""
-    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(0, 5), n=3))
+    A = _rescaled_rows(rng, random_matrix(rng, lambda: rng.randint(0, 5), n=3))
     relations = [">=", *(rng.choice((">=", "<=")) for _ in A[1:])]
     rows = {"relations": relations, "minimize": True, "upper": _some_unbounded(rng, A)}
     return _sample(rng, A, c=_cents(rng, 3, 1, 9), **rows)
@@ -141,25 +135,27 @@ def least_cost(rng: Random) -> Sample:
 
 def constants(rng: Random) -> Sample:
     """Any relations, with a constant in the objective that dwarfs the rest."""
-    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(0, 4), n=3))
+    A = _rescaled_rows(rng, random_matrix(rng, lambda: rng.randint(0, 4), n=3))
     constant = _cents(rng, 1, -5000, 5000)[0]
     return _sample(rng, A, constant=constant, upper=_some_unbounded(rng, A))
 
 
 def one_row(rng: Random) -> Sample:
     """A single row, so that z has a period."""
-    A = _in_parts(rng, _matrix(rng, lambda: rng.randint(2, 9), 1, 3))
-    relation = rng.choice(_RELATIONS)
+    A = _rescaled_rows(rng, random_matrix(rng, lambda: rng.randint(2, 9), 1, 3))
+    relation = rng.choice(RELATIONS)
     rows = {"relations": [relation], "minimize": relation == ">=" or rng.random() < 0.3}
     upper = [None, None, rng.choice((None, None, 2))]
     # Values in proportion to the weights make the period shorter than any of them.
-    c = rng.choice((_cents(rng, 3, 1, 9), _cents(rng, 3, 1, 9), [6 * weight for weight in A[0]]))
+    c = rng.choice(
+        (_cents(rng, 3, 1, 9), _cents(rng, 3, 1, 9), [6 * coefficient for coefficient in A[0]])
+    )
     return _sample(rng, A, c=c, upper=upper, **rows)
 
 
 def many_classes(rng: Random) -> Sample:
     """No upper bounds, and weights that give group tables many classes and cycles."""
-    A = _matrix(rng, lambda: rng.randint(6, 30), rng.randint(1, 2), 4)
+    A = random_matrix(rng, lambda: rng.randint(6, 30), rng.randint(1, 2), 4)
     c = [sum(column) // 3 + rng.randint(0, 3) for column in zip(*A, strict=True)]
     relations = rng.choice((["<=", "<="], [">=", ">="], ["=", "<="]))[: len(A)]
     rows = {"relations": relations, "minimize": ">=" in relations, "reach": [3] * 4}
@@ -168,16 +164,16 @@ def many_classes(rng: Random) -> Sample:
 
 def free_variables(rng: Random) -> Sample:
     """Weights of both signs, and a variable that lacks a lower bound, or both bounds."""
-    A = _matrix(rng, lambda: rng.randint(-4, 5), n=3)
+    A = random_matrix(rng, lambda: rng.randint(-4, 5), n=3)
     return _sample(rng, A, lower=[None, 0, -1], upper=[rng.choice((None, None, 2)), 3, 2])
 
 
 def dependent_rows(rng: Random) -> Sample:
     """One row is a combination of the others, which may be equalities."""
-    first, second = _matrix(rng, lambda: rng.randint(-1, 5), 2)
+    first, second = random_matrix(rng, lambda: rng.randint(-1, 5), 2)
     p, q = rng.choice(((1, 1), (2, 0), (-1, 0), (1, -1), (0, 0)))
     third = [p * u + q * v for u, v in zip(first, second, strict=True)]
-    relations = [rng.choice(("=", *_RELATIONS)) for _ in range(3)]
+    relations = [rng.choice(("=", *RELATIONS)) for _ in range(3)]
     return _sample(rng, [first, second, third], relations=relations)
 
 
@@ -195,14 +191,14 @@ def penalty_costs(rng: Random) -> Sample:
 def small_and_huge(rng: Random) -> Sample:
     """Weights of one digit and of up to 12 in the same row."""
     huge, signs = 10 ** rng.randint(5, 12), rng.choice(((1,), (1, 1, -1)))
-    A = _matrix(rng, lambda: rng.choice(signs) * rng.randint(0, rng.choice((9, huge))))
+    A = random_matrix(rng, lambda: rng.choice(signs) * rng.randint(0, rng.choice((9, huge))))
     return _sample(rng, A)
 
 
 def long_decimals(rng: Random) -> Sample:
     """Weights with up to ten decimals, and values with six."""
     scale = 10 ** rng.randint(5, 10)
-    A = _matrix(rng, lambda: Fraction(rng.randint(-scale // 4, 3 * scale), scale))
+    A = random_matrix(rng, lambda: Fraction(rng.randint(-scale // 4, 3 * scale), scale))
     return _sample(rng, A, c=[Fraction(rng.randint(-(10**7), 10**8), 10**6) for _ in A[0]])
 
 
@@ -210,7 +206,7 @@ def near_64_bits(rng: Random) -> Sample:
     """Weights or values of up to 17 digits, most of which HiGHS will not take."""
     weights, values = rng.choice(((17, 1), (1, 17), (16, 16), (3, 11), (rng.randint(2, 6), 8)))
     unit = rng.choice((1, 10 ** (weights - 1)))
-    A = _matrix(rng, lambda: rng.randint(1, 10**weights // unit) * unit, rng.randint(1, 2), 3)
+    A = random_matrix(rng, lambda: rng.randint(1, 10**weights // unit) * unit, rng.randint(1, 2), 3)
     c = [rng.randint(-(10**values) // 3, 10**values) for _ in range(3)]
     sample = _sample(rng, A, c=c, upper=_some_unbounded(rng, A))
     # With decimals, an equality's β would be shown as floats, which cannot tell such steps apart.
@@ -243,7 +239,7 @@ def sample_at(seed: int, index: int, families: tuple[Family, ...] = FAMILIES) ->
 def near_ties(seed: int, index: int) -> Sample:
     """Many columns of small value, so that the search in group tables meets rivals 1 apart."""
     rng = Random(f"near ties {seed} {index}")
-    A = _matrix(rng, lambda: rng.randint(1, 8), 3, 8)
+    A = random_matrix(rng, lambda: rng.randint(1, 8), 3, 8)
     c = [sum(column) // 3 + rng.randint(0, 3) for column in zip(*A, strict=True)]
     plain = {"relations": ["<="] * 3, "minimize": False, "lower": [0] * 8, "upper": [None] * 8}
     return replace(_sample(rng, A, c=c, b=[20] * 3, **plain), name=f"near_ties-{index}")
@@ -252,7 +248,7 @@ def near_ties(seed: int, index: int) -> Sample:
 def knapsacks(seed: int, index: int) -> Sample:
     """Enough 0/1 columns that their proof needs cuts, fixed variables and a tree."""
     rng, n = Random(f"knapsacks {seed} {index}"), 16
-    A = _matrix(rng, lambda: rng.randint(1, 30), 2, n)
+    A = random_matrix(rng, lambda: rng.randint(1, 30), 2, n)
     c = [sum(column) + rng.randint(1, 9) for column in zip(*A, strict=True)]
     plain = {"relations": ["<="] * 2, "minimize": False, "lower": [0] * n, "upper": [1] * n}
     sample = _sample(rng, A, c=c, b=[sum(row) // 2 for row in A], **plain)
@@ -270,7 +266,7 @@ def many_pieces(seed: int, index: int) -> Sample:
     # The continuous ones are the worse choice, so each choice of the others is best somewhere.
     least_rates = (30, 40, 10, 20) if minimize else (10, 20, 30, 40)
     rates = [rng.randint(least, least + 9) for least in least_rates]
-    c = [unit * weight * rate for weight, rate in zip(row, rates, strict=True)]
+    c = [unit * coefficient * rate for coefficient, rate in zip(row, rates, strict=True)]
     relation = rng.choice(("=", ">=" if minimize else "<="))
     stated = {"lower": [0, 0, 0, 0, 1], "upper": [1, 1, 1, 1, 1], "relations": [relation]}
     sample = _sample(rng, [[*row, 0]], c=[*c, 1], b=[4], minimize=minimize, **stated)
