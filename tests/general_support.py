@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from ipcheck import Instance
 
 HOLDS = {"<=": le, ">=": ge, "=": eq}
-# A variable with no bound is tried this far, and twice as far to see whether z has an end.
+# A variable with no bound is tried this far, and twice as far to see whether z is unbounded.
 REACH = 110
 
 
 @st.composite
 def general_instances(draw, one_sign=False, endless=True):
-    """Weights are in halves, and at most two ends of the variables are missing."""
+    """A small model with coefficients in halves, and at most two infinite bounds."""
     m, n = draw(st.integers(1, 3)), draw(st.integers(1, 4))
     A = []
     for _ in range(m):
@@ -53,42 +53,40 @@ class BruteForce:
                 for low, high in self.bounds
             ]
             self.x = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, inst.n)
-            self.usage, self.gain = (
+            self.usage, self.objective = (
                 (self.x @ inst.A.T).T.copy(),
                 self.sign * self.x @ inst.c.astype(float),
             )
             self.near = abs(self.x).max(axis=1) <= REACH
         self.known = {}
 
-    def whole(self, beta):
+    def with_fixed_rows(self, beta):
         given = dict(zip(self.rows, beta, strict=True))
-        return [given.get(i, limit) for i, limit in enumerate(self.inst.b.tolist())]
+        return [given.get(i, rhs) for i, rhs in enumerate(self.inst.b.tolist())]
 
     def at(self, beta):
         """The value, and the set of optimal solutions."""
         beta = tuple(beta)
         if beta not in self.known:
-            rows = zip(self.inst.relations, self.usage, self.whole(beta), strict=True)
-            meets = np.logical_and.reduce([HOLDS[r](used, limit) for r, used, limit in rows])
-            best = self.gain[meets].max(initial=-math.inf)
-            if best > self.gain[meets & self.near].max(initial=-math.inf):
+            rows = zip(self.inst.relations, self.usage, self.with_fixed_rows(beta), strict=True)
+            meets = np.logical_and.reduce([HOLDS[r](used, rhs) for r, used, rhs in rows])
+            best = self.objective[meets].max(initial=-math.inf)
+            if best > self.objective[meets & self.near].max(initial=-math.inf):
                 best = math.inf
-            optima = set(map(tuple, self.x[meets & (self.gain == best)].tolist()))
+            optima = set(map(tuple, self.x[meets & (self.objective == best)].tolist()))
             self.known[beta] = self.sign * best + self.inst.constant, optima
         return self.known[beta]
 
     def worth(self, x, beta):
-        """None if x is infeasible."""
+        """The objective value of x, or None if x is infeasible."""
         inst, x = self.inst, x.tolist()
         for count, (low, high) in zip(x, self.bounds, strict=True):
             if (low is not None and count < low) or (high is not None and count > high):
                 return None
-        for row, relation, limit in zip(
-            inst.A.tolist(), inst.relations, self.whole(beta), strict=True
+        for row, relation, rhs in zip(
+            inst.A.tolist(), inst.relations, self.with_fixed_rows(beta), strict=True
         ):
-            if not HOLDS[relation](
-                sum(Fraction(w) * t for w, t in zip(row, x, strict=True)), limit
-            ):
+            if not HOLDS[relation](sum(Fraction(w) * t for w, t in zip(row, x, strict=True)), rhs):
                 return None
         return sum(Fraction(c) * t for c, t in zip(inst.c.tolist(), x, strict=True)) + inst.constant
 

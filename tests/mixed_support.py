@@ -25,7 +25,7 @@ class SmallModel:
         rng = Random(f"mixed {seed}")
         m, n = rng.randint(1, 3), rng.randint(2, 4)
         continuous = rng.choice([1, 1, 2])
-        self.integer, self._is_endless = [j >= continuous for j in range(n)], is_infinite
+        self.integer, self._is_infinite = [j >= continuous for j in range(n)], is_infinite
 
         def number(most):
             return Fraction(rng.randint(-most // 2, most), rng.choice([1, 1, 1, 2, 3]))
@@ -44,7 +44,7 @@ class SmallModel:
         ]
         b[0] += rng.choice([0, 0, Fraction(1, 2)])
         if is_infinite:
-            upper = [rng.choice([None, None, end]) for end in upper]
+            upper = [rng.choice([None, None, bound]) for bound in upper]
         c, minimize = [number(9) for _ in range(n)], rng.random() < 0.5
         constant = Fraction(seed % 3)
         self.of(StatedModel(A, c, b, lower, upper, relations, minimize, constant), self.integer)
@@ -56,9 +56,9 @@ class SmallModel:
         return self
 
     def value(self, beta):
-        """Exact, or infinite as a value function gives it."""
+        """z with the first row at β: exact, or infinite as a value function gives it."""
         b = [beta, *self.stated.b[1:]]
-        if self._is_endless:
+        if self._is_infinite:
             answer = ipcheck.prove(self.instance, b)
             far = {"infeasible": -self.sense * math.inf, "unbounded": self.sense * math.inf}
             return far.get(answer.status, answer.value)

@@ -105,7 +105,7 @@ class VerifyOptions(ReadOptions):
         return (self.vary,) if isinstance(self.vary, str) else tuple(self.vary or ()) or None
 
     def flags(self) -> list[str]:
-        """The words that repeat this run on the command line, but for its files."""
+        """The command-line flags that repeat this run, without its files."""
         words = []
         for declared in fields(self):
             value, flag = getattr(self, declared.name), declared.metadata.get("flag")

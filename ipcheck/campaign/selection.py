@@ -15,7 +15,7 @@ def chosen_claims(settings: Settings) -> list[Claim]:
 
 
 def chosen_claim(settings: Settings, id: str) -> Claim:
-    """Tasks name their claim by its id, since a user's function cannot be sent to a worker."""
+    """The claim with this id. Tasks carry ids, as a user's function cannot be sent to a worker."""
     return next(claim for claim in chosen_claims(settings) if claim.id == id)
 
 
@@ -29,7 +29,7 @@ def lacking(claim: Claim, settings: Settings) -> str:
 
 
 def sharing_claims(settings: Settings) -> list[Claim]:
-    """Those that are tried on the run's usual instances, or on the user's models."""
+    """The claims that are tried on the run's usual instances, or on the user's models."""
     return [
         claim
         for claim in chosen_claims(settings)
@@ -38,9 +38,9 @@ def sharing_claims(settings: Settings) -> list[Claim]:
 
 
 def own_specs(settings: Settings) -> dict[InstanceSpec, tuple[str, ...]]:
-    """The ids of the claims that get instances of their own, by what they ask of those."""
-    askers: dict[InstanceSpec, tuple[str, ...]] = {}
+    """The ids of the claims that get instances of their own, by their `InstanceSpec`."""
+    ids_by_spec: dict[InstanceSpec, tuple[str, ...]] = {}
     for claim in chosen_claims(settings) if settings.instances else ():
         if claim.instance_spec and not lacking(claim, settings):
-            askers[claim.instance_spec] = (*askers.get(claim.instance_spec, ()), claim.id)
-    return askers
+            ids_by_spec[claim.instance_spec] = (*ids_by_spec.get(claim.instance_spec, ()), claim.id)
+    return ids_by_spec

@@ -68,7 +68,7 @@ class Settings:
     method: Any
     max_memory: int
     vary: tuple[str, ...] | None = None
-    """As on the command line."""
+    """The varied rows, as written on the command line."""
     collection: str = "paper"
     hypotheses: bool = False
     rounded: tuple[str, ...] = ()
@@ -90,7 +90,7 @@ class Settings:
         return self.instances > 0 and not self.exhaustive
 
     def sizes_for(self, spec: InstanceSpec) -> Sizes:
-        """An exhaustive run could not afford larger ones, and takes only fewer rows or columns."""
+        """The sizes for a claim's own instances. An exhaustive run lets it only lower m and n."""
         asked = dict(spec.sizes)
         if self.exhaustive:
             shape = asked.keys() & {"max_rows", "max_columns"}

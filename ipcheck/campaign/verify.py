@@ -120,7 +120,7 @@ def run_and_write(options: VerifyOptions) -> Results:
     expected = None if options.baseline is None else read_baseline(Path(options.baseline))
     destinations = _destinations(options, sources, settings)
     stated = _instances(sources, options)
-    # This also refuses a row that is not there, before the run.
+    # This also refuses an unknown row, before the run.
     given = [box_for_listing(inst, settings.vary).instance for inst in stated]
     rounded = (new.name for old, new in zip(stated, given, strict=True) if new is not old)
     settings = replace(settings, rounded=tuple(rounded))
@@ -198,7 +198,7 @@ def _exhaustive_counts(settings: Settings) -> Iterator[str]:
 
 
 def _inapplicable(settings: Settings, given: list[Instance]) -> Iterator[str]:
-    """Proving the user's models may take long, and they may have come for these claims."""
+    """A note on each claim that the user asked for, but that suits none of the given models."""
     for claim in chosen_claims(settings) if given else ():
         unmet = [claim.unmet_need(inst) for inst in given]
         if (settings.claims_named or not is_built_in(claim)) and unmet[0] and all(unmet):

@@ -91,7 +91,7 @@ class Claim:
     symbols: str
     parts: tuple[str, ...]
     needs: tuple[Need, ...]
-    """Those that it declares. `all_needs` adds the ones that go without saying."""
+    """The needs that it declares. `all_needs` adds the implicit ones."""
     known_error: str
     explanation: str
     with_bounds: Expectation | None
@@ -215,13 +215,13 @@ def claim(
 
 
 def _needs_of(spec: InstanceSpec) -> tuple[Need, ...]:
-    """A claim written for one row may mean nothing on two, whoever supplies the instance."""
+    """The limits on m and n as needs, since a claim written for one row may mean nothing on two."""
     rows, columns = (dict(spec.sizes).get(name, 0) for name in ("max_rows", "max_columns"))
-    limits = [
+    needs = [
         (rows, Need(f"at most {counted(rows, 'row')}", lambda inst: inst.m <= rows)),
         (columns, Need(f"at most {counted(columns, 'column')}", lambda inst: inst.n <= columns)),
     ]
-    return tuple(need for most, need in limits if most)
+    return tuple(need for most, need in needs if most)
 
 
 def claims_in(namespace: Mapping[str, Any]) -> list[Claim]:

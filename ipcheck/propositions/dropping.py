@@ -47,7 +47,7 @@ def evaluate_further(claim: Claim, facts: Facts, as_stated: Evaluation | None) -
 
 
 def _forgiving_its_own_failures(claim: Claim, facts: Facts) -> Claim:
-    """A case that fails even with every hypothesis says nothing about the dropped one."""
+    """The claim, but passing the cases that fail even with every hypothesis."""
 
     def identity(case: Case) -> str:
         return repr((case.part, plain(case.witness)))

@@ -44,7 +44,7 @@ class Closest(NamedTuple):
 @dataclass
 class Evaluation:
     cases: Counter[str] = field(default_factory=Counter)
-    """By part, without the trivial cases that held."""
+    """The number of cases in each part, without the trivial ones that held."""
     violations: int = 0
     failures: list[Failure] = field(default_factory=list)
     """The first few violations."""
@@ -56,7 +56,7 @@ class Evaluation:
     excluded: str = ""
     """What the claim needs, if the instance was ruled out."""
     hypotheses: tuple[str, ...] = ()
-    """Those that the claim named on its way."""
+    """The hypotheses that the claim named while it ran."""
     meaningless: int = 0
     """Cases that were skipped, since they have no meaning without a dropped hypothesis."""
     closest: Closest | None = None
@@ -86,7 +86,7 @@ def evaluate(claim: Claim, facts: Facts, *, to_the_end: bool = False) -> Evaluat
 
 
 def evaluate_condition(claim: Claim, inst: Instance) -> Evaluation:
-    """Only the claim's `where`."""
+    """Evaluate only the claim's `where`."""
     result = Evaluation()
     if where := claim.instance_spec.where:
         with recording_errors(where, result):

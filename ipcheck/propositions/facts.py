@@ -147,8 +147,8 @@ class Layer:
 
     def gap(self, beta: Any) -> Fraction:
         """By how much z_LP(β) is better than z_k(β), for a β in the box. It is never negative."""
-        relaxed, whole = self.z_lp(beta), self.z(beta)
-        return Fraction() if relaxed == whole else self._instance.units.sign * (relaxed - whole)
+        z_lp, z = self.z_lp(beta), self.z(beta)
+        return Fraction() if z_lp == z else self._instance.units.sign * (z_lp - z)
 
     def lp_vertices(self, beta: Any) -> Sequence[Vector]:
         """Every optimal vertex of the relaxation, as k fractions."""
@@ -196,8 +196,8 @@ class Layer:
             values = map(self._in_own_sense, values)
         return dict(zip(self._box, values, strict=True))
 
-    def _in_own_sense(self, gain: int) -> Any:
-        return self._instance.units.sign * _INFINITIES.get(gain, gain)
+    def _in_own_sense(self, value: int) -> Any:
+        return self._instance.units.sign * _INFINITIES.get(value, value)
 
     @cached_property
     def _outcomes(self) -> dict[Vector, tuple[Vector, int]]:

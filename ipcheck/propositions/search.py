@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ipcheck.model.instance import Instance
 
 KINDS = ("packing", "bounded")
-"""Those of a whole run."""
+"""The kinds of instance that `--kind` offers."""
 # The built-in claims need packing models, so only a claim can ask for general ones.
 _KINDS_OF_A_CLAIM = (*KINDS, "general")
 SIZE_NAMES = ("max_rows", "max_columns", "max_weight", "max_value", "max_capacity")
@@ -20,7 +20,10 @@ SIZE_NAMES = ("max_rows", "max_columns", "max_weight", "max_value", "max_capacit
 
 @dataclass(frozen=True)
 class InstanceSpec:
-    """Whatever it leaves open is as in the run. Claims with equal ones share their instances."""
+    """The instances that a claim asks for. What is left open is as in the run.
+
+    Claims with equal specs share their instances.
+    """
 
     sizes: tuple[tuple[str, int], ...] = ()
     kind: str | None = None
@@ -37,7 +40,7 @@ class InstanceSpec:
 
 
 def checked_spec(id: str, sizes: Any, kind: Any, where: Any, generate: Any) -> InstanceSpec:
-    """From the arguments that the claim `id` was declared with."""
+    """Validate the arguments that the claim `id` was declared with, and make its spec."""
     if not isinstance(sizes, Mapping):
         raise InputError(f'claim {id!r} needs its sizes as a dict, such as {{"max_rows": 1}}')
     for name, most in sizes.items():

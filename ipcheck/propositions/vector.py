@@ -55,7 +55,7 @@ class Vector(tuple[int, ...]):
 
 def unit(i: int, length: int) -> Vector:
     """e_i, counting from 1 as the paper does."""
-    return Vector(int(place == i) for place in range(1, length + 1))
+    return Vector(int(index == i) for index in range(1, length + 1))
 
 
 def up_to(top: Sequence[int]) -> Iterator[Vector]:
@@ -64,7 +64,7 @@ def up_to(top: Sequence[int]) -> Iterator[Vector]:
 
 
 def independent(*vectors: Sequence[int]) -> bool:
-    """Linear independence."""
+    """Whether the vectors are linearly independent."""
     return rank(*vectors) == len(vectors)
 
 

@@ -32,7 +32,7 @@ class Conclusion(NamedTuple):
     gaps: tuple[str, ...] = ()
     """What was left unchecked. A run with gaps may pass, but is not all as expected."""
     details: tuple[str, ...] = ()
-    """Those of the lines that a brief report can do without."""
+    """The lines that a brief report leaves out."""
 
 
 def conclusions_of(
@@ -105,7 +105,7 @@ def _claims(settings: Settings, summary: pd.DataFrame, tally: Tally, strict: boo
 
 
 def _hypotheses(table: pd.DataFrame, tally: Tally) -> Conclusion:
-    """Whether or not a hypothesis is needed, the run has not failed."""
+    """The conclusion on dropped hypotheses, which never fails a run."""
     gaps = [
         f"{id} could not be run without “{name}”"
         for id, found in tally.claims.items()

@@ -81,7 +81,7 @@ class Destinations:
             self._require_free(path)
 
     def write(self, results: Results, *, began: float, jobs: int) -> None:
-        """No file is replaced until all have been written."""
+        """Write the reports. No file is replaced until all have been written."""
         folder = self.folder
         if folder and not results.ok and self._is_baseline(folder / "summary.csv"):
             folder /= _ASIDE
@@ -128,7 +128,7 @@ class Destinations:
                     raise InputError(f"{path} cannot hold both {other} and {kind}")
 
     def _is_in_folder(self, path: Path) -> bool:
-        """By its name, or by where a link leads."""
+        """Whether `path` is in the folder, by its name or by where a link leads."""
         return self.folder is not None and any(
             Path(locate(path)).is_relative_to(locate(self.folder))
             for locate in (os.path.abspath, os.path.realpath)
@@ -143,7 +143,7 @@ def _holds_something(path: Path) -> bool:
 
 
 def _has_content(path: Path, content: bytes) -> bool:
-    """Git may have checked the file out with other line ends."""
+    """Whether the file holds `content`, ignoring line ends, which Git may have changed."""
     return path.read_bytes().splitlines() == content.splitlines()
 
 

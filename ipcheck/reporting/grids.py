@@ -24,7 +24,7 @@ class TextGrid(NamedTuple):
     """The row and column of each cell that gets a star."""
 
     def lines(self) -> Iterator[str]:
-        """As aligned text. A wide table is continued below."""
+        """The table as aligned text. A wide table is continued below."""
         yield self.caption
         star = {True: "*", False: " " if self.marked else ""}
         cells = [
@@ -40,7 +40,7 @@ class TextGrid(NamedTuple):
 
 
 def grids_of(inst: Instance, ks: Sequence[int] = ()) -> list[TextGrid]:
-    """The program in the whole numbers that claims see, then z_k for each k if the box is small."""
+    """The model in the integers that claims see, then z_k for each k if the box is small."""
     facts = facts_if_small(inst) if ks and inst.cells <= _MAX_CELLS else None
     if not facts:
         return [_program(inst)]
@@ -51,17 +51,18 @@ def grids_of(inst: Instance, ks: Sequence[int] = ()) -> list[TextGrid]:
 def _program(inst: Instance) -> TextGrid:
     if inst.m * inst.n > _MAX_ENTRIES:
         return TextGrid(f"The program has {size_text(inst)}.", [[""]])
-    rows = [["", *_variables(inst), "", "b"], [_sense(inst), *map(str, _values_of(inst)), "", ""]]
-    for i, (weights, sign, limit) in enumerate(_rows(inst), 1):
-        rows.append([f"row {i}", *map(str, weights), sign, str(limit)])
-    for label, ends, usual in (("at least", inst.lower, 0), ("at most", upper_bounds(inst), None)):
-        if set(ends) != {usual}:
-            rows.append([label, *("any" if end is None else str(end) for end in ends), "", ""])
+    rows = [["", *_variables(inst), "", "b"], [_sense(inst), *map(str, _objective(inst)), "", ""]]
+    for i, (coefficients, sign, rhs) in enumerate(_rows(inst), 1):
+        rows.append([f"row {i}", *map(str, coefficients), sign, str(rhs)])
+    lower, upper = inst.lower, upper_bounds(inst)
+    for label, bounds, usual in (("at least", lower, 0), ("at most", upper, None)):
+        if set(bounds) != {usual}:
+            rows.append([label, *("any" if k is None else str(k) for k in bounds), "", ""])
     return TextGrid(f"The program, in integers x{' ≥ 0' if set(inst.lower) == {0} else ''}:", rows)
 
 
 def _values(facts: Facts, layer: Layer) -> TextGrid:
-    """The last entry of β runs across, and the others down."""
+    """The table of z_k. The last entry of β runs across, and the others down."""
     m, name = facts.m, f"z_{layer.k}"
     lines = [list(betas) for _, betas in groupby(facts.box, key=lambda beta: beta[:-1])]
     down = ", ".join(f"β{i}" for i in range(1, m))
@@ -89,22 +90,22 @@ def formula(inst: Instance) -> str:
     if inst.m * inst.n > _MAX_ENTRIES:
         return f"{printable(inst.name)}, with {size_text(inst)}"
     names = _variables(inst)
-    limits = [f"{_sum(weights, names)} {sign} {limit}" for weights, sign, limit in _rows(inst)]
+    constraints = [f"{_sum(row, names)} {sign} {rhs}" for row, sign, rhs in _rows(inst)]
     for name, lower, upper in zip(names, inst.lower, upper_bounds(inst), strict=True):
         if lower != 0:
-            limits.append(f"{name} ≥ {'-inf' if lower is None else lower}")
+            constraints.append(f"{name} ≥ {'-inf' if lower is None else lower}")
         if upper is not None:
-            limits.append(f"{name} ≤ {upper}")
-    return f"{_sense(inst)} {_sum(_values_of(inst), names)} with {', '.join(limits)}"
+            constraints.append(f"{name} ≤ {upper}")
+    return f"{_sense(inst)} {_sum(_objective(inst), names)} with {', '.join(constraints)}"
 
 
 def size_text(inst: Instance) -> str:
     return f"{counted(inst.m, 'row')} and {counted(inst.n, 'variable')}"
 
 
-def _sum(factors: Sequence[int], names: Sequence[str]) -> str:
-    """Terms with the factor 0 stay, since the number of columns matters to a claim."""
-    terms = (f"{factor} {name}" for factor, name in zip(factors, names, strict=True))
+def _sum(coefficients: Sequence[int], names: Sequence[str]) -> str:
+    """A linear expression. Zero terms stay, since the number of columns matters to a claim."""
+    terms = (f"{coefficient} {name}" for coefficient, name in zip(coefficients, names, strict=True))
     return " + ".join(term.removeprefix("1 ") for term in terms).replace("+ -", "- ")
 
 
@@ -116,7 +117,7 @@ def _sense(inst: Instance) -> str:
     return "minimise" if inst.minimize else "maximise"
 
 
-def _values_of(inst: Instance) -> list[int]:
+def _objective(inst: Instance) -> list[int]:
     return list((inst.units.sign * inst.objective).tolist())
 
 

@@ -65,7 +65,7 @@ def _claim_fields(results: Results, claim: Claim, row: dict[Any, Any]) -> dict[s
 
 
 def _model_pictures(results: Results) -> list[list[str]]:
-    """For each model, one for each of its sections."""
+    """For each model, a picture of each of its sections."""
     pictures: list[list[str]] = [[] for _ in results.models]
     for model, own in zip(results.models[:_MODELS_DRAWN], pictures, strict=False):
         for section in model.sections:
@@ -76,5 +76,5 @@ def _model_pictures(results: Results) -> list[list[str]]:
 
 
 def _with_subscripts(text: str) -> Markup:
-    """For our own formulas only: an underscore in a user's text stays as it is."""
+    """HTML with subscripts for underscores. Only for built-in formulas, and not a user's text."""
     return Markup(re.sub(r"_(?:\{([^}]*)\}|(\w))", r"<sub>\1\2</sub>", str(escape(text))))

@@ -14,7 +14,7 @@ HYPOTHESIS_FOLDER = "counterexamples/without"
 
 
 def hypothesis_path(claim_id: str, hypothesis: str) -> str:
-    """Relative to the report's folder. A hypothesis is no file name, so its digest stands in."""
+    """The counterexample's path in the report's folder, with a digest of the hypothesis."""
     return counterexample_path(claim_id, digest(hypothesis), folder=HYPOTHESIS_FOLDER)
 
 

@@ -6,10 +6,9 @@ from collections.abc import Iterable
 
 from ipcheck.propositions.claim import Claim
 from ipcheck.reporting.conclusions import headline
-from ipcheck.reporting.passages import counterexample_lines, details
 from ipcheck.reporting.results import Results
 from ipcheck.reporting.tables import SHOWN_COLUMNS, shown_cells
-from ipcheck.reporting.wording import in_words, refutation_heading
+from ipcheck.reporting.wording import counterexample_lines, details, in_words, refutation_heading
 from ipcheck.support.text import printable
 
 # Whatever could start markup, a link, a mention or an emoji. An underscore within a word cannot.

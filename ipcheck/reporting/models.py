@@ -13,7 +13,7 @@ from ipcheck.reporting.grids import size_text
 _ROWS_NAMED = 6
 
 
-class Model(NamedTuple):
+class Overview(NamedTuple):
     instance: Instance
     description: str
     value: str
@@ -21,11 +21,11 @@ class Model(NamedTuple):
     proof: str
     """What was proved and how, in sentences."""
     is_proved: bool
-    """Whether every value in the box was."""
+    """Whether every value in the box was proved."""
     sections: list[Section]
 
 
-def models_of(outcome: CampaignOutcome) -> list[Model]:
+def models_of(outcome: CampaignOutcome) -> list[Overview]:
     tally, models = outcome.tally, []
     faulty = {fault.instance.get("name") for fault in tally.faults}
     for inst, row in zip(outcome.given, tally.coverage, strict=True):
@@ -41,7 +41,7 @@ def models_of(outcome: CampaignOutcome) -> list[Model]:
         # The caveats move from the proof to the verdict.
         value = with_caveats(value, caveats(inst))
         row = row._replace(proof=row.proof.removesuffix(with_caveats("", caveats(inst))))
-        models.append(Model(inst, _description(inst), value, _proof(row), row.proved, sections))
+        models.append(Overview(inst, _description(inst), value, _proof(row), row.proved, sections))
     return models
 
 
@@ -50,8 +50,8 @@ def _description(inst: Instance) -> str:
         return size_text(inst)
     if inst.m > _ROWS_NAMED:
         return f"{size_text(inst)}; b stands for its right-hand sides"
-    limits = zip(inst.rows, inst.relations, Box.of(inst).texts(inst.rhs), strict=True)
-    return f"{size_text(inst)}; b is {', '.join(map(' '.join, limits))}"
+    rows = zip(inst.rows, inst.relations, Box.of(inst).texts(inst.rhs), strict=True)
+    return f"{size_text(inst)}; b is {', '.join(map(' '.join, rows))}"
 
 
 def _value(inst: Instance, row: Coverage, is_proved: bool) -> str:

@@ -18,7 +18,7 @@ from ipcheck.support.errors import InputError
 
 
 def png(figure: Figure, dpi: int = 130, *, is_cropped: bool = True) -> str:
-    """Cropping draws it twice."""
+    """The figure as a PNG in base 64. Cropping costs a second drawing."""
     image = io.BytesIO()
     figure.savefig(
         image,
@@ -52,7 +52,7 @@ def _draw(ax: Axes, inst: Instance, k: Any, mark: Any) -> None:
 
 
 def section_picture(inst: Instance, section: Section) -> str:
-    """It holds none of the user's text, which the page sets beside it."""
+    """A plot of z along one row. It holds no user's text, which the page sets beside it."""
     relation, scale = inst.relations[section.row], inst.scales[section.row]
     figure = Figure(figsize=(4.4, 2.6))
     ax, edges = figure.add_subplot(), cell_edges(np.array(section.points), relation) / scale

@@ -37,7 +37,7 @@ def is_report(path: Path) -> bool:
 
 
 def _is_record(text: str) -> bool:
-    """run.json, or an instance that shows a failure."""
+    """Whether `text` is a run.json, or an instance that shows a failure."""
     try:
         record = json.loads(text)
     except (ValueError, RecursionError):

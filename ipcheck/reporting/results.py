@@ -52,7 +52,7 @@ class Results:
 
     @property
     def needed_hypotheses(self) -> list[tuple[Claim, dict[str, Counterexample]]]:
-        """Each claim that has any, with the counterexample without each."""
+        """Each claim that has needed hypotheses, with a counterexample for each of them."""
         without = self.outcome.without.items()
         return [
             (claim, examples)
@@ -62,7 +62,7 @@ class Results:
 
     @property
     def tightest_cases(self) -> list[tuple[Claim, Tightest, Instance]]:
-        """Those of the table `tightest`."""
+        """The claim, the case and the instance of each row of the table `tightest`."""
         listed = set(self.tightest.claim)
         return [
             (claim, case, Instance(**case.instance))
@@ -82,7 +82,7 @@ class Results:
         return bool(self.models) and self.is_routine(claim)
 
     def replay_command(self, claim: Claim) -> str:
-        """It writes to a folder of its own, so as to leave this report alone."""
+        """The command that checks a counterexample again, writing to a folder of its own."""
         file = Path(self.folder or "") / tables.counterexample_path(claim.id)
         words = ["python", "-m", "ipcheck", "verify", str(file), "--claims", claim.id]
         if self.settings.kind == "bounded":

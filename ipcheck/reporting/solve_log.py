@@ -45,7 +45,7 @@ class SolveLog:
         return self._file.read()
 
     def __setstate__(self, content: bytes) -> None:
-        """So that a report can come back from another process."""
+        """The log is pickled as its content, so a report can come back from another process."""
         self._open(content)
 
     def frame(self) -> pd.DataFrame:
@@ -61,7 +61,7 @@ class SolveLog:
 
 
 def _numbers(texts: "pd.Series[str]", *, gaps: bool) -> "pd.Series[Any]":
-    """Without passing large integers through floats. A column with a word or a ratio stays text."""
+    """A column as numbers, with large integers exact. One with a word or a ratio stays text."""
     try:
         if gaps:
             return pd.to_numeric(texts.replace("", None), dtype_backend="numpy_nullable")

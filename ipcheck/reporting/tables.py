@@ -18,7 +18,7 @@ SHOWN_COLUMNS = ["claim", "statement", "verdict", "met on", "cases"]
 
 
 def counterexample_path(claim_id: str, kind: str = "", folder: str = "counterexamples") -> str:
-    """Relative to the report's folder. An id that is no safe file name gets a digest."""
+    """The path within the report's folder. An id that is no safe file name gets a digest."""
     stem = re.sub(r"[^A-Za-z0-9=_-]", "_", claim_id)[:60]
     if stem != claim_id:
         stem += "-" + digest(claim_id)
@@ -84,7 +84,7 @@ def summary_table(claims: Sequence[Claim], tally: Tally) -> pd.DataFrame:
 
 
 def _verdict(found: ClaimTally) -> str:
-    """From what the checks found, and never from what was expected."""
+    """The verdict, from what the checks found and never from what was expected."""
     if found.total.violations:
         return "refuted"
     if found.raised:

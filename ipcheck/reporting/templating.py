@@ -6,7 +6,7 @@ from ipcheck.support.text import printable
 
 
 def page_templates() -> Environment:
-    """Whatever text they are given stays text."""
+    """The Jinja environment, which escapes all text that it is given."""
     return Environment(
         loader=PackageLoader("ipcheck.reporting"),
         autoescape=True,

@@ -11,11 +11,10 @@ from rich.text import Text
 
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.registry import MAIN_RESULTS, is_built_in
+from ipcheck.reporting import wording
 from ipcheck.reporting.conclusions import headline
-from ipcheck.reporting.passages import counterexample_lines, details
 from ipcheck.reporting.results import Results
 from ipcheck.reporting.tables import verdict_label
-from ipcheck.reporting.wording import in_words, notation_for, refutation_heading
 from ipcheck.support.text import counted, printable
 
 _MAX_WIDTH = 100
@@ -36,7 +35,7 @@ _STYLES = {
 
 
 def show(results: Results, console: Console, verbose: bool) -> None:
-    """A user's model comes first, or else the verdict. That is also the last line, for scripts."""
+    """Print the report, from a user's model or else the verdict. The last line is the verdict."""
     width = min(console.width, _MAX_WIDTH)
     in_full = [claim for claim in results.claims if verbose or not results.is_routine(claim)]
     brief = [] if results.models else [claim for claim in results.claims if claim not in in_full]
@@ -81,7 +80,9 @@ def _wrapped(text: str, width: int, indent: int = 2, hanging: int = 2) -> Iterat
 
 
 def _stated(claim: Claim, width: int, evidence: str = "") -> Iterator[Text]:
-    for line in _wrapped(f"{claim.statement}: {in_words(claim)} [{claim.id}{evidence}]", width):
+    for line in _wrapped(
+        f"{claim.statement}: {wording.in_words(claim)} [{claim.id}{evidence}]", width
+    ):
         if not line.plain.startswith("   "):
             line.stylize("bold", 2, 2 + len(printable(claim.statement)))
         yield line
@@ -94,14 +95,14 @@ def _models(results: Results, width: int) -> Iterator[Text]:
 
 
 def _notation(text: str, width: int) -> Iterator[Text]:
-    if definitions := notation_for(text):
+    if definitions := wording.notation_for(text):
         yield from _heading("Notation")
         for definition in definitions:
             yield from _wrapped(definition, width)
 
 
 def _with_rows(results: Results, claims: list[Claim]) -> list[tuple[Claim, dict[Any, Any]]]:
-    """Each with its row of the summary."""
+    """Each of the `claims` with its row of the summary."""
     rows = zip(results.claims, results.summary.to_dict("records"), strict=True)
     return [(claim, row) for claim, row in rows if claim in claims]
 
@@ -119,7 +120,7 @@ def _met_on(row: dict[Any, Any]) -> str:
 
 
 def _claims(results: Results, claims: list[Claim], width: int) -> Iterator[Text]:
-    """By verdict. Those that are refuted come later, with their counterexamples."""
+    """The claims by verdict. Refuted ones come later, with their counterexamples."""
     rows = _with_rows(results, claims)
     for verdict, heading in _HEADINGS.items():
         if shown := [(claim, row) for claim, row in rows if row["verdict"] == verdict]:
@@ -131,7 +132,7 @@ def _claims(results: Results, claims: list[Claim], width: int) -> Iterator[Text]
 
 
 def _advice(results: Results, width: int) -> Iterator[Text]:
-    """For a user's claim that met no generated instance, and has not asked for any other kind."""
+    """A hint for a user's claim that met no generated instance, and asked for no other kind."""
     for claim, row in _with_rows(results, [] if results.models else results.claims):
         is_idle = row["verdict"] in ("vacuous", "not_applicable")
         if is_idle and not is_built_in(claim) and not claim.is_general:
@@ -167,17 +168,17 @@ def _counterexamples(results: Results, claims: list[Claim], width: int) -> Itera
         if not (found := results.outcome.counterexamples.get(claim.id)):
             continue
         label = verdict_label("refuted", claim.expected)
-        heading = f"{refutation_heading(claim, found)} [{claim.id}: {label}]"
+        heading = f"{wording.refutation_heading(claim, found)} [{claim.id}: {label}]"
         yield from _heading(heading, f"bold {_STYLES[label]}")
-        yield from _wrapped(f"It says: {in_words(claim)}", width)
-        for line in counterexample_lines(claim, found):
+        yield from _wrapped(f"It says: {wording.in_words(claim)}", width)
+        for line in wording.counterexample_lines(claim, found):
             stays_whole = line.startswith(" ") or line == found.confirmation
             yield from [Text(f"  {printable(line)}")] if stays_whole else _wrapped(line, width)
         yield Text(f"  Replay: {printable(results.replay_command(claim))}")
 
 
 def _details(results: Results, claims: list[Claim], width: int) -> Iterator[Text]:
-    for heading, entries in details(results).items():
+    for heading, entries in wording.details(results).items():
         if shown := [(claim, passage) for claim, passage in entries if claim in claims]:
             yield from _heading(heading)
         for claim, passage in shown:

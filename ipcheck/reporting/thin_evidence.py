@@ -25,10 +25,8 @@ def warn_of_thin_evidence(settings: Settings, claims: Sequence[Claim], tally: Ta
         met = found.total.instances_applicable
         if is_built_in(claim) or found.refutation or found.error or not 0 < met < _A_HANDFUL:
             continue
-        limits, own = (
-            asdict(settings.sizes_for(claim.instance_spec)),
-            dict(claim.instance_spec.sizes),
-        )
+        spec = claim.instance_spec
+        limits, own = asdict(settings.sizes_for(spec)), dict(spec.sizes)
         if settings.exhaustive:
             own = {name: most for name, most in own.items() if name == "max_rows"}
         sizes = zip(limits.items(), found.least_sizes, strict=True)
@@ -40,7 +38,7 @@ def warn_of_thin_evidence(settings: Settings, claims: Sequence[Claim], tally: Ta
             for name in [name for name in tight if name in raisable] or raisable
         ]
         if not settings.exhaustive:
-            advice = [*([] if claim.instance_spec.generate else advice), "--instances"]
+            advice = [*([] if spec.generate else advice), "--instances"]
         message = (
             f"{claim.id} holds, but only {counted(met, 'instance')} met its hypothesis; "
             f"raise {' or '.join(advice)}"

@@ -1,9 +1,12 @@
-"""How claims and symbols are put to a reader, in every form of the report."""
+"""Claims, notation and counterexamples as plain text, shared by the forms of the report."""
 
 import re
+from collections.abc import Iterator
 
 from ipcheck.campaign.findings.counterexamples import Counterexample
 from ipcheck.propositions.claim import Claim
+from ipcheck.reporting.grids import formula, grids_of
+from ipcheck.reporting.results import Results
 
 NOTATION = {
     "z": "z(β) is the best value when the right-hand sides are β, which runs from 0 to b. "
@@ -21,10 +24,43 @@ def notation_for(text: str) -> list[str]:
 
 
 def in_words(claim: Claim) -> str:
-    """What it says. Its id stands in only if it has no words and no symbols."""
+    """What the claim says. Its id stands in only if it has no words and no symbols."""
     return claim.words or claim.symbols or claim.id
 
 
 def refutation_heading(claim: Claim, found: Counterexample) -> str:
     where = " with upper bounds" if found.instance.upper and not claim.is_general else ""
     return f"{claim.statement} is false{where}"
+
+
+def counterexample_lines(claim: Claim, found: Counterexample) -> Iterator[str]:
+    for grid in grids_of(found.instance, found.ks):
+        yield from grid.lines()
+    yield from found.sentences
+    if claim.why_false:
+        yield f"Why: {claim.why_false}."
+    yield found.confirmation
+
+
+def details(results: Results) -> dict[str, list[tuple[Claim, list[str]]]]:
+    """The claims with their lines of text, by heading. Empty headings are left out."""
+    needed = [
+        (
+            claim,
+            [
+                line
+                for name, found in examples.items()
+                for line in (
+                    f"Without “{name}”: {formula(found.instance)}.",
+                    f"  {found.sentences[-1]}",
+                )
+            ],
+        )
+        for claim, examples in results.needed_hypotheses
+    ]
+    tightest = [
+        (claim, [f"Margin {case.margin} for {case.case}.", f"The program: {formula(inst)}."])
+        for claim, case, inst in results.tightest_cases
+    ]
+    sections = {"Needed hypotheses": needed, "Tightest cases": tightest}
+    return {heading: entries for heading, entries in sections.items() if entries}

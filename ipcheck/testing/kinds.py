@@ -93,21 +93,13 @@ def _badly_scaled(rng: Random) -> Instance:
 
 
 def _around(
-    x: list[int],
-    A: list[list[int]],
-    relations: list[str],
-    max_slack: int,
-    rng: Random,
-    **given: Any,
+    x: list[int], A: list[list[int]], relations: list[str], spread: int, rng: Random, **given: Any
 ) -> Instance:
-    """A model whose rows mostly hold at `x`, with at most `max_slack` to spare.
-
-    Rows that x misses by 1 are rare, since they mostly show only a solver's tolerance.
-    """
+    """A model with b near Ax. Few rows cut x off, since near misses mostly test tolerances."""
     b = []
     for row, relation in zip(A, relations, strict=True):
-        slack = {"<=": 1, ">=": -1, "=": 0}[relation] * rng.randint(0, max_slack)
-        miss = rng.randint(-max_slack, max_slack) if rng.random() < 0.15 else 0
+        slack = {"<=": 1, ">=": -1, "=": 0}[relation] * rng.randint(0, spread)
+        miss = rng.randint(-spread, spread) if rng.random() < 0.15 else 0
         b.append(sum(map(mul, row, x)) + slack + miss)
     c = [rng.randint(-20, 20) for _ in x]
     return Instance(A, c, b, relations=relations, minimize=rng.random() < 0.5, **given)

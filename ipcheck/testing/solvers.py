@@ -93,7 +93,7 @@ def check_solver(
 
 
 def _truth(inst: Instance) -> ProvedAnswer:
-    """Without its note on what HiGHS got wrong, which would seem to be about the user's solver."""
+    """The proved answer, without a note on HiGHS, which would seem to be on the user's solver."""
     with no_notices():
         answer = prove(inst, time_limit=_SECONDS_FOR_A_PROOF)
     return replace(answer, note="")
@@ -102,7 +102,7 @@ def _truth(inst: Instance) -> ProvedAnswer:
 def _smallest(
     solve: Callable[[Instance], Any], first: _Failure, is_promised: Callable[[Instance], bool]
 ) -> _Failure:
-    """What was seen is kept and not asked for again, since a solver may answer otherwise then."""
+    """Shrink a failure. It is kept as it was seen, since a solver may not repeat its answer."""
     latest = first
 
     def fails(inst: Instance) -> bool:
@@ -166,6 +166,6 @@ def _judged(inst: Instance, answer: Any, truth: ProvedAnswer) -> tuple[str, Answ
 
 
 def _shown(answer: Any) -> str:
-    """With no types around NumPy's numbers."""
+    """The `repr` of an answer, with NumPy's numbers shown as plain ones."""
     with np.printoptions(legacy="1.25", precision=17):
         return f"{answer!r:.300}"

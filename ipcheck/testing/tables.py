@@ -45,7 +45,7 @@ class WrongTable(AssertionError):
         self.instance = instance
 
 
-class _Problem(NamedTuple):
+class _TableFailure(NamedTuple):
     text: str
     cause: Exception | None = None
 
@@ -104,25 +104,25 @@ def check_table_function(
         raise InputError(f"there is no family {family!r}; choose from {', '.join(_FAMILY_NAMES)}")
     sizes = Sizes(max_rows, max_columns, max_weight, max_value, max_capacity)
 
-    def problem_with(inst: Instance) -> _Problem | None:
+    def failure_on(inst: Instance) -> _TableFailure | None:
         # Shrinking also proposes instances of a kind that the function was not promised.
         promised = inst.m <= max_rows and inst.n <= max_columns and inst.A.any(axis=0).all()
         if binary and set(upper_bounds(inst)) != {1}:
             return None
-        return _problem(function, inst, bounded) if promised else None
+        return _failure(function, inst, bounded) if promised else None
 
     generated = _instances(seed, family, sizes, "bounded" if bounded else "packing")
     for turn, inst in enumerate(islice(generated, instances)):
         scale = _VALUE_SCALES[turn % len(_VALUE_SCALES)] if large_values else 1
         c = (inst.c if negative_values else abs(inst.c)) * scale
         inst = inst.replace(c=c, upper=1 if binary else inst.upper)
-        if problem := problem_with(inst):
-            small = shrink(inst, lambda smaller: bool(problem_with(smaller)))
-            if smaller_problem := problem_with(small):
-                inst, problem = small, smaller_problem
+        if failure := failure_on(inst):
+            small = shrink(inst, lambda smaller: bool(failure_on(smaller)))
+            if smaller_failure := failure_on(small):
+                inst, failure = small, smaller_failure
             raise WrongTable(
-                f"{problem.text}\nwith {_described(inst, bounded)}", inst
-            ) from problem.cause
+                f"{failure.text}\nwith {_described(inst, bounded)}", inst
+            ) from failure.cause
 
 
 def check_command(
@@ -185,7 +185,7 @@ def _instances(seed: int, wanted: str | None, large: Sizes, kind: str) -> Iterat
         if wanted in (None, family):
             turn += 1
             if turn % _LARGE_EVERY == 0:
-                # Only a single row leaves room for a long box, and few families have one.
+                # Only a single row allows a long box, and few families have one.
                 rows = 1 if turn % 2 and wanted is None else large.max_rows
                 inst = generate(seed, index, replace(large, max_rows=rows), kind)[1]
             elif turn % _MEDIUM_EVERY == 0:
@@ -209,25 +209,25 @@ def arguments_for(inst: Instance, bounded: bool) -> list[Array]:
 
 
 def _described(inst: Instance, bounded: bool) -> str:
-    """With the bounds as the function got them. Code for 0/1 variables fails for lack of any."""
+    """The instance with the bounds that the function got, or a hint for 0/1 code if it got none."""
     if bounded:
         inst = inst.replace(upper=arguments_for(inst, bounded)[-1])
     unbounded = " No variable has an upper bound (binary=True, or --binary, makes them 0/1)."
     return instance_line(inst) + ("" if inst.upper else unbounded)
 
 
-def _problem(function: _TableFunction, inst: Instance, bounded: bool) -> _Problem | None:
+def _failure(function: _TableFunction, inst: Instance, bounded: bool) -> _TableFailure | None:
     """What is wrong with the function's table for `inst`, if anything."""
     try:
         table = np.asarray(function(*arguments_for(inst, bounded)))
     except NotTried:
         return None
     except NoTable as reason:
-        return _Problem(str(reason))
+        return _TableFailure(str(reason))
     except Exception as error:
-        return _Problem(f"the function raised {type(error).__name__}: {error}", error)
+        return _TableFailure(f"the function raised {type(error).__name__}: {error}", error)
     if table.shape != inst.shape:
-        return _Problem(f"the table has shape {table.shape}, but b + 1 is {inst.shape}")
+        return _TableFailure(f"the table has shape {table.shape}, but b + 1 is {inst.shape}")
     claimed, (right, solution_at) = table.ravel(), _truth(inst)
     wrong = wrong_cells(claimed, right, inst.units)
     if not wrong:
@@ -235,7 +235,7 @@ def _problem(function: _TableFunction, inst: Instance, bounded: bool) -> _Proble
     points = box_points(inst.b)
     cell = smallest(points, np.array(list(wrong)))[0]
     beta, best = vector_text(points[cell]), solution_text(inst, solution_at(cell))
-    return _Problem(
+    return _TableFailure(
         f"at β = {beta} the table has {claimed[cell]}, but z is {right[cell]} (by {best})"
     )
 

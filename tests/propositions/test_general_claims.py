@@ -46,18 +46,18 @@ def test_facts_agree_with_brute_force(inst):
     assert list(facts.box) == box
     assert list(final.minimal) == brute.minimal(box)
     assert [column.c for column in facts.columns] == inst.c.tolist()
-    endless = [None in ends for ends in brute.bounds]
-    has_free_ride = any(
-        is_infinite and not c for is_infinite, c in zip(endless, inst.c, strict=True)
+    is_unbounded = [None in bounds for bounds in brute.bounds]
+    has_free_zero_cost = any(
+        is_infinite and not c for is_infinite, c in zip(is_unbounded, inst.c, strict=True)
     )
     for beta in box:
         value, optima = brute.at(beta)
         assert final.z(beta) == value
         assert set(final.optima(beta)) <= optima
         assert bool(final.optima(beta)) == math.isfinite(value)
-        assert has_free_ride or set(final.optima(beta)) == optima
+        assert has_free_zero_cost or set(final.optima(beta)) == optima
         assert all(final.value(x) == value for x in final.optima(beta))
-        if not any(endless):
+        if not any(is_unbounded):
             feasible = {tuple(x.tolist()) for x in brute.x if brute.worth(x, beta) is not None}
             assert set(final.feasible(beta)) == feasible
     assert set(final.solutions) == {x for beta in box for x in final.feasible(beta)}

@@ -1,5 +1,6 @@
 import csv
 import json
+import pickle
 import re
 import shlex
 from html.parser import HTMLParser
@@ -169,3 +170,21 @@ def test_a_bad_baseline_is_refused_before_anything_is_written(tmp_path, text):
     with pytest.raises(InputError, match=r"old\.csv"):
         ipcheck.verify(baseline=tmp_path / "old.csv", out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_report_on_a_users_claim_can_be_pickled(tmp_path):
+    file = tmp_path / "mine.py"
+    file.write_text("import ipcheck\nc = ipcheck.claim('c')(lambda _: [ipcheck.Case(True)])")
+    inst = Instance([[2]], [3], [4])
+    report = ipcheck.verify(inst, claims_file=file, claims="c", solves=1, jobs=1)
+    copy = pickle.loads(pickle.dumps(report))
+    assert (copy.ok, list(copy.summary.verdict), len(copy.oracle)) == (True, ["holds"], 1)
+
+
+def test_only_the_command_prints_notes_before_the_work(cli, capsys):
+    sizes = dict.fromkeys(["max_rows", "max_columns", "max_weight", "max_value"], 1)
+    flags = [word for name in sizes for word in (f"--{name.replace('_', '-')}", 1)]
+    result = cli("verify", "--exhaustive", *flags, "--claims", "equal", "--solves", 0, "--jobs", 1)
+    assert result.stderr.startswith("There are 8 instances")
+    assert ipcheck.verify(exhaustive=True, claims="equal", solves=0, jobs=1, **sizes)
+    assert capsys.readouterr() == ("", "")

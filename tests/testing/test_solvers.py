@@ -27,16 +27,16 @@ by_pulp = runpy.run_path(str(ROOT / "examples/solvers.py"))["solve"]
 def knapsack(inst, copies_again=False):
     best = [0] * (inst.b[0] + 1)
     for weight, value in zip(inst.A[0], inst.c, strict=True):
-        for room in range(weight, len(best))[:: 1 if copies_again else -1]:
-            best[room] = max(best[room], best[room - weight] + value)
+        for capacity in range(weight, len(best))[:: 1 if copies_again else -1]:
+            best[capacity] = max(best[capacity], best[capacity - weight] + value)
     return best[-1]
 
 
 def greedy(inst):
-    x, room = np.zeros(inst.n, int), inst.b[0]
+    x, capacity = np.zeros(inst.n, int), inst.b[0]
     for j in np.argsort(-inst.c / inst.A[0]):
-        x[j] = inst.A[0, j] <= room
-        room -= x[j] * inst.A[0, j]
+        x[j] = inst.A[0, j] <= capacity
+        capacity -= x[j] * inst.A[0, j]
     return x
 
 

@@ -19,14 +19,14 @@ from ipcheck.propositions.registry import is_built_in
 from ipcheck.support.budget import Budget
 from ipcheck.support.text import vector_text
 
-# On a box this small, cases without end are a loop. On a larger one they are cut short.
+# On a box this small, too many cases mean an infinite loop. On a larger one they are cut short.
 _SMALL_BOX = 100
 
 
 def evaluate_safely(
     claim: Claim, facts: Facts, settings: Settings, as_stated: Evaluation | None = None
 ) -> Evaluation:
-    """A user's claim runs in a process of its own, under a time limit.
+    """Evaluate a claim. A user's claim runs in a process of its own, under a time limit.
 
     For a claim `without` a hypothesis, only the further cases count: see `evaluate_further`.
     """
@@ -67,7 +67,7 @@ def check_claims(
 ) -> str:
     """Add each claim's result to `tally`. Returns what the claims covered, in words.
 
-    They see the `model` in whole numbers, and `enumeration` is of that. Claims about packing
+    They see the `model` with integer rows, which `enumeration` must be of. Claims about packing
     models see a minimum as the maximum of its negative.
     """
     inst = with_integer_rows(model)
@@ -143,5 +143,5 @@ def _drop_each_hypothesis(
 
 
 def _has_degenerate_bounds(inst: Instance) -> bool:
-    """Whether a bounded model has a weightless or a fixed variable, which a part leaves out."""
+    """Whether a bounded model has a zero column or a fixed variable, which a part leaves out."""
     return bool(inst.upper) and not (NO_ZERO_BOUND.is_met(inst) and NO_ZERO_COLUMN.is_met(inst))

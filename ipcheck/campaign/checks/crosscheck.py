@@ -35,11 +35,11 @@ class Solve(NamedTuple):
 def plan_solves(
     rng: Random, box: Box, stores: Mapping[int, Store], count: int
 ) -> list[tuple[int, Point]]:
-    """Half of the points for k = n and half for any k. After the first, the easiest come first."""
+    """The (k, β) to solve, half of them with k = n. After the first, the easiest come first."""
     n = box.instance.n
     if box.instance.is_mixed and n in stores and stores[n].is_listed:
-        ends = [piece.start for piece in stores[n].curve().pieces if piece.is_point]
-        return [(n, point) for point in points_on_pieces(rng, box, ends, count)]
+        breakpoints = [piece.start for piece in stores[n].curve().pieces if piece.is_point]
+        return [(n, point) for point in points_on_pieces(rng, box, breakpoints, count)]
     ks = [n if (turn + count) % 2 == 0 else rng.choice(sorted(stores)) for turn in range(count)]
     plan = []
     for k in sorted(set(ks) & stores.keys(), reverse=True):
@@ -68,10 +68,10 @@ def cross_check(
             is_asked = seconds > 0 or stores[k].is_listed
             value, own_x, route = _own_answer(stores[k], point) if is_asked else (UNKNOWN, None, "")
             seconds_left -= time.monotonic() - began
-            status, gain, note = judge(inst, k, beta, value, own_x, answer)
+            status, solver_z, note = judge(inst, k, beta, value, own_x, answer)
             if route == "solver" and not note:
                 note = "the engine's value is that of HiGHS"
-            shown = inst.units.text(value), "" if gain is None else inst.units.text(gain)
+            shown = inst.units.text(value), "" if solver_z is None else inst.units.text(solver_z)
             rows.append(Solve(inst.name, k, " ".join(every_row.texts(beta)), *shown, status, note))
             budget.report(len(rows) / len(plan))
     return rows

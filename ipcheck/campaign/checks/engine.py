@@ -29,7 +29,7 @@ def prove_in_time(
     settings: Settings,
     budget: Budget = UNLIMITED,
 ) -> Proof:
-    """Raises LimitError past the run's limits on memory and time."""
+    """Build and prove z on the box. Raises LimitError past the run's limits on memory and time."""
     seconds = settings.proof_limit
     too_long = f"building and proving took over {seconds:g} s; raise --proof-limit"
     proof = Proof(box, method, Limits(MemoryLimit(settings.max_memory), seconds), enumeration)

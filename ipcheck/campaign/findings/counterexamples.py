@@ -33,7 +33,7 @@ class Counterexample:
     instance: Instance
     witness: dict[str, Any]
     explanation: list[str]
-    """As it is stored: the instance, its layers if they are small, and the `sentences`."""
+    """The stored text: the instance, its layers if they are small, and the `sentences`."""
     sentences: list[str]
     """How the claim fails."""
     ks: list[int]
@@ -69,7 +69,7 @@ def counterexample(claim: Claim, found_on: Instance, settings: Settings) -> Coun
 
 
 def smallest_fault(fault: Incident, settings: Settings) -> Incident:
-    """The same for an instance on which the engine is wrong, if it is a small packing one."""
+    """Shrink an instance on which the engine is wrong, if it is a small packing one."""
 
     def fault_on(inst: Instance) -> str:
         listed = enumerate_if_small(inst)
@@ -106,7 +106,7 @@ def _layer_line(facts: Facts, layer: Layer) -> str:
 def _solver_check(
     facts: Facts, layers: Iterable[Layer], witness: dict[str, Any], settings: Settings
 ) -> list[Solve]:
-    """Every cell of every layer if they are few; else the cells nearest to the witness."""
+    """Cross-check every cell of every layer if they are few, or else those near the witness."""
     inst = facts.instance
     proof = prove_in_time(Box.of(inst), enumerate_if_small(inst), settings.method, settings)
     if proof.fault or not settings.solves:

@@ -12,20 +12,18 @@ _MAX_POINTS = 240
 
 
 class Section(NamedTuple):
-    """One row moves, and the others stand as near to b as the box allows."""
+    """z along one row, with the others as near to b as the box allows."""
 
     instance: str
     row: int
     points: list[int]
     """The row's right-hand sides, as in `Box`: all of them, or some evenly spread."""
     values: list[int]
-    """Whole gains or status codes."""
+    """Objective values in the engine's integer units, or status codes."""
 
 
 def sections_of(proof: Proof) -> list[Section]:
-    """Only values that are already worked out are looked up. So a box that was too large to
-    list has no sections, and nor has a mixed model, which has no cells.
-    """
+    """Sections from values already computed. An unlisted box or a mixed model has none."""
     box, inst = proof.box, proof.box.instance
     store, sections = proof.store, []
     axes = [axis for axis, length in enumerate(box.shape) if length > 1]

@@ -98,7 +98,7 @@ class ClaimTally:
     """Instances that did not meet its needs."""
     unmet_need: str = ""
     not_made: int = 0
-    """Instances of its own that the search gave up on."""
+    """Instances of its own that could not be generated."""
     raised: int = 0
     cut_short: int = 0
     least_sizes: list[int] = field(default_factory=list)
@@ -192,7 +192,7 @@ class Tally:
     custom: int = 0
     """Instances made for the claims that ask for their own."""
     too_large: int = 0
-    """Those that were drawn for them, but could not be enumerated."""
+    """Instances that were drawn for such claims, but could not be enumerated."""
     steered: int = 0
     """Instances near a claim's tightest case."""
     sampled: int = 0

@@ -39,7 +39,7 @@ def enumerable_part(inst: Instance) -> tuple[Enumeration | None, str]:
 
 
 def _coarsened(inst: Instance) -> tuple[Instance, list[int]]:
-    """Each row counted in a power of ten that makes its weights small, and those powers.
+    """A copy with each row divided by a power of ten to make its weights small, and the powers.
 
     All numbers are rounded up, so what fitted alone still does. A claim speaks of every instance,
     so this one is as fair a test of it.
@@ -72,8 +72,8 @@ def _part(inst: Instance, m: int, columns: Sequence[int], stretch: float) -> Enu
     columns = sorted(columns)
     A = inst.A[:m, columns]
     b = [
-        min(int(room), int(max(row) * stretch))
-        for row, room in zip(A.tolist(), inst.b, strict=False)
+        min(int(capacity), int(max(row) * stretch))
+        for row, capacity in zip(A.tolist(), inst.b, strict=False)
     ]
     variables = [inst.variables[j] for j in columns]
     upper = inst.upper and [inst.upper[j] for j in columns]
@@ -84,9 +84,9 @@ def _part(inst: Instance, m: int, columns: Sequence[int], stretch: float) -> Enu
     return enumerate_if_small(part)
 
 
-def _describe(whole: Instance, part: Instance) -> str:
+def _describe(full: Instance, part: Instance) -> str:
     columns = "all columns"
-    if part.n < whole.n:
-        columns = f"{part.n} of {whole.n:,} columns ({', '.join(part.variables)})"
-    rows = "" if part.m == whole.m else f", with only the first {part.m} of {whole.m} rows"
+    if part.n < full.n:
+        columns = f"{part.n} of {full.n:,} columns ({', '.join(part.variables)})"
+    rows = "" if part.m == full.m else f", with only the first {part.m} of {full.m} rows"
     return f"the sub-box β ≤ {vector_text(part.b)} and {columns}{rows}"

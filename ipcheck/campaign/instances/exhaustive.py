@@ -17,7 +17,7 @@ _BOUNDS = (None, 1, 2)
 
 
 class Extent(NamedTuple):
-    """The arguments of the functions below."""
+    """Which instances are listed: the arguments of `count`, `describe` and `instance_at`."""
 
     sizes: Sizes
     bounded: bool

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from random import Random
 from typing import TypeAlias
 
+from ipcheck.campaign.instances.general import general_for_claims
 from ipcheck.campaign.settings import Sizes
 from ipcheck.model.instance import Instance
 
@@ -14,6 +16,7 @@ Item: TypeAlias = tuple[list[int], int]
 
 # A box of several rows has at most this many times the cells of the longest box of one row.
 _CELLS_FACTOR = 5
+_SHARE_WITH_CLOSE_RATIOS = 0.4
 
 
 @dataclass
@@ -34,7 +37,7 @@ class Draft:
 
     def column(self, zero_chance: float = 0.0, share: float = 1.0) -> list[int]:
         """A nonzero column that fits in `share` of the box."""
-        tops = [min(math.ceil(limit * share), self.sizes.max_weight) for limit in self.b]
+        tops = [min(math.ceil(capacity * share), self.sizes.max_weight) for capacity in self.b]
         while True:
             column = [self.rng.randint(0, top) * (self.rng.random() >= zero_chance) for top in tops]
             if any(column):
@@ -59,8 +62,8 @@ class Draft:
             for top in self.b[:2]
         ]
         rest = [0] * (self.m - 2)
-        places = range(0, span + 1, min(stride, span))
-        return [([low[0] + p, low[1] + span - p, *rest], value) for p in places]
+        offsets = range(0, span + 1, min(stride, span))
+        return [([low[0] + p, low[1] + span - p, *rest], value) for p in offsets]
 
 
 def uniform(d: Draft) -> list[Item]:
@@ -221,6 +224,31 @@ def most_cells(sizes: Sizes) -> int:
 
 def _box(rng: Random, m: int, sizes: Sizes) -> list[int]:
     b = [rng.randint(min(2, sizes.max_capacity), sizes.max_capacity) for _ in range(m)]
-    while max(b) > 1 and math.prod(limit + 1 for limit in b) > most_cells(sizes):
+    while max(b) > 1 and math.prod(capacity + 1 for capacity in b) > most_cells(sizes):
         b[rng.choice([i for i in range(m) if b[i] == max(b)])] -= 1
     return b
+
+
+def drawn_for_a_claim(seed: int, index: int, sizes: Sizes, kind: str) -> tuple[str, Instance]:
+    """`generate` for a claim that asks for its own instances. An extra family aims at LP gaps."""
+    if kind == "general":
+        return general_for_claims(seed, index, sizes)
+    family, inst = generate(seed, index, sizes, kind)
+    rng = Random(f"{seed} close ratios {index}")
+    if rng.random() < _SHARE_WITH_CLOSE_RATIOS:
+        family, inst = "close_ratios", _with_close_ratios(inst, rng, sizes)
+    # A long box holds the shorter ones.
+    if inst.m == 1 and rng.random() < 0.5:
+        inst = inst.replace(b=[sizes.max_capacity])
+    return family, inst
+
+
+def _with_close_ratios(inst: Instance, rng: Random, sizes: Sizes) -> Instance:
+    """New weights, with values just short of proportion to them, so that no column is clearly
+    the best and it matters what fills the box.
+    """
+    lightest = min(2, sizes.max_weight) if inst.m == 1 else 1
+    A = [[rng.randint(lightest, sizes.max_weight) for _ in range(inst.n)] for _ in range(inst.m)]
+    weights = list(map(sum, zip(*A, strict=True)))
+    price = Fraction(rng.randint(50, 100) * sizes.max_value, 100 * max(weights))
+    return inst.replace(A=A, c=[max(1, int(price * weight)) for weight in weights])

@@ -6,15 +6,13 @@ paths. Each recipe here aims at some of those paths. Its results get the proofs 
 
 from collections.abc import Callable, Sequence
 from random import Random
-from typing import NamedTuple
+from typing import TypeAlias
 
 from ipcheck.engine.methods import Method
 from ipcheck.model.instance import Instance
 
-
-class MediumInstance(NamedTuple):
-    instance: Instance
-    methods: Sequence[Method]
+MediumInstance: TypeAlias = tuple[Instance, Sequence[Method]]
+"""An instance, and the methods whose fast paths it reaches."""
 
 
 def _packing(rng: Random, b: list[int], n: int, lightest: int, heaviest: int) -> Instance:
@@ -26,66 +24,60 @@ def _packing(rng: Random, b: list[int], n: int, lightest: int, heaviest: int) ->
 
 def long_row(rng: Random) -> MediumInstance:
     """One row of thousands of cells, which the step-off splits into runs."""
-    return MediumInstance(
-        _packing(rng, [rng.randint(9000, 20_000)], 40, 520, 2000), ["table", "frontier"]
-    )
+    return _packing(rng, [rng.randint(9000, 20_000)], 40, 520, 2000), ["table", "frontier"]
 
 
 def long_lines(rng: Random) -> MediumInstance:
-    """The same with a short second row."""
+    """A row of thousands of cells beside a short one."""
     inst = _packing(rng, [rng.randint(1500, 2500)], 30, 40, 400)
     short = [rng.randint(1, 6) for _ in range(inst.n)]
-    return MediumInstance(
-        Instance([short, inst.A[0]], inst.c, [40, inst.b[0]]), ["table", "frontier"]
-    )
+    return Instance([short, inst.A[0]], inst.c, [40, inst.b[0]]), ["table", "frontier"]
 
 
-def _reaching(rng: Random, value: int) -> MediumInstance:
-    """The values go up to a little under `value`."""
+def _with_values_below(rng: Random, value: int) -> MediumInstance:
+    """A table whose values go up to a little under `value`."""
     inst = _packing(rng, [rng.randint(120, 160)] * 2, 24, 2, 20)
-    return MediumInstance(inst.replace(c=inst.c * (value // (inst.value_bound + 1))), ["table"])
+    return inst.replace(c=inst.c * (value // (inst.value_bound + 1))), ["table"]
 
 
-def _reaching_exactly(rng: Random, value: int) -> MediumInstance:
+def _with_optimum(rng: Random, value: int) -> MediumInstance:
     inst = _packing(rng, [2**13], 40, 9, 90)
-    return MediumInstance(Instance([[*inst.A[0], 8]], [*inst.c, value // 2**10], inst.b), ["table"])
+    return Instance([[*inst.A[0], 8]], [*inst.c, value // 2**10], inst.b), ["table"]
 
 
 def within_16_bits(rng: Random) -> MediumInstance:
     """Values that all but fill a table of 16 bits."""
-    return _reaching(rng, 2**15)
+    return _with_values_below(rng, 2**15)
 
 
 def past_16_bits(rng: Random) -> MediumInstance:
     """Values that would fit in 16 bits only without their sign."""
-    return _reaching(rng, 2**16)
+    return _with_values_below(rng, 2**16)
 
 
 def just_past_16_bits(rng: Random) -> MediumInstance:
     """z(b) is the very first value that needs 32 bits."""
-    return _reaching_exactly(rng, 2**15)
+    return _with_optimum(rng, 2**15)
 
 
 def within_32_bits(rng: Random) -> MediumInstance:
     """Values that all but fill a table of 32 bits."""
-    return _reaching(rng, 2**31)
+    return _with_values_below(rng, 2**31)
 
 
 def past_32_bits(rng: Random) -> MediumInstance:
     """Values that would fit in 32 bits only without their sign."""
-    return _reaching(rng, 2**32)
+    return _with_values_below(rng, 2**32)
 
 
 def just_past_32_bits(rng: Random) -> MediumInstance:
     """z(b) is the very first value that needs 64 bits."""
-    return _reaching_exactly(rng, 2**31)
+    return _with_optimum(rng, 2**31)
 
 
 def large_columns(rng: Random) -> MediumInstance:
     """Columns beyond the corner of the box in which the step-off looks for dominated ones."""
-    return MediumInstance(
-        _packing(rng, [rng.randint(70, 80)] * 3, 30, 1, 60), ["table", "frontier"]
-    )
+    return _packing(rng, [rng.randint(70, 80)] * 3, 30, 1, 60), ["table", "frontier"]
 
 
 def light_best_column(rng: Random) -> MediumInstance:
@@ -93,13 +85,13 @@ def light_best_column(rng: Random) -> MediumInstance:
     inst = _packing(rng, [rng.randint(200, 260)] * 2, 14, 3, 50)
     light = [rng.randint(5, 9), rng.randint(5, 9)]
     A = [[*row, weight] for row, weight in zip(inst.A, light, strict=True)]
-    return MediumInstance(Instance(A, [*inst.c, 2 * sum(light)], inst.b), ["frontier", "table"])
+    return Instance(A, [*inst.c, 2 * sum(light)], inst.b), ["frontier", "table"]
 
 
 def large_frontier(rng: Random) -> MediumInstance:
     """Tens of thousands of minimal vectors: an index of many blocks, searched by threads."""
     inst = _packing(rng, [90] * 6, 16, 0, 12)
-    return MediumInstance(inst.replace(upper=1), ["frontier"])
+    return inst.replace(upper=1), ["frontier"]
 
 
 def upper_bounds(rng: Random) -> MediumInstance:
@@ -108,15 +100,13 @@ def upper_bounds(rng: Random) -> MediumInstance:
     upper = [rng.choice((0, 1, 1, 2, 3, 4, 6)) for _ in range(inst.n)]
     # The last is the best of all, so its bound is sure to bind.
     A = [[*row, 0, rng.randint(5, 9), rng.randint(2, 4)] for row in inst.A]
-    return MediumInstance(
-        Instance(A, [*inst.c, 3, 7, 30], inst.b, [*upper, 2, None, 6]), ["table", "frontier"]
-    )
+    return Instance(A, [*inst.c, 3, 7, 30], inst.b, [*upper, 2, None, 6]), ["table", "frontier"]
 
 
 def long_knapsack(rng: Random) -> MediumInstance:
     """0/1 items that are light beside a table of megabytes, which they enter by tiles."""
     inst = _packing(rng, [rng.randint(560_000, 600_000)], 60, 6000, 15_000)
-    return MediumInstance(inst.replace(c=inst.c * 2**13, upper=1), ["table"])
+    return inst.replace(c=inst.c * 2**13, upper=1), ["table"]
 
 
 def requirements(rng: Random) -> MediumInstance:
@@ -125,18 +115,14 @@ def requirements(rng: Random) -> MediumInstance:
     A = [inst.A[0] * 6, *inst.A[1:]]
     bounds = {"lower": [1, -2, *[0] * 10], "upper": [rng.choice((None, 3, 7)) for _ in inst.c]}
     relations = rng.sample(["<=", ">=", "="], 3)
-    return MediumInstance(
-        inst.replace(A=A, relations=relations, minimize=True, **bounds), ["table"]
-    )
+    return inst.replace(A=A, relations=relations, minimize=True, **bounds), ["table"]
 
 
 def deep_in_the_cones(rng: Random) -> MediumInstance:
     """Right-hand sides many times the weights, where group tables and their search take over."""
     inst = _packing(rng, [rng.randint(250, 350)] * 2, 8, 1, 24)
     upper = [rng.choice((None, None, None, 9)) for _ in inst.c]
-    return MediumInstance(
-        inst.replace(upper=upper, relations=["<=", rng.choice(["<=", "="])]), ["group"]
-    )
+    return inst.replace(upper=upper, relations=["<=", rng.choice(["<=", "="])]), ["group"]
 
 
 RECIPES: tuple[Callable[[Random], MediumInstance], ...] = (
@@ -159,7 +145,7 @@ RECIPES: tuple[Callable[[Random], MediumInstance], ...] = (
 
 
 def medium_instance(seed: int, index: int) -> MediumInstance:
-    """The recipes take turns. The result depends on nothing but the arguments."""
+    """The instance at `index`, with the recipes in turn. It depends only on the arguments."""
     recipe = RECIPES[index % len(RECIPES)]
     inst, methods = recipe(Random(f"medium {seed} {index}"))
-    return MediumInstance(inst.replace(name=f"{recipe.__name__}-{index}"), methods)
+    return inst.replace(name=f"{recipe.__name__}-{index}"), methods

@@ -21,7 +21,7 @@ _LARGE_UNIT = 1000
 _TINY = Sizes(max_rows=2, max_columns=2, max_weight=1, max_value=1, max_capacity=1)
 
 
-class _Data(NamedTuple):
+class _PlainInstance(NamedTuple):
     A: list[list[int]]
     c: list[int]
     b: list[int]
@@ -32,7 +32,7 @@ class _Data(NamedTuple):
     integer: list[bool]
 
     @classmethod
-    def of(cls, inst: Instance) -> "_Data":
+    def of(cls, inst: Instance) -> "_PlainInstance":
         upper = list(inst.upper or [None] * inst.n)
         c = (inst.units.sign * inst.objective).tolist()
         kept = list(inst.lower), list[str](inst.relations), inst.minimize, list(inst.integer)
@@ -41,43 +41,43 @@ class _Data(NamedTuple):
     def instance(self) -> Instance:
         return Instance(**self._asdict())
 
-    def without_columns(self, cut: Container[int]) -> "_Data":
+    def without_columns(self, dropped: Container[int]) -> "_PlainInstance":
         def kept(entries: list[Any]) -> list[Any]:
-            return [entry for j, entry in enumerate(entries) if j not in cut]
+            return [entry for j, entry in enumerate(entries) if j not in dropped]
 
         lists = {name: kept(getattr(self, name)) for name in ("c", "upper", "lower", "integer")}
         return self._replace(A=list(map(kept, self.A)), **lists)  # type: ignore[arg-type]
 
-    def without_row(self, i: int) -> "_Data":
+    def without_row(self, i: int) -> "_PlainInstance":
         A, b, relations = self.A.copy(), self.b.copy(), self.relations.copy()
         del A[i], b[i], relations[i]
         return self._replace(A=A, b=b, relations=relations)
 
 
 def size_of(inst: Instance) -> list[int]:
-    """A key for the order above. Its tail breaks ties, in favour of a diagonal matrix."""
-    return _size(_Data.of(inst))
+    """A sort key for the module's order of size. Ties go in favour of a diagonal matrix."""
+    return _size(_PlainInstance.of(inst))
 
 
-def _size(data: _Data) -> list[int]:
+def _size(data: _PlainInstance) -> list[int]:
     bounds = [abs(bound) + 1 for bound in data.upper if bound is not None]
     numbers = [*(entry for row in data.A for entry in row), *data.c, *data.b]
     magnitudes = list(map(abs, numbers))
     shape = [len(data.b) + len(data.c), len(data.b)]
-    worthless = sum(value <= 0 for value in data.c)
+    nonpositive = sum(value <= 0 for value in data.c)
     total = sum(magnitudes) + sum(bounds)
-    return [*shape, max(magnitudes), worthless, total, *(-number for number in numbers)]
+    return [*shape, max(magnitudes), nonpositive, total, *(-number for number in numbers)]
 
 
 def shrink(inst: Instance, fails: Callable[[Instance], bool]) -> Instance:
-    """`fails` must be true of `inst`. The result has whole values and no names.
+    """A smaller instance that `fails`, as `inst` must. It has an integer objective and no names.
 
     The sense stays, and so do the relation of each row left, and the lower bound and the
     integrality of each column.
     """
-    best, trials = _Data.of(inst), 0
+    best, trials = _PlainInstance.of(inst), 0
 
-    def improves(candidate: _Data) -> bool:
+    def improves(candidate: _PlainInstance) -> bool:
         nonlocal trials
         if trials >= _MAX_TRIALS or _size(candidate) >= _size(best):
             return False
@@ -89,8 +89,8 @@ def shrink(inst: Instance, fails: Callable[[Instance], bool]) -> Instance:
         return fails(smaller)
 
     if is_in_standard_form(inst):
-        tiny = (_Data.of(exhaustive.instance_at(i, _TINY)) for i in range(exhaustive.count(_TINY)))
-        best = next(filter(improves, sorted(tiny, key=_size)), best)
+        tiny = (exhaustive.instance_at(i, _TINY) for i in range(exhaustive.count(_TINY)))
+        best = next(filter(improves, sorted(map(_PlainInstance.of, tiny), key=_size)), best)
     # After a success the search goes on from the same place, and not from the start.
     start = 0
     while True:
@@ -103,16 +103,16 @@ def shrink(inst: Instance, fails: Callable[[Instance], bool]) -> Instance:
             return best.instance()
 
 
-def _neighbours(data: _Data) -> Iterator[_Data]:
+def _neighbours(data: _PlainInstance) -> Iterator[_PlainInstance]:
     A, c, b, upper, *_ = data
     m, n = len(b), len(c)
-    yield from map(data.without_columns, _cuts(n))
+    yield from map(data.without_columns, _column_runs(n))
     yield from map(data.without_row, range(m if m > 1 else 0))
     for smaller in _scaled_down(c):
         yield data._replace(c=smaller)
     for i in range(m):
-        for room, *row in _scaled_down([b[i], *A[i]]):
-            yield data._replace(A=[*A[:i], row, *A[i + 1 :]], b=[*b[:i], room, *b[i + 1 :]])
+        for rhs, *row in _scaled_down([b[i], *A[i]]):
+            yield data._replace(A=[*A[:i], row, *A[i + 1 :]], b=[*b[:i], rhs, *b[i + 1 :]])
     for j, bound in enumerate(upper):
         for looser in () if bound is None else (None, *_towards_zero(bound)):
             yield data._replace(upper=[*upper[:j], looser, *upper[j + 1 :]])
@@ -120,17 +120,17 @@ def _neighbours(data: _Data) -> Iterator[_Data]:
         yield from _paired_moves(data)
 
 
-def _paired_moves(data: _Data) -> Iterator[_Data]:
-    """A column goes with the room that one copy of it took, or with a row."""
+def _paired_moves(data: _PlainInstance) -> Iterator[_PlainInstance]:
+    """Drop a column, and with it either subtract it from b or drop a row."""
     for j in range(len(data.c)):
-        b = [room - row[j] for room, row in zip(data.b, data.A, strict=True)]
+        b = [rhs - row[j] for rhs, row in zip(data.b, data.A, strict=True)]
         if all((new < 0) == (old < 0) for new, old in zip(b, data.b, strict=True)):
             yield data.without_columns([j])._replace(b=b)
     for i, j in product(range(len(data.b)), range(len(data.c))) if len(data.b) > 1 else ():
         yield data.without_columns([j]).without_row(i)
 
 
-def _cuts(n: int) -> Iterator[range]:
+def _column_runs(n: int) -> Iterator[range]:
     """Runs of columns to leave out: halves first, single ones last."""
     length = n // 2
     while length:
@@ -144,9 +144,9 @@ def _scaled_down(numbers: list[int]) -> Iterator[list[int]]:
         yield [number // unit for number in numbers]
     yield [number - (number > 1) * (number // 2) for number in numbers]
     yield [number - (number > 1) for number in numbers]
-    for place, number in enumerate(numbers):
+    for index, number in enumerate(numbers):
         for smaller in _towards_zero(number):
-            yield [*numbers[:place], smaller, *numbers[place + 1 :]]
+            yield [*numbers[:index], smaller, *numbers[index + 1 :]]
 
 
 def _towards_zero(number: int) -> Iterator[int]:

@@ -15,7 +15,7 @@ _BY_COLUMN = ("c", "upper", "lower")
 
 
 def varied(inst: Instance, rng: Random, sizes: Sizes) -> Instance:
-    """One to three changes that stay within `sizes`, and leave no zero column.
+    """`inst` after one to three changes that stay within `sizes`, and leave no zero column.
 
     Only a model outside the packing class gets negative numbers and other relations.
     """
@@ -35,9 +35,9 @@ def varied(inst: Instance, rng: Random, sizes: Sizes) -> Instance:
 
 
 def _nudge(numbers: list[int], rng: Random, most: int) -> None:
-    place = rng.randrange(len(numbers))
-    wanted = rng.choice((numbers[place] - 1, numbers[place] + 1, rng.randint(0, most)))
-    numbers[place] = min(max(wanted, 0), most)
+    index = rng.randrange(len(numbers))
+    wanted = rng.choice((numbers[index] - 1, numbers[index] + 1, rng.randint(0, most)))
+    numbers[index] = min(max(wanted, 0), most)
 
 
 def _change_a_sign(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
@@ -49,15 +49,15 @@ def _change_a_relation(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
     data["relations"][rng.randrange(len(data["b"]))] = rng.choice(RELATIONS)
 
 
-def _change_a_weight(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
+def _change_a_coefficient(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
     _nudge(rng.choice(data["A"]), rng, sizes.max_weight)
 
 
-def _change_a_value(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
+def _change_the_objective(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
     _nudge(data["c"], rng, sizes.max_value)
 
 
-def _change_a_capacity(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
+def _change_a_rhs(data: dict[str, Any], rng: Random, sizes: Sizes) -> None:
     _nudge(data["b"], rng, sizes.max_capacity)
 
 
@@ -92,9 +92,9 @@ def _add_or_remove_a_row(data: dict[str, Any], rng: Random, sizes: Sizes) -> Non
 
 # How often each is chosen.
 _CHANGES = {
-    _change_a_weight: 5,
-    _change_a_value: 4,
-    _change_a_capacity: 2,
+    _change_a_coefficient: 5,
+    _change_the_objective: 4,
+    _change_a_rhs: 2,
     _change_a_bound: 1,
     _add_or_remove_a_column: 2,
     _add_or_remove_a_row: 1,

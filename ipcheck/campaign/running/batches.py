@@ -51,7 +51,7 @@ class Generated:
 
 @dataclass(frozen=True)
 class Medium:
-    """For the engine alone: one medium instance, and a few small ones of any kind."""
+    """One medium instance and a few small general ones, for the engine alone."""
 
     index: int
 
@@ -129,7 +129,7 @@ def _check(
 ) -> Coverage:
     box = Box.of(inst, settings.vary)
     enumeration = enumerate_if_small(inst, box)
-    # The claims are about every row from 0 to b, in whole numbers.
+    # The claims are about every row from 0 to b, scaled to integers.
     serves_claims = box.is_whole and not box.was_chosen
     for_claims = enumeration if serves_claims else enumerate_if_small(with_integer_rows(inst))
     claims = check_claims(inst, for_claims, family, settings, tally, budget.stage(0, 0.1))

@@ -11,7 +11,7 @@ from ipcheck.campaign.checks.claim_process import ClaimStuck, call_safely
 from ipcheck.campaign.checks.claims import check_claim
 from ipcheck.campaign.findings.tally import ClaimTally, Counts, Incident, Tally
 from ipcheck.campaign.instances import exhaustive
-from ipcheck.campaign.instances.for_claims import drawn_for_a_claim
+from ipcheck.campaign.instances.families import drawn_for_a_claim
 from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.selection import chosen_claim, own_specs
 from ipcheck.campaign.settings import Settings
@@ -45,7 +45,7 @@ class _GeneratorFailed(Exception):
 
 @dataclass(frozen=True)
 class Drawn:
-    """Random instances for some claims that ask for the same."""
+    """Random instances for the claims that share an `InstanceSpec`."""
 
     claim_ids: tuple[str, ...]
     indices: range
@@ -74,7 +74,7 @@ class Drawn:
 
 @dataclass(frozen=True)
 class Listed:
-    """The same for an exhaustive run."""
+    """A range of an exhaustive run's instances, for the claims that share an `InstanceSpec`."""
 
     claim_ids: tuple[str, ...]
     indices: range
@@ -124,7 +124,7 @@ def own_extents(settings: Settings) -> dict[exhaustive.Extent, list[str]]:
 
 
 def _starts(settings: Settings, spec: InstanceSpec) -> range:
-    """A `InstanceSpec` gets as many random instances as the run has."""
+    """The first index of each batch. A `spec` gets as many random instances as the run has."""
     if settings.exhaustive:
         count = exhaustive.count(*exhaustive.Extent.of(settings, spec))
         return range(0, count, _LISTED_IN_A_BATCH)
@@ -152,7 +152,7 @@ def _made_for(
 
 
 def _meets_condition(claim: Claim, inst: Instance, settings: Settings) -> bool:
-    """Also true if the claim's `where` goes wrong, so that trying the claim will report it."""
+    """Whether the claim's `where` holds or goes wrong. Trying the claim will report the latter."""
     if claim.instance_spec.where:
         with suppress(ClaimStuck):
             return not call_safely(evaluate_condition, claim, settings, inst).excluded
@@ -160,7 +160,7 @@ def _meets_condition(claim: Claim, inst: Instance, settings: Settings) -> bool:
 
 
 def _those_meeting(claim: Claim, extent: exhaustive.Extent, indices: range) -> list[int]:
-    """A whole batch in one call, since most instances may fail the condition."""
+    """The indices that meet the claim's `where`. Most may not, so one call takes a whole batch."""
     return [
         index
         for index in indices

@@ -31,13 +31,13 @@ Task: TypeAlias = Callable[[Budget], _Result]
 Runner: TypeAlias = Callable[[Iterable[Task[_Result]], Budget], Iterator[_Result]]
 """Runs tasks and yields their results in order. It passes on the progress of the one awaited."""
 
-_SECONDS_BETWEEN_NEWS = 0.2
+_SECONDS_BETWEEN_REPORTS = 0.2
 _TASKS_AHEAD = 8
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
 
 # In a worker, its end of the pipe for progress.
-_worker_news: list[Any] = []
+_worker_pipe: list[Any] = []
 
 
 @contextmanager
@@ -62,21 +62,21 @@ def all_cores() -> int:
 def _in_order(
     submit: Callable[[int, Task[_Result]], Any],
     workers: int,
-    news: Any,
+    progress_pipe: Any,
     tasks: Iterable[Task[_Result]],
     budget: Budget,
 ) -> Iterator[_Result]:
-    """Only a few tasks are under way at a time, so memory does not grow with their number.
+    """Yield the tasks' results in order. Few are under way at a time, which bounds the memory.
 
-    `news` is the pipe on which workers send a task's number and its share done, or None.
+    On `progress_pipe`, unless it is None, workers send a task's number and its share done.
     """
     pending: deque[tuple[int, Any]] = deque()
 
     def oldest_result() -> Any:
         awaited, future = pending.popleft()
-        while news and not wait([future], _SECONDS_BETWEEN_NEWS).done:
-            while news.poll():
-                number, share = news.recv()
+        while progress_pipe and not wait([future], _SECONDS_BETWEEN_REPORTS).done:
+            while progress_pipe.poll():
+                number, share = progress_pipe.recv()
                 if number == awaited:
                     budget.report(share)
         return future.result()
@@ -94,9 +94,9 @@ def _run_in_worker(number: int, task: Task[_Result]) -> _Result:
 
     def send(share: float) -> None:
         nonlocal last_sent
-        if time.monotonic() - last_sent > _SECONDS_BETWEEN_NEWS:
+        if time.monotonic() - last_sent > _SECONDS_BETWEEN_REPORTS:
             last_sent = time.monotonic()
-            _worker_news[0].send((number, share))
+            _worker_pipe[0].send((number, share))
 
     return task(Budget(progress=send))
 
@@ -108,7 +108,7 @@ def _processes(jobs: int) -> Iterator[Runner[Any]]:
 
     bystanders = set(multiprocessing.active_children())
     prefix = f"{Solver.folder_prefix}{secrets.token_hex(8)}-"
-    news, sender = multiprocessing.Pipe(duplex=False)
+    progress_pipe, sender = multiprocessing.Pipe(duplex=False)
     setup = (os.getpid(), prefix, sender)
     pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker, initargs=setup)
     finished = False
@@ -118,7 +118,7 @@ def _processes(jobs: int) -> Iterator[Runner[Any]]:
         with warnings.catch_warnings():
             # Compiling grows a worker so much that loky suspects a leak. Its restart loses nothing.
             warnings.filterwarnings("ignore", "A worker .* while some jobs were given")
-            yield partial(_in_order, partial(pool.submit, _run_in_worker), jobs, news)
+            yield partial(_in_order, partial(pool.submit, _run_in_worker), jobs, progress_pipe)
         finished = True
     except BrokenProcessPool:
         raise LimitError(
@@ -132,7 +132,7 @@ def _processes(jobs: int) -> Iterator[Runner[Any]]:
             for worker in workers:
                 worker.terminate()
         pool.shutdown(wait=True)
-        news.close()
+        progress_pipe.close()
         sender.close()
         _wait_until_gone(solvers)
         # When one worker dies, loky kills the others' solvers before they can tidy up.
@@ -153,7 +153,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare_worker(parent_id: int, folder_prefix: str, news: Any) -> None:
+def _prepare_worker(parent_id: int, folder_prefix: str, progress_pipe: Any) -> None:
     def follow_parent() -> None:
         with suppress(psutil.Error):
             parent = psutil.Process(parent_id)
@@ -162,7 +162,7 @@ def _prepare_worker(parent_id: int, folder_prefix: str, news: Any) -> None:
         os._exit(1)
 
     Solver.folder_prefix = folder_prefix
-    _worker_news.append(news)
+    _worker_pipe.append(progress_pipe)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
 

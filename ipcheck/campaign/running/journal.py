@@ -67,7 +67,7 @@ class Journal:
             pass
 
     def replay(self) -> Iterator[tuple[int, Tally]]:
-        """What earlier attempts finished. Exhaust this before the first `append`."""
+        """The batch counts and tallies of earlier attempts. Exhaust this before any `append`."""
         with self._path.open("rb") as lines:
             header = lines.readline()
             end = len(header) if header.endswith(b"\n") else 0
@@ -135,7 +135,7 @@ def _require_resumable(path: Path) -> None:
 
 
 def _header_of(path: Path) -> dict[str, str]:
-    """Empty if a crash cut it short."""
+    """The journal's first line, which is empty if a crash cut it short."""
     with path.open("rb") as lines, suppress(ValueError, TypeError):
         return dict(json.loads(lines.readline()))
     return {}
@@ -143,7 +143,7 @@ def _header_of(path: Path) -> dict[str, str]:
 
 @cache
 def _code_digest() -> str:
-    """Two installs from git may share a version number, and yet make different batches."""
+    """A digest of the package's source. Installs from git may differ under one version number."""
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parents[2].rglob("*.py")):
         digest.update(source.read_bytes())

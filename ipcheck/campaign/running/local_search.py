@@ -20,7 +20,7 @@ _KEPT = 6
 
 @dataclass(frozen=True)
 class LocalSearch:
-    """One climb. It starts from what all the random instances found, and so comes after them."""
+    """A descent on one claim's margin, from the tightest case of all the random instances."""
 
     claim_id: str
     start: Tightest
@@ -48,7 +48,7 @@ class LocalSearch:
 
 
 def local_searches(settings: Settings, found: Tally) -> list[LocalSearch]:
-    """One for each claim that has given a margin, and has not failed yet."""
+    """A search for each claim that has given a margin, and has not failed yet."""
     return [
         LocalSearch(claim.id, tightest)
         for claim in chosen_claims(settings)

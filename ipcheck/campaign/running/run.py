@@ -26,10 +26,10 @@ from ipcheck.support.errors import SolverError
 @dataclass(frozen=True)
 class CampaignOutcome:
     tally: Tally
-    """Without its solves, which were passed on as they came."""
+    """The total over all batches, without the solves, which were passed on as they came."""
     counterexamples: dict[str, Counterexample]
     without: dict[tuple[str, str], Counterexample]
-    """The same for each needed hypothesis, by the claim's id and the hypothesis."""
+    """A counterexample for each needed hypothesis, by the claim's id and the hypothesis."""
     smallest_fault: Incident | None
     solver_program: str
     given: Sequence[Instance]
@@ -81,8 +81,8 @@ def run_campaign(
                 journal.flush()
             _require_some_solve(total, settings)
             # What follows depends on the total so far, so a resumed run does it again.
-            climbs = [partial(batch.run, settings) for batch in local_searches(settings, total)]
-            for tally in run(climbs, UNLIMITED):
+            searches = [partial(batch.run, settings) for batch in local_searches(settings, total)]
+            for tally in run(searches, UNLIMITED):
                 absorb(0, tally)
             without = _counterexamples_without_hypotheses(settings, total, run)
 

@@ -58,9 +58,9 @@ def greedy_is_optimal(facts: Facts) -> Iterator[Case]:
     """Filling a knapsack in the order of value for weight is optimal."""
     if len({column.ratio for column in facts.columns}) == facts.n:
         for beta in facts.box:
-            room, greedy, z = beta[0], 0, facts.final.z(beta)
+            slack, greedy, z = beta[0], 0, facts.final.z(beta)
             for _, a, c in facts.by_ratio:
-                copies, room = divmod(room, a[0])
+                copies, slack = divmod(slack, a[0])
                 greedy += copies * c
             yield Case(greedy == z, trivial=facts.n == 1, beta=beta, greedy=greedy, z=z)
 

@@ -21,10 +21,10 @@ _DEEP = "the ball of radius l (D − 1) around β lies in the cone of an optimal
 
 
 def _deep_in_a_cone(facts: Facts) -> Iterator[tuple[Vector, Basis, list[Vector]]]:
-    """Each β with such a basis, and the columns of that basis."""
+    """Each β that is deep in the cone of an optimal basis, with that basis and its columns."""
     columns = [column.a for column in facts.columns]
     columns += [unit(i, facts.m) for i in range(1, facts.m + 1)]
-    # Lengths are compared as their squares, which are whole.
+    # Lengths are compared as their squares, which are integers.
     squares = {j: _dot(a, a) for j, a in enumerate(columns, 1)}
     for beta in facts.box:
         for basis in facts.final.lp_bases(beta):

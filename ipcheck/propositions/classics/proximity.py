@@ -91,7 +91,7 @@ def nearness_does_not_depend_on_n(facts: Facts) -> Iterator[Case]:
 def some_optimum_is_sparse(facts: Facts) -> Iterator[Case]:
     """Some optimum has few nonzero entries, however many columns there are."""
     final, m = facts.final, facts.m
-    # The whole part of 2m·log2(2√m·M), which is log2 of this integer.
+    # The integer part of 2m·log2(2√m·M), which is log2 of this integer.
     bound = ((4 * m * largest_entry(facts) ** 2) ** m).bit_length() - 1
     for beta in facts.box:
         optima = ((*x, *(beta - final.usage(x))) for x in final.optima(beta))

@@ -24,7 +24,7 @@ def the_relaxation_is_an_upper_bound(facts: Facts) -> Iterator[Case]:
 def the_relaxation_is_concave(facts: Facts) -> Iterator[Case]:
     """z_LP is concave."""
     z_lp = facts.final.z_lp
-    # Two points of the same parity have a whole midpoint.
+    # Two points of the same parity have an integer midpoint.
     by_parity: dict[Vector, list[Vector]] = {}
     for beta in facts.box:
         by_parity.setdefault(Vector(entry % 2 for entry in beta), []).append(beta)

@@ -13,7 +13,7 @@ KNAPSACKS = {"max_rows": 1, "max_columns": 4, "max_weight": 9, "max_value": 20, 
 
 
 def at_most(value: Any, bound: Any, /, **witness: Any) -> Case:
-    """That `value` ≤ `bound`, with the unused share of the bound as its margin.
+    """The case that `value` ≤ `bound`, with the unused share of the bound as its margin.
 
     A value of 0 meets any bound, and so is trivial.
     """
@@ -41,7 +41,7 @@ def heaviest_other(facts: Facts) -> int:
 
 
 def repeats_the_best_column(facts: Facts, beta: Vector) -> Case:
-    """That z(β) = z(β − a_1) + c_1, where column 1 has the best ratio and fits."""
+    """The case that z(β) = z(β − a_1) + c_1, where column 1 has the best ratio and fits."""
     z, (j, a, c) = facts.final.z, facts.by_ratio[0]
     value, with_it = z(beta), z(beta - a) + c
     return Case(value == with_it, trivial=facts.n == 1, beta=beta, j=j, z=value, with_it=with_it)

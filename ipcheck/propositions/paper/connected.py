@@ -46,7 +46,7 @@ def _walks(path: Sequence[Vector], u: Vector, v: Vector, T: Collection[Vector]) 
 
 
 def _path_case(is_valid: bool, T: Collection[Vector], u: Vector, v: Vector) -> Case:
-    """That a path leads from u to v, given whether the constructed one `is_valid`.
+    """The case that a path leads from u to v, given whether the constructed one `is_valid`.
 
     The oracle needs only unit steps between cells: a shortest such path enters no cell twice,
     and a real point reaches the corner of its own cell by short steps.
@@ -133,12 +133,12 @@ def _cube_cases(facts: Facts, part: str, sets: Sequence[Collection[Vector]]) -> 
     """
     final = facts.final
     quarters_used = 4 * np.array([final.usage(x) for x in final.solutions])
-    worth = np.array([final.value(x) for x in final.solutions])
+    values = np.array([final.value(x) for x in final.solutions])
     deep_inside = 4 * np.array(list(facts.box)) + 3
-    fits = np.ones((len(deep_inside), len(worth)), np.bool_)
+    fits = np.ones((len(deep_inside), len(values)), np.bool_)
     for i in range(facts.m):
         fits &= quarters_used[:, i] <= deep_inside[:, i, None]
-    deep_value = dict(zip(facts.box, np.where(fits, worth, 0).max(axis=1).tolist(), strict=True))
+    deep_value = dict(zip(facts.box, np.where(fits, values, 0).max(axis=1).tolist(), strict=True))
     # Single cells are many and all alike, so the level-set code is asked about one of them.
     a_single_cell = next((T for T in sets if len(T) == 1), None)
     for T in sets:
@@ -313,7 +313,7 @@ def stepping_down_keeps_points_together(facts: Facts) -> Iterator[Case]:
 )
 def once_everything_is_minimal_it_stays_so(facts: Facts) -> Iterator[Case]:
     """Once every integer point is level-set-minimal, adding variables does not change that."""
-    rows = sum(limit > 0 for limit in facts.b)
+    rows = sum(rhs > 0 for rhs in facts.b)
     for layer in facts.layers:
         if facts.given("B_k is the whole box", layer.minimal == facts.box):
             earlier = facts.layers[: layer.k - 1]

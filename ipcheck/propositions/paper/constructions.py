@@ -29,7 +29,7 @@ _MAX_UNBOUNDED_CELLS = 64
 
 
 class Constructions:
-    """A construction that raises gives an empty witness, which no claim accepts."""
+    """The witnesses for one instance. One that raises is empty, which no claim accepts."""
 
     def __init__(self, facts: Facts) -> None:
         self._facts = facts

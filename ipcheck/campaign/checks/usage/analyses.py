@@ -18,17 +18,17 @@ _Test = Callable[[Value], bool]
 
 # `lp_price` is a float from HiGHS, and is promised no more exactly.
 _PRICE_TOLERANCE = Fraction(1, 10**6)
-_ENDLESSLY_FAR = 10**3
+_FAR = 10**3
 
 
 def ask_for_sensitivity(examiner: Examiner) -> None:
     model, rng = examiner.model, examiner.rng
     beta = rng.choice((model.b, examiner.sample.right_hand_side(rng)))
     with examiner.asking(f"sensitivity {at(beta)[:-1]}"):
-        today = model.value(beta)
-        # A target at a value that plans may have, or just beside it.
+        base = model.value(beta)
+        # A target at a value that solutions may have, or just beside it.
         change = rng.choice((0, 1, -1)) * rng.choice(model.c) + Fraction(rng.randint(-1, 1), 1000)
-        target = (today if isinstance(today, Fraction) else model.constant) + change
+        target = (base if isinstance(base, Fraction) else model.constant) + change
         rhs = None if beta is model.b else examiner.typed(beta)
         table = sensitivity(examiner.instance, rhs, target=as_typed(target), **examiner.limits())
         examiner.require(list(table["row"]) == list(examiner.instance.rows), "its rows differ")
@@ -37,31 +37,31 @@ def ask_for_sensitivity(examiner: Examiner) -> None:
                 examiner.counts[DECLINED] += bool(line["unknown"])
                 continue
             with examiner.asking(f"for row {i + 1} and the target {shown(target)}"):
-                _Line(examiner, beta, i, line).check(target)
+                _RowCheck(examiner, beta, i, line).check(target)
 
 
-class _Line:
-    """One row's figures. A *merit* is a value times the sense, so that greater is better."""
+class _RowCheck:
+    """Checks one row of `sensitivity`. A *merit* is a value times the sense: greater is better."""
 
     def __init__(self, examiner: Examiner, beta: list[Fraction], row: int, figures: Any) -> None:
         self._examiner, self._row, self._figures = examiner, row, figures
         self._model = model = examiner.model
         self._beta = model.rounded(beta)
         self._relation, self._step = model.relations[row], model.steps[row]
-        self._today = model.sense * model.value(beta)
+        self._base_merit = model.sense * model.value(beta)
         # Nearer to a right-hand side than any other that matters, even between the steps.
         self._nudge = self._step / (2 * beta[row].denominator)
         self._counted: set[str] = set()
 
     def check(self, target: Fraction) -> None:
-        examiner, today, figures = self._examiner, self._today, self._figures
+        examiner, base, figures = self._examiner, self._base_merit, self._figures
         examiner.require(not figures["unknown"], f"these are unknown: {figures['unknown']}")
-        self._check_value("value", today)
-        if self._is_null("used"):  # a hostile model's plan may need too much memory
-            self._agree("used", examiner.sample.is_hostile or not math.isfinite(today))
+        self._check_value("value", base)
+        if self._is_null("used"):  # a hostile model's solution may need too much memory
+            self._agree("used", examiner.sample.is_hostile or not math.isfinite(base))
         else:
             used = on_a_step(figures["used"], self._step)
-            self._agree("used", math.isfinite(today) and self._merit(used, used) == today)
+            self._agree("used", math.isfinite(base) and self._merit(used, used) == base)
         rhs = self._beta[self._row]
         for name in ("slope_down", "slope_up"):  # only a mixed model has them
             examiner.require(self._is_null(name), f"{name} is wrongly given as {figures[name]}")
@@ -74,14 +74,14 @@ class _Line:
             for word, sides in (("below", (-1,)), ("above", (1,))):
                 merit = self._nearest(f"feasible_{word}", lambda z: z > -math.inf, sides)
                 self._check_value(f"value_{word}", merit)
-        elif today > -math.inf:
-            self._tightest("keeps_until", lambda z: z >= today)
-        self._check_value("improves_to", first("improves_at", lambda z: z > today))
+        elif base > -math.inf:
+            self._tightest("keeps_until", lambda z: z >= base)
+        self._check_value("improves_to", first("improves_at", lambda z: z > base))
         first("target_at", lambda z: z >= goal)
-        if self._relation != "=" and math.isfinite(today) and not examiner.sample.is_hostile:
+        if self._relation != "=" and math.isfinite(base) and not examiner.sample.is_hostile:
             side = 1 if self._relation == "<=" else -1
-            gain = self._merit(*(None, rhs + side * abs(rhs) / 10)[::side]) - today
-            self._agree("looser_gain", figures["looser_gain"] == float(gain))
+            change = self._merit(*(None, rhs + side * abs(rhs) / 10)[::side]) - base
+            self._agree("looser_gain", figures["looser_gain"] == float(change))
         if not examiner.sample.is_hostile:
             self._check_price()
 
@@ -89,34 +89,34 @@ class _Line:
         """Check that the figure is the tightest right-hand side that is good. Returns its merit."""
         loosening = 1 if self._relation == "<=" else -1
 
-        def merit_at(limit: Fraction) -> Value:
-            return self._merit(*(None, limit)[::loosening])
+        def merit_at(beta_i: Fraction) -> Value:
+            return self._merit(*(None, beta_i)[::loosening])
 
         if self._is_null(name):
             self._agree(name, not is_good(self._merit(None, None)))
             return None
         if math.isinf(self._figures[name]):
-            far = self._beta[self._row] - loosening * _ENDLESSLY_FAR
+            far = self._beta[self._row] - loosening * _FAR
             self._agree(name, self._figures[name] == -loosening * math.inf)
             self._agree(name, is_good(merit_at(far)))
             return None
-        limit = on_a_step(self._figures[name], self._step)
-        tighter = limit - loosening * self._nudge
-        self._agree(name, is_good(merit_at(limit)) and not is_good(merit_at(tighter)))
-        return merit_at(limit)
+        beta_i = on_a_step(self._figures[name], self._step)
+        tighter = beta_i - loosening * self._nudge
+        self._agree(name, is_good(merit_at(beta_i)) and not is_good(merit_at(tighter)))
+        return merit_at(beta_i)
 
     def _nearest(self, name: str, is_good: _Test, sides: tuple[int, ...] = (-1, 1)) -> Value | None:
-        """The same for an equality, and the nearest on the given `sides`."""
+        """Check that an equality's figure is the nearest good rhs on `sides`. Returns its merit."""
         start, distance, merit = self._beta[self._row], None, None
         if not self._is_null(name):
-            limit = on_a_step(self._figures[name], self._step)
-            distance, merit = abs(limit - start), self._merit(limit, limit)
-            self._agree(name, is_good(merit) and limit in [start + s * distance for s in sides])
+            beta_i = on_a_step(self._figures[name], self._step)
+            distance, merit = abs(beta_i - start), self._merit(beta_i, beta_i)
+            self._agree(name, is_good(merit) and beta_i in [start + s * distance for s in sides])
         # The base case's right-hand side is on neither side, but is the nearest on both.
-        self._agree(name, (distance == 0) == (len(sides) == 2 and is_good(self._today)))
+        self._agree(name, (distance == 0) == (len(sides) == 2 and is_good(self._base_merit)))
         if len(sides) == 2 and distance:  # of two that are equally near: the better, or the lower
             ends = start - distance, start + distance
-            self._agree(name, limit == max(ends, key=lambda end: self._merit(end, end)))
+            self._agree(name, beta_i == max(ends, key=lambda end: self._merit(end, end)))
         for side in sides if distance != 0 else ():
             end = None if distance is None else start + side * (distance - self._nudge)
             self._agree(name, not is_good(self._merit(*(start + side * self._nudge, end)[::side])))
@@ -136,7 +136,7 @@ class _Line:
                 self._agree("lp_price", excess <= abs(move) * _PRICE_TOLERANCE)
 
     def _merit(self, least: Fraction | None, most: Fraction | None) -> Value:
-        """The best with this row's use between those limits."""
+        """The optimal merit when this row's activity is between `least` and `most`."""
         uses = self._model.uses(self._beta)
         uses[self._row] = least, most
         return self._model.sense * self._model.best(uses)
@@ -159,9 +159,9 @@ class _Line:
 
 
 def ask_for_the_period(examiner: Examiner) -> None:
-    """For one row with positive weights and lower bounds, where z is not unbounded."""
+    """Check `period()`, for one row with positive coefficients and finite lower bounds."""
     model, step = examiner.model, examiner.model.steps[0]
-    weights, lowers = model.A[0], [lower or 0 for lower in model.lower]
+    coefficients, lowers = model.A[0], [lower or 0 for lower in model.lower]
     with examiner.asking("period()"):
         if model.sense * model.value(model.b) == math.inf:
             return
@@ -172,10 +172,10 @@ def ask_for_the_period(examiner: Examiner) -> None:
         def repeats(beta: Fraction, parts: int = 1) -> bool:
             return model.value([beta + length / parts]) == model.value([beta]) + change / parts
 
-        origin = sum(weight * lower for weight, lower in zip(weights, lowers, strict=True))
+        origin = sum(a * lower for a, lower in zip(coefficients, lowers, strict=True))
         is_least = start == origin or (start > origin and not repeats(start - step))
         examiner.require(length > 0 and is_least, f"{period} starts too late")
-        betas = [start + k * step for k in range(int((length + max(weights)) / step))]
+        betas = [start + k * step for k in range(int((length + max(coefficients)) / step))]
         examiner.agree(all(map(repeats, betas)), f"{period} does not hold")
         count = int(length / step)
         for parts in (parts for parts in range(2, count + 1) if count % parts == 0):
@@ -184,13 +184,13 @@ def ask_for_the_period(examiner: Examiner) -> None:
 
 
 def ask_for_needed_columns(examiner: Examiner) -> None:
-    """For a packing model without bounds. A column is needed if those before it do worse."""
+    """Check `classify_columns`. A column is needed if those before it do worse at its rhs."""
     model = examiner.model
     with examiner.asking("classify_columns"):
         table = classify_columns(examiner.instance)
         for j, line in enumerate(table.to_dict("records")):
             column = [row[j] for row in model.A]
-            fits = all(weight <= room for weight, room in zip(column, model.b, strict=True))
+            fits = all(coefficient <= rhs for coefficient, rhs in zip(column, model.b, strict=True))
             earlier = [None if other < line["position"] else 0 for other in table["position"]]
             before = replace(model, upper=earlier).value(column) - model.constant
             is_right = line["needed"] == (fits and model.sense * (model.c[j] - before) > 0)

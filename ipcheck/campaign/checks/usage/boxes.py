@@ -20,7 +20,7 @@ from ipcheck.support.errors import InputError
 
 _Cell = tuple[Fraction, ...]
 _Ranges = dict[int, tuple[Fraction, Fraction]]
-"""The two ends of each varied row."""
+"""The least and the greatest right-hand side of each varied row."""
 
 _CELLS_COMPARED = 16
 _MAX_CELLS = 400
@@ -28,7 +28,7 @@ _SECONDS = 60
 
 
 def ask_about_some_rows(examiner: Examiner, method: Method) -> None:
-    """One or two rows vary around b, in any order, between ends that need rounding."""
+    """Check a box in which one or two rows vary around b, over ranges that need rounding."""
     model, rng, ranges = examiner.model, examiner.rng, _Ranges()
     rows = rng.sample(range(len(model.b)), min(len(model.b), rng.randint(1, 2)))
     for i in rows:
@@ -40,7 +40,7 @@ def ask_about_some_rows(examiner: Examiner, method: Method) -> None:
 
 
 def ask_from_zero_to_b(examiner: Examiner, method: Method) -> None:
-    """The box that `build` takes by default, if it is small."""
+    """Check the box that `build` takes by default, if it is small."""
     model = examiner.model
     lengths = (abs(b) / step + 1 for b, step in zip(model.b, model.steps, strict=True))
     if math.prod(lengths) <= _MAX_CELLS:
@@ -52,9 +52,9 @@ def _ask(examiner: Examiner, method: Method, ranges: _Ranges, vary: Any) -> None
     rng, axes = examiner.rng, [_axis(examiner, i, *ends) for i, ends in ranges.items()]
     cells = list(product(*axes))
 
-    def whole(cell: _Cell) -> list[Fraction]:
+    def full_beta(cell: _Cell) -> list[Fraction]:
         given = dict(zip(ranges, cell, strict=True))
-        return [given.get(i, limit) for i, limit in enumerate(examiner.model.b)]
+        return [given.get(i, rhs) for i, rhs in enumerate(examiner.model.b)]
 
     options = {"vary": vary, "unbounded": rng.random() < 0.25}
     with building(examiner, method, ", ".join(f"{key}={value}" for key, value in options.items())):
@@ -68,28 +68,30 @@ def _ask(examiner: Examiner, method: Method, ranges: _Ranges, vary: Any) -> None
         z = dict(zip(cells, vf.table().ravel().tolist(), strict=True))
         for cell in rng.sample(cells, min(len(cells), _CELLS_COMPARED)):
             route = vf.route(examiner.typed(cell))
-            examiner.check_value(whole(cell), route, z[cell])
+            examiner.check_value(full_beta(cell), route, z[cell])
         between = tuple(axis[0] + (axis[-1] - axis[0]) * rng.randint(0, 8) / 8 for axis in axes)
         for function in (vf, saved_copy(examiner, vf)):
             _check_listings(examiner, function, ranges, z)
-            ask_one(examiner, function, method, whole(rng.choice(cells)))
-            ask_one(examiner, function, method, whole(between))
+            ask_one(examiner, function, method, full_beta(rng.choice(cells)))
+            ask_one(examiner, function, method, full_beta(between))
         for cell in _just_outside(examiner, ranges, axes):
             if options["unbounded"]:
-                ask_one(examiner, vf, method, whole(cell))
+                ask_one(examiner, vf, method, full_beta(cell))
                 continue
             with suppress(InputError):
                 value = vf(examiner.typed(cell))
-                raise Mismatch(f"{at(whole(cell))} outside the box, the value is given as {value}")
+                raise Mismatch(
+                    f"{at(full_beta(cell))} outside the box, the value is given as {value}"
+                )
 
 
 def _just_outside(examiner: Examiner, ranges: _Ranges, axes: list[list[Fraction]]) -> list[_Cell]:
-    """One step beyond either end of some axis."""
-    place = examiner.rng.randrange(len(axes))
-    step = examiner.model.steps[list(ranges)[place]]
+    """The two cells one step outside the box along a random axis."""
+    moved = examiner.rng.randrange(len(axes))
+    step = examiner.model.steps[list(ranges)[moved]]
     return [
-        tuple(entry if other == place else axis[0] for other, axis in enumerate(axes))
-        for entry in (axes[place][0] - step, axes[place][-1] + step)
+        tuple(entry if other == moved else axis[0] for other, axis in enumerate(axes))
+        for entry in (axes[moved][0] - step, axes[moved][-1] + step)
     ]
 
 
@@ -115,12 +117,12 @@ def _check_listings(
     listed = _as_cells(examiner, ranges, frame.iloc[:, :-1].to_numpy())
     examiner.require((listed, frame["value"].tolist()) == (list(z), values), "to_frame differs")
     lines = _csv_lines(vf, examiner.folder / "z.csv")
-    endless = {"infeasible": -model.sense * math.inf, "unbounded": model.sense * math.inf}
+    infinities = {"infeasible": -model.sense * math.inf, "unbounded": model.sense * math.inf}
     for (cell, value), (*beta, text) in zip(z.items(), lines, strict=True):
-        is_same = examiner.is_same(value, endless.get(text) or Fraction(text))
+        is_same = examiner.is_same(value, infinities.get(text) or Fraction(text))
         examiner.require(is_same and tuple(map(Fraction, beta)) == cell, "to_csv differs")
 
-    def has_tighter_twin(cell: _Cell) -> bool:
+    def has_equal_tighter_neighbour(cell: _Cell) -> bool:
         for axis, i in enumerate(ranges):
             for way in (1, -1):
                 other = (*cell[:axis], cell[axis] + way * model.steps[i], *cell[axis + 1 :])
@@ -130,7 +132,7 @@ def _check_listings(
         return False
 
     feasible = [cell for cell in z if model.sense * z[cell] > -math.inf]
-    minimal = [cell for cell in feasible if not has_tighter_twin(cell)]
+    minimal = [cell for cell in feasible if not has_equal_tighter_neighbour(cell)]
     found = _as_cells(examiner, ranges, vf.minimal_vectors())
     examiner.require(found == minimal, f"the minimal vectors are {vf.minimal_vectors().tolist()}")
     finite = [cell for cell in z if math.isfinite(z[cell])]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ipcheck.campaign.checks.usage import analyses, boxes, mixed, proofs, single_answers
+from ipcheck.campaign.checks.usage import analyses, boxes, mixed, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner, Mismatch
 from ipcheck.campaign.checks.usage.models import knapsacks, many_pieces, near_ties, sample_at, traps
 from ipcheck.campaign.findings.tally import Tally
@@ -16,18 +16,18 @@ _FIRST_MIXED_TURNS, _TURNS_FOR_A_MIXED_ONE = 3, 3
 
 
 def check_usage(seed: int, index: int, folder: Path, tally: Tally) -> None:
-    """The model at `index`, and at times a larger and a mixed one. The first has the traps."""
+    """Examine the model at `index`, and at times a larger and a mixed one. 0 adds the `traps`."""
     work = [(sample_at(seed, index), _ask_everything)]
     if index % _MODELS_FOR_A_LARGER_ONE == 0:
         work.append((near_ties(seed, index), single_answers.ask_two_routes))
     if index % _MODELS_FOR_A_LARGER_ONE == 1:
-        work.append((knapsacks(seed, index), proofs.ask_for_a_long_proof))
+        work.append((knapsacks(seed, index), single_answers.ask_for_a_long_proof))
     if index == 0:
         work += [(trap, _ask_at_b) for trap in traps()]
-    turn, place = divmod(index, _MODELS_FOR_A_LARGER_ONE)
+    turn, position = divmod(index, _MODELS_FOR_A_LARGER_ONE)
     if turn < _FIRST_MIXED_TURNS or turn % _TURNS_FOR_A_MIXED_ONE == 0:
         with_cuts = knapsacks, mixed.ask_for_mixed_cuts
-        make, ask = with_cuts if place == 2 else (many_pieces, mixed.ask_for_pieces_and_slopes)
+        make, ask = with_cuts if position == 2 else (many_pieces, mixed.ask_for_pieces_and_slopes)
         work.append((make(seed, index), ask))
     for sample, ask in work:
         _examine(Examiner(sample, seed, folder), ask, tally)
@@ -45,13 +45,13 @@ def _examine(examiner: Examiner, ask: Callable[[Examiner], None], tally: Tally) 
 
 def _ask_at_b(examiner: Examiner) -> None:
     single_answers.ask_on_demand(examiner, "auto", [examiner.model.b])
-    proofs.ask_for_proofs(examiner)
+    single_answers.ask_for_proofs(examiner)
 
 
 def _ask_everything(examiner: Examiner) -> None:
     model, inst, rng = examiner.model, examiner.instance, examiner.rng
     betas = single_answers.some_right_hand_sides(examiner)
-    proofs.ask_for_proofs(examiner)
+    single_answers.ask_for_proofs(examiner)
     for method in METHODS:
         single_answers.ask_on_demand(examiner, method, betas)
     for method in ("auto", rng.choice(METHODS[1:])):

@@ -19,7 +19,7 @@ from ipcheck.support.text import vector_text
 AGREED, DECLINED, SOLVER_MISSED = "agreed", "declined", "solver missed"
 CERTIFIED = "certified"
 
-# With room for no more, a table that is forced on a hostile model is refused and not built.
+# Under the lower limit, a table that is forced on a hostile model is refused and not built.
 _MEMORY, _MEMORY_FOR_A_FORCED_TABLE = 10**8, 2 * 10**6
 _SECONDS, _SECONDS_IF_HOSTILE = 60, 0.25
 
@@ -29,7 +29,9 @@ class Mismatch(Exception):
 
 
 class Examiner:
-    """On a hostile model ipcheck may decline, and a value marked as the solver's may fall short.
+    """Compares ipcheck's answers about one model with brute force.
+
+    On a hostile model ipcheck may decline, and a value marked as the solver's may be suboptimal.
     Anything else that differs from brute force is a Mismatch.
     """
 
@@ -44,21 +46,21 @@ class Examiner:
             self.instance = sample.instance()
 
     def limits(self, method: str = "auto") -> dict[str, Any]:
-        """As keywords for the public functions."""
+        """The limits on memory and time, as keywords for the public functions."""
         if not self.sample.is_hostile:
             return {"max_memory": _MEMORY, "time_limit": _SECONDS}
         memory = _MEMORY_FOR_A_FORCED_TABLE if method == "table" else _MEMORY
         return {"max_memory": memory, "time_limit": _SECONDS_IF_HOSTILE}
 
     def typed(self, beta: Sequence[Fraction]) -> list[Any]:
-        """Mostly as ints and floats, and at times as Fractions, which take another way in."""
+        """β as a user gives it: mostly in ints and floats, and at times in Fractions."""
         return list(beta) if self.rng.random() < 0.3 else list(map(as_typed, beta))
 
     @contextmanager
     def asking(
         self, what: str, *, may_refuse: bool = False, must_answer: bool = False
     ) -> Iterator[None]:
-        """Some questions, which end early where brute force cannot follow."""
+        """Turn errors in the block into a Mismatch about `what`. Skip it if brute force fails."""
         try:
             yield
         except TooManySolutions:
@@ -90,7 +92,7 @@ class Examiner:
         return bool(found == right or (has_decimals and found == float(right)))
 
     def check_answer(self, beta: Sequence[Fraction], route: str, found: Any, x: Any) -> None:
-        """The `route` is asked for first: a later question may get an exact route in its place."""
+        """Check a value and its x. Ask for `route` first, as a later query may change it."""
         self.check_solution(beta, route, found, x)
         self.check_value(beta, route, found)
 
@@ -116,11 +118,11 @@ class Examiner:
 
     def check_solution(self, beta: Sequence[Fraction], route: str, found: Any, x: Any) -> None:
         """A finite value comes with an x that attains it. Whatever the route, an x is feasible."""
-        worth = None if x is None else self.model.worth(x.tolist(), beta)
-        is_attained = worth is not None and self.is_same(found, worth)
+        objective_value = None if x is None else self.model.worth(x.tolist(), beta)
+        is_attained = objective_value is not None and self.is_same(found, objective_value)
         problem = f"{at(beta)} the value {found} comes with the solution {x}"
         if self.may_fall_short(route):
-            self.require(x is None or worth is not None, problem)
+            self.require(x is None or objective_value is not None, problem)
         else:
             self.require(is_attained if math.isfinite(found) else x is None, problem)
 

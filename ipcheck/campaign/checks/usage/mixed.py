@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from ipcheck.analysis.sensitivity import sensitivity
@@ -20,12 +21,12 @@ _FAR = 10**3
 
 
 def with_two_continuous(examiner: Examiner) -> Instance:
-    """The first two variables. Every variable must have bounds."""
+    """The model with its first two variables continuous. Every variable must have bounds."""
     return Instance(**examiner.model.arguments, integer=_integer_flags(examiner))
 
 
 def value_at(examiner: Examiner, beta: Fraction) -> Fraction | None:
-    """Of that model, with its first row at β. None if it is infeasible."""
+    """The optimum of `with_two_continuous` with its first row at β, or None if infeasible."""
     model = examiner.model
     return mixed_value(replace(model, b=[beta, *model.b[1:]]), _integer_flags(examiner))
 
@@ -35,7 +36,7 @@ def _integer_flags(examiner: Examiner) -> list[bool]:
 
 
 def ask_for_mixed_cuts(examiner: Examiner) -> None:
-    """Brute force cannot follow, but the oracle checks every cut that a certificate uses."""
+    """Prove a mixed knapsack. It is too large to enumerate, but the oracle checks every cut."""
     model, n = examiner.model, examiner.instance.n
     integer = [j >= _CONTINUOUS_IN_A_KNAPSACK for j in range(n)]
     # Worth less for their weight, these only fill what the others leave.
@@ -49,11 +50,11 @@ def ask_for_mixed_cuts(examiner: Examiner) -> None:
 
 
 def ask_for_pieces(examiner: Examiner, *, on_a_grid: bool = False) -> list[Fraction]:
-    """Along the first row. Returns the ends of the pieces.
+    """Check `pieces()` along the first row. Returns the breakpoints.
 
-    Points on a grid also find a piece that is missing, far from the ends of the others.
+    Points on a grid also find a piece that is missing, far from the other breakpoints.
     """
-    model, rng, ends = examiner.model, examiner.rng, list[Fraction]()
+    model, rng, breakpoints = examiner.model, examiner.rng, list[Fraction]()
     low, high = model.b[0] - _REACH, model.b[0] + _REACH
     with examiner.asking("pieces(), with x1 and x2 continuous", must_answer=True):
         inst = with_two_continuous(examiner)
@@ -68,35 +69,35 @@ def ask_for_pieces(examiner: Examiner, *, on_a_grid: bool = False) -> list[Fract
                     return {start: at_start, end: at_end}.get(beta, intercept + slope * beta)
             return None
 
-        ends = sorted({*table.start, *table.end})
-        betas = [*ends, *((a + b) / 2 for a, b in zip([low, *ends], [*ends, high], strict=True))]
+        breakpoints = sorted({*table.start, *table.end})
+        betas = [*breakpoints, *((a + b) / 2 for a, b in pairwise([low, *breakpoints, high]))]
         betas = rng.sample(betas, min(len(betas), _POINTS_ON_PIECES))
         step = (high - low) / _POINTS_ON_A_GRID
         betas += [low + k * step for k in range(_POINTS_ON_A_GRID + 1) if on_a_grid]
         for beta in betas:
             found, right = listed_at(beta), value_at(examiner, beta)
             examiner.agree(found == right, f"at {beta} it gives {found}, not {right}")
-    return ends
+    return breakpoints
 
 
 def ask_for_pieces_and_slopes(examiner: Examiner) -> None:
-    """The slopes are asked for where two pieces meet, so that the two sides differ."""
-    ends = ask_for_pieces(examiner, on_a_grid=True)
-    beta = examiner.rng.choice(ends[1:-1] or [examiner.model.b[0]])
+    """Check the pieces, and then the slopes at a breakpoint, where the two sides differ."""
+    breakpoints = ask_for_pieces(examiner, on_a_grid=True)
+    beta = examiner.rng.choice(breakpoints[1:-1] or [examiner.model.b[0]])
     with examiner.asking(f"sensitivity with x1 and x2 continuous {at([beta])[:-1]}"):
         table = sensitivity(
             with_two_continuous(examiner), {0: beta}, rows=examiner.instance.rows[:1]
         )
-        if (today := value_at(examiner, beta)) is not None:
+        if (base := value_at(examiner, beta)) is not None:
             [line] = table.to_dict("records")
-            _check_side(examiner, line, beta, today, "down", -1)
-            _check_side(examiner, line, beta, today, "up", 1)
+            _check_side(examiner, line, beta, base, "down", -1)
+            _check_side(examiner, line, beta, base, "up", 1)
 
 
 def _check_side(
-    examiner: Examiner, line: Any, beta: Fraction, today: Fraction, way: str, side: int
+    examiner: Examiner, line: Any, beta: Fraction, base: Fraction, way: str, side: int
 ) -> None:
-    """The slope, the jump and the end of the piece that goes on from β."""
+    """Check the slope, the jump and the end of the piece on one side of β."""
     names = f"slope_{way}", f"jump_{way}", f"slope_{way}_until"
     slope, jump, until = (line[name] for name in names)
     near, next_ = (value_at(examiner, beta + side * k * _NUDGE) for k in (1, 2))
@@ -106,12 +107,12 @@ def _check_side(
     right = (next_ - near) / (side * _NUDGE)
     start = near - right * side * _NUDGE
     examiner.agree(slope == float(right), f"{names[0]} is {slope}, but should be {right}")
-    examiner.agree(jump == float(start - today), f"{names[1]} is {jump}, not {start - today}")
+    examiner.agree(jump == float(start - base), f"{names[1]} is {jump}, not {start - base}")
 
     def is_on_the_piece(there: Fraction) -> bool:
         return value_at(examiner, there) == start + right * (there - beta)
 
-    # The figure is a float, and the ends of these pieces have small denominators.
+    # The figure is a float, and these breakpoints have small denominators.
     end = beta + side * _FAR if math.isinf(until) else Fraction(until).limit_denominator(10**6)
     goes_on = not math.isinf(until) and all(map(is_on_the_piece, (end, end + side * _NUDGE)))
     is_right = is_on_the_piece(end - side * _NUDGE) and not goes_on

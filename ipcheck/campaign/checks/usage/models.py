@@ -19,32 +19,34 @@ _DIGITS_OF_A_FLOAT = 11
 
 @dataclass(frozen=True)
 class Sample:
+    """A drawn model, with what is needed to state it as a user would and to draw more β."""
+
     model: StatedModel
     reach: list[int]
-    """For each variable, how far the plans go from which right-hand sides are made."""
+    """For each variable, the range that stands in for an infinite bound when an x is drawn."""
     name: str = ""
     is_hostile: bool = False
-    is_sloppy: bool = False
+    is_noisy: bool = False
     """Whether it is given with its numbers one float off, and its bounds half a unit wider."""
 
     def instance(self) -> Instance:
-        model, rng = self.model, Random(self.name)
+        model, rng, margin = self.model, Random(self.name), 0.5 if self.is_noisy else 0
 
         def given(number: Fraction) -> Any:
             typed = as_typed(number)
-            if not (self.is_sloppy and number) or isinstance(typed, Fraction):
+            if not (self.is_noisy and number) or isinstance(typed, Fraction):
                 return typed
             return math.nextafter(typed, rng.choice((-math.inf, math.inf)))
 
         def widened(bounds: list[int | None], by: float) -> list[float | None]:
-            return [end if end is None or not self.is_sloppy else end + by for end in bounds]
+            return [None if bound is None else bound + by for bound in bounds]
 
         return Instance(
             [list(map(given, row)) for row in model.A],
             list(map(given, model.c)),
             list(map(given, model.b)),
-            widened(model.upper, 0.5),
-            lower=widened(model.lower, -0.5),
+            widened(model.upper, margin),
+            lower=widened(model.lower, -margin),
             relations=model.relations,
             minimize=model.minimize,
             constant=as_typed(model.constant),
@@ -52,7 +54,7 @@ class Sample:
         )
 
     def right_hand_side(self, rng: Random, stretch: int = 1) -> list[Fraction]:
-        """What some plan uses, exactly or nearly. There the value is likeliest to change."""
+        """A β at or near Ax for a random x, where the value is likeliest to change."""
         model, x = self.model, []
         for lower, upper, reach in zip(model.lower, model.upper, self.reach, strict=True):
             start = -reach if lower is None else lower
@@ -78,7 +80,7 @@ def as_typed(number: Fraction) -> int | float | Fraction:
 
 
 def _sample(rng: Random, A: list[list[Any]], **given: Any) -> Sample:
-    """What is not `given` is random: any relations and sense, and bounds on every variable."""
+    """The model with matrix A and the `given` parts. The rest is random, with finite bounds."""
     n, reach, b = len(A[0]), given.pop("reach", None), given.pop("b", None)
     stated: dict[str, Any] = {
         "c": [rng.randint(-4, 9) for _ in range(n)],
@@ -102,7 +104,7 @@ def _some_unbounded(rng: Random, A: list[list[Any]]) -> list[int | None]:
 
 
 def _rescaled_rows(rng: Random, A: list[list[Any]]) -> list[list[Fraction]]:
-    """Each row in a unit of its own."""
+    """A with each row multiplied by a random unit, which may be a fraction."""
     units = [Fraction(rng.choice(("1", "3", "1/2", "1/4", "3/10", "1/3"))) for _ in A]
     return [[coefficient * unit for coefficient in row] for row, unit in zip(A, units, strict=True)]
 
@@ -147,14 +149,12 @@ def one_row(rng: Random) -> Sample:
     rows = {"relations": [relation], "minimize": relation == ">=" or rng.random() < 0.3}
     upper = [None, None, rng.choice((None, None, 2))]
     # Values in proportion to the weights make the period shorter than any of them.
-    c = rng.choice(
-        (_cents(rng, 3, 1, 9), _cents(rng, 3, 1, 9), [6 * coefficient for coefficient in A[0]])
-    )
+    c = rng.choice((_cents(rng, 3, 1, 9), _cents(rng, 3, 1, 9), [6 * weight for weight in A[0]]))
     return _sample(rng, A, c=c, upper=upper, **rows)
 
 
 def many_classes(rng: Random) -> Sample:
-    """No upper bounds, and weights that give group tables many classes and cycles."""
+    """No upper bounds, and coefficients that give group tables many classes and cycles."""
     A = random_matrix(rng, lambda: rng.randint(6, 30), rng.randint(1, 2), 4)
     c = [sum(column) // 3 + rng.randint(0, 3) for column in zip(*A, strict=True)]
     relations = rng.choice((["<=", "<="], [">=", ">="], ["=", "<="]))[: len(A)]
@@ -163,7 +163,7 @@ def many_classes(rng: Random) -> Sample:
 
 
 def free_variables(rng: Random) -> Sample:
-    """Weights of both signs, and a variable that lacks a lower bound, or both bounds."""
+    """Coefficients of both signs, and a variable that lacks a lower bound, or both bounds."""
     A = random_matrix(rng, lambda: rng.randint(-4, 5), n=3)
     return _sample(rng, A, lower=[None, 0, -1], upper=[rng.choice((None, None, 2)), 3, 2])
 
@@ -189,25 +189,27 @@ def penalty_costs(rng: Random) -> Sample:
 
 
 def small_and_huge(rng: Random) -> Sample:
-    """Weights of one digit and of up to 12 in the same row."""
+    """Coefficients of one digit and of up to 12 in the same row."""
     huge, signs = 10 ** rng.randint(5, 12), rng.choice(((1,), (1, 1, -1)))
     A = random_matrix(rng, lambda: rng.choice(signs) * rng.randint(0, rng.choice((9, huge))))
     return _sample(rng, A)
 
 
 def long_decimals(rng: Random) -> Sample:
-    """Weights with up to ten decimals, and values with six."""
+    """Rows with up to ten decimals, and an objective with six."""
     scale = 10 ** rng.randint(5, 10)
     A = random_matrix(rng, lambda: Fraction(rng.randint(-scale // 4, 3 * scale), scale))
     return _sample(rng, A, c=[Fraction(rng.randint(-(10**7), 10**8), 10**6) for _ in A[0]])
 
 
 def near_64_bits(rng: Random) -> Sample:
-    """Weights or values of up to 17 digits, most of which HiGHS will not take."""
-    weights, values = rng.choice(((17, 1), (1, 17), (16, 16), (3, 11), (rng.randint(2, 6), 8)))
-    unit = rng.choice((1, 10 ** (weights - 1)))
-    A = random_matrix(rng, lambda: rng.randint(1, 10**weights // unit) * unit, rng.randint(1, 2), 3)
-    c = [rng.randint(-(10**values) // 3, 10**values) for _ in range(3)]
+    """Coefficients of up to 17 digits, most of which HiGHS will not take."""
+    a_digits, c_digits = rng.choice(((17, 1), (1, 17), (16, 16), (3, 11), (rng.randint(2, 6), 8)))
+    unit = rng.choice((1, 10 ** (a_digits - 1)))
+    A = random_matrix(
+        rng, lambda: rng.randint(1, 10**a_digits // unit) * unit, rng.randint(1, 2), 3
+    )
+    c = [rng.randint(-(10**c_digits) // 3, 10**c_digits) for _ in range(3)]
     sample = _sample(rng, A, c=c, upper=_some_unbounded(rng, A))
     # With decimals, an equality's β would be shown as floats, which cannot tell such steps apart.
     return _with_b(sample, map(math.floor, sample.model.b))
@@ -229,11 +231,11 @@ FAMILIES: tuple[Family, ...] = (
 
 
 def sample_at(seed: int, index: int, families: tuple[Family, ...] = FAMILIES) -> Sample:
-    """The families take turns. The result depends on nothing but the arguments."""
+    """The model at `index`, with the families in turn. It depends on nothing but the arguments."""
     family = families[index % len(families)]
     rng, name, is_hostile = Random(f"usage {seed} {index}"), family.__name__, family in HOSTILE
-    sample, is_sloppy = family(rng), not is_hostile and rng.random() < 0.3
-    return replace(sample, name=f"{name}-{index}", is_hostile=is_hostile, is_sloppy=is_sloppy)
+    sample, is_noisy = family(rng), not is_hostile and rng.random() < 0.3
+    return replace(sample, name=f"{name}-{index}", is_hostile=is_hostile, is_noisy=is_noisy)
 
 
 def near_ties(seed: int, index: int) -> Sample:
@@ -256,7 +258,7 @@ def knapsacks(seed: int, index: int) -> Sample:
 
 
 def many_pieces(seed: int, index: int) -> Sample:
-    """For z along a row in decimals, with the first two variables continuous.
+    """A row in decimals, along which z has many pieces once x1 and x2 are continuous.
 
     In every other one, all that can vary is worth 10^-12 of the rest, which a tolerance would hide.
     """

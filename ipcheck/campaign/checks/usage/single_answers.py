@@ -1,4 +1,4 @@
-"""Questions about single right-hand sides, put one after another to the same function."""
+"""Questions about single right-hand sides, put to a value function or to `prove`."""
 
 import math
 import pickle
@@ -9,22 +9,26 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any
 
-from ipcheck.campaign.checks.usage.examiner import Examiner, Mismatch, at
+from ipcheck.campaign.checks.usage.examiner import CERTIFIED, Examiner, Mismatch, at
+from ipcheck.campaign.checks.usage.mixed import value_at, with_two_continuous
+from ipcheck.certify.answer import prove
 from ipcheck.certify.boxes.groups import check_group_tables
 from ipcheck.engine.build import build, load
 from ipcheck.engine.methods import Method
 from ipcheck.engine.value_function import ValueFunction
+from ipcheck.model.instance import Instance
+from ipcheck.oracle.stated_model import Value
 from ipcheck.support.budget import UNLIMITED
 
 _QUESTIONS, _MANY_QUESTIONS = 7, 300
 _EXACT: tuple[Method, ...] = ("table", "group")
-_STAND_INS = {"group": ("branch", "solver"), "solver": ("branch",), "branch": ("solver",)}
+_FALLBACK_ROUTES = {"group": ("branch", "solver"), "solver": ("branch",), "branch": ("solver",)}
 _FAR = (10**2, 10**5, 10**8)
-_MAX_PLANS, _MAX_OPTIMA = 300, 4
+_MAX_POINTS, _MAX_OPTIMA = 300, 4
 
 
 def ask_on_demand(examiner: Examiner, method: Method, betas: list[list[Fraction]]) -> None:
-    """Half of them in turn, then all at once, and the last of a saved copy."""
+    """Query half of the `betas` singly, then all in a batch, then the last on a saved copy."""
     with building(examiner, method, "unbounded=True"):
         vf = build(examiner.instance, method=method, unbounded=True, **examiner.limits(method))
         for beta in betas[: -(-len(betas) // 2)]:
@@ -38,7 +42,7 @@ def ask_on_demand(examiner: Examiner, method: Method, betas: list[list[Fraction]
 
 
 def some_right_hand_sides(examiner: Examiner) -> list[list[Fraction]]:
-    """Some differ from the one before in a single row, which a careless cache would miss.
+    """Several β, some of which differ from the one before in a single row, to test caches.
 
     At the first, one row is so loose that its table may leave it out, and will not do for b.
     """
@@ -55,7 +59,7 @@ def some_right_hand_sides(examiner: Examiner) -> list[list[Fraction]]:
 
 @contextmanager
 def building(examiner: Examiner, method: Method, options: str) -> Iterator[None]:
-    """Dynamic programming need not take every model."""
+    """`Examiner.asking` for a call of `build`, where dynamic programming may refuse the model."""
     model = examiner.model
     takes_table = min(map(min, model.A)) >= 0 and None not in model.lower
     takes = {"table": takes_table, "frontier": takes_table and set(model.relations) == {"<="}}
@@ -67,12 +71,12 @@ def building(examiner: Examiner, method: Method, options: str) -> Iterator[None]
 def ask_one(
     examiner: Examiner, vf: ValueFunction, method: Method, beta: Sequence[Fraction]
 ) -> None:
-    """`beta` has an entry for every row. Those that vary are given by position, or by name."""
+    """Check the route, value, status and solution at `beta`, which has an entry for every row."""
     entries = dict(zip(examiner.instance.rows, examiner.typed(beta), strict=True))
     by_name = {row: entries[row] for row in reversed(vf.rows)}
     given: Any = by_name if examiner.rng.random() < 0.3 else [entries[row] for row in vf.rows]
     route, value, x, status = vf.route(given), vf(given), vf.solution(given), vf.status(given)
-    is_allowed = method in ("auto", route) or route in _STAND_INS.get(method, ())
+    is_allowed = method in ("auto", route) or route in _FALLBACK_ROUTES.get(method, ())
     examiner.require(is_allowed, f"{at(beta)} the route is given as {route}")
     words = {math.inf: "unbounded", -math.inf: "infeasible"}
     word = "unknown" if value != value else words.get(examiner.model.sense * value, "optimal")
@@ -82,7 +86,7 @@ def ask_one(
 
 
 def saved_copy(examiner: Examiner, vf: ValueFunction) -> ValueFunction:
-    """By way of a file; or of a pickle, which keeps the limits that a hostile model needs."""
+    """`vf` saved and loaded. For a hostile model it is pickled, which keeps its limits."""
     if examiner.sample.is_hostile:
         copy: ValueFunction = pickle.loads(pickle.dumps(vf))
         return copy
@@ -91,7 +95,7 @@ def saved_copy(examiner: Examiner, vf: ValueFunction) -> ValueFunction:
 
 
 def ask_far_away(examiner: Examiner) -> None:
-    """Brute force cannot follow there. So each x is rechecked, and each group table proved."""
+    """Query β too large for brute force: each x is rechecked, and each group table proved."""
     with building(examiner, "auto", "unbounded=True"):
         vf = build(examiner.instance, unbounded=True, **examiner.limits())
         for stretch in _FAR:
@@ -102,9 +106,9 @@ def ask_far_away(examiner: Examiner) -> None:
 
 
 def ask_two_routes(examiner: Examiner) -> None:
-    """Group tables against a table, at hundreds of whole β, which brute force could not afford."""
+    """Group tables against a table, at hundreds of integer β, too many for brute force."""
     inst, rng = examiner.instance, examiner.rng
-    betas = [[rng.randint(0, limit) for limit in inst.b.tolist()] for _ in range(_MANY_QUESTIONS)]
+    betas = [[rng.randint(0, rhs) for rhs in inst.b.tolist()] for _ in range(_MANY_QUESTIONS)]
     with examiner.asking("the methods table and group"):
         by_table, by_groups = (build(inst, None, method, unbounded=True) for method in _EXACT)
         for beta, one, other in zip(betas, by_table(betas), by_groups(betas), strict=True):
@@ -118,16 +122,16 @@ def _check_tables(examiner: Examiner, vf: ValueFunction) -> None:
 
 
 def ask_for_every_optimum(examiner: Examiner) -> None:
-    """At b, where the bounds or the rows of a packing model leave few plans to list."""
+    """Check `solutions(b)`, if the bounds or a packing model's rows leave few x to enumerate."""
     model, inst, ranges = examiner.model, examiner.instance, []
     for j, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
         if upper is None and not inst.not_packing:
-            fitting = (room // row[j] for row, room in zip(model.A, model.b, strict=True) if row[j])
+            fitting = (rhs // row[j] for row, rhs in zip(model.A, model.b, strict=True) if row[j])
             upper = min(fitting, default=None)
         if lower is None or upper is None:
             return
         ranges.append(range(lower, upper + 1))
-    if math.prod(map(len, ranges)) > _MAX_PLANS:
+    if math.prod(map(len, ranges)) > _MAX_POINTS:
         return
     with examiner.asking("solutions(b)"):
         best = model.value(model.b)
@@ -140,7 +144,7 @@ def ask_for_every_optimum(examiner: Examiner) -> None:
 
 
 def ask_with_fewer_columns(examiner: Examiner) -> None:
-    """z_k of a packing model."""
+    """Check z_k(b) of a packing model, for k = n − 1."""
     model, k = examiner.model, examiner.instance.n - 1
     fewer = replace(model, upper=[*model.upper[:k], 0])
     for unbounded in (False, True):
@@ -148,3 +152,28 @@ def ask_with_fewer_columns(examiner: Examiner) -> None:
             found = build(examiner.instance, k, unbounded=unbounded)(examiner.typed(model.b))
             right = fewer.value(model.b)
             examiner.agree(examiner.is_same(found, right), f"z_{k}(b) is {found}, not {right}")
+
+
+def ask_for_proofs(examiner: Examiner) -> None:
+    """Check `prove` at b. If all bounds are finite, also with two variables continuous."""
+    model, inst = examiner.model, examiner.instance
+    with examiner.asking("prove", must_answer=True):
+        _compare(examiner, inst, model.value(model.b))
+    if None not in (*model.lower, *model.upper):
+        value = value_at(examiner, model.b[0])
+        with examiner.asking("prove, with x1 and x2 continuous", must_answer=True):
+            right = -model.sense * float("inf") if value is None else value
+            _compare(examiner, with_two_continuous(examiner), right)
+
+
+def ask_for_a_long_proof(examiner: Examiner) -> None:
+    with examiner.asking("prove", must_answer=True):
+        _compare(examiner, examiner.instance, Fraction(build(examiner.instance)(examiner.model.b)))
+
+
+def _compare(examiner: Examiner, inst: Instance, right: Value) -> None:
+    model, answer = examiner.model, prove(inst)
+    far = model.sense * float("inf")
+    found = {"infeasible": -far, "unbounded": far}.get(answer.status, answer.value)
+    examiner.agree(found == right, f"{at(model.b)} it gives {found}, but should give {right}")
+    examiner.counts[CERTIFIED] += answer.has_certificate
