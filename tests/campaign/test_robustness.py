@@ -15,6 +15,7 @@ import ipcheck
 from ipcheck import InputError
 from ipcheck.campaign.running import batches, journal
 from ipcheck.campaign.running.executors import runner
+from ipcheck.support.budget import Budget
 from tests.support import LONG, ROOT, family, start
 
 pytestmark = pytest.mark.slow
@@ -209,11 +210,12 @@ def test_progress_moves_within_a_large_instance():
 
 
 def test_progress_comes_back_from_a_worker(tmp_path):
-    def task(progress):
+    def task(budget):
         while not (tmp_path / "heard").exists():
-            progress(0.5)
+            budget.report(0.5)
             time.sleep(0.05)
         return "done"
 
+    budget = Budget(progress=lambda share: (tmp_path / "heard").touch())
     with runner(2, None) as run:
-        assert list(run([task], lambda share: (tmp_path / "heard").touch())) == ["done"]
+        assert list(run([task], budget)) == ["done"]
