@@ -5,7 +5,8 @@ import shlex
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import fields, replace
 from functools import partial, wraps
 from os import PathLike
@@ -27,7 +28,7 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import is_pulp_problem
 from ipcheck.model.rounding import box_for_listing
 from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
-from ipcheck.propositions.search import Search
+from ipcheck.propositions.search import InstanceSpec
 from ipcheck.reporting.baseline import read_baseline
 from ipcheck.reporting.folder import Destinations
 from ipcheck.reporting.report import Report
@@ -43,6 +44,17 @@ _Fields = ParamSpec("_Fields")
 
 # More than this would take years.
 _MAX_EXHAUSTIVE = 10**10
+_listener = ContextVar[Callable[[str], None]]("listener", default=lambda _: None)
+
+
+@contextmanager
+def announcing_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Within this block, `verify` gives `listener` its notes on a run before the work begins."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def _taking_the_fields_of(
@@ -89,9 +101,9 @@ def verify(options: VerifyOptions) -> Report:
     return Report(run_and_write(options))
 
 
-def run_and_write(options: VerifyOptions, tell: Callable[[str], None] = lambda _: None) -> Results:
-    """`tell` is given what is worth knowing before the work begins."""
-    began = time.time()
+def run_and_write(options: VerifyOptions) -> Results:
+    """Validate the options, run the campaign, and write its reports."""
+    began, tell = time.time(), _listener.get()
     files = options.files
     is_single = isinstance(files, str | PathLike | Instance) or is_pulp_problem(files)
     sources: list[Any] = [files] if is_single else list(files)  # type: ignore[arg-type]
@@ -108,7 +120,7 @@ def run_and_write(options: VerifyOptions, tell: Callable[[str], None] = lambda _
     expected = None if options.baseline is None else read_baseline(Path(options.baseline))
     destinations = _destinations(options, sources, settings)
     stated = _instances(sources, options)
-    # This also refuses a row that is not there, before the run.
+    # This also refuses an unknown row, before the run.
     given = [box_for_listing(inst, settings.vary).instance for inst in stated]
     rounded = (new.name for old, new in zip(stated, given, strict=True) if new is not old)
     settings = replace(settings, rounded=tuple(rounded))
@@ -177,7 +189,7 @@ def _counts(options: VerifyOptions, has_files: bool) -> tuple[int, int]:
 
 
 def _exhaustive_counts(settings: Settings) -> Iterator[str]:
-    shared = [exhaustive.Extent.of(settings, Search())] if sharing_claims(settings) else []
+    shared = [exhaustive.Extent.of(settings, InstanceSpec())] if sharing_claims(settings) else []
     for extent in dict.fromkeys([*shared, *own_extents(settings)]):
         count = exhaustive.count(*extent)
         if count > _MAX_EXHAUSTIVE:
@@ -186,7 +198,7 @@ def _exhaustive_counts(settings: Settings) -> Iterator[str]:
 
 
 def _inapplicable(settings: Settings, given: list[Instance]) -> Iterator[str]:
-    """Proving the user's models may take long, and they may have come for these claims."""
+    """A note on each claim that the user asked for, but that suits none of the given models."""
     for claim in chosen_claims(settings) if given else ():
         unmet = [claim.unmet_need(inst) for inst in given]
         if (settings.claims_named or not is_built_in(claim)) and unmet[0] and all(unmet):

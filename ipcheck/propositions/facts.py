@@ -15,7 +15,7 @@ from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.oracle.connectivity import joined_by_curves
 from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small
 from ipcheck.oracle.evidence import COMPARISONS
-from ipcheck.oracle.relaxation import Basis, Relaxation
+from ipcheck.oracle.relaxation import DualFeasibleBasis, Relaxation
 from ipcheck.propositions.hypotheses import Hypotheses
 from ipcheck.propositions.vector import Vector
 from ipcheck.support.arrays import Array
@@ -147,8 +147,8 @@ class Layer:
 
     def gap(self, beta: Any) -> Fraction:
         """By how much z_LP(β) is better than z_k(β), for a β in the box. It is never negative."""
-        relaxed, whole = self.z_lp(beta), self.z(beta)
-        return Fraction() if relaxed == whole else self._instance.units.sign * (relaxed - whole)
+        z_lp, z = self.z_lp(beta), self.z(beta)
+        return Fraction() if z_lp == z else self._instance.units.sign * (z_lp - z)
 
     def lp_vertices(self, beta: Any) -> Sequence[Vector]:
         """Every optimal vertex of the relaxation, as k fractions."""
@@ -158,7 +158,7 @@ class Layer:
             self._lp_vertices[key] = list(map(Vector, vertices))
         return self._lp_vertices[key]
 
-    def lp_bases(self, beta: Any) -> Sequence[Basis]:
+    def lp_bases(self, beta: Any) -> Sequence[DualFeasibleBasis]:
         """Every optimal basis of the relaxation: one that is both primal and dual feasible."""
         return self._relaxation.bases(self._checked(beta))
 
@@ -196,8 +196,8 @@ class Layer:
             values = map(self._in_own_sense, values)
         return dict(zip(self._box, values, strict=True))
 
-    def _in_own_sense(self, gain: int) -> Any:
-        return self._instance.units.sign * _INFINITIES.get(gain, gain)
+    def _in_own_sense(self, value: int) -> Any:
+        return self._instance.units.sign * _INFINITIES.get(value, value)
 
     @cached_property
     def _outcomes(self) -> dict[Vector, tuple[Vector, int]]:

@@ -12,15 +12,18 @@ if TYPE_CHECKING:
     from ipcheck.model.instance import Instance
 
 KINDS = ("packing", "bounded")
-"""Those of a whole run."""
+"""The kinds of instance that `--kind` offers."""
 # The built-in claims need packing models, so only a claim can ask for general ones.
 _KINDS_OF_A_CLAIM = (*KINDS, "general")
 SIZE_NAMES = ("max_rows", "max_columns", "max_weight", "max_value", "max_capacity")
 
 
 @dataclass(frozen=True)
-class Search:
-    """Whatever it leaves open is as in the run. Claims with equal ones share their instances."""
+class InstanceSpec:
+    """The instances that a claim asks for. What is left open is as in the run.
+
+    Claims with equal specs share their instances.
+    """
 
     sizes: tuple[tuple[str, int], ...] = ()
     kind: str | None = None
@@ -36,8 +39,8 @@ class Search:
         return bool(self.generate and not self.where)
 
 
-def checked_search(id: str, sizes: Any, kind: Any, where: Any, generate: Any) -> Search:
-    """From the arguments that the claim `id` was declared with."""
+def checked_spec(id: str, sizes: Any, kind: Any, where: Any, generate: Any) -> InstanceSpec:
+    """Validate the arguments that the claim `id` was declared with, and make its spec."""
     if not isinstance(sizes, Mapping):
         raise InputError(f'claim {id!r} needs its sizes as a dict, such as {{"max_rows": 1}}')
     for name, most in sizes.items():
@@ -55,4 +58,4 @@ def checked_search(id: str, sizes: Any, kind: Any, where: Any, generate: Any) ->
             "to an Instance"
         )
     kind = kind or ("general" if generate else None)
-    return Search(tuple(sorted(sizes.items())), kind, where, generate)
+    return InstanceSpec(tuple(sorted(sizes.items())), kind, where, generate)

@@ -10,7 +10,7 @@ from ipcheck.campaign.findings.counterexamples import instance_line
 from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.running.custom_batches import own_extents
-from ipcheck.campaign.running.run import Outcome
+from ipcheck.campaign.running.run import CampaignOutcome
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.hypotheses import hypothesis_lines
@@ -32,12 +32,12 @@ class Conclusion(NamedTuple):
     gaps: tuple[str, ...] = ()
     """What was left unchecked. A run with gaps may pass, but is not all as expected."""
     details: tuple[str, ...] = ()
-    """Those of the lines that a brief report can do without."""
+    """The lines that a brief report leaves out."""
 
 
 def conclusions_of(
     settings: Settings,
-    outcome: Outcome,
+    outcome: CampaignOutcome,
     summary: pd.DataFrame,
     hypotheses: pd.DataFrame,
     changes: list[str] | None,
@@ -105,7 +105,7 @@ def _claims(settings: Settings, summary: pd.DataFrame, tally: Tally, strict: boo
 
 
 def _hypotheses(table: pd.DataFrame, tally: Tally) -> Conclusion:
-    """Whether or not a hypothesis is needed, the run has not failed."""
+    """The conclusion on dropped hypotheses, which never fails a run."""
     gaps = [
         f"{id} could not be run without “{name}”"
         for id, found in tally.claims.items()
@@ -123,7 +123,7 @@ def _own_faults(tally: Tally) -> list[str]:
     ]
 
 
-def _engine(outcome: Outcome) -> Conclusion:
+def _engine(outcome: CampaignOutcome) -> Conclusion:
     tally = outcome.tally
     if not outcome.smallest_fault:
         if not (tally.rows or tally.coverage):

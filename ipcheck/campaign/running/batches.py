@@ -12,7 +12,7 @@ from ipcheck.campaign.findings.tally import Coverage, Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.instances.families import generate
 from ipcheck.campaign.instances.general import generate_general
-from ipcheck.campaign.instances.medium import medium_trial
+from ipcheck.campaign.instances.medium import medium_instance
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.box import Box
 from ipcheck.model.instance import Instance
@@ -51,16 +51,16 @@ class Generated:
 
 @dataclass(frozen=True)
 class Medium:
-    """For the engine alone: one medium instance, and a few small ones of any kind."""
+    """One medium instance and a few small general ones, for the engine alone."""
 
     index: int
 
     def run(self, settings: Settings, budget: Budget) -> Tally:
         tally = Tally(medium=1, general=_GENERAL_IN_A_BATCH)
-        inst, methods = medium_trial(settings.seed, self.index)
+        inst, methods = medium_instance(settings.seed, self.index)
         check_methods(inst, methods, settings, tally)
         for turn in range(_GENERAL_IN_A_BATCH):
-            inst = generate_general(settings.seed, self.index * _GENERAL_IN_A_BATCH + turn)[1]
+            inst = generate_general(settings.seed, self.index * _GENERAL_IN_A_BATCH + turn)
             listed, solves = enumerate_if_small(inst), min(1, settings.solves)
             check_engine(Box.of(inst), listed, solves, settings, tally, UNLIMITED)
         return tally
@@ -129,9 +129,9 @@ def _check(
 ) -> Coverage:
     box = Box.of(inst, settings.vary)
     enumeration = enumerate_if_small(inst, box)
-    # The claims are about every row from 0 to b, in whole numbers.
+    # The claims are about every row from 0 to b, scaled to integers.
     serves_claims = box.is_whole and not box.was_chosen
     for_claims = enumeration if serves_claims else enumerate_if_small(with_integer_rows(inst))
     claims = check_claims(inst, for_claims, family, settings, tally, budget.stage(0, 0.1))
-    checked = check_engine(box, enumeration, solves, settings, tally, budget.stage(0.1, 1))
-    return Coverage(inst.name, inst.m, inst.n, *checked, claims)
+    row = check_engine(box, enumeration, solves, settings, tally, budget.stage(0.1, 1))
+    return row._replace(claims=claims)

@@ -20,14 +20,14 @@ _KEPT = 6
 
 @dataclass(frozen=True)
 class LocalSearch:
-    """One climb. It starts from what all the random instances found, and so comes after them."""
+    """A descent on one claim's margin, from the tightest case of all the random instances."""
 
     claim_id: str
     start: Tightest
 
     def run(self, settings: Settings, budget: Budget) -> Tally:
         claim = chosen_claim(settings, self.claim_id)
-        rng, sizes = Random(f"{settings.seed} {claim.id}"), settings.sizes_for(claim.search)
+        rng, sizes = Random(f"{settings.seed} {claim.id}"), settings.sizes_for(claim.instance_spec)
         start = Instance(**self.start.instance).replace(name="")
         closest, seen, tally = [(Fraction(self.start.margin), start)], {start}, Tally()
         for step in range(settings.instances // _RANDOM_INSTANCES_FOR_A_STEP):
@@ -48,12 +48,12 @@ class LocalSearch:
 
 
 def local_searches(settings: Settings, found: Tally) -> list[LocalSearch]:
-    """One for each claim that has given a margin, and has not failed yet."""
+    """A search for each claim that has given a margin, and has not failed yet."""
     return [
         LocalSearch(claim.id, tightest)
         for claim in chosen_claims(settings)
         if settings.is_random
-        and not claim.search.is_shape_unstated
+        and not claim.instance_spec.is_shape_unstated
         and (tightest := found.of(claim.id).tightest)
         and not found.of(claim.id).refutation
     ]

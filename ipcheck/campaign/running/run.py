@@ -24,12 +24,12 @@ from ipcheck.support.errors import SolverError
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CampaignOutcome:
     tally: Tally
-    """Without its solves, which were passed on as they came."""
+    """The total over all batches, without the solves, which were passed on as they came."""
     counterexamples: dict[str, Counterexample]
     without: dict[tuple[str, str], Counterexample]
-    """The same for each needed hypothesis, by the claim's id and the hypothesis."""
+    """A counterexample for each needed hypothesis, by the claim's id and the hypothesis."""
     smallest_fault: Incident | None
     solver_program: str
     given: Sequence[Instance]
@@ -45,7 +45,7 @@ def run_campaign(
     journal: Journal | None,
     keep_solves: Callable[[list[Solve]], None],
     budget: Budget,
-) -> Outcome:
+) -> CampaignOutcome:
     total, done = Tally(), 0
     # The usual instances are made only if some claim would be tried on them.
     has_usual = bool(given or sharing_claims(settings))
@@ -81,8 +81,8 @@ def run_campaign(
                 journal.flush()
             _require_some_solve(total, settings)
             # What follows depends on the total so far, so a resumed run does it again.
-            climbs = [partial(batch.run, settings) for batch in local_searches(settings, total)]
-            for tally in run(climbs, UNLIMITED):
+            searches = [partial(batch.run, settings) for batch in local_searches(settings, total)]
+            for tally in run(searches, UNLIMITED):
                 absorb(0, tally)
             without = _counterexamples_without_hypotheses(settings, total, run)
 
@@ -95,7 +95,7 @@ def run_campaign(
             total.record_solves(example.instance, example.solves)
         absorb(0, Tally())
         fault = smallest_fault(total.faults[0], settings) if total.faults else None
-        return Outcome(total, found, without, fault, program, given)
+        return CampaignOutcome(total, found, without, fault, program, given)
     finally:
         close_pool()
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from operator import mul
 
-from ipcheck.oracle.relaxation import Basis
+from ipcheck.oracle.relaxation import DualFeasibleBasis
 from ipcheck.propositions.claim import Case, claim
 from ipcheck.propositions.classics.shared import (
     KNAPSACKS,
@@ -20,11 +20,11 @@ _DEEP_BOXES = {"max_rows": 2, "max_columns": 3, "max_weight": 3, "max_capacity":
 _DEEP = "the ball of radius l (D − 1) around β lies in the cone of an optimal basis B"
 
 
-def _deep_in_a_cone(facts: Facts) -> Iterator[tuple[Vector, Basis, list[Vector]]]:
-    """Each β with such a basis, and the columns of that basis."""
+def _deep_in_a_cone(facts: Facts) -> Iterator[tuple[Vector, DualFeasibleBasis, list[Vector]]]:
+    """Each β that is deep in the cone of an optimal basis, with that basis and its columns."""
     columns = [column.a for column in facts.columns]
     columns += [unit(i, facts.m) for i in range(1, facts.m + 1)]
-    # Lengths are compared as their squares, which are whole.
+    # Lengths are compared as their squares, which are integers.
     squares = {j: _dot(a, a) for j, a in enumerate(columns, 1)}
     for beta in facts.box:
         for basis in facts.final.lp_bases(beta):
