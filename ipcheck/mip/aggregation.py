@@ -1,4 +1,4 @@
-"""The exact core: an aggregated row, compared with its greatest activity in the current domain.
+"""The exact core: an aggregated ≥ row, compared with its maximum activity in the current domain.
 
 This is a dual proof. Any multipliers give a valid inequality, so long as only equalities have
 negative ones. Whatever coefficient their rounding leaves on a variable is absorbed by its bound
@@ -10,7 +10,7 @@ import numpy as np
 
 from ipcheck.mip.proof.log import ImpliedBounds, LinearCombination
 from ipcheck.mip.rows import CONTRADICTION, Row
-from ipcheck.mip.subproblem import DualBound, Subproblem
+from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.model.rationals import Rational, ceil, floor, ratio
 from ipcheck.support.arrays import Array
 
@@ -28,10 +28,11 @@ class Aggregation:
         self.columns, self.coefficients, self._rhs = sub.rows.sparse_sum(row_ids, multipliers)
         self._indices = domain.maximising_indices(self.columns, self.coefficients)
         self._infinite = np.flatnonzero(domain.steps[self._indices] < 0)
-        """The positions of the terms that have no upper limit."""
+        """The positions of the terms whose contribution to the maximum activity is infinite."""
         self._slack = domain.activity(self._indices, self.coefficients) - self._rhs
-        """The greatest activity of the other terms, less the rhs."""
-        self._cutoff_multiplier = int(multipliers[0]) if len(row_ids) and not row_ids[0] else 0
+        """The maximum activity of the other terms, less the rhs."""
+        has_cutoff = len(row_ids) and row_ids[0] == CUTOFF_ROW
+        self._cutoff_multiplier = int(multipliers[0]) if has_cutoff else 0
         assert ((multipliers > 0) | sub.rows.is_equality[row_ids]).all()
 
     def pruning_bound(self) -> DualBound | None:
@@ -52,7 +53,7 @@ class Aggregation:
             return None
         value = ratio(ratio(self._slack, scale) + self._rows.rhs[0] + sub.objective_offset)
         premises, multipliers = self._with_bounds(sub.domain.steps[self._indices])
-        # The cutoff is no premise here. Its place goes to the removed variables, if there are any.
+        # The cutoff as a premise gives way to the bound on the objective offset, if there is one.
         premises[0] = sub.offset_step
         first = int(premises[0] < 0)
         bound = sub.objective_bound(value, scale, premises[first:], multipliers[first:])
@@ -70,7 +71,7 @@ class Aggregation:
         for i, index, coefficient in zip(
             local.tolist(), indices[local].tolist(), self.coefficients[local].tolist(), strict=True
         ):
-            if mask | domain.masks[index] == mask:
+            if mask | domain.masks[index] == mask:  # it depends on no further branching
                 continue
             cost = coefficient * (domain.root_values[index] - domain.values[index])
             if cost < violation and domain.root_steps[index] >= 0:
@@ -93,7 +94,7 @@ class Aggregation:
         sub, domain, n = self._sub, self._sub.domain, self._sub.n
         if len(self._infinite) > 1 or (self._slack < 0 and not len(self._infinite)):
             return 0
-        # With one unlimited term, only that term's variable can get a bound.
+        # With one infinite term, only that term's variable can get a bound.
         wanted = self._infinite if len(self._infinite) else np.arange(len(self.columns))
         wanted = wanted[is_wanted[self.columns[wanted]]]
         terms = wanted.tolist(), self.columns[wanted].tolist(), self.coefficients[wanted].tolist()

@@ -23,28 +23,28 @@ from ipcheck.model.exact import MAX_ENTRY, Exact
 from ipcheck.model.rationals import as_fraction, from_exact, objects
 from ipcheck.support.budget import TIME_IS_UP, Budget, OutOfBudget
 
-# When time is up, this is left for making a solution exact, and again for a last dual bound.
+# The extra seconds that completing a solution may take once time is up, and so may the last LP.
 _SECONDS_OF_OVERTIME = 3
 
 
 def solve(
     problem: Problem, params: Params, budget: Budget, start: Sequence[Exact] | None = None
 ) -> Result:
-    """Solve a problem exactly, or get as far as the budget and the parameters allow.
+    """Maximise a problem's objective exactly, or get as far as the budget and parameters allow.
 
     `start` becomes the first incumbent if it is feasible. When the `budget` ends, the result so far
-    is returned within a few seconds; when a budget that encloses it ends, it is returned at once.
+    is returned after a little overtime. A budget that encloses it allows none.
     """
     budget.count(costs.SETUP)
     driver = _Driver(problem, params, budget)
     if start:
         driver.search.incumbent.offer(objects(map(from_exact, start)))
-    if not driver.search_for(params.work_before_highs):
+    if not driver.search_then_pause(params.work_before_highs):
         driver.run_highs()
         if params.accepts_highs:
             driver.check_highs()
         else:
-            driver.search_within(params.search_work)
+            driver.search_to_limit(params.search_work)
     if params.bounds_open_nodes:
         driver.bound_open_nodes()
     return driver.result()
@@ -62,30 +62,38 @@ class _Driver:
         """A low estimate of HiGHS's work on this problem, to which an `Allowance` is tied."""
 
     def run_highs(self) -> None:
-        """Run HiGHS. On a model on which it may stall, short exact searches take turns with it."""
+        """Run HiGHS's MIP solver.
+
+        On a small model on which it may stall, the order is: a short exact search, a short run of
+        HiGHS, a longer search, and only then HiGHS's full run. The first to finish ends this.
+        """
         form, params = self._form, self._params
         if not params.highs_nodes:
             return
-        is_vast = form.rows.max_bits.max(initial=0) > params.highs_coefficient_bits
-        if form.n <= params.lattice_variables and (is_vast or self._has_risky_ranges):
+        has_large_numbers = form.rows.max_bits.max(initial=0) > params.highs_coefficient_bits
+        if form.n <= params.lattice_variables and (has_large_numbers or self._has_wide_ranges):
             before, after = params.stall_search_work
-            if (is_vast or form.n <= params.tiny_model) and self.search_for(before):
+            searches_first = has_large_numbers or form.n <= params.tiny_model
+            if searches_first and self.search_then_pause(before):
                 self._ask_highs_about_tolerance()
                 return
             if params.highs_work > params.stall_highs_work:
                 highs = self._call_highs(params.stall_highs_work)
-                if highs.status != NODE_LIMIT or self.search_for(after):
+                if highs.status != NODE_LIMIT or self.search_then_pause(after):
+                    return
+                if not params.accepts_highs:  # as a heuristic it has had all its nodes
                     return
         self._call_highs(params.highs_work)
 
     @property
-    def _has_risky_ranges(self) -> bool:
+    def _has_wide_ranges(self) -> bool:
         params = self._params
         is_trusted = params.trusts_highs_on_wide_ranges
         return not is_trusted and self._form.has_integer_range_over(params.narrow_range)
 
     def _ask_highs_about_tolerance(self) -> None:
-        """Rounded decimals may be all that makes a model infeasible, which the user should hear."""
+        """Ask HiGHS whether a model that is exactly infeasible is feasible within its tolerance."""
+        # That takes a row whose last decimal is not far above HiGHS's tolerance.
         has_decimals = max(self._problem.instance.scales, default=1) * TOLERANCE > Fraction(1, 100)
         if has_decimals and self.search.incumbent.x is None:
             self._call_highs(self._params.stall_highs_work, seconds=1)
@@ -95,6 +103,7 @@ class _Driver:
         params, statistics, target = self._params, self._statistics, math.inf
         if params.objective_target is not None and not params.accepts_highs:
             target = float(min(max(params.objective_target, -MAX_ENTRY), MAX_ENTRY))
+        # HiGHS cannot tell how far it has come, so the share done stays at 0.
         budget = self._budget.stage(0, 0).part(work, min(seconds, params.highs_seconds))
         with statistics.timing("highs"):
             highs = self._problem.highs.solve(self._problem.rhs, budget, params.highs_nodes, target)
@@ -103,7 +112,7 @@ class _Driver:
         self._highs, self._highs_work = highs, self._highs_work + highs.least_work
         if (x := highs.x) is not None and not self.search.is_finished:
             overtime = self._budget.overtime()
-            self._in_thread(lambda: self.search.complete(x, overtime), overtime)
+            self._in_thread(lambda: self.search.offer_completed(x, overtime), overtime)
         return highs
 
     def check_highs(self) -> None:
@@ -112,18 +121,18 @@ class _Driver:
         if self._highs and self._highs.status in (NODE_LIMIT, TIME_IS_UP):
             return
         if self.result().highs_stands:
-            self.search_within(params.search_work)
+            self.search_to_limit(params.search_work)
         if not self.result().highs_stands:
-            self.search_within(params.rescue_work)
+            self.search_to_limit(params.rescue_work)
 
-    def search_for(self, work: float) -> bool:
+    def search_then_pause(self, work: float) -> bool:
         """Continue the exact search for about that much work. Returns whether it has finished."""
         pause_at = self._search_budget.work + work
         while self._search_budget.work < pause_at and self._run_slice():
             pass
         return self.search.is_finished
 
-    def search_within(self, allowance: Allowance) -> None:
+    def search_to_limit(self, allowance: Allowance) -> None:
         """Continue the exact search until it finishes, or the caller has what it wants.
 
         At the allowance it is cut off within a node, so a later search starts from the root again.
@@ -135,9 +144,10 @@ class _Driver:
 
     def _run_slice(self) -> bool:
         """Return whether there is more to search, and budget for it."""
-        if self.search.is_finished:
+        if self.search.is_finished or self._search_budget.has_ended:
             return False
         has_budget = self._in_thread(self.search.run_slice, self._search_budget)
+        self._budget.progress(self.search.share_done)
         return has_budget and not self.search.is_finished
 
     @property

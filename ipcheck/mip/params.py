@@ -52,14 +52,14 @@ class Params:
     """Whether the caller would settle for its unproved answer. The search then only checks that
     answer, and is skipped if HiGHS reaches a limit without one."""
 
-    # ---- Where HiGHS may never end: on a few integers with wide ranges, or vast coefficients
+    # ---- Where HiGHS may never end: on a few integers with wide ranges, or huge coefficients
     highs_coefficient_bits: int = 30
     trusts_highs_on_wide_ranges: bool = False
     stall_search_work: tuple[float, float] = 50 * MILLISECOND, SECOND
     """The work of an exact search before a short run of HiGHS, and of another one after it."""
     stall_highs_work: float = SECOND
     tiny_model: int = 12
-    """With more variables than this, that first search is made only for vast coefficients."""
+    """With more variables than this, that first search is made only for huge coefficients."""
 
     # ---- The exact search
     search_work: Allowance = Allowance(math.inf)  # noqa: RUF009

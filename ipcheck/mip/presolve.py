@@ -40,7 +40,7 @@ class _ActivityBounds(NamedTuple):
     slack: Array
     """For each row, the greatest activity of its finite terms, less its rhs."""
     infinite_count: Array
-    """For each row, how many terms have no upper limit."""
+    """For each row, how many terms contribute an infinite amount."""
     is_infinite: Array
     """For each nonzero, whether it is such a term."""
 
@@ -84,9 +84,10 @@ def _propagation_candidates(sub: Subproblem, sign: int) -> tuple[Array, Array]:
     old = floats[sub.domain.maximising_indices(columns, -coefficients)]
     new = np.where(is_infinite, 0, best) - slack[row_of] / coefficients
     ranges = (floats[n:] - floats[:n])[columns]
-    least = np.where(ranges < math.inf, _MIN_IMPROVEMENT * ranges, abs(old) / 2) + 1e-9
-    least = np.where(sub.is_integer[columns], np.clip(least - 1, 1e-9, _HUGE), least)
-    improves = np.isinf(old) | ((new - old) * np.sign(coefficients) > least)
+    min_change = np.where(ranges < math.inf, _MIN_IMPROVEMENT * ranges, abs(old) / 2) + 1e-9
+    # Rounding moves an integer variable's bound by up to 1 more.
+    min_change = np.where(sub.is_integer[columns], np.clip(min_change - 1, 1e-9, _HUGE), min_change)
+    improves = np.isinf(old) | ((new - old) * np.sign(coefficients) > min_change)
     others_are_finite = infinite_count[row_of] == is_infinite
     improves &= others_are_finite & (abs(new) < _HUGE) & (ranges > 0) & is_valid[row_of]
     is_wanted = np.bincount(columns[improves], minlength=n) > 0

@@ -1,4 +1,8 @@
-"""Which trees are searched, and in what order: a trial, the main tree, and a reduced lattice."""
+"""Which trees are searched, and in what order.
+
+A small model first gets a short preliminary search, the *trial*. Then comes the main tree, which
+may take turns with searches in a reduced lattice.
+"""
 
 import math
 from collections.abc import Generator, Iterator
@@ -54,7 +58,7 @@ class ExactSearch:
     def share_done(self) -> float:
         return self._main.share_done if self._main else 0
 
-    def complete(self, float_x: Array, budget: Budget) -> None:
+    def offer_completed(self, float_x: Array, budget: Budget) -> None:
         """Offer HiGHS's solution, with its integers rounded and the rest from an exact LP."""
         form, x = self._form, objects(map(round, float_x.tolist()))
         if not form.is_integer.all():
@@ -111,6 +115,7 @@ class ExactSearch:
         lattice_work = params.first_lattice_turn if self._suits_a_lattice else math.inf
         turn_began = budget.work
         while not (bound := main.advance(budget, min(params.slice_work, lattice_work))):
+            # With unbounded integers the main tree may be infinite, so it gets no more than half.
             ratio = 1 if main.sub.has_unbounded_integers else params.main_turn_ratio
             if budget.work - turn_began >= ratio * lattice_work:
                 try:
@@ -150,4 +155,5 @@ class ExactSearch:
         return Tree(Subproblem(form, self._new_log(), self._statistics), incumbent, cut_rounds)
 
     def _new_log(self) -> ProofLog:
-        return ProofLog(2 * (self._form.n + self._form.rows.m), self._params.keeps_proof)
+        model_steps = 2 * (self._form.n + self._form.rows.m)  # as `CanonicalForm` numbers them
+        return ProofLog(model_steps, self._params.keeps_proof)

@@ -21,6 +21,8 @@ from ipcheck.model.exact import integer_array
 from ipcheck.model.rationals import Rational, ceil, floor, objects, ratio
 from ipcheck.support.arrays import Array
 
+CUTOFF_ROW = 0
+
 
 class DualBound(NamedTuple):
     """A proved upper bound on the objective at a node, among solutions that meet the cutoff."""
@@ -34,10 +36,14 @@ class DualBound(NamedTuple):
 
 
 class Subproblem:
-    """Its columns are the form's variables that presolve has not removed as fixed.
+    """The working copy of a problem, which one tree presolves, cuts and branches on.
+
+    It maximises over ≥ rows, and logs how each row is derived. A *step* is the number of a
+    derivation in that log, or −1 for none. Its columns are the variables that presolve has not
+    removed.
 
     Row 0 is the objective cutoff. Until there is an incumbent, that row only holds the objective's
-    coefficients: it has no proof step, and its rhs means nothing.
+    coefficients: it has no step, and its rhs means nothing.
     """
 
     def __init__(self, form: CanonicalForm, log: ProofLog, statistics: Statistics) -> None:
@@ -84,7 +90,7 @@ class Subproblem:
         return row._replace(step=self.log.add(step))
 
     def divided(self, row: Row, divisor: int) -> Row:
-        """The row over a common factor of its coefficients. An all-integer row's rhs rounds up."""
+        """Divide a row by a common factor, with Chvátal–Gomory rounding if it is all-integer."""
         is_rounded, rhs = bool(self.is_integer[row.columns].all()), ratio(row.rhs, divisor)
         coefficients = integer_array(row.coefficients // divisor)
         result = Row(row.columns, coefficients, ceil(rhs) if is_rounded else rhs, is_cut=row.is_cut)
@@ -136,7 +142,9 @@ class Subproblem:
         step = self.log.add(Assumption(claim, False) if is_integral else ObjectiveCutoff(claim))
         if is_integral:
             self._assumed_cutoffs.append((step, value))
-        row = self.rows.listed[0]._replace(rhs=claim.rhs - self.objective_offset, step=step)
+        row = self.rows.listed[CUTOFF_ROW]._replace(
+            rhs=claim.rhs - self.objective_offset, step=step
+        )
         if self.offset_step >= 0:
             row = self.derived(row, np.array([step, self.offset_step]), np.array([1, 1]))
         self.set_rows([row, *self.rows.listed[1:]])
@@ -144,8 +152,8 @@ class Subproblem:
     def discharge_cutoffs(self, bound: DualBound) -> DualBound:
         """Turn the root's bound into one that assumes no cutoff.
 
-        Each assumed cutoff is one side of objective ≥ value + 1 or objective ≤ value, and the
-        other side is a dual bound in itself.
+        Each assumed cutoff is one side of the split (objective ≥ value + 1) or (objective ≤ value),
+        whose other side is a dual bound in itself.
         """
         for assumption, value in self._assumed_cutoffs:
             other = self.log.add(Assumption(self._objective._replace(rhs=value).negated(), True))
@@ -159,7 +167,7 @@ class Subproblem:
         new_columns, listed = is_kept.cumsum() - 1, []
         has_fixed = self.rows.count(~is_kept[self.rows.columns]).tolist()
         for i, row in enumerate(self.rows.listed):
-            if has_fixed[i] and not i:
+            if has_fixed[i] and i == CUTOFF_ROW:
                 row = self._objective_without_fixed(is_kept)
             elif has_fixed[i] and row.negated_step >= 0:
                 negated = self._without_fixed(row.negated(), is_kept)
@@ -189,7 +197,7 @@ class Subproblem:
         return self.derived(shorter, np.append(premises, row.step), np.append(multipliers, 1))
 
     def _objective_without_fixed(self, is_kept: Array) -> Row:
-        row = self.rows.listed[0]
+        row = self.rows.listed[CUTOFF_ROW]
         stays = is_kept[row.columns]
         activity, premises, multipliers = self._fixed_terms(row, stays)
         if self.offset_step >= 0:

@@ -1,4 +1,4 @@
-"""Branch and bound, depth first, with backjumping.
+"""Branch and bound on a maximisation, depth first, with backjumping.
 
 A pruned node returns a `DualBound`, whose mask says which branchings its derivation used. On the
 way up, a branching that was not used needs no second child, since the bound holds for its parent
@@ -13,13 +13,13 @@ import numpy as np
 
 from ipcheck.mip import costs
 from ipcheck.mip.aggregation import Aggregation
-from ipcheck.mip.branching import UP, Branching, Pseudocosts, degradation
+from ipcheck.mip.branching import DOWN, UP, Branching, Pseudocosts, degradation
 from ipcheck.mip.canonical import Incumbent, Unbounded
 from ipcheck.mip.lp.relaxation import NodeLp
 from ipcheck.mip.proof.log import Assumption
 from ipcheck.mip.root import process_root
 from ipcheck.mip.rows import Row
-from ipcheck.mip.subproblem import DualBound, Subproblem
+from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.model.rationals import floor
 from ipcheck.support.budget import Budget, OutOfBudget
 
@@ -93,7 +93,7 @@ class Tree:
     def bound_open_nodes(self, budget: Budget) -> DualBound | None:
         """End the search early, and return a dual bound for the root if one can be proved.
 
-        It is the LP bound of the highest node that has no closed child, as all open nodes lie
+        It is the LP bound of the shallowest node that has no closed child, as all open nodes lie
         below that one.
         """
         path = self._path
@@ -102,7 +102,7 @@ class Tree:
             self.sub.domain.undo(path[depth].trail_length)
             del path[depth:]
         # Should the LP fail, the variables' bounds alone may bound the objective.
-        bound = Aggregation(self.sub, np.array([0]), np.array([1])).dual_bound()
+        bound = Aggregation(self.sub, np.array([CUTOFF_ROW]), np.array([1])).dual_bound()
         with suppress(OutOfBudget):
             lp = NodeLp(self.sub, budget)
             lp.solve()
@@ -125,7 +125,7 @@ class Tree:
 
     @property
     def _last_branching_bit(self) -> int:
-        return 1 << len(self._path) - 1
+        return 1 << (len(self._path) - 1)
 
     def _backjump(self, bound: DualBound) -> DualBound | None:
         """Carry a closed node's bound up the path, and enter the first child that is still needed.
@@ -138,7 +138,7 @@ class Tree:
             if bound.mask & bit:
                 if not node.closed_child:
                     node.closed_child = bound, node.assumption
-                    self._enter_child(1 - node.direction)
+                    self._enter_child(DOWN if node.direction == UP else UP)
                     upper = enumerate(self._path[:_DEPTH_FOR_PROGRESS], 1)
                     self.share_done = sum(0.5**depth for depth, one in upper if one.closed_child)
                     return None
@@ -167,7 +167,7 @@ class Tree:
         lp.fix_by_reduced_costs()
         if self._branches_on_last:
             j = int(candidates[-1])
-            branching = Branching(j, math.floor(x[j]), int(x[j] % 1 < 0.5))
+            branching = Branching(j, math.floor(x[j]), DOWN if x[j] % 1 < 0.5 else UP)
         else:
             branching = self._pseudocosts.select(lp.solver, bounds, x, candidates, value, lp.cutoff)
         if not self._splits_the_domain(branching):
@@ -181,7 +181,7 @@ class Tree:
         return (lower is None or lower <= below) and (upper is None or below < upper)
 
     def _process_exactly(self, lp: NodeLp) -> DualBound | _Node:
-        """The same by the exact simplex method, which is also how new incumbents are found."""
+        """Prune or branch by the exact simplex method, which is also how incumbents are found."""
         sub, (x, row_ids, multipliers, ray) = self.sub, lp.solve_exactly()
         if ray is not None:
             full_ray = np.zeros(sub.form.n, object)
@@ -197,5 +197,5 @@ class Tree:
         assert x is not None
         most_fractional = max(fractions, key=lambda j: fractions[j] * (1 - fractions[j]))
         j = max(fractions) if self._branches_on_last else most_fractional
-        branching = Branching(j, floor(x[j]), int(2 * fractions[j] < 1))
+        branching = Branching(j, floor(x[j]), DOWN if 2 * fractions[j] < 1 else UP)
         return _Node(branching, math.nan, math.nan, len(sub.domain.trail))

@@ -21,7 +21,7 @@ from ipcheck.support.budget import Budget
 # Multipliers are tried in 64-bit integers if they then have this many more bits than a coefficient.
 _SPARE_BITS = 16
 # Otherwise, and if those fail, they keep this many bits of the duals.
-_ALL_BITS = 64
+_DUAL_PRECISION_BITS = 64
 # Relative to the cutoff, LP values this near to it count as equal.
 _TIE = 1e-10
 
@@ -77,11 +77,12 @@ class NodeLp:
             duals = duals[row_ids] / abs(duals[row_ids]).max()
             exponents, max_bits = rows.exponents[row_ids], rows.max_bits[row_ids]
             size = abs(duals) @ np.exp2(max_bits - exponents)
+            # Scaled by 2^bits, the aggregated coefficients stay below 2^62.
             bits, needed = 61 - math.ceil(math.log2(size)), int(max_bits.max())
             if bits >= needed + _SPARE_BITS:
                 rounded = np.ldexp(duals, bits - exponents).round().astype(np.int64)
                 yield self._aggregate(row_ids, rounded)
-            scaled = np.ldexp(duals, _ALL_BITS).tolist()
+            scaled = np.ldexp(duals, _DUAL_PRECISION_BITS).tolist()
             shifts = (needed - exponents).tolist()
             integers = [round(y) << shift for y, shift in zip(scaled, shifts, strict=True)]
             yield self._aggregate(row_ids, integer_array(integers))

@@ -20,7 +20,8 @@ from ipcheck.model.exact import integer_array
 from ipcheck.model.rationals import floor, ratio
 from ipcheck.support.arrays import Array
 
-# The coefficients of a cut are rounded to so many bits: more where some that matter are small.
+# A cut's largest coefficient gets from the fewest to the most bits: if possible, enough to leave
+# the third number of bits to the smallest coefficient that matters.
 _FEWEST_BITS, _MOST_BITS, _BITS_OF_THE_SMALLEST = 20, 30, 12
 _WIDEST_RANGE, _NEGLIGIBLE = 1e6, 1e-6
 
@@ -45,29 +46,29 @@ def mir_cut(sub: Subproblem, base: MirBase) -> Row | None:
     is_at_upper = base.is_at_upper[columns]
     indices, signs = columns + sub.n * is_at_upper, 1 - 2 * is_at_upper
     beta = rhs - domain.activity(indices, coefficients)
-    times = int(beta.denominator)
-    divisor, beta = base.divisor * times, int(beta * times)
+    denominator = int(beta.denominator)
+    divisor, beta = base.divisor * denominator, int(beta * denominator)
     if not (f := beta % divisor) or (domain.steps[indices] < 0).any():
         return None
     # The slacks come first, and then the variables.
     count = len(row_ids)
-    a = np.concatenate([-base.multipliers, coefficients * signs]).astype(object) * times
+    a = np.concatenate([-base.multipliers, coefficients * signs]).astype(object) * denominator
     is_integral = np.concatenate([base.is_integral, sub.is_integer[columns]])
     pi = np.where(is_integral, (a + (divisor - f)) // divisor, 0)
     rest = a - divisor * pi
     above = np.maximum(rest, 0)
     above[:count][rows.is_equality[row_ids]] = 0
 
-    def in_x(factors: Array, least: int) -> Row:
+    def in_variables(factors: Array, least: int) -> Row:
         some = factors[:count].nonzero()[0]
-        dense, start = rows.weighted_sum(row_ids[some], integer_array(factors[some]))
+        dense, constant = rows.weighted_sum(row_ids[some], integer_array(factors[some]))
         dense, own = dense.astype(object), factors[count:] * signs
         dense[columns] += own
         used = dense.nonzero()[0]
-        return Row(used, dense[used], ratio(least + start + domain.activity(indices, own)))
+        return Row(used, dense[used], ratio(least + constant + domain.activity(indices, own)))
 
     upper_side = beta // divisor + 1
-    cut = in_x(f * pi + above, f * upper_side)
+    cut = in_variables(f * pi + above, f * upper_side)
     if not len(cut.columns):
         return None
     bound_steps = domain.steps[indices]
@@ -78,7 +79,7 @@ def mir_cut(sub: Subproblem, base: MirBase) -> Row | None:
         multipliers = np.concatenate([abs(factors), np.array([coefficient], object)])
         return [sub.derived(cut, premises, multipliers).step, assumed]
 
-    split = in_x(pi, upper_side)
+    split = in_variables(pi, upper_side)
     lower_side = Row(split.columns, -split.coefficients, 1 - split.rhs)
     sides = side(split, False, f, above) + side(lower_side, True, divisor - f, above - rest)
     step = sub.log.add(Unsplit(sub.as_claim(cut), np.array(sides)))

@@ -27,7 +27,7 @@ class Vertex(NamedTuple):
     column_rows: Array
     column_coefficients: Array
     slacks: Array
-    slack_steps: Array
+    slack_spacings: Array
     """For each row, the spacing of its slack's values if that is integral, and else 0."""
     norms: Array
     """Each row's Euclidean norm, or 0 for an equality."""
@@ -177,9 +177,9 @@ def _terms(lp: Vertex, total: Array, columns: Array, rows: Array, factors: Array
         terms[k, 2], terms[k, 3] = 1, lp.is_integer[j]
     for k in range(len(rows)):
         row = rows[k]
-        step = lp.slack_steps[row] if lp.slack_steps[row] else 1.0
+        step = lp.slack_spacings[row] if lp.slack_spacings[row] else 1.0
         terms[count + k, 0], terms[count + k, 1] = -factors[k] * step, lp.slacks[row] / step
-        terms[count + k, 2], terms[count + k, 3] = lp.norms[row] / step, lp.slack_steps[row] > 0
+        terms[count + k, 2], terms[count + k, 3] = lp.norms[row] / step, lp.slack_spacings[row] > 0
     return terms
 
 

@@ -17,32 +17,33 @@ from ipcheck.support.budget import Budget
 
 _TABLEAU_ROWS, _MAX_CUTS = 50, 100
 _MAX_AGGREGATIONS = 5
-# Each first row costs a pass over all variables and rows.
+# Each starting row costs a pass over all variables and rows.
 _MAX_ENTRIES_SCANNED = 4 * 10**6
 _MAX_PARALLELISM, _MIN_EFFICACY = 0.6, 1e-5
 # With larger coefficients, a row's slack is too finely spaced for its integrality to help.
-_BITS_OF_AN_INTEGRAL_SLACK = 14
+_INTEGRAL_SLACK_BITS = 14
 
 
 def separate(sub: Subproblem, solver: LpSolver, budget: Budget) -> list[Row]:
     """MIR and Gomory cuts that the solver's last optimum violates."""
     rows, x = sub.rows, solver.solution()
-    lp = _vertex(sub, x)
+    vertex = _vertex_at(sub, x)
     budget.spend(costs.CUT_ROUND + costs.CUT_ROUND_NONZERO * len(rows.columns))
-    candidates = _from_model_rows(lp, rows) + _from_tableau(lp, solver, x)
+    candidates = _from_model_rows(vertex, rows) + _from_tableau(vertex, solver, x)
     cuts = []
     for _, row_ids, factors, complemented, _, _ in _select(candidates, sub.n):
-        is_at_upper = lp.signs < 0
+        is_at_upper = vertex.signs < 0
         is_at_upper[complemented] ^= True
         budget.spend(costs.CUT + costs.CUT_NONZERO * rows.lengths[row_ids].sum())
         integers = _integer_multipliers(rows, row_ids, factors)
-        cut = mir_cut(sub, MirBase(row_ids, *integers, is_at_upper, lp.slack_steps[row_ids] > 0))
+        has_integral_slack = vertex.slack_spacings[row_ids] > 0
+        cut = mir_cut(sub, MirBase(row_ids, *integers, is_at_upper, has_integral_slack))
         if cut := cut and with_small_coefficients(sub, cut, is_at_upper):
             cuts.append(cut._replace(is_cut=True))
     return cuts
 
 
-def _vertex(sub: Subproblem, x: Array) -> Vertex:
+def _vertex_at(sub: Subproblem, x: Array) -> Vertex:
     rows, n = sub.rows, sub.n
     lower, upper = sub.domain.floats[:n], sub.domain.floats[n:]
     row_of, coefficients = rows.row_of_each, rows.floats
@@ -50,9 +51,7 @@ def _vertex(sub: Subproblem, x: Array) -> Vertex:
     slacks = np.bincount(row_of, coefficients * x[rows.columns], rows.m) - rows.float_rhs
     slacks = np.where(rows.is_equality, 0, np.maximum(slacks, 0))
     continuous = rows.count(~sub.is_integer[rows.columns])
-    is_integral = (
-        (continuous == 0) & (rows.max_bits <= _BITS_OF_AN_INTEGRAL_SLACK) & ~rows.is_equality
-    )
+    is_integral = (continuous == 0) & ~rows.is_equality & (rows.max_bits <= _INTEGRAL_SLACK_BITS)
     is_integral &= np.array([rhs.denominator == 1 for rhs in rows.rhs], np.bool_)
     distances = np.maximum(0, np.minimum(x - lower, upper - x))
     is_variable_bound = (rows.lengths == 2) & (continuous == 1)
@@ -63,10 +62,8 @@ def _vertex(sub: Subproblem, x: Array) -> Vertex:
     order = np.argsort(-gaps[is_nearer], kind="stable")  # so that the nearest is written last
     entries, gaps = entries[is_nearer][order], gaps[is_nearer][order]
     variable_bound_entries, bound_distances = np.full(n, -1), np.where(sub.is_integer, 0, distances)
-    variable_bound_entries[rows.columns[entries]], bound_distances[rows.columns[entries]] = (
-        entries,
-        gaps,
-    )
+    variable_bound_entries[rows.columns[entries]] = entries
+    bound_distances[rows.columns[entries]] = gaps
     penalties = slacks / np.maximum(norms, 1e-9) + 1e-7 * rows.lengths
     penalties[is_variable_bound | rows.is_cut] = penalties[0] = math.inf
     by_column = np.argsort(rows.columns, kind="stable")
@@ -75,7 +72,7 @@ def _vertex(sub: Subproblem, x: Array) -> Vertex:
         np.searchsorted(rows.columns[by_column], np.arange(n + 1)),
         *(row_of[by_column], coefficients[by_column]),
         slacks=slacks,
-        slack_steps=np.where(is_integral, np.exp2(-rows.exponents), 0),
+        slack_spacings=np.where(is_integral, np.exp2(-rows.exponents), 0),
         norms=np.where(rows.is_equality, 0, norms),
         is_integer=sub.is_integer,
         signs=np.where(upper - x < x - lower, -1.0, 1.0),
@@ -88,30 +85,28 @@ def _vertex(sub: Subproblem, x: Array) -> Vertex:
     )
 
 
-def _from_model_rows(lp: Vertex, rows: Rows) -> list[Any]:
+def _from_model_rows(vertex: Vertex, rows: Rows) -> list[Any]:
     """Candidates from aggregations that start at one of the model's rows."""
-    is_promising = rows.count((lp.distances > 1e-6)[rows.columns]) > 0
-    firsts = np.flatnonzero(is_promising & (lp.penalties < math.inf))
-    firsts = firsts[np.argsort(lp.penalties[firsts], kind="stable")]
-    every = np.arange(rows.m + 1)
+    is_promising = rows.count((vertex.distances > 1e-6)[rows.columns]) > 0
+    starting_rows = np.flatnonzero(is_promising & (vertex.penalties < math.inf))
+    starting_rows = starting_rows[np.argsort(vertex.penalties[starting_rows], kind="stable")]
+    every = np.arange(rows.m + 1)  # as a sparse identity matrix: aggregation i is row i alone
     most = _MAX_ENTRIES_SCANNED // (rows.n + rows.m)
-    return find_mir_cuts(
-        lp, firsts[:most].copy(), every, every, np.ones(len(every)), _MAX_AGGREGATIONS
-    )
+    aggregations = every, every, np.ones(len(every))
+    return find_mir_cuts(vertex, starting_rows[:most].copy(), *aggregations, _MAX_AGGREGATIONS)
 
 
-def _from_tableau(lp: Vertex, solver: LpSolver, x: Array) -> list[Any]:
+def _from_tableau(vertex: Vertex, solver: LpSolver, x: Array) -> list[Any]:
     """Gomory mixed-integer candidates, from the tableau rows of the most fractional variables."""
-    fractions = abs(x - x.round()) * lp.is_integer
+    fractions = abs(x - x.round()) * vertex.is_integer
     chosen = np.argsort(-fractions, kind="stable")[:_TABLEAU_ROWS]
     if not (tableau := solver.basis_inverse_rows(chosen[fractions[chosen] > 0.01])):
         return []
     dense = np.array(tableau)
     lines, row_ids = (abs(dense) > 1e-11 * abs(dense).max(axis=1, keepdims=True)).nonzero()
     starts = np.searchsorted(lines, np.arange(len(dense) + 1))
-    return find_mir_cuts(
-        lp, np.arange(len(dense)), starts, row_ids.copy(), dense[lines, row_ids], 0
-    )
+    aggregations = starts, row_ids.copy(), dense[lines, row_ids]
+    return find_mir_cuts(vertex, np.arange(len(dense)), *aggregations, 0)
 
 
 def _integer_multipliers(rows: Rows, row_ids: Array, factors: Array) -> tuple[Array, int]:
@@ -120,9 +115,8 @@ def _integer_multipliers(rows: Rows, row_ids: Array, factors: Array) -> tuple[Ar
     numerators, denominators = as_ratios(numbers)
     size = max(float(abs(numbers) @ rows.largest[row_ids]), 1)
     if 0 < (divisor := math.lcm(*set(denominators.tolist()))) < 2**100:
-        return integer_array(
-            numerators.astype(object) * (divisor // denominators.astype(object))
-        ), divisor
+        multipliers = numerators.astype(object) * (divisor // denominators.astype(object))
+        return integer_array(multipliers), divisor
     bits = max(60 - math.ceil(math.log2(size)), int(rows.max_bits[row_ids].max()) + 30)
     bits = min(bits, 500)
     return integer_array(list(map(round, np.ldexp(numbers, bits).tolist()))), 2**bits
@@ -130,15 +124,12 @@ def _integer_multipliers(rows: Rows, row_ids: Array, factors: Array) -> tuple[Ar
 
 def _select(found: list[Any], n: int) -> list[Candidate]:
     """The candidates of most efficacy that are sparse enough, with no two nearly parallel."""
-    candidates = (Candidate(*fields) for fields in found)
-    usable = [
-        p for p in candidates if p.efficacy > _MIN_EFFICACY and len(p.columns) <= 100 + n // 4
-    ]
+    candidates, longest = (Candidate(*fields) for fields in found), 100 + n // 4
+    usable = [c for c in candidates if c.efficacy > _MIN_EFFICACY and len(c.columns) <= longest]
     taken, directions = list[Candidate](), np.zeros((min(_MAX_CUTS, len(usable)), n))
-    for candidate in sorted(usable, key=lambda p: -p.efficacy):
-        if (
-            directions[: len(taken), candidate.columns] @ candidate.coefficients < _MAX_PARALLELISM
-        ).all():
+    for candidate in sorted(usable, key=lambda c: -c.efficacy):
+        cosines = directions[: len(taken), candidate.columns] @ candidate.coefficients
+        if (cosines < _MAX_PARALLELISM).all():
             directions[len(taken), candidate.columns] = candidate.coefficients
             taken.append(candidate)
         if len(taken) == _MAX_CUTS:
