@@ -102,10 +102,8 @@ class Derivations:
                 np.concatenate([lines, bound_lines[gone]]),
                 np.concatenate([multipliers, factors[gone]]),
             )
-            line = self._line(
-                self._head(Row(columns[kept], coefficients[kept], rhs)), "lin", *terms
-            )
-            this = np.array([line])
+            head = self._head(Row(columns[kept], coefficients[kept], rhs))
+            this = np.array([self._line(head, "lin", *terms)])
             if len(left) > 1:
                 middle = len(left) // 2
                 narrow(this, np.array([1]), rhs, kept[middle:], left[:middle])
@@ -115,9 +113,8 @@ class Derivations:
             sign = 1 if coefficient > 0 else -1
             head = self._head(Row(columns[kept], np.array([sign]), sign * step.values[k]))
             share = np.array([ratio(sign, coefficient)], object)
-            self._lines[number + k] = self._line(
-                head, "rnd" if step.is_integer[k] else "lin", this, share
-            )
+            rule = "rnd" if step.is_integer[k] else "lin"
+            self._lines[number + k] = self._line(head, rule, this, share)
 
         premises, others = step.row.premises, np.ones(len(columns), np.bool_)
         others[step.positions[numbers]] = False

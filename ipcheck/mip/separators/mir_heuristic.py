@@ -80,27 +80,19 @@ def find_mir_cuts(
             coefficient = total[j]
             for side in range(-1, 2):
                 summed = total.copy()
-                all_rows, all_factors, has_ties = _substitute_variable_bounds(
+                row_ids, row_factors, has_ties = _substitute_variable_bounds(
                     lp, summed, used, factors, side
                 )
                 columns = summed.nonzero()[0]
-                terms = _terms(lp, summed, columns, all_rows, all_factors)
+                terms = _terms(lp, summed, columns, row_ids, row_factors)
                 efficacy, divisor, complemented = _best_mir(lp, terms, columns)
                 if efficacy > best:
                     best = 1.01 * efficacy
-                    efficacy, columns, coefficients = _cut(
-                        lp, terms, divisor, columns, all_rows, complemented
+                    efficacy, columns, cut = _cut(
+                        lp, terms, divisor, columns, row_ids, complemented
                     )
-                    found.append(
-                        (
-                            efficacy,
-                            all_rows,
-                            all_factors / divisor,
-                            complemented,
-                            columns,
-                            coefficients,
-                        )
-                    )
+                    scaled = row_factors / divisor
+                    found.append((efficacy, row_ids, scaled, complemented, columns, cut))
                 if not has_ties:
                     break
             entry = _cancelling_entry(lp, j, used) if j >= 0 and added < max_aggregations else -1
