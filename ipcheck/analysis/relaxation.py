@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.mip import FloatLp
+from ipcheck.mip import HighsModel
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.arrays import Array
@@ -22,9 +22,9 @@ class Relaxed(NamedTuple):
 
 def relaxations(inst: Instance, betas: Sequence[Sequence[Exact | float]]) -> Iterator[Relaxed]:
     """The LP at each of `betas`, whose entries are multiplied by their rows' scales."""
-    units, lp = inst.units, FloatLp(inst)
+    units, lp = inst.units, HighsModel(inst, inst.objective, is_lp=True)
     for beta in betas:
-        value, duals, _ = lp.solve(np.array(beta, np.float64))
+        value, duals, _ = lp.solve_lp(np.array(beta, np.float64))
         if not math.isfinite(value):
             yield Relaxed(np.nan, np.full(inst.m, np.nan))
             continue

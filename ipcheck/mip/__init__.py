@@ -10,8 +10,9 @@ and logged as a step of the proof.
 
 from ipcheck.mip.driver import solve
 from ipcheck.mip.highs.mip_solver import NODE_LIMIT
+from ipcheck.mip.highs.model import HighsModel
 from ipcheck.mip.highs.thread import in_highs_thread
-from ipcheck.mip.lp.standalone import ExactLp, FloatLp, improving_ray
+from ipcheck.mip.lp.standalone import ExactLp, improving_ray
 from ipcheck.mip.params import Allowance, Params, Trial
 from ipcheck.mip.problem import Problem
 from ipcheck.mip.result import Result
@@ -21,7 +22,7 @@ __all__ = [
     "NODE_LIMIT",
     "Allowance",
     "ExactLp",
-    "FloatLp",
+    "HighsModel",
     "Params",
     "Problem",
     "Result",

@@ -48,7 +48,6 @@ def test_verify_proves_it(name):
 
 def test_exact_routes_go_on_where_highs_takes_nothing(monkeypatch):
     monkeypatch.setattr(highs.HighsModel, "_highs", None)
-    monkeypatch.setattr(mip.FloatLp, "solve", lambda *_: (math.nan, None, None))
     inst = Instance([[2 * 10**9 + 3, 3 * 10**9 + 1]], [3, 4], [9 * 10**9])
     vf = ipcheck.build(inst, unbounded=True)
     assert (vf(inst.b), vf.route(inst.b)) == (12, "frontier")

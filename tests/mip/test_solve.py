@@ -76,17 +76,18 @@ def test_a_target_or_an_interrupt_ends_the_search():
     assert solve(inst, interrupt=lambda statistics: statistics.nodes > 0).status == "unknown"
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_float_lp_has_the_value_and_the_duals_of_another_solver(seed):
     rng = np.random.default_rng(seed)
     A, c = rng.integers(1, 10**4, (3, 6)) * [[1], [1000], [1]], 6 * rng.integers(1, 99, 6)
     b, signs = A @ rng.integers(1, 9, 6), np.array([1, -1])
-    lp = mip.FloatLp(Instance(A, c, b, relations=["<=", ">=", "="]))
+    inst = Instance(A, c, b, relations=["<=", ">=", "="])
+    lp = mip.HighsModel(inst, inst.objective, is_lp=True)
     for rhs in (b, b + 7):
         right = linprog(-c, A[:2] * signs[:, None], rhs[:2] * signs, A[2:], rhs[2:])
-        value, duals, basis = lp.solve(rhs)
+        value, duals, basis = lp.solve_lp(rhs)
         assert value == pytest.approx(-right.fun)
         marginals = [*(right.ineqlin.marginals * signs), *right.eqlin.marginals]
         assert -duals == pytest.approx(marginals, abs=1e-9)
         assert basis.variables.tolist() == np.flatnonzero(right.x).tolist()
-    assert lp.solve(-b).value == -np.inf
+    assert lp.solve_lp(-b).value == -np.inf

@@ -12,7 +12,7 @@ from ipcheck.engine.group.group_table import BYTES_PER_CLASS, GroupBasis, GroupT
 from ipcheck.engine.group.kernels import NO_TABLE
 from ipcheck.engine.group.packed_tables import PackedTables
 from ipcheck.engine.group.standard_form import StandardForm
-from ipcheck.mip import FloatLp
+from ipcheck.mip import HighsModel
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array
@@ -139,7 +139,7 @@ class GroupTables:
         """Ask HiGHS for the LP's last basis. Nothing rests on it until it is checked exactly."""
         inst = self._inst
         self.work += costs.BASIS + costs.BASIS_ENTRY * (inst.m**3 + inst.n)
-        value, _, basis = self._relaxation.solve(beta)
+        value, _, basis = self._relaxation.solve_lp(beta)
         if not basis:
             return
         basic_slacks = inst.n + np.setdiff1d(np.arange(inst.m), basis.tight_rows)
@@ -150,8 +150,10 @@ class GroupTables:
             self.add_basis(GroupBasis(basic, tuple(basis.is_at_upper.nonzero()[0].tolist())))
 
     @cached_property
-    def _relaxation(self) -> FloatLp:
-        return FloatLp(self._inst)
+    def _relaxation(self) -> HighsModel:
+        """Without presolve, each run ends with a basis of the model as it is."""
+        inst = self._inst
+        return HighsModel(inst, inst.objective, is_lp=True, presolve="off", solver="simplex")
 
     def add_basis(self, basis: GroupBasis) -> None:
         """Add a basis from any source, if it passes the exact check. Its table is filled on use."""

@@ -1,15 +1,17 @@
-"""A MIP loaded into HiGHS, whose runs can be stopped even where HiGHS itself does not respond."""
+"""A model loaded into HiGHS, whose runs can be stopped even where HiGHS itself does not respond."""
 
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from ipcheck.mip.highs.thread import in_highs_thread
+from ipcheck.mip.lp.solver import Basis, read_basis
 from ipcheck.model.exact import integer_array
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.arrays import Array
@@ -32,6 +34,16 @@ _NO_NODE_LIMIT = 2**31 - 1
 _ROW_BY_ROW, _MAXIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize)
 
 
+class LpResult(NamedTuple):
+    """What HiGHS says about an LP, in the units of the `Instance`. None of it is checked."""
+
+    value: float
+    """The optimum, −inf if the LP is infeasible, or NaN if HiGHS found neither."""
+    duals: Array
+    """The change in the optimum for one more unit of each right-hand side, or else NaN."""
+    basis: Basis | None
+
+
 class _Stuck(Exception):
     """A run has gone far beyond a limit. The message is HiGHS's status for that limit."""
 
@@ -39,8 +51,12 @@ class _Stuck(Exception):
 class HighsModel:
     """Whatever HiGHS declines to do comes back as a status. One thread may use it at a time."""
 
-    def __init__(self, inst: Instance, objective: Array) -> None:
-        self._inst, self._objective = inst, objective
+    def __init__(
+        self, inst: Instance, objective: Array, is_lp: bool = False, **options: Any
+    ) -> None:
+        self._inst, self._objective, self._is_lp = inst, objective, is_lp
+        # For an LP, HiGHS would start more threads and then not use them.
+        self._options = _OPTIONS | options | ({"threads": 1} if is_lp else {})
         rows = zip(inst.matrix.largest_in_each_row(), inst.scales, inst.has_steps, strict=True)
         self._row_divisors = [
             (min(largest, scale) if largest >= _LARGE_COEFFICIENT else 1) if has_steps else scale
@@ -54,7 +70,7 @@ class HighsModel:
     def _highs(self) -> Any:
         """HiGHS's own object, or None if it refuses the model, as for coefficients above 10^15."""
         inst, highs = self._inst, highspy.Highs()  # type: ignore[no-untyped-call]
-        _set_options(highs, _OPTIONS)
+        _set_options(highs, self._options)
         matrix, coefficients = inst.matrix, inst.matrix.coefficients
         if max(self._row_divisors, default=1) > 1:
             coefficients = coefficients / integer_array(self._row_divisors)[matrix.row_of_each]
@@ -65,12 +81,12 @@ class HighsModel:
             [math.inf if bound is None else bound for bound in upper_bounds(inst)],
             *([-math.inf] * inst.m, [math.inf] * inst.m),  # each run sets the right-hand sides
             *(matrix.starts, matrix.columns, coefficients),
-            np.array(inst.integer, np.int32),
+            np.array(inst.integer, np.int32) * (not self._is_lp),
         )
         return None if _failed(status) else highs
 
     def solve(self, rhs: Array, budget: Budget, nodes: float, target: float) -> str:
-        """Solve from scratch until the `budget`'s time is up, and return HiGHS's status.
+        """Solve the MIP from scratch until the `budget`'s time is up, and return HiGHS's status.
 
         That is "kSolutionLimit" at the limit on `nodes`, and "kObjectiveTarget" at the `target`.
         """
@@ -119,12 +135,29 @@ class HighsModel:
                 raise _Stuck("kSolutionLimit")
 
         try:
+            return self._in_thread(run, poll)
+        except _Stuck as stuck:
+            return str(stuck)
+        finally:
+            own_budget.cancel()  # which interrupts a run that was abandoned
+
+    def solve_lp(self, rhs: Array) -> LpResult:
+        """Solve a model that `is_lp`, starting from the last basis."""
+        no_duals = np.full(self._inst.m, np.nan)
+        if not self._set_rhs(rhs):
+            return LpResult(math.nan, no_duals, None)
+        highs, scale = self._highs, float(self._objective_divisor)
+        if (status := self._in_thread(lambda: _run(highs))) != "kOptimal":
+            value = -math.inf if status == "kInfeasible" else math.nan
+            return LpResult(value, no_duals, read_basis(highs))
+        duals = np.array(highs.getSolution().row_dual) * scale * [1 / d for d in self._row_divisors]
+        return LpResult(highs.getObjectiveValue() * scale, duals, read_basis(highs))
+
+    def _in_thread(self, run: Callable[[], str], poll: Callable[[], None] = lambda: None) -> str:
+        try:
             return in_highs_thread(run, poll)
-        except BaseException as error:
-            own_budget.cancel()
+        except BaseException:
             del self._highs  # the abandoned run keeps it, and the next one loads another
-            if isinstance(error, _Stuck):
-                return str(error)
             raise
 
     def counts(self) -> tuple[int, int]:

@@ -59,7 +59,8 @@ class LpSolver:
     def add_rows(self, rows: Rows) -> None:
         """Load the rows that have been appended to `rows` since the last call."""
         first, start = self._m, rows.starts[self._m]
-        lower, upper = _row_bounds(rows.float_rhs[first:], rows.is_equality[first:])
+        lower = rows.float_rhs[first:].clip(-_LARGEST_RHS, _LARGEST_RHS)
+        upper = np.where(rows.is_equality[first:], lower, math.inf)
         nonzeros = rows.starts[first:-1] - start, rows.columns[start:], rows.floats[start:]
         self._model.addRows(len(lower), lower, upper, len(nonzeros[1]), *nonzeros)
         self._m, self._is_loaded = rows.m, self._model.getNumRow() == rows.m - 1
@@ -70,12 +71,6 @@ class LpSolver:
     def delete_rows(self, row_ids: Array) -> None:
         self._model.deleteRows(len(row_ids), row_ids - 1)
         self._m -= len(row_ids)
-
-    def set_rhs(self, rows: Rows, rhs: Array) -> None:
-        """Give the rows from 1 on these right-hand sides, which are scaled as `Rows.floats` is."""
-        lower, upper = _row_bounds(rhs, rows.is_equality[1:])
-        for i, bounds in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
-            self._model.changeRowBounds(i, *bounds)
 
     def solve(self, bounds: Array) -> float:
         """The LP's optimum within these bounds: −inf if it is infeasible, or NaN on a failure."""
@@ -125,14 +120,7 @@ class LpSolver:
         return np.concatenate([[0.0], ray]) if is_usable else np.zeros(self._m)
 
     def basis(self) -> Basis | None:
-        found = self._model.getBasis()
-        if not (self._is_loaded and found.valid):
-            return None
-        variables, rows = (
-            np.fromiter(map(int, part), np.int64) for part in (found.col_status, found.row_status)
-        )
-        basic, tight = np.flatnonzero(variables == _BASIC), 1 + np.flatnonzero(rows != _BASIC)
-        return Basis(basic, tight, variables == _AT_UPPER) if len(basic) == len(tight) else None
+        return read_basis(self._model, first_row=1) if self._is_loaded else None
 
     def basis_inverse_rows(self, variables: Array) -> list[Array]:
         """The rows of the basis inverse for those of the `variables` that are basic."""
@@ -144,6 +132,12 @@ class LpSolver:
         return [np.append(0.0, self._model.getBasisInverseRow(i)[1]) for i in positions]
 
 
-def _row_bounds(rhs: Array, is_equality: Array) -> tuple[Array, Array]:
-    lower = rhs.clip(-_LARGEST_RHS, _LARGEST_RHS)
-    return lower, np.where(is_equality, lower, math.inf)
+def read_basis(highs: Any, first_row: int = 0) -> Basis | None:
+    """The basis that a HiGHS object holds, if any, with its rows numbered from `first_row`."""
+    if not (found := highs.getBasis()).valid:
+        return None
+    variables, rows = (
+        np.fromiter(map(int, part), np.int64) for part in (found.col_status, found.row_status)
+    )
+    basic, tight = np.flatnonzero(variables == _BASIC), first_row + np.flatnonzero(rows != _BASIC)
+    return Basis(basic, tight, variables == _AT_UPPER) if len(basic) == len(tight) else None

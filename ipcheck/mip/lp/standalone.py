@@ -1,25 +1,19 @@
-"""A model's LP relaxation on its own, for callers that have no use for a tree."""
+"""A model's LP relaxation, solved exactly, for callers that have no use for a tree."""
 
 import math
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ipcheck.mip.canonical import CanonicalForm
-from ipcheck.mip.domain import Domain
 from ipcheck.mip.highs.thread import in_highs_thread
 from ipcheck.mip.lp.relaxation import NodeLp
 from ipcheck.mip.lp.simplex import Ranging
-from ipcheck.mip.lp.solver import Basis, LpSolver
-from ipcheck.mip.rows import Rows
 from ipcheck.mip.statistics import Statistics
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.rationals import (
-    as_float,
     as_fraction,
     clear_denominators,
     floor,
@@ -28,51 +22,6 @@ from ipcheck.model.rationals import (
 )
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
-
-
-class FloatSolution(NamedTuple):
-    """What HiGHS says about an LP, in the units of the `Instance`. None of it is checked."""
-
-    value: float
-    """The optimum, −inf if the LP is infeasible, or NaN if HiGHS found neither."""
-    duals: Array
-    """The change in an optimal value for one more unit of each right-hand side."""
-    basis: Basis | None
-    """The last basis, whatever the value. Its rows are numbered as in the `Instance`."""
-
-
-class FloatLp:
-    """The LP in floating point, at one right-hand side after another, each from the last basis."""
-
-    def __init__(self, inst: Instance) -> None:
-        self._form = form = CanonicalForm.of(inst, inst.rhs)
-        self._rows = Rows([form.objective_row(), *form.rows.listed], form.n)
-        self._bounds = Domain(form.bounds).floats
-        signs = [-1 if relation == "<=" else 1 for relation in inst.relations]
-        self._row_scales = signs * np.exp2(-self._rows.exponents[1:])
-        self._value_scale = as_float(form.objective_scale * 2 ** int(self._rows.exponents[0]))
-
-    @cached_property
-    def _solver(self) -> LpSolver:
-        return LpSolver(self._rows, Budget(), Statistics())
-
-    def solve(self, rhs: Array) -> FloatSolution:
-        solver = self._solver
-
-        def run() -> FloatSolution:
-            solver.set_rhs(self._rows, rhs.astype(np.float64) * self._row_scales)
-            value, basis = solver.solve(self._bounds) * self._value_scale, solver.basis()
-            duals = np.full(len(rhs), np.nan)
-            if math.isfinite(value):
-                duals = -solver.multipliers()[1:] * self._row_scales * self._value_scale
-            basis = basis and basis._replace(tight_rows=basis.tight_rows - 1)
-            return FloatSolution(value, duals, basis)
-
-        try:
-            return in_highs_thread(run)
-        except BaseException:
-            del self._solver  # the abandoned run keeps it, and the next one loads another
-            raise
 
 
 class ExactLp:
