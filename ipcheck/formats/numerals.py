@@ -96,7 +96,8 @@ def parse_count(text: str, what: str) -> int:
     return count
 
 
-def nonnegative(number: Exact, what: str) -> Exact:
+def parse_nonnegative(text: str, what: str) -> Exact:
+    number = parse_number(text, what)
     if number < 0:
         raise InputError(f"{what} is {number_text(number)}, but must not be negative")
     return number

@@ -1,6 +1,7 @@
 """Checks that several formats share: a sheet's size, and a z that comes out zero."""
 
 from ipcheck.formats.source import quoted
+from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import LimitError
 
@@ -41,9 +42,11 @@ def _other_sense(inst: Instance) -> str:
     return ", and pass --maximize (minimize=False) if the file's objective is to be maximised"
 
 
+def holds_at_zero(relation: str, rhs: Exact | float) -> bool:
+    """Whether x = 0 satisfies a row with this relation and right-hand side."""
+    return rhs == 0 or relation == ("<=" if rhs > 0 else ">=")
+
+
 def _taking_nothing_is_best(inst: Instance) -> bool:
-    allows_nothing = all(
-        {"<=": rhs >= 0, ">=": rhs <= 0, "=": rhs == 0}[relation]
-        for relation, rhs in zip(inst.relations, inst.rhs.tolist(), strict=True)
-    )
+    allows_nothing = all(map(holds_at_zero, inst.relations, inst.rhs.tolist()))
     return allows_nothing and set(inst.lower) == {0} and bool(inst.objective.max() <= 0)

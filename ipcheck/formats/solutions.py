@@ -1,7 +1,7 @@
 """Solution files, as HiGHS, CBC, SCIP, Gurobi and MIPLIB write them, and plans in workbooks."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
 _Lines = list[tuple[int, str]]
-_Entries = Iterator[tuple[int, str, str]]
+_Entries = Iterable[tuple[int, str, str]]
 """The number of a line, a variable's name and its value."""
 
 _FEWEST_DIGITS = 6
@@ -54,7 +54,9 @@ class StatedSolution(NamedTuple):
 
     @classmethod
     def of_floats(cls, x: list[Exact]) -> "StatedSolution":
-        return cls("", x, errors=_rounding_errors_of_floats(x))
+        """A solution of floats in memory, which PuLP reads from what CBC has printed."""
+        texts = [f"{Decimal(repr(float(entry))).normalize():e}" for entry in x]
+        return cls("", x, errors=_rounding_errors(texts, _CBC_DIGITS))
 
 
 def looks_like_a_solution(start: str, inst: Instance) -> bool:
@@ -84,7 +86,7 @@ def read_solution(path: FilePath, inst: Instance, encoding: str | None) -> State
         value = parse_number(match[1], "its objective value") if match else None
         if not entries and value not in (None, 0, inst.units.value(0), -inst.units.value(0)):
             raise InputError("it states a value, but names no variable; judge that with --claimed")
-        x = _in_order(iter(entries), inst)
+        x = _in_order(entries, inst)
         names, texts = [name for _, name, _ in entries], [text for _, _, text in entries]
         digits = _CBC_DIGITS if is_cbc else _FEWEST_DIGITS
         errors = dict(zip(names, _rounding_errors(texts, digits), strict=True))
@@ -162,7 +164,7 @@ def _cbc(lines: _Lines) -> _Entries:
             entries.clear()
         last = int(cells[0][:18])
         entries.append((number, cells[1], cells[2]))
-    return iter(entries)
+    return entries
 
 
 def _in_order(entries: _Entries, inst: Instance) -> list[Exact]:
@@ -205,12 +207,6 @@ def _rounding_errors(texts: Sequence[str], least_digits: int = _FEWEST_DIGITS) -
         )
         for number, own in zip(numbers, decimals, strict=True)
     ]
-
-
-def _rounding_errors_of_floats(x: Sequence[Exact]) -> list[Exact]:
-    """`_rounding_errors` for floats in memory, which PuLP reads from what CBC has printed."""
-    texts = [f"{Decimal(repr(float(entry))).normalize():e}" for entry in x]
-    return _rounding_errors(texts, _CBC_DIGITS)
 
 
 def _half_unit(exponent: int) -> Fraction:

@@ -105,6 +105,13 @@ def distinct(names: Sequence[str]) -> list[str]:
     return result
 
 
+def distinct_with_note(names: Sequence[str], things: str, notes: list[str]) -> list[str]:
+    result = distinct(names)
+    if renamed := [new for old, new in zip(names, result, strict=True) if new != old]:
+        notes.append(f"{things} that repeat a name are called {listed(renamed)}")
+    return result
+
+
 @contextmanager
 def blame(place: FilePath) -> Iterator[None]:
     """Start the message of any InputError with `place`."""

@@ -1,8 +1,6 @@
 """Files of bare numbers. Every layout is tried, and the evidence picks among those that fit."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from ipcheck.formats.knapsacks import orlib, plain
 from ipcheck.formats.knapsacks.evidence import LayoutReading
@@ -41,16 +39,17 @@ def parse_numbers(source: Source) -> list[Instance]:
     ]
     if named := orlib.named_problems(lines):
         return [problem.instance() for problem in named]
-    attempts: list[Callable[[], LayoutReading]] = orlib.layouts_to_try(lines, source.stem)
-    if plain.has_item_lines(lines):
-        attempts.insert(0, partial(plain.read_item_list, lines, source))
+    item_list = [plain.LAYOUT] if plain.has_item_lines(lines) else []
     readings, faults = [], []
-    for attempt in attempts:
+    for layout in (*item_list, *orlib.layouts_to_try(lines)):
         try:
-            readings.append(attempt())
+            if layout == plain.LAYOUT:
+                readings.append(plain.read_item_list(lines, source))
+            else:
+                readings.append(orlib.read_layout(lines, source.stem, layout))
         except InputError as error:
             faults.append(error)
-    if not readings and plain.has_item_lines(lines):
+    if not readings and item_list:
         raise faults[0]
     if not readings:
         raise InputError(

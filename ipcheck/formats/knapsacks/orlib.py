@@ -1,8 +1,6 @@
 """The layouts of OR-Library's multidimensional knapsacks. Their variables are 0/1."""
 
 import re
-from collections.abc import Callable
-from functools import partial
 from typing import TypeAlias
 
 from ipcheck.formats.knapsacks.evidence import Knapsack, LayoutReading
@@ -17,6 +15,7 @@ Lines: TypeAlias = list[tuple[int, list[str]]]
 
 _MKNAP1, _MKNAP2 = "n m optimum c A b", "m n c b A optimum"
 _WITHOUT_OPTIMUM = ("n m c A b", "m n c b A")
+_COLLECTION = f"a count of problems, each {_MKNAP1}"
 _HEADING = re.compile(r"problem (\S+?)(?:\.dat)?", re.IGNORECASE)
 
 
@@ -75,33 +74,26 @@ def named_problems(lines: Lines) -> list[Knapsack]:
     problems = []
     for name, section in sections.items():
         with blame(f"problem {name}"):
-            problems += _single(section, name, _MKNAP2).problems
+            problems += read_layout(section, name, _MKNAP2).problems
     return problems
 
 
-def layouts_to_try(lines: Lines, name: str) -> list[Callable[[], LayoutReading]]:
-    """A reader for each layout that fits the count of sizes on the first line."""
+def layouts_to_try(lines: Lines) -> tuple[str, ...]:
+    """The layouts that fit the count of sizes on the first line."""
     sizes = len(lines[0][1]) if lines else 0
-    layouts = {2: (_MKNAP2, _MKNAP1, *_WITHOUT_OPTIMUM), 3: (_MKNAP1,)}.get(sizes)
-    if not layouts:
-        return [partial(_collection, lines, name)]
-    return [partial(_single, lines, name, layout) for layout in layouts]
+    return {2: (_MKNAP2, _MKNAP1, *_WITHOUT_OPTIMUM), 3: (_MKNAP1,)}.get(sizes, (_COLLECTION,))
 
 
-def _single(lines: Lines, name: str, layout: str) -> LayoutReading:
-    numbers = _Numbers(lines)
-    problem = _problem(name, numbers, layout)
-    numbers.finish()
-    return LayoutReading(layout, [problem], numbers.keeps_lines)
-
-
-def _collection(lines: Lines, name: str) -> LayoutReading:
+def read_layout(lines: Lines, name: str, layout: str) -> LayoutReading:
     numbers, problems = _Numbers(lines), []
-    for index in range(1, numbers.take_count("the number of problems") + 1):
-        with blame(f"problem {index}"):
-            problems.append(_problem(f"{name}-{index}", numbers, _MKNAP1))
+    if layout == _COLLECTION:
+        for index in range(1, numbers.take_count("the number of problems") + 1):
+            with blame(f"problem {index}"):
+                problems.append(_problem(f"{name}-{index}", numbers, _MKNAP1))
+    else:
+        problems.append(_problem(name, numbers, layout))
     numbers.finish()
-    return LayoutReading(f"a count of problems, each {_MKNAP1}", problems, numbers.keeps_lines)
+    return LayoutReading(layout, problems, numbers.keeps_lines)
 
 
 def _problem(name: str, numbers: _Numbers, layout: str) -> Knapsack:

@@ -2,7 +2,7 @@
 
 from ipcheck.formats.knapsacks.evidence import Knapsack, LayoutReading
 from ipcheck.formats.knapsacks.orlib import Lines
-from ipcheck.formats.numerals import nonnegative, parse_count, parse_number
+from ipcheck.formats.numerals import parse_count, parse_nonnegative, parse_number
 from ipcheck.formats.options import ReadOptions
 from ipcheck.formats.source import Source, quoted
 from ipcheck.model.exact import Exact
@@ -40,11 +40,11 @@ def read_item_list(lines: Lines, source: Source) -> LayoutReading:
         if not rest or len(rest[0][1]) != 1:
             raise InputError(f"line {items[-1][0]}: the capacity is due after this last item")
         sizes, rest = [(rest[0][1][0], f"line {rest[0][0]}")], rest[1:]
-    capacity = _amount(sizes[0][0], f"{sizes[0][1]}: the capacity")
+    capacity = parse_nonnegative(sizes[0][0], f"{sizes[0][1]}: the capacity")
     if width == 3:
         _require_numbering(items)
     first, second = (
-        [_amount(words[j], f"line {number}: the {what}") for number, words in items]
+        [parse_nonnegative(words[j], f"line {number}: the {what}") for number, words in items]
         for j, what in ((-2, "profit"), (-1, "weight"))
     )
     optimum, solution = _stated_answer(rest, n)
@@ -74,10 +74,6 @@ def _item_count(sizes: list[tuple[str, str]], lines: Lines, start: int, end: int
         f"{sizes[0][1]} announces {counted(announced, 'item')}, but the list has {found:,}; "
         "correct the count, and check that the file is complete"
     )
-
-
-def _amount(word: str, what: str) -> Exact:
-    return nonnegative(parse_number(word, what), what)
 
 
 def _require_numbering(items: Lines) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ipcheck.formats.numerals import nonnegative, parse_count, parse_number
+from ipcheck.formats.numerals import parse_count, parse_nonnegative, parse_number
 from ipcheck.formats.source import Source, quoted
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
@@ -25,8 +25,7 @@ def parse_ukp(source: Source) -> list[Instance]:
             raise InputError(
                 f"line {number}: {quoted(line)} is not an item; write a weight and a profit"
             )
-        what = f"line {number}: the weight"
-        weights.append(nonnegative(parse_number(fields[0], what), what))
+        weights.append(parse_nonnegative(fields[0], f"line {number}: the weight"))
         profits.append(parse_number(fields[1], f"line {number}: the profit"))
     else:
         raise InputError("'end data' is missing, so the file may be cut short; add that line")

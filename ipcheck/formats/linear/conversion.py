@@ -9,7 +9,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ipcheck.formats.linear.linear_model import FLIPPED, LinearModel, LinearRow, Variable
-from ipcheck.formats.source import Source, distinct, listed
+from ipcheck.formats.sanity import holds_at_zero
+from ipcheck.formats.source import Source, distinct_with_note, listed
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.reading import reading_a_file
@@ -28,7 +29,7 @@ def instances_in(source: Source, model: LinearModel) -> list[Instance]:
     return [inst]
 
 
-def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
+def to_instance(model: LinearModel, minimize: bool | None) -> Instance:
     """The instance that `model` describes. This alters `model`, and adds to its notes.
 
     `minimize` overrides the model's sense.
@@ -48,7 +49,7 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
         _normalise_to_packing(model)
     if not model.variables:
         raise InputError("the model has no variable; z needs at least one")
-    _rename_repeated_rows(model)
+    row_names = distinct_with_note([row.name for row in model.rows], "rows", model.notes)
     variables = model.variables.values()
     is_stated = all(v.lower is not None or (v.upper or 0) >= 0 for v in variables)
     with reading_a_file(model.notes, **({"takes_negative_upper": True} if is_stated else {})):
@@ -61,7 +62,7 @@ def to_instance(model: LinearModel, minimize: bool | None = None) -> Instance:
             relations=[row.relation for row in model.rows],
             minimize=not model.maximise if minimize is None else minimize,
             name=model.name,
-            rows=[row.name for row in model.rows],
+            rows=row_names,
             variables=list(model.variables),
             constant=model.constant,
             integer=is_integer or [variable.integer for variable in variables],
@@ -123,14 +124,6 @@ def _restore_ranges(model: LinearModel) -> None:
         )
         rows += model.sides(replace(row, relation="<=", rhs=most), ">=", least)
     model.rows = rows
-
-
-def _rename_repeated_rows(model: LinearModel) -> None:
-    names = distinct([row.name for row in model.rows])
-    if renamed := [new for row, new in zip(model.rows, names, strict=True) if new != row.name]:
-        model.notes.append(f"rows that repeat a name are called {listed(renamed)}")
-    for row, name in zip(model.rows, names, strict=True):
-        row.name = name
 
 
 def _substitute(model: LinearModel, name: str, value: Exact) -> None:
@@ -203,14 +196,14 @@ def _normalise_to_packing(model: LinearModel) -> None:
     bounds: list[LinearRow] = []
     kept: list[LinearRow] = []
     for row in map(_negated_if_negative, model.rows):
-        if min(row.terms.values(), default=0) < 0:
+        if min(row.terms.values(), default=0) < 0 or not holds_at_zero(row.relation, row.rhs):
             return
-        if _is_bound(row) and (row.rhs >= 0 if row.relation == "<=" else _allows_zero(row)):
+        if _is_bound(row):
             bounds.append(row)
-        elif _always_holds(row):
-            redundant.append(row)
-        elif row.relation == "<=" and row.rhs >= 0:
+        elif row.relation == "<=":  # which stays in β, even if it is empty
             kept.append(row)
+        elif row.relation == ">=" or not row.terms:
+            redundant.append(row)
         else:
             return
     from_zero = {
@@ -241,18 +234,6 @@ def _normalise_to_packing(model: LinearModel) -> None:
         model.notes.append(
             f"rows on one variable are read as its bounds, not as part of β: {names}"
         )
-
-
-def _always_holds(row: LinearRow) -> bool:
-    """Whether a nonnegative row is redundant. A `<=` row stays in β, even if it is empty."""
-    if row.relation == "=":
-        return not row.terms and row.rhs == 0
-    return row.relation == ">=" and row.rhs <= 0
-
-
-def _allows_zero(row: LinearRow) -> bool:
-    """Whether a singleton `>=` or `=` row leaves its variable's lower bound at 0."""
-    return row.rhs == 0 or (row.relation == ">=" and row.rhs < 0)
 
 
 def _negated_if_negative(row: LinearRow) -> LinearRow:

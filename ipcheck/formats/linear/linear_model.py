@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import repeat
 from typing import Any, TypeAlias
 
 from ipcheck.formats.numerals import parse_number
@@ -44,9 +43,7 @@ class LinearRow:
         return exact(self.terms.get(name, 0), "a weight")
 
     def exact_terms(self) -> dict[str, Exact]:
-        return dict(
-            zip(self.terms, map(exact, self.terms.values(), repeat("a weight")), strict=True)
-        )
+        return {name: exact(coefficient, "a weight") for name, coefficient in self.terms.items()}
 
     @property
     def is_free(self) -> bool:
@@ -97,7 +94,7 @@ class LinearModel:
             )
 
 
-def as_bound(number: Exact) -> Bound:
+def as_bound(number: Bound) -> Bound:
     if -_INFINITE < number < _INFINITE:
         return number
     return math.inf if number > 0 else -math.inf

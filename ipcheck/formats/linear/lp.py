@@ -6,7 +6,6 @@ from collections.abc import Container, Iterator, Set
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
     Bound,
@@ -17,11 +16,10 @@ from ipcheck.formats.linear.linear_model import (
     parse_bound,
 )
 from ipcheck.formats.linear.lp_plain import PlainReader
-from ipcheck.formats.linear.lp_sections import Lines, split_sections
+from ipcheck.formats.linear.lp_sections import Lines, SectionSplitter
 from ipcheck.formats.numerals import RELATIONS, UNSIGNED, is_numeral, parse_number
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
 _TOKEN = re.compile(
@@ -48,15 +46,8 @@ class Token(NamedTuple):
     line: int
 
 
-def parse_lp(source: Source, constant: Exact = 0) -> list[Instance]:
-    """The model in `source`, plus an objective `constant` that stood in a comment."""
-    model = _model(source)
-    model.constant += constant
-    return instances_in(source, model)
-
-
-def _model(source: Source) -> LinearModel:
-    sections = split_sections(source)
+def parse_lp(source: Source) -> LinearModel:
+    sections = SectionSplitter(source).sections()
     model = LinearModel(source.stem, maximise="maximise" in sections)
     objective = sections.pop("maximise" if model.maximise else "minimise", [])
     model.has_objective = bool(objective)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.lp import parse_lp
 from ipcheck.formats.linear.lp_solve import parse_lp_solve
 from ipcheck.formats.numerals import UNSIGNED, parse_number
@@ -32,8 +33,12 @@ def parse_either_lp(source: Source) -> list[Instance]:
     )
     if ";" not in text or _CPLEX_HEADING.search(text):
         source.notes += notes
-        return parse_lp(replace(source, text=text), _constant_of_glpk(source))
-    return parse_lp_solve(replace(source, text=_without(_LP_SOLVE_COMMENT, source.text, [])))
+        constant = _constant_of_glpk(source)
+        model = parse_lp(replace(source, text=text))
+        model.constant += constant
+    else:
+        model = parse_lp_solve(replace(source, text=_without(_LP_SOLVE_COMMENT, source.text, [])))
+    return instances_in(source, model)
 
 
 def _constant_of_glpk(source: Source) -> Exact:

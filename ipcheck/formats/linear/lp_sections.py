@@ -32,18 +32,14 @@ _OBJECTIVES = ("maximise", "minimise")
 _LISTS = ("integers", "binaries")
 
 
-def split_sections(source: Source) -> dict[str, Lines]:
-    """The lines under each heading."""
-    return _Splitter(source).sections()
-
-
-class _Splitter:
+class SectionSplitter:
     def __init__(self, source: Source) -> None:
         self._lines, self._notes = list(source.lines()), source.notes
         self._sections: dict[str, Lines] = {}
         self._current = ""
 
     def sections(self) -> dict[str, Lines]:
+        """The lines under each heading."""
         sections, lines = self._sections, Lines()
         for position, (number, text) in enumerate(self._lines):
             if text[-1] == ";":
@@ -57,10 +53,8 @@ class _Splitter:
                 continue
             section, rest = "", text
             if match and match.lastgroup and self._is_heading(position, match):
-                section, rest = (
-                    match.lastgroup,
-                    text[match.end() :].strip().removeprefix(":").strip(),
-                )
+                section = match.lastgroup
+                rest = text[match.end() :].strip().removeprefix(":").strip()
             if "end" in sections or (section == "end" and rest):
                 raise InputError(f"line {number}: there is text after End; move or remove it")
             if section in _OBJECTIVES if current else section not in (*_OBJECTIVES, "rows"):

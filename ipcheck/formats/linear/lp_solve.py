@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import takewhile
 
-from ipcheck.formats.linear.conversion import instances_in
 from ipcheck.formats.linear.linear_model import (
     FLIPPED,
     Bound,
@@ -21,7 +20,6 @@ from ipcheck.formats.linear.lp import Token, outside_class
 from ipcheck.formats.numerals import RELATIONS, UNSIGNED, parse_number
 from ipcheck.formats.source import Source, listed, quoted
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
 
 _TOKEN = re.compile(
@@ -47,7 +45,7 @@ class _Side:
     constant: Bound = 0
 
 
-def parse_lp_solve(source: Source) -> list[Instance]:
+def parse_lp_solve(source: Source) -> LinearModel:
     model = LinearModel(source.stem)
     if not source.text.strip():
         raise InputError("all of the file is comments; look for a // that hides the model")
@@ -70,7 +68,7 @@ def parse_lp_solve(source: Source) -> list[Instance]:
     rows.finish()
     for tokens in declarations:
         _declare(model, tokens[0].text.lower(), tokens[1:])
-    return instances_in(source, model)
+    return model
 
 
 def _statements(source: Source) -> Iterator[list[Token]]:
@@ -233,11 +231,9 @@ class _Rows:
 
 
 def _checked(number: Bound, line: int) -> Bound:
-    if not isinstance(number, float):
-        return as_bound(number)
-    if math.isnan(number):
+    if isinstance(number, float) and math.isnan(number):
         raise InputError(f"line {line}: both sides are infinite; correct one")
-    return number
+    return as_bound(number)
 
 
 def _declare(model: LinearModel, keyword: str, tokens: list[Token]) -> None:

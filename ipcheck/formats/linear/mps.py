@@ -52,18 +52,16 @@ _FORTRAN_NUMBER = re.compile(r"[+-]?[0-9.]+[dD][+-]?[0-9]+")
 
 
 def parse_mps(source: Source) -> list[Instance]:
-    return instances_in(source, _free_or_fixed(source))
-
-
-def _free_or_fixed(source: Source) -> LinearModel:
     """The model, read as free MPS or, if that fails, as fixed MPS, whose names may hold spaces."""
     failures = []
     for split in (str.split, _fixed_fields):
         parser = _MpsParser(source.stem, split)
         try:
-            return parser.parse(source)
+            model = parser.parse(source)
         except InputError as error:
             failures.append((parser.line, error))
+        else:
+            return instances_in(source, model)
     line, furthest = max(failures, key=lambda failure: failure[0])
     raise InputError(f"line {line}: {furthest}")
 
@@ -244,7 +242,7 @@ class _MpsParser:
             terms[column] = parse_coefficient(_numeral(pairs[index + 1]), "the coefficient")
 
     def _read_rhs(self, fields: list[str]) -> None:
-        for row, number in self._pairs(self._without_set_name(fields)):
+        for row, number in self._pairs(fields):
             if row.name in self._rows_with_rhs:
                 raise InputError(f"row {quoted(row.name)} has a second right-hand side; keep one")
             self._rows_with_rhs.add(row.name)
@@ -254,7 +252,7 @@ class _MpsParser:
                 row.rhs = parse_bound(number, "the right-hand side")
 
     def _read_range(self, fields: list[str]) -> None:
-        for row, number in self._pairs(self._without_set_name(fields)):
+        for row, number in self._pairs(fields):
             if row.name in self._ranges:
                 raise InputError(f"row {quoted(row.name)} has a second range; keep one")
             self._ranges[row.name] = parse_bound(number, "the range")
@@ -284,20 +282,18 @@ class _MpsParser:
             self._model.state_bound(variables[name], relation, bound, self.line)
 
     def _pairs(self, fields: list[str]) -> Iterator[tuple[LinearRow, str]]:
-        for name, number in zip(fields[::2], fields[1::2], strict=True):
+        """The rows and numbers on a line of RHS or RANGES, whose set name is optional."""
+        if not 2 <= len(fields) <= 5:
+            raise self._malformed(fields, "a set name, then one or two pairs of a row and a number")
+        named = len(fields) % 2
+        self._require_one_set(fields[:named])
+        for name, number in zip(fields[named::2], fields[named + 1 :: 2], strict=True):
             yield self._row(name), _numeral(number)
 
     def _row(self, name: str) -> LinearRow:
         if name not in self._rows:
             raise InputError(f"the row {quoted(name)} is not in ROWS; check its spelling")
         return self._rows[name]
-
-    def _without_set_name(self, fields: list[str]) -> list[str]:
-        if not 2 <= len(fields) <= 5:
-            raise self._malformed(fields, "a set name, then one or two pairs of a row and a number")
-        named = len(fields) % 2
-        self._require_one_set(fields[:named])
-        return fields[named:]
 
     def _require_one_set(self, names: list[str]) -> None:
         for name in names:
@@ -335,22 +331,18 @@ class _MpsParser:
         return self._model.sides(row, FLIPPED[row.relation], other_side_meant(bound, width))
 
     def _finish_bounds(self) -> None:
+        unstated = []
         for variable in self._model.variables.values():
             if variable.lower is None and variable.upper is not None and variable.upper < 0:
                 raise InputError(
                     f"the upper bound of {quoted(variable.name)} is negative, and solvers disagree "
                     "on whether its lower bound is then 0; add a bound MI or LO"
                 )
-        unstated = [
-            variable
-            for variable in self._model.variables.values()
-            if variable.integer and variable.lower is None and variable.upper is None
-        ]
-        for variable in unstated:
-            variable.upper = 1
+            if variable.integer and variable.lower is None and variable.upper is None:
+                variable.upper = 1
+                unstated.append(variable.name)
         if unstated:
             self._model.notes.append(
                 "integer columns with no bound line are 0/1 by MPS convention: "
-                f"{listed([variable.name for variable in unstated])}; "
-                "give one a PL bound to leave it unbounded"
+                f"{listed(unstated)}; give one a PL bound to leave it unbounded"
             )

@@ -60,19 +60,16 @@ def _header_remedy(rows: tuple[str, ...], *, with_value: bool) -> str:
     return f"head the columns {listed(rows)}{', then value' if with_value else ''}"
 
 
-def _matched(titles: list[str], rows: tuple[str, ...]) -> tuple[list[str], list[str]] | None:
-    """The titles and the rows under the strictest key that finds a title for every row."""
+def _by_name(titles: list[str], rows: tuple[str, ...], *, with_value: bool) -> list[int] | None:
+    """The columns under the strictest key that finds a title for every row."""
+    if _is_data(titles):
+        return None
     for key in LIKENESSES:
         keys, wanted = list(map(key, titles)), list(map(key, rows))
         if len(set(wanted)) == len(rows) and set(wanted) <= set(keys):
-            return keys, wanted
-    return None
-
-
-def _by_name(titles: list[str], rows: tuple[str, ...], *, with_value: bool) -> list[int] | None:
-    if _is_data(titles) or not (matched := _matched(titles, rows)):
+            break
+    else:
         return None
-    keys, wanted = matched
     columns = [keys.index(key) for key in wanted]
     others = [j for j in range(len(titles)) if j not in columns and not is_unnamed(titles[j])]
     values = [j for j in others if _is_value(titles[j])]

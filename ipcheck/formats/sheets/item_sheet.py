@@ -26,7 +26,7 @@ from ipcheck.formats.sheets.item_words import (
 from ipcheck.formats.sheets.plans import PlanFinder
 from ipcheck.formats.sheets.sheet import Record, Sheet
 from ipcheck.formats.sheets.totals import Entry, TotalsFinder
-from ipcheck.formats.source import Source, distinct, listed, quoted
+from ipcheck.formats.source import Source, distinct, distinct_with_note, listed, quoted
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.validation import Relation
@@ -246,10 +246,7 @@ def _item_names(
             return None
         place = items[given.index("")].place
         raise InputError(f"{place}: the item has no name; name it, or delete the line")
-    names = distinct(given)
-    if renamed := [new for old, new in zip(given, names, strict=True) if new != old]:
-        notes.append(f"items that repeat a name are called {listed(renamed)}")
-    return names
+    return distinct_with_note(given, "items", notes)
 
 
 def _bound(item: SheetLine, column: int | None, side: str, numbers: CellNumbers) -> Exact | None:

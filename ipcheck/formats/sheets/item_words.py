@@ -5,8 +5,8 @@ from functools import lru_cache
 
 _PROFITS = "profit revenue gain benefit utility margin contribution reward"
 _PAYOFFS = "npv return income payoff point"
-_SYNONYMS = {
-    # The titles of columns. The first kind that fits decides.
+# The titles of columns. The first role that fits decides.
+_COLUMN_ROLES = {
     "value": f"{_PROFITS} value price worth score objective c",
     "payoff": _PAYOFFS,  # the value, unless another column is
     "upper": "upper max maximum bound ub limit cap stock available availability copies count "
@@ -17,6 +17,8 @@ _SYNONYMS = {
     "weight": "weight size volume mass",
     "row number": "no nr num index row line",
     "remark": "note comment remark description category type date",
+}
+_SYNONYMS = _COLUMN_ROLES | {
     # The labels of lines.
     "capacity": "capacity capacities available availability limit budget supply stock cap max "
     "maximum rhs b",
@@ -36,17 +38,6 @@ _SYNONYMS = {
     "perhaps a plan": "quantity qty",
     "units": "unit uom",
 }
-_COLUMN_ROLES = (
-    "value",
-    "payoff",
-    "upper",
-    "lower",
-    "name",
-    "cost",
-    "weight",
-    "row number",
-    "remark",
-)
 VALUE_ROLES = ("value", "payoff", "cost")
 """The roles of a column that may hold c, the likeliest first."""
 # Words that may stand beside a synonym.
@@ -64,6 +55,7 @@ _FILLERS_OF = {
     **dict.fromkeys(("average", "median", "least", "most"), ""),
 }
 _KNOWN = {kind: frozenset(words.split()) for kind, words in _SYNONYMS.items()}
+_ALLOWED = {kind: _KNOWN[kind].union(_FILLERS_OF.get(kind, _FILLERS).split()) for kind in _KNOWN}
 _NOTHING = ("", "-", "–", "—")
 _NO_BOUND = (*_NOTHING, "inf", "infinity", "∞", "none", "unlimited", "unbounded", "no limit")
 
@@ -71,9 +63,7 @@ _NO_BOUND = (*_NOTHING, "inf", "infinity", "∞", "none", "unlimited", "unbounde
 def says(cell: str, *kinds: str) -> bool:
     """Whether `cell` holds a word of one of these kinds, and beside such words only fillers."""
     words = words_of(cell)
-    return any(
-        words & _KNOWN[kind] and (words - _KNOWN[kind]).issubset(_fillers(kind)) for kind in kinds
-    )
+    return any(words & _KNOWN[kind] and words <= _ALLOWED[kind] for kind in kinds)
 
 
 def mentions(cell: str, *kinds: str) -> bool:
@@ -130,7 +120,3 @@ def words_of(cell: str) -> frozenset[str]:
         word if word in ("copies", "capacities", "rhs", "lhs", "mass") else word.removesuffix("s")
         for word in words
     )
-
-
-def _fillers(kind: str) -> list[str]:
-    return _FILLERS_OF.get(kind, _FILLERS).split()

@@ -61,7 +61,7 @@ class Calculator:
         self.check = PlanCheck(book, self._variables)
         self._indexes = cache(self._indexes_of)
         self._is_fed = cache(self._holds_a_fed_cell)
-        self._grid = lru_cache(_GRIDS_KEPT)(self._grid_of)
+        self.grid = lru_cache(_GRIDS_KEPT)(self._grid_of)
 
     def finished(self, work: Callable[[Site], _T]) -> _T:
         """What `work` comes to, once the cells that it needs are worked out."""
@@ -80,9 +80,6 @@ class Calculator:
                 raise _Pending([cell])
             self._values[cell] = saved_value(sheet, cell)
         return self._values[cell]
-
-    def grid(self, area: Area) -> ValueGrid:
-        return self._grid(area)
 
     def call(self, site: Site, call: Call) -> Result:
         return called(site, call)

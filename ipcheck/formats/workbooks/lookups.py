@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from ipcheck.formats.workbooks.criteria import matches
-from ipcheck.formats.workbooks.places import LAST_COLUMN, LAST_ROW, Area
+from ipcheck.formats.workbooks.places import LAST_COLUMN, LAST_ROW, Area, Cell
 from ipcheck.formats.workbooks.site import Result, Site
 from ipcheck.formats.workbooks.syntax import OMITTED, Literal, Name, Node, Reference, parsed
 from ipcheck.formats.workbooks.values import (
@@ -107,13 +107,17 @@ def indirect(site: Site, address: Node, is_a1: Node = _ONE) -> Result:
 def spilled(site: Site, start: Node) -> Result:
     """What a sheet shows as B2#: all that the array formula in B2 fills."""
     area = site.areas(start)[0]
-    formula = site.cells.book.sheet(area.sheet).formulas.get(area.corners[0])
-    return formula.array if formula and formula.array else CellError("#REF!")
+    return _array_at(site, Cell(area.sheet, area.top, area.left)) or CellError("#REF!")
+
+
+def _array_at(site: Site, cell: Cell) -> Area | None:
+    formula = site.cells.book.sheet(cell.sheet).formulas.get(cell.place)
+    return formula.array if formula else None
 
 
 def positions(site: Site, source: Node | None = None, *, axis: int) -> Result:
-    """ROW or COLUMN."""
-    area = site.areas(source)[0] if source else site.own_area
+    """ROW or COLUMN: of `source`, or else of the cells that the formula fills."""
+    area = site.areas(source)[0] if source else _array_at(site, site.cell) or Area(*site.cell)
     numbers = (area.rows, area.columns)[axis]
     if not site.takes_arrays:
         return numbers[0]

@@ -60,10 +60,8 @@ class PlanCheck:
             cell: value if isinstance(value, int | Fraction) and is_amount(value) else 0
             for cell, value in saved.items()
         }
-        self.not_numbers = [
-            cell for cell, value in saved.items() if value is not None and not is_amount(value)
-        ]
-        """Variables whose cells hold text, say. With those, the saved values prove nothing."""
+        self.is_numeric = all(value is None or is_amount(value) for value in saved.values())
+        """False if a variable's cell holds text, say. Then the saved values prove nothing."""
         self.unchecked = 0
         self._floats = {cell: _float(value) for cell, value in self.plan.items() if value}
         self._largest = 0.0
@@ -73,7 +71,7 @@ class PlanCheck:
             isinstance(value, CellError) and (value.is_broken or isinstance(saved, CellError))
         ):
             return
-        if saved is None or self.not_numbers:
+        if saved is None or not self.is_numeric:
             self.unchecked += 1
             return
         if isinstance(value, Linear | int | Fraction):

@@ -64,16 +64,6 @@ class Site:
     takes_arrays: bool = False
     """If False, implicit intersection applies: a range gives its cell in this row or column."""
 
-    @property
-    def for_arrays(self) -> "Site":
-        return self if self.takes_arrays else replace(self, takes_arrays=True)
-
-    @property
-    def own_area(self) -> Area:
-        """Its cell, or all the cells of an array formula."""
-        formula = self.cells.book.sheet(self.cell.sheet).formulas.get(self.cell.place)
-        return (formula and formula.array) or Area(*self.cell)
-
     def result(self, node: Node) -> Result:
         try:
             return self._result(node)
@@ -103,7 +93,8 @@ class Site:
 
     def block(self, node: Node) -> Area | ValueGrid:
         """A range or an array, of which no cell has been looked at."""
-        result = self.for_arrays.result(node)
+        site = self if self.takes_arrays else replace(self, takes_arrays=True)
+        result = site.result(node)
         if isinstance(result, list):
             raise Unreadable("gives a function several ranges, where ipcheck takes only one")
         if isinstance(result, Area | ValueGrid):

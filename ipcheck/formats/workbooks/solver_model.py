@@ -4,6 +4,7 @@ is the number in its right-hand cell.
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ipcheck.formats.linear.linear_model import FLIPPED, as_bound
@@ -78,15 +79,15 @@ def solver_instance(book: Book, sheet: str, source: Source) -> Instance:
         )
     rows = [row for row in rows if _constrains(row, setup.calculator)]
     inst = _instance(objective, rows, variables, setup, Labels(book, sheet), source)
-    if not isinstance(objective.value, Linear):
+    if not objective.cell:
         vars(inst)["no_objective"] = "Solver has no objective cell, so every plan is optimal"
-        if objective.cell:
-            cell = objective.cell.address(sheet)
-            vars(inst)["no_objective"] = (
-                f"the objective cell {cell} holds no variable, so every plan has this value"
-            )
+    elif not isinstance(objective.value, Linear):
+        cell = objective.cell.address(sheet)
+        vars(inst)["no_objective"] = (
+            f"the objective cell {cell} holds no variable, so every plan has this value"
+        )
     check = setup.calculator.check
-    if not check.not_numbers:
+    if check.is_numeric:
         vars(inst)["saved_plan"] = (*check.plan.values(), 1)[: inst.n]
     return inst
 
@@ -154,17 +155,12 @@ def _rows(
     setup: Setup, constraints: list[list[_Row]], variables: _Variables, notes: list[str]
 ) -> list[_Row]:
     """The constraints, less those that become bounds."""
-    on_one = {
-        id(row)
-        for rows in constraints
-        for row in rows
-        if row.left.cell in variables.lower and not isinstance(row.right.value, Linear)
-    }
+
+    def is_on_one(row: _Row) -> bool:
+        return row.left.cell in variables.lower and not isinstance(row.right.value, Linear)
+
     has_lower_bound = {
-        row.left.cell
-        for rows in constraints
-        for row in rows
-        if id(row) in on_one and row.relation == ">="
+        row.left.cell for row in chain(*constraints) if row.relation == ">=" and is_on_one(row)
     }
     if setup.code("neg") in (1, None):
         for cell in variables.cells:
@@ -179,7 +175,7 @@ def _rows(
         is_sign = all(row.relation == ">=" and row.right.value == 0 for row in rows)
         for row in rows:
             rhs = constant_of(row.right.value)
-            is_bound = id(row) in on_one and (is_sign or not has_cells) and as_bound(rhs) == rhs
+            is_bound = is_on_one(row) and (is_sign or not has_cells) and as_bound(rhs) == rhs
             if not (is_bound and variables.bound(row.cell, row.relation, rhs)):
                 kept.append(_variables_on_the_left(row))
     return kept

@@ -16,7 +16,6 @@ from ipcheck.formats.workbooks.values import (
     CellError,
     Scalar,
     Unreadable,
-    ValueGrid,
     amount,
     as_grid,
 )
@@ -86,7 +85,9 @@ class Setup:
         def found(site: Site) -> list[tuple[Scalar, Cell | None]]:
             result = site.result(parsed(self.text(name)))
             if not isinstance(result, Area | list):
-                return [(value, None) for value in _entries(as_grid(result))]
+                grid = as_grid(result)
+                _require_few(grid.size)
+                return [(grid.at(*divmod(k, grid.width)), None) for k in range(grid.size)]
             areas = result if isinstance(result, list) else [result]
             cells = _cells(areas)
             for area in areas:
@@ -134,8 +135,3 @@ def _require_few(count: int) -> None:
 def _cells(areas: list[Area]) -> list[Cell]:
     _require_few(sum(area.size for area in areas))
     return [cell for area in areas for cell in area.cells()]
-
-
-def _entries(grid: ValueGrid) -> list[Scalar]:
-    _require_few(grid.size)
-    return [grid.at(*divmod(k, grid.width)) for k in range(grid.size)]

@@ -11,7 +11,7 @@ from ipcheck import InputError, read
 from ipcheck.formats.linear import conversion, lp, lp_dialects, lp_plain, mps, mps_dialects
 from ipcheck.formats.linear.linear_model import LinearModel
 from ipcheck.formats.linear.lp_plain import PlainReader
-from ipcheck.formats.linear.lp_sections import _Splitter
+from ipcheck.formats.linear.lp_sections import SectionSplitter
 from ipcheck.formats.numerals import RELATIONS
 from ipcheck.model.arguments import exact_b, exact_objective, named_row
 from tests.formats.linear.random_models import (
@@ -166,7 +166,9 @@ FAULTS = {
         PlainReader, "bound", lambda real, self, text: real(self, text.lstrip(" -"))
     ),
     "pulp lp: every row is <=": replaced(lp_plain, "RELATIONS", dict.fromkeys(RELATIONS, "<=")),
-    "pulp lp: a name is a heading": wrapped(_Splitter, "_is_likelier_a_heading", lambda *_: True),
+    "pulp lp: a name is a heading": wrapped(
+        SectionSplitter, "_is_likelier_a_heading", lambda *_: True
+    ),
     "glpk lp: the constant is lost": wrapped(lp_dialects, "_constant_of_glpk", lambda *_: 0),
     "glpk lp: a slack's sign": wrapped(conversion, "_restore_ranges", with_negated_slacks),
     "highs lp: a negated row is off by 1": wrapped(
