@@ -4,6 +4,7 @@ Nothing here needs a table, so it serves boxes of any size.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class LevelSetFinder:
         unbounded: bool = False,
     ) -> None:
         self._box, self._memory, self._unbounded = box, memory, unbounded
-        self._values = values if box.is_plain else lambda cells: values(box.points_of(cells))
+        self._values = values if box.is_plain else partial(_values_at_cells, box, values)
         self._minimal = np.ascontiguousarray(box.cells_of(minimal_vectors))
         self._levels = self._values(self._minimal)
 
@@ -57,6 +58,11 @@ class LevelSetFinder:
     def _level_set(self, level: int) -> LevelSet:
         minimal, corner = self._minimal[self._levels == level], np.array(self._box.shape) - 1
         return LevelSet(self._values, level, minimal, corner, self._memory)
+
+
+def _values_at_cells(box: Box, values: Callable[[Array], Array], cells: Array) -> Array:
+    """Pickled level sets name this function, so it keeps its name and its module."""
+    return values(box.points_of(cells))
 
 
 def level_box(columns: Array, objective: Array, level: int) -> list[int]:

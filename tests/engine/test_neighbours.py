@@ -155,6 +155,17 @@ def test_a_level_set_of_a_function_that_has_used_highs_can_be_pickled():
     assert np.array_equal(pickle.loads(pickle.dumps(level_set)).points, level_set.points)
 
 
+@pytest.mark.parametrize("method", ["auto", "group", "branch"])
+@pytest.mark.parametrize("relation", ["<=", ">="])
+def test_a_level_set_on_a_chosen_box_can_be_pickled(method, relation):
+    is_cover = relation == ">="
+    inst = Instance([[2.5, 4], [1, 2]], [5, 8], [9, 4], relations=relation, minimize=is_cover)
+    level_set = ipcheck.build(inst, method=method, vary={"b1": (3, 12)}).mc_level_set(6)
+    loaded = pickle.loads(pickle.dumps(level_set))
+    assert loaded.points.tolist() == level_set.points.tolist()
+    assert (6 in loaded, 12 in loaded) == (True, False)
+
+
 def test_no_thread_stays_behind():
     earlier = set(threading.enumerate())
     worker = background.in_background(threading.current_thread)
