@@ -53,11 +53,9 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     c: list[Any] = inst.c.tolist()
     constant: Any = inst.constant
     is_doubted = (inst.not_packing or not inst.rows_fit_64_bits) and units.scale > MILLIONTHS
-    if inst.is_mixed:
-        *c, constant = map(beyond_doubt, exact_objective(inst))
-    elif not inst.has_integral_values:
+    if not (inst.is_mixed or inst.has_integral_values):
         *c, constant = as_stable_floats(exact_objective(inst))
-    elif is_doubted or decimal_places(Fraction(1, units.scale)) is None:
+    elif inst.is_mixed or is_doubted or decimal_places(Fraction(1, units.scale)) is None:
         *c, constant = map(beyond_doubt, exact_objective(inst))
     elif float(constant).is_integer():
         constant = int(constant)

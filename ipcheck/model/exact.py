@@ -115,12 +115,3 @@ def readable_text(number: Exact) -> str:
 
 def plain_number(number: Exact) -> int | float:
     return int(number) if number.denominator == 1 else float(number)
-
-
-def as_json_number(number: Exact) -> int | float | str:
-    """An int, a float or a ratio in text: the plainest that `exact` turns back into `number`."""
-    if number.denominator == 1:
-        return int(number)
-    places = decimal_places(number)
-    is_short = places is not None and abs(number) * 10**places < 10**15
-    return float(number) if is_short else str(number)

@@ -149,12 +149,14 @@ class Instance:
         given |= {"rows": rows, "variables": variables, "integer": integer, "constant": constant}
         bounds = list(map(validation.bounds, lower, upper, integer, labels, repeat(noise)))
         added: list[dict[str, int]] = []
-        for j in validation.crossed(bounds):
+        for j, (least, most) in enumerate(bounds):
+            if least is None or most is None or least <= most:
+                continue
             row = unused_name(f"{variables[j]}_max", rows)
             validation.note_crossed_bounds(labels[j], lower[j], upper[j], integer[j], row)
             added.append({variables[j]: 1})
             rows, row_labels = (*rows, row), [*row_labels, f"row {row!r}"]
-            b, relations, bounds[j] = [*b, upper[j]], (*relations, "<="), (bounds[j][0], None)
+            b, relations, bounds[j] = [*b, upper[j]], (*relations, "<="), (least, None)
         matrix, rhs, scales, unrounded = validation.integral_rows(
             [*given_rows, *added], b, relations, variables, integer, (row_labels, labels), noise
         )

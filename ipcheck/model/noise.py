@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from ipcheck.model.exact import Exact, as_json_number, decimal_places, exact, number_text
+from ipcheck.model.exact import Exact, decimal_places, exact, number_text, plain_number
 from ipcheck.model.reading import current_reading
 from ipcheck.support.errors import InputWarning
 
@@ -54,9 +54,7 @@ class Noise:
         if scale >= 10**_LONG:  # such steps are finer than the noise
             return self.continuous_bound(given, number)
         nearest = Fraction(round(number * scale), scale)
-        tolerance = max(
-            _SOLVER_TOLERANCE / scale, min(_error(number, float(number)), 10 * _CHANCE / scale)
-        )
+        tolerance = max(_SOLVER_TOLERANCE / scale, min(_error(number), 10 * _CHANCE / scale))
         if abs(number - nearest) > tolerance:
             return number
         return self._recover([number], {0: nearest})[0]
@@ -123,7 +121,8 @@ def is_long(number: Exact) -> bool:
 
 def beyond_doubt(number: Exact) -> int | float | str:
     """`number` in JSON's types, spelled so that it is never taken for noise."""
-    return str(number) if is_long(number) else as_json_number(number)
+    is_ratio = is_long(number) or decimal_places(number) is None
+    return str(number) if is_ratio else plain_number(number)
 
 
 def as_stable_floats(numbers: list[Exact]) -> list[int | float | str]:
@@ -141,13 +140,10 @@ def digits(number: Exact) -> int:
     return len(str(abs(number.numerator) * 10**places // number.denominator))
 
 
-def _error(number: Exact, near: float) -> float:
-    """How far float arithmetic, or rounding at its last digit, may have moved `number`.
-
-    `near` is the same as a float.
-    """
+def _error(number: Exact) -> float:
+    """How far float arithmetic, or rounding at its last digit, may have moved `number`."""
     places = decimal_places(number)
-    return max(abs(near) * _RELATIVE_ERROR, 0.5 * 10.0**-places if places else 0, 1e-300)
+    return max(abs(float(number)) * _RELATIVE_ERROR, 0.5 * 10.0**-places if places else 0, 1e-300)
 
 
 def _simplified(long: dict[int, Exact]) -> dict[int, Exact]:
@@ -155,13 +151,13 @@ def _simplified(long: dict[int, Exact]) -> dict[int, Exact]:
 
     None becomes 0: however small, a coefficient may be all that bounds its variable.
     """
-    found = {j: _simple(k, k.numerator / k.denominator) for j, k in long.items()}
+    found = {j: _simple(k) for j, k in long.items()}
     return {j: number for j, number in found.items() if number}
 
 
-def _simple(number: Exact, near: float) -> Exact | None:
+def _simple(number: Exact) -> Exact | None:
     """A short decimal or a simple fraction that is within the error of `number`."""
-    error = _error(number, near)
+    near, error = float(number), _error(number)
     short = f"{near:.{_LONG - 2}e}"
     if abs(float(short) - near) <= error <= 10 * _CHANCE / Fraction(short).denominator:
         return Fraction(short)

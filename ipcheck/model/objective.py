@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,10 +35,7 @@ def objective_of(
     not_packing = why_not_packing(inst, numbers)
     if inst.is_mixed:
         return _of_mixed_model(inst, noise.coefficients(given, numbers), not_packing)
-
-    def scaled(not_packing: str) -> dict[str, Any]:
-        return _of_integer_model(inst, given, numbers, names, labels, not_packing, noise)
-
+    scaled = partial(_of_integer_model, inst, given, numbers, names, labels, noise)
     if not_packing or not inst.minimize:
         return scaled(not_packing)
     # Only a packing model must have its optimum fit in 64 bits. A minimum that does not is solved
@@ -56,8 +54,8 @@ def _of_integer_model(
     numbers: list[Exact],
     names: list[str],
     labels: list[str],
-    not_packing: str,
     noise: Noise,
+    not_packing: str,
 ) -> dict[str, Any]:
     has_bound = not not_packing and inst.rows_fit_64_bits
 

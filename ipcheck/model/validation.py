@@ -30,10 +30,8 @@ def as_list(values: Any, what: str) -> list[Any]:
     if not isinstance(values, str | bytes | Mapping | Set):
         if hasattr(values, "__array__"):
             values = np.asarray(values)
-        try:
+        with suppress(TypeError):
             return list(values)
-        except TypeError:
-            pass
     raise InputError(f"{what} must be a list, but is {values!r:.60}")
 
 
@@ -240,15 +238,6 @@ def bounds(
     least = _bound(lower, -math.inf, is_integer, f"the lower bound of {label}", noise)
     most = _bound(upper, math.inf, is_integer, f"the upper bound of {label}", noise)
     return least, most
-
-
-def crossed(pairs: list[tuple[Exact | None, Exact | None]]) -> list[int]:
-    """The variables whose lower bound exceeds their upper bound."""
-    return [
-        j
-        for j, (least, most) in enumerate(pairs)
-        if least is not None and most is not None and least > most
-    ]
 
 
 def note_crossed_bounds(label: str, lower: Any, upper: Any, is_integer: bool, row: str) -> None:
