@@ -1,9 +1,8 @@
 """The methods of a `ValueFunction` that follow Section 3 of the paper."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, wraps
-from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+from functools import cached_property
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -18,26 +17,12 @@ from ipcheck.support.arrays import Array
 from ipcheck.support.errors import InputError
 
 _Function = TypeVar("_Function", bound="LevelSetMethods")
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result")
 
 
 def listable(vf: _Function) -> _Function:
     """`vf` itself, or the value function of the rounded model if its numbers pass 64 bits."""
     require_integer(vf.instance, "a table, a level set or anything else that lists z")
     return vf._rounded or vf
-
-
-def on_the_whole_box(
-    method: Callable[Concatenate[_Function, _Arguments], _Result],
-) -> Callable[Concatenate[_Function, _Arguments], _Result]:
-    """Decorate a method that lists z, so that it runs on the function's `listable` form."""
-
-    @wraps(method)
-    def call(vf: _Function, /, *args: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
-        return method(listable(vf), *args, **options)
-
-    return call
 
 
 class LevelSetMethods:
@@ -59,7 +44,6 @@ class LevelSetMethods:
         box, store = Box.of(rounded, self.box.ranges(), self.box.is_open), self.store
         return type(self)(Store(box, store.asked_method, store.limits, self.k))
 
-    @on_the_whole_box
     def level_set(self, value: Any) -> Array:
         """List the cells of the box at which z has a given value.
 
@@ -72,9 +56,9 @@ class LevelSetMethods:
         >>> build(Instance([[2]], c=[5], b=[5])).level_set(5).tolist()
         [[2], [3]]
         """
-        return self._finder.level_set(self.instance.units.computed(exact(value, "the value")))
+        own = listable(self)
+        return own._finder.level_set(own.instance.units.computed(exact(value, "the value")))
 
-    @on_the_whole_box
     def mc_level_set(self, beta: Any, *, unbounded: bool = False) -> MCLevelSet:
         """Find the maximal connected level set T(β): all that a curve of constant z joins to β.
 
@@ -89,10 +73,10 @@ class LevelSetMethods:
         >>> build(Instance([[2]], c=[5], b=[5])).mc_level_set(3).points.tolist()
         [[2], [3]]
         """
-        point = self._real_point(beta)
-        return (self._unbounded_finder(point) if unbounded else self._finder).component(point)
+        own = listable(self)
+        point = own._real_point(beta)
+        return (own._unbounded_finder(point) if unbounded else own._finder).component(point)
 
-    @on_the_whole_box
     def isovalue_path(self, start: Any, end: Any, *, unbounded: bool = False) -> Array | None:
         """Find a path along which z is constant.
 
@@ -108,12 +92,12 @@ class LevelSetMethods:
         >>> build(Instance([[3]], c=[5], b=[5])).isovalue_path(3, 4.5).tolist()
         [[3.0], [4.0], [4.5]]
         """
-        endpoints = self._real_point(start), self._real_point(end)
-        finder = self._unbounded_finder(*endpoints) if unbounded else self._finder
+        own = listable(self)
+        endpoints = own._real_point(start), own._real_point(end)
+        finder = own._unbounded_finder(*endpoints) if unbounded else own._finder
         component = finder.component(endpoints[0])
         return component.path(*endpoints) if endpoints[1] in component else None
 
-    @on_the_whole_box
     def mc_labels(self) -> Array:
         """Number the maximal connected level sets. The infeasible cells count as one more.
 
@@ -123,8 +107,9 @@ class LevelSetMethods:
         >>> build(Instance([[2]], c=[5], b=[5])).mc_labels().tolist()
         [0, 0, 1, 1, 2, 2]
         """
+        store = listable(self).store
         self._require_monotone()
-        return label_components(self.store.table(), self._memory)
+        return label_components(store.table(), self._memory)
 
     def _real_point(self, beta: Any) -> tuple[Exact, ...]:
         return real_point(replace(self.box, is_open=False), beta)

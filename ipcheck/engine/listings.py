@@ -13,7 +13,7 @@ from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.table.table import minimal_cells
 from ipcheck.model.box import Box
 from ipcheck.model.status import INFEASIBLE
-from ipcheck.support.arrays import Array, lexicographic_order
+from ipcheck.support.arrays import Array
 from ipcheck.support.memory import MemoryLimit
 
 
@@ -101,7 +101,7 @@ class Steps:
             tighter[:, axis] -= slopes[axis]
             inside = self.box.holds(tighter)
             minimal[inside] &= self.answer(tighter[inside], False).values < values[inside]
-        return np.asarray(points[minimal][lexicographic_order(points[minimal])])
+        return np.asarray(points[minimal])
 
     def members(self) -> dict[str, Array]:
         route = np.array(ROUTES.index(self.route), np.uint8)

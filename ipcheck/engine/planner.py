@@ -53,6 +53,7 @@ class Planner:
             for kind in ([SolverRoute] if method == "solver" else ROUTE_TYPES)
             if method == "auto" or kind.name in names
         }
+        self._mip_fallbacks = [r for r in self.routes.values() if isinstance(r, BranchRoute)]
         self.lock = threading.RLock()
         """Held by whoever uses a route, as a route serves one thread at a time."""
         self.last_table: Tabulation | None = None
@@ -80,10 +81,6 @@ class Planner:
     def rests_on_solver(self) -> bool:
         """Whether any answer so far comes from the MIP solver without a proof."""
         return any(route.rests_on_solver for route in self._mip_fallbacks)
-
-    @property
-    def _mip_fallbacks(self) -> list[BranchRoute]:
-        return [route for route in self.routes.values() if isinstance(route, BranchRoute)]
 
     @property
     def mip_fallback(self) -> BranchRoute:

@@ -148,8 +148,7 @@ def _shifted_to_bounds(inst: Instance) -> tuple[Array, Array, list[int | None]]:
 
 
 def _activity_and_value(inst: Instance, x: Array) -> tuple[Array, int]:
-    if not len(used := x.nonzero()[0]):
-        return np.zeros(inst.m, np.int64), 0
+    (used,) = x.nonzero()
     counts = x[used].astype(object)
     activity = counts @ inst.columns[used]
     if max(map(abs, activity), default=0) > MAX_ENTRY // 2:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ipcheck.engine import export, storage
 from ipcheck.engine.group.period import Period, period_of
-from ipcheck.engine.level_set_methods import LevelSetMethods, listable, on_the_whole_box
+from ipcheck.engine.level_set_methods import LevelSetMethods, listable
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES
 from ipcheck.engine.optima import all_optima, optima_by_splitting
 from ipcheck.engine.parametric.curve import Curve
@@ -64,9 +64,8 @@ class ValueFunction(LevelSetMethods):
         return self.box.names
 
     @cached_property
-    @on_the_whole_box
     def axes(self) -> tuple[Array, ...]:
-        box = self.box
+        box = listable(self).box
         self._memory.require(8 * sum(box.shape), "listing the values along each axis")
         return tuple(frozen(box.axis_values(axis)) for axis in range(len(box.rows)))
 
@@ -220,7 +219,6 @@ class ValueFunction(LevelSetMethods):
         own = self if self.instance.is_mixed else listable(self)
         return pieces_frame(own.store.curve().pieces_as_asked, own.instance.units)
 
-    @on_the_whole_box
     def table(self) -> Array:
         """List z for every cell of the box.
 
@@ -231,7 +229,8 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2, 3]], c=[5, 8], b=[5])).table().tolist()
         [0, 0, 5, 8, 10, 13]
         """
-        z, units = self.store.table(), self.instance.units
+        own = listable(self)
+        z, units = own.store.table(), own.instance.units
         if units == type(units)() and z.itemsize >= 4 and (z.itemsize < 8 or z.min() > UNKNOWN):
             return frozen(z.view())
         # Sixteen bits are enough to store z, but callers' sums would overflow them.
@@ -240,7 +239,6 @@ class ValueFunction(LevelSetMethods):
         shown = units.array(z)
         return shown.astype(kind) if shown.itemsize < kind.itemsize else shown
 
-    @on_the_whole_box
     def minimal_vectors(self) -> Array:
         """List the steps of z: the β at which tightening any row, within the box, loses value.
 
@@ -252,9 +250,9 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2, 3]], c=[5, 8], b=[5])).minimal_vectors().tolist()
         [[0], [2], [3], [4], [5]]
         """
-        return self.box.shown(self.store.minimal_vectors())
+        own = listable(self)
+        return own.box.shown(own.store.minimal_vectors())
 
-    @on_the_whole_box
     def period(self) -> Period:
         """Find how z repeats itself for large β. This needs one row with nonnegative weights.
 
@@ -265,7 +263,7 @@ class ValueFunction(LevelSetMethods):
         >>> build(Instance([[2, 5]], c=[5, 12], b=[9])).period()
         Period(length=2, change=5, start=4)
         """
-        return period_of(first_columns(self.instance, self.k), self._memory)
+        return period_of(first_columns(listable(self).instance, self.k), self._memory)
 
     def to_frame(self, *, minimal: bool = False) -> "pd.DataFrame":
         """List z as a DataFrame.

@@ -47,9 +47,21 @@ class GroupTables:
         """
         answers = Answers.unknown(len(betas), self._inst.n, with_solutions)
         suited, stop = np.full(len(betas), NO_TABLE), self.work + work_limit
+        x = np.empty((0, 0), np.int64) if answers.x is None else answers.x
 
         def read(rows: Array, first: int) -> None:
-            self._read(betas, rows, first, answers, suited, budget)
+            """Look up these `rows` of `betas` in the tables from number `first` on."""
+            if first == len(self.packed.listed):
+                return
+            for start in range(0, len(rows), _POINTS_AT_ONCE):
+                some = rows[start : start + _POINTS_AT_ONCE]
+                row = kernels.look_up(
+                    *self.packed.arrays, first, betas, some, answers.values, suited, x
+                )
+                if row >= 0:
+                    where = vector_text(betas[row])
+                    raise InputError(f"z or x at β = {where} would overflow 64 bits")
+                budget.report(0)
 
         pending = np.arange(len(betas))
         read(pending, 0)
@@ -65,8 +77,7 @@ class GroupTables:
         counts = np.bincount(suited[unsettled])
         for number in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)].tolist():
             if self._fill(number, counts[number] * costs.WORTH_A_POINT, stop, budget):
-                rows = unsettled[suited[unsettled] == number]
-                read(rows, number)
+                read(unsettled[suited[unsettled] == number], number)
         return answers, suited
 
     def search(self, beta: Array, root: int, work_limit: float) -> Answer | None:
@@ -114,27 +125,6 @@ class GroupTables:
                 self._fill(number, costs.WORTH_A_POINT, stop)
         return len(self.packed.listed) > first
 
-    def _read(
-        self,
-        betas: Array,
-        rows: Array,
-        first: int,
-        answers: Answers,
-        suited: Array,
-        budget: Budget,
-    ) -> None:
-        if first == len(self.packed.listed):
-            return
-        x = np.empty((0, 0), np.int64) if answers.x is None else answers.x
-        for start in range(0, len(rows), _POINTS_AT_ONCE):
-            some = rows[start : start + _POINTS_AT_ONCE]
-            row = kernels.look_up(
-                *self.packed.arrays, first, betas, some, answers.values, suited, x
-            )
-            if row >= 0:
-                raise InputError(f"z or x at β = {vector_text(betas[row])} would overflow 64 bits")
-            budget.report(0)
-
     def _add_basis_for(self, beta: Array) -> None:
         """Ask HiGHS for the LP's last basis. Nothing rests on it until it is checked exactly."""
         inst = self._inst
@@ -172,7 +162,7 @@ class GroupTables:
     def _fill(self, number: int, max_work: float, stop: float, budget: Budget = UNLIMITED) -> bool:
         """Fill a table if that is within `max_work` and `stop`. Returns whether it did so now."""
         table = self.packed.listed[number]
-        size = (self.packed.class_count + table.lattice.det) * BYTES_PER_CLASS
+        size = (self.packed.classes.length + table.lattice.det) * BYTES_PER_CLASS
         too_large = table.lattice.det > _MAX_CLASSES or size > self._memory.size
         if table.classes or too_large or table.work_to_fill > min(max_work, stop - self.work):
             return False

@@ -37,7 +37,7 @@ class PackedTables:
         self.form = form
         self.listed: list[GroupTable] = []
         self._rows = _Growing()
-        self._classes = _Growing()
+        self.classes = _Growing()
 
     def put(self, table: GroupTable, number: int | None = None) -> None:
         """Add `table`, or let it replace the one with that `number`."""
@@ -49,11 +49,11 @@ class PackedTables:
         integer_fields = (
             *(basic, table.objective[basic], lattice.det, lattice.adjugate),
             *(table.prices, table.anchors, table.offset, table.anchor_value, cut_rhs),
-            *(class_map, moduli, self._classes.length),
+            *(class_map, moduli, self.classes.length),
         )
         row: list[Array] = [np.array([field], np.int64) for field in integer_fields]
         row.insert(Tables._fields.index("inverse"), row[3] / lattice.det)
-        self._classes.append(list(table.classes or Classes.only_the_origin(1)))
+        self.classes.append(list(table.classes or Classes.only_the_origin(1)))
         if number is None:
             self._rows.append(row)
             self.listed.append(table)
@@ -64,11 +64,7 @@ class PackedTables:
 
     @property
     def arrays(self) -> tuple[StandardForm, Tables, Classes]:
-        return self.form, Tables(*self._rows.arrays), Classes(*self._classes.arrays)
-
-    @property
-    def class_count(self) -> int:
-        return self._classes.length
+        return self.form, Tables(*self._rows.arrays), Classes(*self.classes.arrays)
 
 
 class _Growing:

@@ -18,12 +18,9 @@ _MAX_ROWS = 64
 def checked_size(knapsack: KnapsackForm, memory: MemoryLimit) -> int:
     """The size in bytes of the knapsack's table. Raises LimitError if the table cannot be made."""
     size = knapsack.cells * value_type(min(knapsack.span, INT64_MAX)).itemsize
-    if size > memory.size:
-        remedy = (
-            "store only the minimal vectors with --method frontier, vary fewer rows with --vary"
-        )
-        what = f"a table of {count_text(knapsack.cells)} cells"
-        memory.require(size, what, f"{remedy}, use a smaller b")
+    remedy = "store only the minimal vectors with --method frontier, vary fewer rows with --vary"
+    what = f"a table of {count_text(knapsack.cells)} cells"
+    memory.require(size, what, f"{remedy}, use a smaller b")
     if len(knapsack.b) > _MAX_ROWS:
         raise LimitError(f"a table can have at most {_MAX_ROWS} rows; use --method frontier")
     if knapsack.span > INT64_MAX:

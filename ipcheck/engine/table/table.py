@@ -47,10 +47,8 @@ class Table(KnapsackValues):
 
     def best_splits(self, columns: Array, profits: Array) -> Array:
         """For each column a, the maximum of z(a − a_j) + c_j over the earlier a_j ≤ a, or 0."""
-        grid = self._grid
-        return _best_splits(
-            self._z, grid.offsets(columns), np.ascontiguousarray(columns.T), profits
-        )
+        cells = self._grid.offsets(columns)
+        return _best_splits(self._z, cells, np.ascontiguousarray(columns.T), profits)
 
     def _with_codes(self, z: Array) -> Array:
         if self.knapsack.is_packing:
