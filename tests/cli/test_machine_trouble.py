@@ -14,6 +14,8 @@ from tests.support import PAPER_EXAMPLE, ROOT, THREE_PRODUCTS, start
 pytestmark = pytest.mark.slow
 
 VERIFY = ["verify", "model.json", "--claims", "equal", "--solves", 0, "--jobs", 1]
+# A limit on the size of files would leave truncated .pyc files behind.
+NO_BYTECODE = {"PYTHONDONTWRITEBYTECODE": "1"}
 
 
 @pytest.mark.parametrize(
@@ -83,7 +85,7 @@ def test_a_failed_write_names_the_users_file(tmp_path, model, words, named):
         resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
 
     model(PAPER_EXAMPLE)
-    process = start(*words, cwd=tmp_path, preexec_fn=allow_only_tiny_files)
+    process = start(*words, cwd=tmp_path, env=NO_BYTECODE, preexec_fn=allow_only_tiny_files)
     assert f"error: {named}: File too large" in process.communicate()[1]
     assert not list(tmp_path.rglob("*part"))
 
@@ -103,6 +105,7 @@ def test_a_cache_that_cannot_be_written_neither_fails_nor_serves_old_code(tmp_pa
         )
         code = f"import resource, scaled\n{limit}\nprint(scaled.f(1))"
         env = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        env |= NO_BYTECODE
         return int(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env))
 
     assert run(2) == 2
