@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 import ipcheck
-from ipcheck import Instance
+from ipcheck import Instance, mip
 from ipcheck.certify.boxes import branching
 from tests.support import HARD, PAPER_EXAMPLE, ROOT, THREE_PRODUCTS
 
@@ -95,7 +96,8 @@ def test_an_audit_says_when_its_own_values_are_not_proved(monkeypatch):
     inst = Instance(A, A.sum(axis=0), [200] * 14, 3)
     vf = ipcheck.build(inst, vary={"b1": (190, 200)})
     assert ipcheck.audit(inst, vf).proved, "by branching, as verify proves z(b)"
-    monkeypatch.setattr(branching, "WORK_FOR_A_POINT", 0)
+    no_search = replace(branching.PARAMS, search_work=mip.Allowance(0))
+    monkeypatch.setattr(branching, "PARAMS", no_search)
     report = ipcheck.audit(inst, vf)
     assert (report.ok, report.checked, report.proved) == (True, 11, False)
     assert "rest on solvers" in str(report)
