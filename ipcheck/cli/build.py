@@ -2,7 +2,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from ipcheck.cli import options as shared
-from ipcheck.cli.console import tell
+from ipcheck.cli.console import progress_bar, tell
 from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
 from ipcheck.support.errors import InputError
@@ -40,10 +40,11 @@ def build(
         raise InputError("--minimal is for a .csv; for a small .npz use --method frontier")
     require_replaceable(out, [file])
     inst, saved = shared.open_source(file, reading, max_memory)
+    is_covered, ranges = not (vary or unbounded), vary or (saved and shared.vary_of(saved))
     limits = {"max_memory": max_memory, "time_limit": time_limit}
-    vf = shared.saved_or_built(
-        inst, saved, k, method=method, vary=vary, unbounded=unbounded, **limits
-    )
+    with progress_bar("Building") as progress:
+        options = {"vary": ranges, "unbounded": unbounded, "progress": progress, **limits}
+        vf = shared.saved_or_built(inst, saved, k, method, is_covered=is_covered, **options)
     if kind == ".csv":
         vf.to_csv(out, minimal=minimal)
     summary = _summary(vf)

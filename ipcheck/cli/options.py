@@ -8,7 +8,6 @@ import typer
 
 import ipcheck
 from ipcheck.campaign.options import MEMORY_HELP, METHOD_HELP, SOLVER_HELP, VARY_HELP
-from ipcheck.cli.console import progress_bar
 from ipcheck.engine.methods import checked_method
 from ipcheck.formats.options import ReadOptions
 from ipcheck.support.errors import InputError
@@ -58,23 +57,24 @@ def open_source(
     return inst, saved if inst == saved.instance else None
 
 
-def serves(saved: "ValueFunction", k: int | None, method: str) -> bool:
-    """Whether a saved function is the one that --k and --method ask for."""
-    return k in (None, saved.k) and checked_method(method) in ("auto", saved.store.method)
-
-
 def saved_or_built(
-    inst: "Instance", saved: "ValueFunction | None", k: int | None, **options: Any
+    inst: "Instance",
+    saved: "ValueFunction | None",
+    k: int | None,
+    method: str,
+    *,
+    is_covered: bool,
+    **options: Any,
 ) -> "ValueFunction":
-    """`options` are those of `ipcheck.build`. The saved function serves if it meets them."""
+    """The saved function, if what is asked `is_covered` by its box and it suits --k and --method.
+
+    Otherwise a new one, for which `options` are those of `ipcheck.build`.
+    """
     if saved is not None:
-        same_box = not options.get("vary") and not options.get("unbounded")
-        if same_box and serves(saved, k, options["method"]):
-            return saved
         k = saved.k if k is None else k
-        options["vary"] = options.get("vary") or vary_of(saved)
-    with progress_bar("Building") as progress:
-        return ipcheck.build(inst, k, progress=progress, **options)
+        if is_covered and k == saved.k and checked_method(method) in ("auto", saved.store.method):
+            return saved
+    return ipcheck.build(inst, k, method, **options)
 
 
 def vary_of(saved: "ValueFunction") -> dict[str, Any] | None:

@@ -1,7 +1,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import ipcheck
 from ipcheck.cli import options as shared
 from ipcheck.cli.console import progress_bar
 from ipcheck.cli.options import option, switch
@@ -69,7 +68,11 @@ def plot(
         plot_layers(inst, ax, rows=varying, at=fixed, vary=ranges, **options)
     else:
         ends: Any = path and [shared.parse_numbers(point, "--path") for point in path]
-        vf = _saved_or_on_demand(inst, saved, k, ranges, options)
+        is_covered = saved is not None and _is_listed_on(inst, saved, ranges)
+        # A new function answers on demand, so that the picture builds only its own slice.
+        vf = shared.saved_or_built(
+            inst, saved, k, is_covered=is_covered, vary=ranges, unbounded=True, **options
+        )
         count = 2 if ends else slices.rows_shown(vf.box, varying, fixed)
         if lp_bound and count == 2:
             raise InputError("--lp-bound is for a staircase; pick one row with --rows or --vary")
@@ -96,20 +99,9 @@ def _ranges(inst: "Instance", vary: Any, also: list[str]) -> dict[str, Any]:
     return ranges | {name: None for name in names if name not in ranges}
 
 
-def _saved_or_on_demand(
-    inst: "Instance",
-    saved: "ValueFunction | None",
-    k: int | None,
-    ranges: dict[str, Any],
-    options: dict[str, Any],
-) -> "ValueFunction":
-    """A function that answers on demand, so that a picture builds only its own slice."""
-    if saved is not None:
-        k = saved.k if k is None else k
-        is_same = ranges == _ranges(inst, shared.vary_of(saved), []) and tuple(ranges) == saved.rows
-        if is_same and saved.store.is_listed and shared.serves(saved, k, options["method"]):
-            return saved
-    return ipcheck.build(inst, k, vary=ranges, unbounded=True, **options)
+def _is_listed_on(inst: "Instance", saved: "ValueFunction", ranges: dict[str, Any]) -> bool:
+    own = _ranges(inst, shared.vary_of(saved), [])
+    return saved.store.is_listed and ranges == own and tuple(ranges) == saved.rows
 
 
 def _fixed_row(text: str) -> tuple[str, Any]:

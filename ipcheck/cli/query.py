@@ -36,14 +36,16 @@ def query(
     reading: ReadOptions,
 ) -> None:
     """Give the value and a solution at any right-hand sides."""
-    from ipcheck.cli.questions import Questions
+    from ipcheck.cli.questions import Questions, covers, given_queries
 
     reading = replace(reading, fallback_capacity=tuple(rhs or ()), takes_negative_upper=True)
     inst, saved = shared.open_source(file, reading, max_memory)
-    questions = Questions(inst, saved, rhs or [], rhs_file, reading.encoding)
-    limits = {"time_limit": time_limit, "max_memory": max_memory}
+    queries = given_queries(inst, saved, rhs or [], rhs_file, reading.encoding)
+    is_covered = saved is not None and covers(saved, queries.points)
+    options = {"unbounded": True, "time_limit": time_limit, "max_memory": max_memory}
     with progress_bar("Solving") as progress:
-        questions.solve(k, method, progress, **limits)
+        vf = shared.saved_or_built(inst, saved, k, method, is_covered=is_covered, **options)
+        questions = Questions(inst, vf, queries, progress)
     unknown = questions.print_answers(as_json, all_solutions)
     if unknown:
         tell(f"error: z is unknown at {counted(unknown, 'right-hand side')}")

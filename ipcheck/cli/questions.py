@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,10 +15,7 @@ from ipcheck.cli.answer_text import (
     answer_record,
 )
 from ipcheck.cli.console import tell
-from ipcheck.cli.options import serves
 from ipcheck.cli.rhs_option import rhs_entries
-from ipcheck.engine.answers import Answers
-from ipcheck.engine.build import build
 from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.value_function import ValueFunction, function_name
 from ipcheck.formats.right_hand_sides.listing import read_rhs
@@ -29,45 +25,54 @@ from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.queries import Queries, queries_in
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget, Progress
 
 _ENTRIES_AT_ONCE = 2**22
 
 
+def given_queries(
+    inst: Instance,
+    saved: ValueFunction | None,
+    rhs: list[str],
+    rhs_file: Path | None,
+    encoding: str | None,
+) -> Queries:
+    """Each --rhs and then each line of --rhs-file, with an entry for every row. By default b."""
+    every_row = Box.of(inst, is_open=True)
+    varied = every_row if saved is None else replace(saved.box, is_open=True)
+    points = []
+    between: dict[tuple[int, int], Exact] = {}
+    for position, text in enumerate(rhs):
+        query = queries_in(every_row, rhs_entries(text, varied))
+        points.append(query.points)
+        between |= {(position, row): x for (_, row), x in query.between.items()}
+    if rhs_file:
+        listed = read_rhs(rhs_file, varied, encoding=encoding)
+        points.append(varied.with_other_rows(listed.points))
+        between |= {(len(rhs) + i, varied.rows[axis]): x for (i, axis), x in listed.between.items()}
+    return Queries(np.concatenate(points or [inst.rhs[None]]), between)
+
+
+def covers(saved: ValueFunction, betas: Array) -> bool:
+    box, points = saved.box, betas[:, saved.box.rows]
+    is_listed = saved.store.is_listed and box.holds(points).all()
+    return bool(is_listed and np.array_equal(box.with_other_rows(points), betas))
+
+
 class Questions:
-    _vf: ValueFunction
-    _first: Answers
+    """Solves all queries together, so that one route can serve them. Later solutions wait."""
 
     def __init__(
-        self,
-        inst: Instance,
-        saved: ValueFunction | None,
-        rhs: list[str],
-        rhs_file: Path | None,
-        encoding: str | None,
+        self, inst: Instance, vf: ValueFunction, queries: Queries, progress: Progress | None
     ) -> None:
-        self._inst, self._saved = inst, saved
+        self._inst, self._vf, self._queries = inst, vf, queries
         self._every_row = Box.of(inst, is_open=True)
-        varied = self._every_row if saved is None else replace(saved.box, is_open=True)
-        parts = [queries_in(self._every_row, rhs_entries(text, varied)) for text in rhs]
-        if rhs_file:
-            listed = read_rhs(rhs_file, varied, encoding=encoding)
-            between = {(i, varied.rows[axis]): x for (i, axis), x in listed.between.items()}
-            parts.append(Queries(varied.with_other_rows(listed.points), between))
-        self._queries = _joined(parts or [Queries(inst.rhs[None].copy(), {})])
-
-    def solve(self, k: int | None, method: Any, progress: Progress | None, **limits: Any) -> None:
-        """Solve all queries together, so that one route can serve them. Later solutions wait."""
-        saved = self._saved
-        k = saved.k if saved is not None and k is None else k
-        if saved is not None and serves(saved, k, method) and self._fit(saved):
-            self._vf = saved
-        else:
-            self._vf = build(self._inst, k, method, unbounded=True, **limits)
-        store, points = self._vf.store, self._queries.points[:, list(self._vf.box.rows)]
+        self._batch_size = max(1, _ENTRIES_AT_ONCE // inst.n)
+        points = queries.points[:, list(vf.box.rows)]
         if len(points) > self._batch_size:
-            store.answer(points, False, Budget(progress=progress))
-        self._first = store.answer_in_full(points[: self._batch_size], Budget(progress=progress))
+            vf.store.answer(points, False, Budget(progress=progress))
+        self._first = vf.store.answer_in_full(points[: self._batch_size], Budget(progress=progress))
 
     def print_answers(self, as_json: bool, all_solutions: bool) -> int:
         """Print every answer, and return how many are unknown."""
@@ -89,17 +94,6 @@ class Questions:
             tell(f"route: {'; '.join(unnamed)}")
         return unknown
 
-    @property
-    def _batch_size(self) -> int:
-        return max(1, _ENTRIES_AT_ONCE // self._inst.n)
-
-    def _fit(self, saved: ValueFunction) -> bool:
-        """Whether the saved function covers every β."""
-        box, betas = saved.box, self._queries.points
-        points = betas[:, box.rows]
-        is_listed = saved.store.is_listed and box.holds(points).all()
-        return bool(is_listed and np.array_equal(box.with_other_rows(points), betas))
-
     def _answers(self, all_solutions: bool) -> Iterator[AnsweredQuery]:
         vf, queries = self._vf, self._queries
         between = {position for position, _ in queries.between}
@@ -119,12 +113,3 @@ class Questions:
                 every = vf.solutions([beta[i] for i in vf.box.rows]) if all_solutions else None
                 for x in every or [answers.x[row]]:
                     yield AnsweredQuery(beta, value, route, x.tolist(), None)
-
-
-def _joined(parts: list[Queries]) -> Queries:
-    between: dict[tuple[int, int], Exact] = {}
-    start = 0
-    for part in parts:
-        between |= {(start + row, axis): x for (row, axis), x in part.between.items()}
-        start += len(part.points)
-    return Queries(np.concatenate([part.points for part in parts]), between)
