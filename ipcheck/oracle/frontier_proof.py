@@ -43,8 +43,12 @@ def check_frontier(
             return found
     order = lexicographic_order(points)
     if inst.upper:
-        right = _by_layers(inst, k, budget.stage(0.1, 1))
-        return _compare(inst, points[order], values[order], *right)
+        right_points, right_values = _by_layers(inst, k, budget.stage(0.1, 1))
+        if found := check_minimal_vectors(points[order], right_points):
+            return found
+        for row in np.flatnonzero(values[order] != right_values)[:1]:
+            return wrong_value(inst, right_points[row], values[order[row]], right_values[row])
+        return None
     if found := _check_closed(inst, k, points, values, rows_below, budget.stage(0.1, 0.7)):
         return found
     minimal = undominated(np.column_stack([points, -values]), budget.stage(0.7, 1))
@@ -92,13 +96,3 @@ def _by_layers(inst: Instance, k: int, budget: Budget) -> tuple[Array, Array]:
         points, values = points[keep], values[keep]
     order = lexicographic_order(points)
     return points[order], values[order]
-
-
-def _compare(
-    inst: Instance, points: Array, values: Array, right_points: Array, right_values: Array
-) -> Discrepancy | None:
-    if found := check_minimal_vectors(points, right_points):
-        return found
-    for row in np.flatnonzero(values != right_values)[:1]:
-        return wrong_value(inst, points[row], values[row], right_values[row])
-    return None

@@ -7,7 +7,7 @@ Here β is in the user's units, and values are those of `Instance.objective`.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 from ipcheck.model.arguments import exact_b, named_row, scaled_into_range
@@ -50,11 +50,11 @@ def is_attained(inst: Instance, row: int, stretch: Stretch, chains: Sequence[Cha
         first, last = links[0][0][-1], links[-1][1][-1]
         if first > reached or any(one[1][-1] != other[0][-1] for one, other in pairwise(links)):
             return False
-        if not all(_has_integral_difference(inst, *link, may_differ=False) for link in links):
+        if any(_integers(inst, start) != _integers(inst, end) for start, end in links):
             return False
         corners = [corner for link in links for corner in link]
         if copies:
-            is_integral = _has_integral_difference(inst, step, [0] * len(step), may_differ=True)
+            is_integral = all(k.denominator == 1 for k in _integers(inst, step))
             if not (is_integral and copies > 0 and 0 < step[-1] <= last - first):
                 return False
             corners += [[k + copies * by for k, by in zip(x, step, strict=True)] for x in corners]
@@ -65,11 +65,9 @@ def is_attained(inst: Instance, row: int, stretch: Stretch, chains: Sequence[Cha
     return reached >= stretch.end
 
 
-def _has_integral_difference(inst: Instance, x: Corner, y: Corner, *, may_differ: bool) -> bool:
-    differences = [
-        a - b for a, b, is_integer in zip(x, y, inst.integer, strict=False) if is_integer
-    ]
-    return all(k.denominator == 1 if may_differ else k == 0 for k in differences)
+def _integers(inst: Instance, corner: Corner) -> list[Exact]:
+    """The entries of the integer variables."""
+    return list(compress(corner, inst.integer))
 
 
 def _is_on_the_line(inst: Instance, row: int, stretch: Stretch, corner: Corner) -> bool:

@@ -5,9 +5,10 @@ import math
 import shutil
 import tempfile
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from ipcheck.model.exact import Exact, exact, plain_number
 from ipcheck.model.instance import Instance, upper_bounds
@@ -29,7 +30,7 @@ class Reply:
     detail: str = ""
 
 
-class Solver:
+class Solver(AbstractContextManager["Solver"]):
     """Runs PuLP in a process of its own, which starts on first use. Use it in a `with` block."""
 
     folder_prefix = "ipcheck-"
@@ -40,9 +41,6 @@ class Solver:
         self.program = ""
         self._process: ResidentProcess | None = None
         self._folder = ""
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -1,6 +1,7 @@
 """A stated model with continuous variables, scaled to integers and solved by `Relaxation`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from operator import mul
@@ -11,25 +12,19 @@ from ipcheck.oracle.stated_model import StatedModel, common_step, scaled_to_inte
 
 def relaxed_value(model: StatedModel, beta: Sequence[Fraction]) -> Fraction | None:
     """The value of the LP relaxation at β, or None if it has no optimum."""
-    return _best_value(model, beta, [False] * len(model.c))
+    return mixed_value(replace(model, b=list(beta)), [False] * len(model.c))
 
 
 def mixed_value(model: StatedModel, integer: Sequence[bool]) -> Fraction | None:
     """The value at b if only some variables are `integer`, or None if it is infeasible.
 
-    Every variable must have both bounds.
+    It is the best optimum of the LP in the continuous variables, over all values of the integer
+    ones, which must have both bounds.
     """
-    return _best_value(model, model.b, integer)
-
-
-def _best_value(
-    model: StatedModel, beta: Sequence[Fraction], integer: Sequence[bool]
-) -> Fraction | None:
-    """The best optimum of the LP in the continuous variables, over all values of the others."""
     bounds = list(zip(model.lower, model.upper, strict=True))
     if any(lower is not None and upper is not None and lower > upper for lower, upper in bounds):
         return None
-    rows = [scaled_to_integers([*row, rhs]) for row, rhs in zip(model.A, beta, strict=True)]
+    rows = [scaled_to_integers([*row, rhs]) for row, rhs in zip(model.A, model.b, strict=True)]
     c = scaled_to_integers(model.c, model.sense)
     continuous = [j for j, is_integer in enumerate(integer) if not is_integer]
     lp = Relaxation(

@@ -1,6 +1,6 @@
 """The proof of a whole table, however large, in plain NumPy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -18,13 +18,18 @@ def check_table(inst: Instance, k: int, z: Array, budget: Budget) -> Discrepancy
     """The first cell, in lexicographic order, where `z` is not z_k."""
     if z.shape != inst.shape:
         return Discrepancy(as_point(inst.b), f"the table should end, but it has shape {z.shape}")
+    slabs: Iterable[tuple[int, Array]]
     if inst.upper:
         items = list(binary_items(inst, k))
-        right = table_of_items(inst.shape, inst.relations, items, budget)
-        return _first_difference(inst, z, right, 0)
-    for start, right in _recursion_slabs(inst, k, z, budget):
-        if found := _first_difference(inst, z[start : start + len(right)], right, start):
-            return found
+        slabs = [(0, table_of_items(inst.shape, inst.relations, items, budget))]
+    else:
+        slabs = _recursion_slabs(inst, k, z, budget)
+    for start, right in slabs:
+        differs = z[start : start + len(right)] != right
+        if differs.any():
+            cell = as_point(np.unravel_index(differs.argmax(), right.shape))
+            beta = (start + cell[0], *cell[1:])
+            return wrong_value(inst, beta, z[beta], right[cell])
     return None
 
 
@@ -85,12 +90,3 @@ def _from(a: list[int]) -> tuple[slice, ...]:
 def _until(a: list[int]) -> tuple[slice, ...]:
     """The cells β − a, for β ≥ a."""
     return tuple(slice(-weight or None) for weight in a)
-
-
-def _first_difference(inst: Instance, z: Array, right: Array, start: int) -> Discrepancy | None:
-    differs = z != right
-    if not differs.any():
-        return None
-    cell = np.unravel_index(differs.argmax(), z.shape)
-    beta = [start + int(cell[0]), *map(int, cell[1:])]
-    return wrong_value(inst, beta, z[cell].item(), right[cell].item())

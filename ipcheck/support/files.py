@@ -65,32 +65,28 @@ def replacing(path: Path) -> Iterator[Path]:
 
     It takes over the mode of the file that it replaces, and its group where that is allowed.
     """
-    with naming_in_errors(path), _draft_of(path) as temporary:
-        yield temporary
-
-
-@contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
-    # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
-    if path.exists() and not path.is_file():
-        yield path
-        return
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name[:_NAME_IN_A_DRAFT]}.{secrets.token_hex(4)}{_SUFFIX}")
-    old = path.stat() if path.exists() else None
-    try:
-        if old:  # it may be private, and then so is the draft
-            temporary.touch(0o600)
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        if old:
-            _take_over_permissions(temporary, old)
-        with _explaining_a_lock(path):
-            temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+    with naming_in_errors(path):
+        # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
+        if path.exists() and not path.is_file():
+            yield path
+            return
+        path = path.resolve()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        name = f".{path.name[:_NAME_IN_A_DRAFT]}.{secrets.token_hex(4)}{_SUFFIX}"
+        temporary = path.with_name(name)
+        old = path.stat() if path.exists() else None
+        try:
+            if old:  # it may be private, and then so is the draft
+                temporary.touch(0o600)
+            yield temporary
+            with temporary.open("rb+") as file:
+                os.fsync(file.fileno())
+            if old:
+                _take_over_permissions(temporary, old)
+            with _explaining_a_lock(path):
+                temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
 
 
 def _take_over_permissions(path: Path, old: os.stat_result) -> None:

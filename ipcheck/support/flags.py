@@ -36,8 +36,7 @@ def flag_text(value: Any) -> str:
 
 def option(default: _Default, metavar: str, help: str, *, incidental: bool = False) -> _Default:
     """A dataclass field that is also a flag. An `incidental` one changes no result."""
-    declared: Any = field(default=default, metadata={"flag": Flag(metavar, help, not incidental)})
-    return declared  # type: ignore[no-any-return]
+    return field(default=default, metadata={"flag": Flag(metavar, help, not incidental)})
 
 
 def switch(help: str, *, incidental: bool = False) -> bool:
@@ -46,5 +45,4 @@ def switch(help: str, *, incidental: bool = False) -> bool:
 
 def either_or(opposite: str, help: str) -> bool | None:
     """A pair of switches, such as --minimize and --maximize. With neither, the field is None."""
-    declared: Any = field(default=None, metadata={"flag": Flag("", help, True, opposite)})
-    return declared  # type: ignore[no-any-return]
+    return field(default=None, metadata={"flag": Flag("", help, True, opposite)})

@@ -26,9 +26,7 @@ def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
         verdict = "undecided"
     words = {"right": "Right: the model is", "wrong": "Wrong: the model is not"}
     headline = f"{words.get(verdict, 'Could not tell whether the model is')} {claimed}."
-    return answer_report(
-        verdict, claimed, truth, [headline, *what_is_known(inst, truth, verdict == "right")]
-    )
+    return answer_report(inst, verdict, claimed, truth, [headline])
 
 
 def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
@@ -52,8 +50,7 @@ def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
         gap = abs(claimed - truth.value) if truth.proved and truth.value is not None else 0
         verdict = "wrong"
         headline = f"Wrong: {shown} is not the optimum{f', by {brief_text(gap)}' if gap else ''}."
-    lines = [headline, *what_is_known(inst, truth, verdict == "right")]
-    return answer_report(verdict, claimed, truth, lines)
+    return answer_report(inst, verdict, claimed, truth, [headline])
 
 
 def target_beyond(inst: Instance, value: Exact, margin: Exact) -> Exact:
@@ -92,8 +89,9 @@ def what_is_known(inst: Instance, truth: ProvedAnswer, is_agreed: bool) -> list[
 
 
 def answer_report(
-    verdict: Verdict, claimed: Any, truth: ProvedAnswer | None, lines: list[str]
+    inst: Instance, verdict: Verdict, claimed: Any, truth: ProvedAnswer | None, lines: list[str]
 ) -> AnswerReport:
+    lines = lines + (what_is_known(inst, truth, verdict == "right") if truth else [])
     optimum = truth.value if truth and truth.proved else None
     correct = None if optimum is None else plain_number(optimum)
     return AnswerReport.of(verdict, lines, claimed=claimed, correct=correct, proof=truth)

@@ -86,13 +86,10 @@ def _falling_step(z: Claimed, wrong: Array) -> str:
 
 def _falls(z: Claimed, row: int) -> str:
     """A breach of monotonicity at this row, in a partial table whose neighbours may be missing."""
-    for low in np.flatnonzero((z.points <= z.points[row]).all(axis=1) & (z.values > z.values[row]))[
-        :1
-    ]:
+    point, value = z.points[row], z.values[row]
+    for low in np.flatnonzero((z.points <= point).all(axis=1) & (z.values > value))[:1]:
         return f"{z.text(low)}, but {z.text(row)}"
-    for high in np.flatnonzero(
-        (z.points >= z.points[row]).all(axis=1) & (z.values < z.values[row])
-    )[:1]:
+    for high in np.flatnonzero((z.points >= point).all(axis=1) & (z.values < value))[:1]:
         return f"{z.text(row)}, but {z.text(high)}"
     return ""
 

@@ -8,14 +8,7 @@ import math
 from collections.abc import Sequence
 
 from ipcheck.certify.answer import ProvedAnswer
-from ipcheck.certify.auditing.answers import (
-    Prove,
-    answer_report,
-    beats,
-    how_near,
-    target_beyond,
-    what_is_known,
-)
+from ipcheck.certify.auditing.answers import Prove, answer_report, beats, how_near, target_beyond
 from ipcheck.certify.auditing.completion import Radius, Solve, best_within, best_within_tolerance
 from ipcheck.certify.auditing.objective import Objective, Plan
 from ipcheck.certify.auditing.report import AnswerReport, Verdict
@@ -196,7 +189,7 @@ class _Judge:
         return None if value is None else self._objective.stated_excess(self._stated, value)
 
     def _report(self, verdict: Verdict, headline: str, worth: Exact | None = None) -> AnswerReport:
-        stated, truth, lines = self._stated, self._truth, [headline, *self._noise()]
+        stated, lines = self._stated, [headline, *self._noise()]
         if (
             worth is not None
             and stated.value is not None
@@ -205,9 +198,8 @@ class _Judge:
             lines.append(
                 f"The file says that it is worth {brief_text(stated.value)}, but it is not."
             )
-        lines += what_is_known(self._inst, truth, verdict == "right") if truth else []
         claimed = self._objective.value_of(self._x) if worth is None else worth
-        return answer_report(verdict, claimed, truth, lines)
+        return answer_report(self._inst, verdict, claimed, self._truth, lines)
 
     def _noise(self) -> list[str]:
         """The report's line on noise, if there was any."""

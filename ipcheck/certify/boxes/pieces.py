@@ -11,7 +11,6 @@ from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.parametric.piece import NO_SOLUTION, Piece, Repetition, Segment
 from ipcheck.model.box import Box, point_array
 from ipcheck.model.exact import Exact, number_text
-from ipcheck.model.instance import Instance
 from ipcheck.model.rationals import as_fraction
 from ipcheck.model.status import UNBOUNDED
 from ipcheck.oracle.evidence import solution_text
@@ -104,14 +103,9 @@ def _holds_between(proof: Proof, curve: Curve, index: int, budget: Budget) -> bo
             return False
         if not has_value:
             return True
-    model = beating_model(inst, row, stretch)
-    return model is None or _is_never_positive(proof, piece, model, budget)
-
-
-def _is_never_positive(proof: Proof, piece: Piece, model: Instance, budget: Budget) -> bool:
-    """Whether it is proved that the `model`, which seeks a solution above the piece, has none."""
+    if (model := beating_model(inst, row, stretch)) is None:
+        return True
     truth = checked(mip.solve(mip.Problem.of(model), PARAMS, budget.part()), budget)
-    inst = proof.box.instance
     if truth.x and truth.value:
         better = solution_text(inst, truth.x[: inst.n])
         proof.fault = f"{_where(proof, piece)}, it misses the solution {better}"
