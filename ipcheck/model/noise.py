@@ -159,11 +159,12 @@ def _simple(number: Exact) -> Exact | None:
     """A short decimal or a simple fraction that is within the error of `number`."""
     near, error = float(number), _error(number)
     short = f"{near:.{_LONG - 2}e}"
-    if abs(float(short) - near) <= error <= 10 * _CHANCE / Fraction(short).denominator:
+    denominator = min(Fraction(short).denominator, 10**305)  # a float can hold no more
+    if abs(float(short) - near) <= error <= 10 * _CHANCE / denominator:
         return Fraction(short)
     # A ratio this near is a convergent of the continued fraction.
     rest, top, last_top, bottom, last_bottom = near, math.floor(near), 1, 1, 0
-    while bottom**2 * error <= _CHANCE:
+    while min(bottom**2, 10**305) * error <= _CHANCE:
         if abs(top / bottom - near) <= error:
             return Fraction(top, bottom)
         term = int(rest := 1 / max(rest % 1, 1e-100))

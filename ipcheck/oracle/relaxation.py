@@ -43,9 +43,6 @@ class DualFeasibleBasis:
     dual: Fractions
 
 
-Basis = DualFeasibleBasis
-
-
 class _BasicSolution(NamedTuple):
     """A basis, with the part of its solution that does not depend on β."""
 

@@ -77,3 +77,9 @@ def test_equal_instances_have_equal_hashes_however_their_values_were_given():
         for c in (0.738291645017, Fraction("0.738291645017"))
     )
     assert len({one, other}) == 1
+
+
+@pytest.mark.parametrize("tiny", [1.2345678901234567e-300, 1.2345678901234567e-170, 4.9e-324])
+@pytest.mark.filterwarnings("ignore::ipcheck.InputWarning")
+def test_a_long_number_near_the_end_of_a_floats_range_is_kept(tiny):
+    assert Instance([[tiny, 2]], [1, 1], [3]).A.tolist() == [[tiny, 2]]
