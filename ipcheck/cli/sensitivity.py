@@ -9,7 +9,6 @@ from ipcheck.cli import options as shared
 from ipcheck.cli.console import BAD_INPUT, progress_bar, tell
 from ipcheck.cli.options import option, switch
 from ipcheck.formats.options import ReadOptions
-from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError
 from ipcheck.support.files import replacing, require_replaceable
 from ipcheck.support.text import counted
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
     from ipcheck.model.exact import Exact
 
 _LONG_LINE = 200
-_LIMITS_THAT_MAY_BE_ENDLESS = ("keeps_until", "target_at", "slope_down_until", "slope_up_until")
+_MAY_BE_INFINITE = ("keeps_until", "target_at", "slope_down_until", "slope_up_until")
 
 
 def sensitivity(
@@ -50,12 +49,8 @@ def sensitivity(
             raise InputError(f"--out {out} must end in .html")
         require_replaceable(out, [file])
     wanted = None if target is None else _target(target)
-    from ipcheck.analysis.sensitivity.base_case import BaseCase
-    from ipcheck.analysis.sensitivity.choice import chosen_rows
-    from ipcheck.analysis.sensitivity.findings import findings
-    from ipcheck.analysis.sensitivity.frame import record
+    from ipcheck.analysis.sensitivity.frame import analyse
     from ipcheck.cli.rhs_option import rhs_entries
-    from ipcheck.engine.build import limits_of
     from ipcheck.model.box import Box
     from ipcheck.model.caveats import caveats
     from ipcheck.model.variants import first_columns
@@ -63,22 +58,22 @@ def sensitivity(
 
     inst, saved = shared.open_source(file, reading, max_memory)
     entries = None if rhs is None else rhs_entries(rhs, saved.box if saved else Box.of(inst))
-    limits, chosen = limits_of(max_memory, time_limit), chosen_rows(inst, rows) if rows else None
     with progress_bar("Solving", in_lines=True) as progress:
-        own, budget = first_columns(inst, saved.k if saved else None), Budget(progress=progress)
-        base = BaseCase(own, entries, limits, budget=budget.stage(0, 0))
-        found = findings(
-            base,
-            wanted,
-            chosen,
+        base, found = analysis = analyse(
+            first_columns(inst, saved.k if saved else None),
+            entries,
+            rows=rows or None,
+            target=wanted,
+            time_limit=time_limit,
+            max_memory=max_memory,
+            progress=progress,
             with_surroundings=bool(out),
             is_for_a_report=not as_json,
-            budget=budget,
         )
-    wording = Wording(inst, found, wanted, are_chosen=bool(chosen))
+    wording = Wording(inst, found, wanted, are_chosen=bool(rows))
     if as_json:
         remarks = {"caveats": caveats(inst)} if caveats(inst) else {}
-        records = (json.dumps(_for_json(record(base, finding)) | remarks) for finding in found)
+        records = (json.dumps(_for_json(line) | remarks) for line in analysis.records())
         print("[", ",\n".join(records), "]", sep="\n")
     else:
         print(_first_line(base, saved.k if saved else inst.n), *wording.lines(), sep="\n")
@@ -106,7 +101,7 @@ def _target(text: str) -> "Exact":
 
 
 def _first_line(base: "BaseCase", k: int) -> str:
-    """As `query` gives it, but a long plan is left to that and to the page."""
+    """The base case as `query` prints it, without the solution if that is long."""
     from ipcheck.cli.answer_text import AnsweredQuery, answer_line
     from ipcheck.engine.value_function import function_name
     from ipcheck.model.box import Box
@@ -122,6 +117,6 @@ def _first_line(base: "BaseCase", k: int) -> str:
 
 def _for_json(line: dict[str, Any]) -> dict[str, Any]:
     """JSON has no infinity. Such a figure is null, and if it is a limit, named under `endless`."""
-    endless = [name for name in _LIMITS_THAT_MAY_BE_ENDLESS if line[name] in (math.inf, -math.inf)]
+    infinite = [name for name in _MAY_BE_INFINITE if line[name] in (math.inf, -math.inf)]
     lost = [name for name, x in line.items() if isinstance(x, float) and not math.isfinite(x)]
-    return line | dict.fromkeys(lost) | {"endless": endless}
+    return line | dict.fromkeys(lost) | {"endless": infinite}

@@ -10,7 +10,7 @@ import pytest
 import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.analysis.sensitivity.base_case import BaseCase
-from ipcheck.analysis.sensitivity.findings import findings
+from ipcheck.analysis.sensitivity.findings import findings, goal_of
 from ipcheck.engine.build import limits_of
 from tests.mixed_support import NUDGE, SmallModel, known_model
 from tests.support import LONG
@@ -31,7 +31,8 @@ class Definitions:
         base = BaseCase(model.instance, None, limits_of(None, None))
         self.rhs, self.today = base.entries[0], self.merit(model.rhs)
         self.goal = (self.today if math.isfinite(self.today) else 0) + change
-        [self.finding] = findings(base, model.sense * self.goal, [0], with_surroundings=True)
+        goal = goal_of(model.instance, model.sense * self.goal)
+        [self.finding] = findings(base, goal, [0], with_surroundings=True)
         self.figures, self.x = self.finding.figures, base.answer.x
 
     def merit(self, beta):
@@ -169,7 +170,7 @@ def test_a_slope_that_no_one_integer_part_keeps_up_has_no_end():
 
 def test_a_time_limit_leaves_figures_unknown_and_says_so_briefly(caplog):
     base = BaseCase(known_model("lots"), None, limits_of(None, None))
-    base.planner.limits = base.planner.mip_fallback.limits = limits_of(None, 1e-9)
+    base.limits = base.planner.mip_fallback.limits = limits_of(None, 1e-9)
     base.helpers = 0
     found = findings(base, None)
     assert all("improves_at" in finding.unknown for finding in found)

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.analysis.sensitivity.base_case import BaseCase
-from ipcheck.analysis.sensitivity.findings import findings
+from ipcheck.analysis.sensitivity.findings import findings, goal_of
 from ipcheck.engine.build import limits_of
 from ipcheck.mip.highs.mip_solver import SingleSolver, Word
 from tests.general_support import HOLDS, BruteForce, general_instances
@@ -92,7 +92,9 @@ def test_figures_and_pictures_agree_with_a_scan(method, examples):
     def check(question):
         inst, rhs, target = question
         base = BaseCase(inst, rhs, limits_of(None, None), method)
-        for row, finding in enumerate(findings(base, target, with_surroundings=True)):
+        for row, finding in enumerate(
+            findings(base, goal_of(inst, target), with_surroundings=True)
+        ):
             scan, figures = Scan(inst, row, rhs), dict(finding.figures)
             used, limit = figures.pop("used"), figures.pop("rhs")
             assert figures == dict.fromkeys(figures) | scan.figures(target, float(limit))

@@ -1,4 +1,4 @@
-"""What each row is worth: how the value answers when one right-hand side moves."""
+"""What each row is worth: how the optimal value responds when one right-hand side moves."""
 
 from ipcheck.analysis.sensitivity.frame import sensitivity
 

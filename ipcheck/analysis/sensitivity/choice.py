@@ -20,7 +20,7 @@ _BETWEEN_NAMES = re.compile(r",(?![^\[(]*[\])])")
 
 
 def chosen_rows(inst: Instance, given: Any) -> list[int]:
-    """In the model's order. A text may list several names, in which * and ? are wildcards."""
+    """The rows that `given` names, in order. A text may list several, with wildcards * and ?."""
     entries = [given] if isinstance(given, str) else as_list(given, "rows")
     if not entries:
         raise InputError("--rows (rows=) must name at least one row")
@@ -40,8 +40,8 @@ def _matching(inst: Instance, entry: Any) -> list[int]:
     return rows_called(inst, entry) or [row_index(inst, entry)]
 
 
-def promise(finding: Finding) -> tuple[Any, ...]:
-    """Greater for a row that is more worth loosening.
+def _priority(finding: Finding) -> tuple[Any, ...]:
+    """A sort key, which is greater for a row that is more worth loosening.
 
     Rows are in different units, so they are compared by what a tenth more gains. That also keeps
     back the rows with 0 on the right, which mostly link variables and are no resource.
@@ -53,25 +53,24 @@ def promise(finding: Finding) -> tuple[Any, ...]:
     return _known(figures["looser_gain"]) or 0, is_resource, nearness, at is not None
 
 
-def objective(finding: Finding) -> bool:
-    """Whether it is a resource that is worth loosening."""
-    return any(promise(finding)[:2])
+def is_worth_loosening(finding: Finding) -> bool:
+    return any(_priority(finding)[:2])
 
 
 def resources(base: BaseCase) -> list[int] | None:
     """The inequalities without 0 on the right, if the model has many rows and is slow."""
     inst = base.instance
-    is_slow = base.planner.solver_work > costs.SLOW_SOLVE and not base.has_cheap_table
+    is_slow = not base.has_cheap_table and base.planner.solver_work > costs.SLOW_SOLVE
     if inst.m <= MOST_LEADING or not is_slow or base.answer.value <= UNKNOWN:
         return None
     return [i for i in range(inst.m) if inst.relations[i] != "=" and base.entries[i]]
 
 
 def leading(findings: Sequence[Finding]) -> list[Finding]:
-    """The best first. If there are too many for all to lead, those that gain."""
-    ranked = sorted(findings, key=promise, reverse=True)
+    """The findings that a report leads with, the most worth loosening first."""
+    ranked = sorted(findings, key=_priority, reverse=True)
     if len(ranked) > MOST_LEADING:
-        ranked = [finding for finding in ranked if objective(finding)] or ranked
+        ranked = [finding for finding in ranked if is_worth_loosening(finding)] or ranked
     return ranked[:MOST_LEADING]
 
 

@@ -8,9 +8,8 @@ from ipcheck.engine.parametric.piece import Piece
 from ipcheck.model.exact import Exact
 
 Figure: TypeAlias = Exact | float | None
-"""A number; None if there is none; ±inf if there is no end, and as for z; NaN if unknown."""
+"""A number; None if there is none; ±inf for an infinite limit or value; NaN if unknown."""
 
-SIDES = {"below": -1, "above": 1}
 VALUES = ("value", "improves_to", "value_below", "value_above", "better_to")
 FIGURES = (
     *("rhs", "used", "value", "keeps_until", "improves_at", "improves_to", "target_at"),
@@ -21,7 +20,7 @@ FIGURES = (
 
 
 class Surroundings(NamedTuple):
-    """The few pieces of z on each side of today's right-hand side, as far as they are known."""
+    """The few pieces of z on each side of the base case, as far as they are known."""
 
     pieces: list[Piece]
     rests_on_solver: bool
@@ -32,11 +31,11 @@ class Finding:
     row: str
     relation: str
     figures: dict[str, Figure]
-    """For each of FIGURES."""
+    """An entry for each name in FIGURES."""
     lp_price: float | None
     route: RouteName
     changes: dict[str, tuple[Exact, Exact]] | None
-    """From today's plan to one at `better_at`."""
+    """By variable, its values in the base case and at `better_at`, where they differ."""
     doubts: str
     """Why some figures are unknown."""
     surroundings: Surroundings | None = None

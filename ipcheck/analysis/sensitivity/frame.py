@@ -1,7 +1,7 @@
-"""`ipcheck.sensitivity`, and the findings as plain records."""
+"""`ipcheck.sensitivity`, and the entry point that it shares with the command."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.choice import chosen_rows
@@ -18,6 +18,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _AFTER_THE_PRICE, _AFTER_THE_UNKNOWN = FIGURES.index("target_at"), FIGURES.index("slope_down")
+
+
+class Analysis(NamedTuple):
+    base: BaseCase
+    findings: list[Finding]
+
+    def records(self) -> list[dict[str, Any]]:
+        """A line for each finding, with its columns in order."""
+        return [_record(self.base, finding) for finding in self.findings]
 
 
 def sensitivity(
@@ -78,11 +87,15 @@ def sensitivity(
     """
     import pandas as pd
 
-    inst = as_instance(inst, "sensitivity")
-    goal_of(inst, target)  # a bad target is refused before any work
-    chosen, budget = None if rows is None else chosen_rows(inst, rows), Budget(progress=progress)
-    base = BaseCase(inst, rhs, limits_of(max_memory, time_limit), budget=budget.stage(0, 0))
-    lines = [record(base, finding) for finding in findings(base, target, chosen, budget=budget)]
+    lines = analyse(
+        inst,
+        rhs,
+        rows=rows,
+        target=target,
+        time_limit=time_limit,
+        max_memory=max_memory,
+        progress=progress,
+    ).records()
     columns: dict[str, Any] = {name: [line[name] for line in lines] for name in lines[0]}
     for name in (*FIGURES, "lp_price"):
         numbers = [math.nan if number is None else number for number in columns[name]]
@@ -91,8 +104,27 @@ def sensitivity(
     return pd.DataFrame(columns | {"unknown": list(map(", ".join, columns["unknown"]))})
 
 
-def record(base: BaseCase, finding: Finding) -> dict[str, Any]:
-    """One line, with its columns in order."""
+def analyse(
+    inst: Instance,
+    rhs: Any = None,
+    *,
+    rows: Any = None,
+    target: Any = None,
+    time_limit: float | None = None,
+    max_memory: int | str | None = None,
+    progress: Progress | None = None,
+    with_surroundings: bool = False,
+    is_for_a_report: bool = False,
+) -> Analysis:
+    """Validate the arguments of `sensitivity`, and compute. `findings` explains the last two."""
+    inst = as_instance(inst, "sensitivity")
+    goal, chosen = goal_of(inst, target), None if rows is None else chosen_rows(inst, rows)
+    budget = Budget(progress=progress)
+    base = BaseCase(inst, rhs, limits_of(max_memory, time_limit), budget=budget.stage(0, 0))
+    return Analysis(base, findings(base, goal, chosen, with_surroundings, is_for_a_report, budget))
+
+
+def _record(base: BaseCase, finding: Finding) -> dict[str, Any]:
     numbers = [(name, _number(finding.figures[name])) for name in FIGURES]
     return {
         "row": finding.row,

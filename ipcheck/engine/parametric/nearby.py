@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Self
 
@@ -13,6 +13,7 @@ from ipcheck.engine.parametric.piece import (
     Endpoint,
     Line,
     Piece,
+    is_infinite,
     joined,
 )
 from ipcheck.engine.parametric.questions import MovingModel, power_of_two
@@ -20,11 +21,13 @@ from ipcheck.engine.parametric.tracer import Tracer
 from ipcheck.model.exact import Exact, brief_text, magnitude
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED
 from ipcheck.support.budget import Budget
-from ipcheck.support.errors import LimitError
+from ipcheck.support.errors import InputError, LimitError
 
 # The solver looks ahead from this share of the way, for a solution that is better by its square.
 _SLIGHT = Fraction(1, 2**11)
 _MOST_QUESTIONS_FOR_A_PIECE = 300
+# A picture goes on outwards until it has so many pieces on that side, or has cost so many solves.
+_MOST_PIECES, _MOST_SOLVES = 4, 2
 
 
 class NearbyTracer(Tracer):
@@ -34,15 +37,12 @@ class NearbyTracer(Tracer):
         super().__init__(model, -math.inf, math.inf, mip_fallback, budget)
         self._suggested: list[Exact] = []
         """The β at which a solution from the solver has been added."""
-
-    @property
-    def solves(self) -> int:
-        return self._mip_fallback.solves
+        self._failures: dict[tuple[Exact, int], InputError] = {}
 
     def start_from(
         self, beta: Exact, x: Sequence[Exact] | None, z: Exact, route: RouteName
     ) -> None:
-        """An answer that is known already."""
+        """Record an answer that is known already."""
         if x is not None:
             self.learn(x, beta)
         self._envelope.settle(beta, beta, Line(z), route)
@@ -55,6 +55,53 @@ class NearbyTracer(Tracer):
 
     def beside(self, beta: Exact, side: int) -> Piece:
         """The piece that goes on from β, upwards (1) or downwards (−1), to where it truly ends."""
+        try:
+            if (beta, side) not in self._failures:  # what met the time limit is not tried again
+                return self._trace_beside(beta, side)
+        except InputError as error:
+            self._failures[beta, side] = error
+        raise self._failures[beta, side]
+
+    def level_until(self, level: Exact, beta: Exact, side: int) -> Endpoint:
+        """How far z stays at `level`, which is its value at β."""
+        piece = self.beside(beta, side)
+        return piece.far_end(side) if piece.line == Line(level) else beta
+
+    def improves_from(self, level: Exact, beta: Exact, side: int) -> Endpoint:
+        """Where z first rises above `level`, its value at β: at a jump, or a slope's foot."""
+        line = self.beside(beta, side).line
+        rises = line.at(beta) == level and side * line.slope > 0
+        if rises or self._model.loosening or level == INFEASIBLE:
+            return self.level_until(level, beta, side)
+        # Along an equality, z may fall and then come back.
+        return self._with_floor(level)._trace_beside(beta, side).far_end(side)
+
+    def next_feasible(self, beta: Exact, side: int) -> Endpoint:
+        """Where solutions begin beyond β on that side. It is infinite if there are none."""
+        return self.level_until(INFEASIBLE, beta, side)
+
+    def tightest(self, goal: Exact) -> Endpoint | None:
+        """The tightest right-hand side of an inequality at which z reaches `goal`."""
+        return self._furthest(Line(goal), -math.inf, math.inf, -self._model.loosening)
+
+    def nearest(self, goal: Exact, beta: Exact, side: int) -> Endpoint | None:
+        """The nearest right-hand side to β, on that side, at which z reaches `goal`."""
+        start, end = sorted((beta, side * math.inf))
+        return self._furthest(Line(goal), start, end, -side)
+
+    def outwards(self, beta: Exact, side: int) -> Iterator[Piece]:
+        """The few pieces beyond β that a picture shows."""
+        route, enough = self._mip_fallback, math.inf
+        for count in range(_MOST_PIECES):
+            if is_infinite(beta) or route.solves >= enough:
+                return
+            piece = self.beside(beta, side)
+            if count:
+                yield Piece(beta, beta, Line(self.value_at(beta)))
+            yield piece
+            beta, enough = piece.far_end(side), min(enough, route.solves + _MOST_SOLVES)
+
+    def _trace_beside(self, beta: Exact, side: int) -> Piece:
         envelope, pieces, tried = self._envelope, self._envelope.pieces, set[Endpoint]()
         for _ in range(_MOST_QUESTIONS_FOR_A_PIECE):
             first = envelope.split(beta) + side
@@ -110,15 +157,15 @@ class NearbyTracer(Tracer):
         line, following, beta = pieces[last - side].line, pieces[last + side].line, pieces[last].end
         return (following.at(beta), side * following.slope) < (line.at(beta), side * line.slope)
 
-    def with_floor(self, level: Exact) -> Self:
-        """One for the greater of z and `level`, which starts from all that this one knows."""
+    def _with_floor(self, level: Exact) -> Self:
+        """A tracer of max(z, level), which starts from all that this one knows."""
         other = copy.copy(self)
         other._envelope = envelope = copy.copy(self._envelope)
         envelope.pieces = envelope.pieces.copy()
         envelope.raise_to(Piece(-math.inf, math.inf, Line(level)))
         return other
 
-    def furthest(self, line: Line, start: Endpoint, end: Endpoint, side: int) -> Endpoint | None:
+    def _furthest(self, line: Line, start: Endpoint, end: Endpoint, side: int) -> Endpoint | None:
         """The last β on that side, between the ends, with a solution that reaches the `line`."""
         answer = self._answer(self._model.furthest(line, start, end, side), None, math.inf)
         self.routes.add(answer.route)

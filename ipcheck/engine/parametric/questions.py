@@ -11,6 +11,9 @@ from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.names import unused_name
 
+LOOSENING = {"<=": 1, ">=": -1, "=": 0}
+"""By relation, the direction in which a right-hand side loosens its row."""
+
 
 class MovingModel:
     """A model in which one `row` has a variable for its right-hand side. The others stand at
@@ -24,7 +27,7 @@ class MovingModel:
     ) -> None:
         self.instance, self._row, self._gains = inst, row, list(objective)
         self.has_steps = inst.has_steps[row]
-        self.loosening = {"<=": 1, ">=": -1, "=": 0}[inst.relations[row]]
+        self.loosening = LOOSENING[inst.relations[row]]
         self._rows = [named_row(inst, i) for i in range(inst.m)]
         self._b = [0 if i == row else entry for i, entry in enumerate(entries)]
         self._beta, self._margin = (unused_name(name, inst.variables) for name in ("β", "margin"))

@@ -125,7 +125,7 @@ class Tracer:
         is_wanted, known = is_closed and model.has_steps, self._known_solution(low, high)
         known = known and [*known, 0][: question.n]
         answer = self._answer(question, known, math.inf if is_wanted else threshold, is_likely)
-        if answer.x is None or answer.value <= threshold:
+        if answer.x is None or not self._beats(answer.value, threshold):
             self._settle(start, end, line, answer.route)
             return None
         x = answer.x.tolist()
@@ -134,6 +134,11 @@ class Tracer:
         if is_wanted:
             self._settle(*steps, Line(answer.value), answer.route)
         return beta
+
+    @staticmethod
+    def _beats(value: Exact, threshold: Exact) -> bool:
+        """The comparison has no tolerance, which would hide a sliver of a better piece."""
+        return value > threshold
 
     def _settle(self, start: Endpoint, end: Endpoint, bound: Line, route: RouteName) -> None:
         self.routes.add(route)
