@@ -79,11 +79,11 @@ def classify_columns(inst: Instance, *, max_memory: int | str | None = None) -> 
         if not fits[j]:
             rows[j] = (k, False, "", None, "it never fits in the box")
             continue
-        before, gain = next(values_before), int(inst.objective[j])
-        order_of_gains = (before > gain) - (before < gain)
-        (case, verdict), relation = _CASES[order_of_gains], "=><"[units.sign * order_of_gains]
-        reason = f"z_{k - 1}(a) = {units.text(before)} {relation} c = {units.text(gain)}: {verdict}"
-        rows[j] = (k, before < gain, case, units.number(before), reason)
+        before, cost = next(values_before), int(inst.objective[j])
+        comparison = (before > cost) - (before < cost)
+        (case, verdict), relation = _CASES[comparison], "=><"[units.sign * comparison]
+        reason = f"z_{k - 1}(a) = {units.text(before)} {relation} c = {units.text(cost)}: {verdict}"
+        rows[j] = (k, before < cost, case, units.number(before), reason)
     return pd.DataFrame(
         [(name, *rows[j]) for j, name in enumerate(inst.variables)],
         columns=["variable", "position", "needed", "case", "value_before", "reason"],
@@ -101,9 +101,9 @@ def _values_before(inst: Instance, order: Array, z: KnapsackValues) -> Array:
     if isinstance(z, Table):
         before[rivals] = z.best_splits(columns, objective)
         return before
-    for place, column in enumerate(columns):
-        below = (columns[:place] <= column).all(axis=1).nonzero()[0]
-        before[rivals[place]] = (z.values(column - columns[below]) + objective[below]).max(
+    for index, column in enumerate(columns):
+        below = (columns[:index] <= column).all(axis=1).nonzero()[0]
+        before[rivals[index]] = (z.values(column - columns[below]) + objective[below]).max(
             initial=0
         )
     return before

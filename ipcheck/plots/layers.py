@@ -89,15 +89,15 @@ def _draw_panels(ax: Axes, views: Iterator[Slice], count: int) -> None:
     down = math.ceil(count / across)
     width, height = 0.92 / across, 1 / down
     scale, panels, rests_on_solver = Normalize(), [], False
-    for place, view in zip(reversed(range(count)), views, strict=True):
-        line, column = divmod(place, across)
+    for index, view in zip(reversed(range(count)), views, strict=True):
+        line, column = divmod(index, across)
         bottom = 1 - (line + 1) * height
         panel = ax.inset_axes((column * width, bottom, 0.88 * width, height - 0.09))
         mesh = draw_cells(panel, view, scale, share=1 / across)
         panel.set_title(_name(view), pad=3, parse_math=True)
         if column:
             panel.set(ylabel="", yticklabels=[])
-        if place + across < count:
+        if index + across < count:
             panel.set(xlabel="", xticklabels=[])
         panels.append(panel)
         rests_on_solver |= view.rests_on_solver

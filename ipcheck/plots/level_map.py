@@ -86,7 +86,7 @@ def draw_map(ax: Axes, view: Slice, path: tuple[Any, Any] | None) -> Axes:
 
 
 def draw_cells(ax: Axes, view: Slice, norm: Normalize, share: float = 1) -> QuadMesh:
-    """`share` is the width of `ax` as a share of a whole picture's. `norm` is widened to fit."""
+    """Colour the cells, widening `norm` to fit. `ax` takes up a `share` of the full width."""
     z, x_edges, y_edges = view.z, view.edges(0), view.edges(1)
     values = np.ma.masked_invalid(style.heights(view.instance, z))
     if values.count():
@@ -129,7 +129,7 @@ def _shade(ax: Axes, view: Slice) -> None:
 
 
 def _draw_borders(ax: Axes, view: Slice, share: float) -> bool:
-    """False if there are too many to draw."""
+    """Outline the regions of equal value. Returns False if there are too many."""
     z, x_edges, y_edges = view.z, view.edges(0), view.edges(1)
     # Where z is monotone, neighbours are in one MC-level set exactly when their values are equal.
     upright, level = z[:, 1:] != z[:, :-1], z[1:] != z[:-1]
@@ -162,7 +162,7 @@ def _draw_contours(ax: Axes, view: Slice, values: Any, share: float) -> None:
 
 def _write_values(ax: Axes, view: Slice, norm: Normalize, side: float) -> None:
     units, (xs, ys) = view.instance.units, _centres(view)
-    finite = {place: int(z) for place, z in np.ndenumerate(view.z) if z > UNKNOWN}
+    finite = {index: int(z) for index, z in np.ndenumerate(view.z) if z > UNKNOWN}
     if side * (max(len(units.text(z)) for z in finite.values()) + 0.5) > _MAX_DIGITS_ACROSS:
         return
     for (j, i), z in finite.items():
@@ -176,7 +176,7 @@ def _centres(view: Slice) -> list[Array]:
 
 
 def _path_corners(view: Slice, start: Any, end: Any) -> Array:
-    """From `start` to `end` through the inside of the cells of an isovalue path.
+    """A line from `start` to `end` through the inside of the cells of an isovalue path.
 
     The path itself runs along their borders, where it would seem to leave its level set.
     """

@@ -18,11 +18,13 @@ _FEW_JUMPS = 25
 def draw_pieces(
     ax: Axes, units: Units, pieces: Sequence[Piece], *in_view: Endpoint
 ) -> tuple[float, float]:
-    """Returns the ends of the picture. A piece with no end gets a fifth of the others' width."""
+    """Draw the pieces, and return the range shown. An infinite one gets a fifth of the rest."""
     finite = [*in_view, *(end for piece in pieces for end in piece[:2] if not is_infinite(end))]
     margin = (max(finite) - min(finite)) / 5 or abs(finite[0]) / 5 or 1
     low, high = min(finite) - margin, max(finite) + margin
-    shown = [p._replace(start=_or(p.start, low), end=_or(p.end, high)) for p in pieces]
+    shown = [
+        p._replace(start=_finite_or(p.start, low), end=_finite_or(p.end, high)) for p in pieces
+    ]
     stretches = [piece for piece in shown if not piece.is_point]
 
     def height(line: Line, beta: Endpoint) -> float:
@@ -37,9 +39,9 @@ def draw_pieces(
             ax.plot(x, y, color=style.BLUE, linewidth=2, solid_capstyle="round", **look)  # type: ignore[arg-type]
 
     values = {piece.start: piece.line.at(piece.start) for piece in shown if piece.is_point}
-    limits = [(end, piece.line) for piece in stretches for end in piece[:2] if end in values]
-    missed = [(end, line) for end, line in limits if line.at(end) != values[end]]
-    jumps = {end for end, _ in missed} | (values.keys() - {end for end, _ in limits})
+    stretch_ends = [(end, piece.line) for piece in stretches for end in piece[:2] if end in values]
+    missed = [(end, line) for end, line in stretch_ends if line.at(end) != values[end]]
+    jumps = {end for end, _ in missed} | (values.keys() - {end for end, _ in stretch_ends})
     size = 6 if len(jumps) <= _FEW_JUMPS else 3
     open_ends = [(float(end), height(line, end)) for end, line in missed]
     closed_ends = [(float(end), height(Line(values[end]), end)) for end in sorted(jumps)]
@@ -54,7 +56,7 @@ def draw_pieces(
     return ends
 
 
-def _or(end: Endpoint, other: Endpoint) -> Endpoint:
+def _finite_or(end: Endpoint, other: Endpoint) -> Endpoint:
     return other if is_infinite(end) else end
 
 

@@ -32,7 +32,7 @@ _LARGE_SLICE = 10**6
 
 
 class Slice:
-    """z on a grid of the shown rows. Points are whole, as in `Box`, with an entry for each of them.
+    """z on a grid of the shown rows. Points are scaled as in `Box`, with an entry for each row.
 
     A function that answers on demand is not asked cell by cell. Its slice is built here.
     """
@@ -61,7 +61,7 @@ class Slice:
             tuple(part[axis] for axis in axes) for part in (box.rows, box.low, box.high)
         )
         self.box = Box(self.instance, shown, low, high)
-        """Of the shown rows, in the picture's order."""
+        """The box of the shown rows, in the picture's order."""
 
         marked = None if mark is None else real_point(box, mark)
         self.mark = None if marked is None else self._inside([marked[axis] for axis in axes])
@@ -70,7 +70,7 @@ class Slice:
         for axis in axes:
             entries[axis] = box.entries(box.low)[axis]
         self.beta = box.with_other_rows(cells_only(one_query_in(box, entries), box))[0]
-        """The whole right-hand side at one corner of the slice."""
+        """The right-hand side of every row, at one corner of the slice."""
 
         self.vf, self._budget = vf, budget
         if self.instance.is_mixed:
@@ -87,10 +87,10 @@ class Slice:
         self.rests_on_solver = False
         grid = np.stack(np.meshgrid(*self.ticks), axis=-1)
         self.z = self.values(grid.reshape(-1, count)).reshape(grid.shape[:-1])
-        """Whole gains or status codes. A map's first index is its vertical axis."""
+        """Values in the engine's units, or status codes. A map's first index is vertical."""
 
     def _trace(self) -> None:
-        """For a mixed model, the grid has only the two ends, and `z` a value for each piece."""
+        """Trace a mixed model. The grid has only the two ends, and `z` a value for each piece."""
         self.vf = self.vf if len(self.vf.rows) == 1 else self._built()
         curve = self.vf.store.curve(self._budget)
         self.ticks, self.rests_on_solver = (
@@ -112,7 +112,7 @@ class Slice:
         return "=" not in self.box.relations
 
     def betas(self, points: Array) -> Array:
-        """With an entry for every row of the model."""
+        """The `points` as right-hand sides with an entry for every row of the model."""
         return self.box.with_other_rows(points, self.beta)
 
     def values(self, points: Array) -> Array:
@@ -134,8 +134,8 @@ class Slice:
         vectors = self.vf.store.minimal_vectors()
         for axis, row in enumerate(own.rows):
             if row not in box.rows:
-                room = (self.beta[row] - vectors[:, axis]) * own.loosening[axis]
-                vectors = vectors[room == 0 if own.relations[axis] == "=" else room >= 0]
+                slack = (self.beta[row] - vectors[:, axis]) * own.loosening[axis]
+                vectors = vectors[slack == 0 if own.relations[axis] == "=" else slack >= 0]
         points = vectors[:, [own.rows.index(row) for row in box.rows]]
         for step in np.diag(box.loosening):
             inner = box.holds(points - step)
@@ -170,10 +170,10 @@ def rows_shown(box: Box, rows: Sequence[Row] | None, at: Mapping[Row, Any] | Non
     return 1 if len(rows or range(len(box.rows) - len(at or ()))) < 2 else 2
 
 
-def sample_cells(limit: int, most: int) -> Array:
-    """Every integer from 0 to `limit`, or `most` of them evenly spread."""
-    count = min(limit + 1, most)
-    return np.array([limit * i // max(1, count - 1) for i in range(count)], np.int64)
+def sample_cells(last: int, most: int) -> Array:
+    """Every integer from 0 to `last`, or `most` of them evenly spread."""
+    count = min(last + 1, most)
+    return np.array([last * i // max(1, count - 1) for i in range(count)], np.int64)
 
 
 def cell_edges(points: Array, relation: str) -> Array:

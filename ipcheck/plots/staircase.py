@@ -74,7 +74,7 @@ def draw_staircase(ax: Axes, view: Slice, lp_bound: bool) -> Axes:
 def draw_steps(
     ax: Axes, inst: Instance, relation: str, edges: Array, z: Array, **look: Any
 ) -> None:
-    """`z` has a whole gain or a status code for each stretch between two `edges`."""
+    """Draw `z`, which has an engine's value or a status code between each two `edges`."""
     y = style.heights(inst, z)
     if relation == "=":
         size = look.pop("linewidth", 1.5) * (4 if len(z) < 150 else 1.5)
@@ -102,11 +102,11 @@ def _draw_corners(ax: Axes, view: Slice) -> None:
     corners = view.minimal_points(_MAX_DOTS)
     if corners is not None and (view.z > UNKNOWN).any():
         x, y = view.box.shown(corners)[:, 0], style.heights(view.instance, view.values(corners))
-        if _have_room(x, y, view):
+        if _are_spaced_out(x, y, view):
             style.draw_dots(ax, view, x, y, style.ORANGE, 6)
 
 
-def _have_room(x: Array, y: Array, view: Slice) -> bool:
+def _are_spaced_out(x: Array, y: Array, view: Slice) -> bool:
     gaps = np.hypot(np.diff(x) / np.ptp(view.edges(0)), np.diff(y) / (np.ptp(y) or 1))
     return bool(np.count_nonzero(gaps < _DOT_DISTANCE) <= len(gaps) / 4)
 

@@ -46,12 +46,12 @@ def heights(inst: Instance, z: Array) -> Array:
 
 
 def round_ticks(scale: int, most: Any = "auto") -> MaxNLocator:
-    """Whole ones, unless the quantity has decimals. A continuous one has the scale 0."""
+    """Integer ticks, unless the quantity has decimals. A continuous one has the scale 0."""
     return MaxNLocator(most, integer=scale == 1, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def shade(ax: Axes, code: int, spans: list[tuple[float, float]]) -> None:
-    """Where z along one row has no value. A span is a start and a width."""
+    """Shade where z along one row has no value. A span is a start and a width."""
     if spans:
         across = ax.get_xaxis_transform()
         bars = ax.broken_barh(spans, (0, 1), **SHADES[code], **SHADE_LINES, transform=across)
@@ -59,7 +59,7 @@ def shade(ax: Axes, code: int, spans: list[tuple[float, float]]) -> None:
 
 
 def fit_view(ax: Axes, low: float, high: float, *, has_values: bool) -> None:
-    """To the lines alone, since the shading has no height of its own."""
+    """Fit the view to the lines alone, since the shading has no height of its own."""
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.grid(alpha=0.25)
     ax.relim()
@@ -81,7 +81,7 @@ def label_axes(ax: Axes, view: Slice) -> None:
 
 
 def set_title(ax: Axes, view: Slice, rests_on_solver: bool) -> None:
-    """The model, where its other rows stand, and how far the values can be trusted."""
+    """Name the model, where its other rows stand, and how far the values can be trusted."""
     inst = view.instance
     others = [i for i in range(inst.m) if i not in view.box.rows]
     named = [i for i in others if len(others) <= _MAX_ROWS_IN_TITLE or view.beta[i] != inst.rhs[i]]
@@ -115,7 +115,7 @@ def draw_dots(ax: Axes, view: Slice, x: Array, y: Array, colour: str, size: floa
 
 
 def add_legend(ax: Axes, sources: Iterable[Axes] = (), drop: float = 38) -> None:
-    """`drop` points under `ax`, where it hides nothing. Each label of `sources` stands once."""
+    """Put a legend `drop` points under `ax`. Each label of `sources` appears once."""
     entries: dict[str, Any] = {}
     for source in (ax, *sources):
         handles, labels = source.get_legend_handles_labels()

@@ -1,4 +1,4 @@
-"""One row's z around today's right-hand side, as the sensitivity page shows it."""
+"""One row's z around the base case, as the sensitivity page shows it."""
 
 import math
 
@@ -11,7 +11,7 @@ from ipcheck.plots.pieces import draw_pieces
 
 
 def draw_surroundings(ax: Axes, inst: Instance, finding: Finding) -> None:
-    """It holds none of the user's text, which the page sets beside it."""
+    """Draw z around the base case, without the user's names, which the page sets beside it."""
     assert finding.surroundings is not None
     low, high = draw_pieces(ax, inst.units, finding.surroundings.pieces, finding.figures["rhs"])
     for line in ax.lines:  # the page explains the dots once
@@ -22,9 +22,9 @@ def draw_surroundings(ax: Axes, inst: Instance, finding: Finding) -> None:
         ("keeps_until", "value", "s", style.ORANGE, "no loss until"),
         ("better_at", "better_to", "^", style.GREEN, "the gain"),
     ):
-        place = figures.get(x, math.nan), figures.get(y, math.nan)
-        if low <= place[0] <= high and math.isfinite(place[1]):
-            ax.plot(*place, marker, color=colour, mec="black", ms=8, zorder=4, label=label)
+        point = figures.get(x, math.nan), figures.get(y, math.nan)
+        if low <= point[0] <= high and math.isfinite(point[1]):
+            ax.plot(*point, marker, color=colour, mec="black", ms=8, zorder=4, label=label)
     row = inst.rows.index(finding.row)
     ax.xaxis.set_major_locator(style.round_ticks(inst.scales[row] * inst.has_steps[row], 5))
     ax.ticklabel_format(axis="x", useOffset=False)

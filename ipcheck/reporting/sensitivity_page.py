@@ -51,7 +51,7 @@ def sensitivity_page(base: BaseCase, wording: Wording, title: str) -> str:
 
 
 def _picture(inst: Instance, finding: Finding) -> str:
-    """A PNG in base 64."""
+    """The finding's surroundings as a PNG in base 64."""
     figure = Figure(figsize=(4.4, 3.1))
     draw_surroundings(figure.add_axes((0.22, 0.27, 0.74, 0.7)), inst, finding)
     return png(figure, dpi=140, is_cropped=False)

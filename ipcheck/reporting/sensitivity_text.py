@@ -20,7 +20,9 @@ _DIGITS = 5
 
 
 class Wording:
-    """With no rows chosen, those that gain the most are `shown`, and the others `folded` away."""
+    """The table's cells and the sentences. Unless rows were chosen, the leading ones are `shown`,
+    and the others are `folded` away.
+    """
 
     def __init__(
         self, inst: Instance, findings: Sequence[Finding], target: Figure, are_chosen: bool
@@ -69,14 +71,14 @@ class Wording:
         better = (
             _NOT_APPLICABLE
             if figures["improves_at"] is None
-            else self._worth(finding, "improves_to")
+            else self._value_text(finding, "improves_to")
         )
         return [
             printable(finding.row),
             f"{finding.relation} {self.number(figures['rhs'])}",
             self.number(figures["used"], _NOT_APPLICABLE),
             self.number(figures["keeps_until"], _NOT_APPLICABLE),
-            self._place(finding, "improves_at"),
+            self._rhs_text(finding, "improves_at"),
             "gradually" if _is_gradual(finding) else better,
             "a plan" if gain == math.inf else self.number(gain, _NOT_APPLICABLE),
             *(self._slope(finding, name) for name in ("down", "up") if self.is_mixed),
@@ -86,14 +88,15 @@ class Wording:
         ]
 
     def lines(self) -> Iterator[str]:
-        """For the terminal."""
+        """The report as the terminal shows it."""
         table = [self.header, *map(self.cells, self.shown)]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         for name, *figures, route in table:
             padded = map(str.rjust, figures, widths[1:])
             yield "  ".join([name.ljust(widths[0]), *padded, route])
         for finding in self._leading:
-            if remarks := " ".join(filter(None, [self._neighbours(finding), self._buys(finding)])):
+            parts = self._neighbours(finding), self._changes_sentence(finding)
+            if remarks := " ".join(filter(None, parts)):
                 yield printable(f"{finding.row}: {remarks}")
         if self.folded or self.left_out:
             yield f"{self.fold_text} --rows '*' shows them too."
@@ -121,11 +124,11 @@ class Wording:
         pairs = (finding.changes or {}).items()
         return [(name, self.number(old), self.number(new)) for name, (old, new) in pairs]
 
-    def _place(self, finding: Finding, name: str) -> str:
-        limit = finding.figures[name]
-        return self.number(limit) + self._change(finding.figures["rhs"], limit)
+    def _rhs_text(self, finding: Finding, name: str) -> str:
+        rhs = finding.figures[name]
+        return self.number(rhs) + self._change(finding.figures["rhs"], rhs)
 
-    def _worth(self, finding: Finding, name: str) -> str:
+    def _value_text(self, finding: Finding, name: str) -> str:
         value = finding.figures[name]
         return self.value(value) + self._change(finding.figures["value"], value)
 
@@ -142,7 +145,7 @@ class Wording:
         first = f"jumps {self._change(0, jump).strip(' ()')}, then " if jump else ""
         return f"{first}{self.number(slope)} {reach}"
 
-    def _buys(self, finding: Finding) -> str:
+    def _changes_sentence(self, finding: Finding) -> str:
         if not (changes := self.changes(finding)):
             return ""
         listed = ", ".join(
@@ -150,7 +153,8 @@ class Wording:
         )
         more = len(changes) - _CHANGES_IN_A_LINE
         listed += f" and {more:,} more" * (more > 0)
-        at, worth = self.number(finding.figures["better_at"]), self._worth(finding, "better_to")
+        at = self.number(finding.figures["better_at"])
+        worth = self._value_text(finding, "better_to")
         return f"At {at} the value is {worth}, with {listed}."
 
     def _improving(self, finding: Finding) -> str:
@@ -162,10 +166,10 @@ class Wording:
                 return "No change to this row alone gives a solution."
             is_unbounded = figures["value"] == self._best
             return "" if is_unbounded else "No change to this row alone improves the value."
-        where, worth = self._place(finding, "better_at"), self._worth(finding, "better_to")
+        where, worth = self._rhs_text(finding, "better_at"), self._value_text(finding, "better_to")
         if not _is_gradual(finding):
             return f"The nearest gain is at {where}, where the value is {worth}."
-        start = f"Gains begin at {self._place(finding, 'improves_at')}. "
+        start = f"Gains begin at {self._rhs_text(finding, 'improves_at')}. "
         return (
             f"{start * (figures['improves_at'] != figures['rhs'])}At {where} the value is {worth}."
         )
@@ -184,45 +188,43 @@ class Wording:
         return " ".join(parts)
 
     def _neighbours(self, finding: Finding) -> str:
-        """For an equality that cannot move freely."""
-        limits = [finding.figures[f"feasible_{side}"] for side in ("below", "above")]
-        if finding.relation != "=" or limits == [finding.figures["rhs"]] * 2:
+        """The sentence on an equality's nearest feasible right-hand sides, if it has gaps."""
+        neighbours = [finding.figures[f"feasible_{side}"] for side in ("below", "above")]
+        if finding.relation != "=" or neighbours == [finding.figures["rhs"]] * 2:
             return ""
         parts = []
-        for side, limit in zip(("below", "above"), limits, strict=True):
+        for side, rhs in zip(("below", "above"), neighbours, strict=True):
             value = finding.figures[f"value_{side}"]
-            worth = "" if limit is None or limit != limit else f" (value {self.value(value)})"
-            is_beside = limit == finding.figures["rhs"]
+            worth = "" if rhs is None or rhs != rhs else f" (value {self.value(value)})"
+            is_beside = rhs == finding.figures["rhs"]
             parts.append(
-                f"{side}, {'any close by' if is_beside else self.number(limit, 'none') + worth}"
+                f"{side}, {'any close by' if is_beside else self.number(rhs, 'none') + worth}"
             )
         return f"Nearest right-hand sides with a solution: {'; '.join(parts)}."
 
     def _keeping(self, finding: Finding) -> str:
-        limit = finding.figures["keeps_until"]
-        if limit is None:
+        rhs = finding.figures["keeps_until"]
+        if rhs is None:
             return ""
         if "keeps_until" in finding.unknown:
             return "How far it can tighten is unknown."
-        if isinstance(limit, float):
+        if isinstance(rhs, float):
             return "It can tighten without end, with no loss."
-        if limit == finding.figures["rhs"]:
+        if rhs == finding.figures["rhs"]:
             slope, _, jump = _beside(finding, "down" if finding.relation == "<=" else "up")
             return "" if slope or jump else "Any tightening loses value."
         verb = "fall" if finding.relation == "<=" else "rise"
-        return f"It can {verb} to {self.number(limit)} with no loss."
+        return f"It can {verb} to {self.number(rhs)} with no loss."
 
-    def _reaching(self, limit: Figure) -> str:
+    def _reaching(self, rhs: Figure) -> str:
         if (target := self.target) is None:
             return ""
-        if limit is None:
+        if rhs is None:
             return f"This row alone cannot reach {target}."
-        if isinstance(limit, float):
+        if isinstance(rhs, float):
             unknown = f"Whether it can reach {target} is unknown."
-            return (
-                unknown if math.isnan(limit) else f"The target {target} is met wherever it stands."
-            )
-        return f"The target {target} is met at {self.number(limit)}."
+            return unknown if math.isnan(rhs) else f"The target {target} is met wherever it stands."
+        return f"The target {target} is met at {self.number(rhs)}."
 
 
 def _why_folded(finding: Finding) -> str:

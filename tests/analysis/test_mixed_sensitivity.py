@@ -225,14 +225,14 @@ def pulp_problem(category):
 
 
 def test_whatever_takes_an_instance_takes_a_pulp_problem():
-    mixed, whole = pulp_problem("Continuous"), pulp_problem("Integer")
+    mixed, integer = pulp_problem("Continuous"), pulp_problem("Integer")
     assert ipcheck.sensitivity(mixed).slope_up[0] == 4 / 3
     assert (
         ipcheck.build(mixed, vary={"hours": (0, 20)})(18)
-        == ipcheck.build(whole, vary=["hours=0:20"])(18)
+        == ipcheck.build(integer, vary=["hours=0:20"])(18)
         == 31
     )
-    assert ipcheck.column_order(whole).tolist() == [0, 1]
-    assert ipcheck.classify_columns(whole).needed.all()
-    for given in (whole, [whole]):
+    assert ipcheck.column_order(integer).tolist() == [0, 1]
+    assert ipcheck.classify_columns(integer).needed.all()
+    for given in (integer, [integer]):
         assert ipcheck.verify(given, claims="equal", solves=0, jobs=1).coverage.proved.all()

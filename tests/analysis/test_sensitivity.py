@@ -34,19 +34,19 @@ class Scan:
     def __init__(self, inst, row, rhs):
         brute = BruteForce(inst, range(inst.m))
         self.sign, self.relation, self.base = brute.sign, inst.relations[row], rhs[row]
-        self.z_at = lambda limit: brute.at([*rhs[:row], limit, *rhs[row + 1 :]])[0]
+        self.z_at = lambda beta: brute.at([*rhs[:row], beta, *rhs[row + 1 :]])[0]
         step, uses = 1 / inst.scales[row], [*brute.usage[row], math.floor(rhs[row])]
-        limits = np.arange(min(uses) - 2, max(uses) + 2 + step, step).tolist()
-        self.limits = limits[::-1] if self.relation == ">=" else limits
+        points = np.arange(min(uses) - 2, max(uses) + 2 + step, step).tolist()
+        self.points = points[::-1] if self.relation == ">=" else points
         self.z = self.z_at(self.base)
 
-    def worth(self, limit):
-        return self.sign * self.z_at(limit)
+    def merit(self, beta):
+        return self.sign * self.z_at(beta)
 
     def tightest(self, is_good):
-        good = [limit for limit in self.limits if is_good(self.worth(limit))]
+        good = [beta for beta in self.points if is_good(self.merit(beta))]
         if self.relation == "=":
-            return min(good, key=lambda t: (abs(t - self.base), -self.worth(t)), default=None)
+            return min(good, key=lambda t: (abs(t - self.base), -self.merit(t)), default=None)
         return good[0] if good else None
 
     def figures(self, target, rhs):
@@ -60,15 +60,15 @@ class Scan:
         }
         found |= {"better_at": at, "better_to": found["improves_to"]}
         if self.relation != "=":
-            looser = self.worth(rhs + abs(rhs) / (10 if self.relation == "<=" else -10))
+            looser = self.merit(rhs + abs(rhs) / (10 if self.relation == "<=" else -10))
             found["looser_gain"] = 0 if looser == now else looser - now
             return found | {"keeps_until": self.tightest(lambda z: z == now > -INF)}
-        feasible = [limit for limit in self.limits if self.worth(limit) > -INF]
-        below = max((limit for limit in feasible if limit < self.base), default=None)
-        above = min((limit for limit in feasible if limit > self.base), default=None)
-        for side, limit in (("below", below), ("above", above)):
-            found[f"feasible_{side}"] = limit
-            found[f"value_{side}"] = None if limit is None else self.z_at(limit)
+        feasible = [beta for beta in self.points if self.merit(beta) > -INF]
+        below = max((beta for beta in feasible if beta < self.base), default=None)
+        above = min((beta for beta in feasible if beta > self.base), default=None)
+        for side, beta in (("below", below), ("above", above)):
+            found[f"feasible_{side}"] = beta
+            found[f"value_{side}"] = None if beta is None else self.z_at(beta)
         return found
 
 
@@ -96,15 +96,15 @@ def test_figures_and_pictures_agree_with_a_scan(method, examples):
             findings(base, goal_of(inst, target), with_surroundings=True)
         ):
             scan, figures = Scan(inst, row, rhs), dict(finding.figures)
-            used, limit = figures.pop("used"), figures.pop("rhs")
-            assert figures == dict.fromkeys(figures) | scan.figures(target, float(limit))
-            assert scan.z_at(float(limit)) == scan.z
+            used, beta = figures.pop("used"), figures.pop("rhs")
+            assert figures == dict.fromkeys(figures) | scan.figures(target, float(beta))
+            assert scan.z_at(float(beta)) == scan.z
             if math.isfinite(scan.z):
                 assert used == inst.A[row] @ base.answer.x
                 assert HOLDS[finding.relation](used, rhs[row])
             pieces = finding.surroundings.pieces
-            assert pieces[0].start <= limit <= pieces[-1].end
-            for t, (start, end, line, *_) in product(scan.limits, pieces):
+            assert pieces[0].start <= beta <= pieces[-1].end
+            for t, (start, end, line, *_) in product(scan.points, pieces):
                 if start < t < end or start == t == end:
                     assert inst.units.number(line.intercept) == scan.z_at(t)
             if finding.changes:
@@ -146,8 +146,8 @@ def test_p0033_agrees_with_single_queries(outside_data):
     assert set(table.route) <= {"branch", "solver"}
     i = inst.rows.index("R123")
     found, base = table.iloc[i], dict(zip(inst.rows, inst.b, strict=True))
-    limits = [found.keeps_until - 1, found.keeps_until, found.improves_at - 1, found.improves_at]
-    worse, *values = (z(base | {"R123": limit}) for limit in limits)
+    points = [found.keeps_until - 1, found.keeps_until, found.improves_at - 1, found.improves_at]
+    worse, *values = (z(base | {"R123": beta}) for beta in points)
     assert worse > 3089 > found.improves_to
     assert values == [3089, 3089, found.improves_to]
 

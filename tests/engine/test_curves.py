@@ -51,10 +51,10 @@ def check_against_single_answers(model, low, high, method="auto"):
         assert by_the_pieces(table, beta, -model.sense * INF) == right
         assert vf(beta) == float(right)
         if math.isfinite(right):
-            limits = [beta * inst.scales[0], *inst.rhs.tolist()[1:]]
+            rhs = [beta * inst.scales[0], *inst.rhs.tolist()[1:]]
             point = np.array([[vf.box.rounded(0, beta)]], object)
             x = vf.store.answer(point, True).x[0].tolist()
-            assert inst.units.value(objective_value_of(inst, inst.n, limits, x)) == right
+            assert inst.units.value(objective_value_of(inst, inst.n, rhs, x)) == right
     for one, following in pairwise(table.itertuples()):  # no piece is cut in two
         meets = one.end == following.start and one[3:5] == following[3:5]
         assert not meets or one.value_at_end != one.intercept + one.slope * one.end
@@ -129,11 +129,11 @@ def test_a_sliver_far_below_any_tolerance_is_found():
 
 
 @pytest.mark.parametrize(
-    ("weights", "upper", "last"),
+    ("coefficients", "upper", "last"),
     [([1], [None], 10**9), ([1], [10**6], 10**6 + 1), ([2, 3], [None, None], 10**9)],
 )
-def test_a_piece_that_takes_a_million_integer_parts_is_found_at_once(weights, upper, last):
-    row, integer = [*weights, 1], [*[True] * len(weights), False]
+def test_a_piece_that_takes_a_million_integer_parts_is_found_at_once(coefficients, upper, last):
+    row, integer = [*coefficients, 1], [*[True] * len(coefficients), False]
     inst = Instance([row], row, [5], [*upper, 1], integer=integer, relations="=")
     vf = ipcheck.build(inst, vary={"b1": (2, 10**9)})
     assert vf.pieces().iloc[:, :4].to_numpy().tolist() == [[2, last, 0, 1]]
@@ -248,5 +248,5 @@ def test_a_best_step_settles_nothing_beyond_the_range_that_was_asked_about():
     route = BranchRoute(inst, limits_of(None, None), False)
     tracer = Tracer(MovingModel(inst, 0, [3, 1], [5, 5, 8, 0]), 0, 3, route, Budget())
     tracer.learn([0, 1, 0, 0], 3)
-    tracer.whole()
+    tracer.trace_range()
     assert (tracer.known_at(2), tracer.known_at(3)) == (5, 8)

@@ -6,7 +6,7 @@ rows and to objective ≥ goal. Unlike the models of `NearbyTracer`, that has no
 tables and group tables can solve it too. A search that finds nothing never proves that there is
 nothing.
 
-`beta` is in the user's units, and `rhs` is multiplied by the row's scale, so it is an integer.
+`beta` is in the user's units. `rhs` is `beta` times the row's scale, and is an integer.
 """
 
 import math
@@ -59,7 +59,7 @@ class StepTracer:
         self._loosening = LOOSENING[inst.relations[row]]
         self._axis = Box(inst, (row,), (self._rhs,), (self._rhs,), is_open=True)
         self._stride = max(map(abs, inst.matrix.row(row).values()), default=0) + 1
-        """Just more than one unit of any variable changes the row's activity."""
+        """One more than the row's largest coefficient, which is where searches first look."""
         is_long = self._scale > 1 and self._stride > _LONG_COEFFICIENT
         self._resolution = self._stride // _SOLVER_PRECISION if is_long else 1
         """The least move that a solver can be relied on to see."""
@@ -75,18 +75,21 @@ class StepTracer:
         self._covered = (self._rhs, self._rhs)
 
     def value_at(self, beta: Exact) -> Exact:
-        rhs = beta * self._scale
-        return self._value(int(rhs)) if rhs.denominator == 1 else INFEASIBLE
+        """z at a β that is a multiple of the row's step."""
+        return self._value(int(beta * self._scale))
 
     def solution_at(self, beta: Exact) -> list[Exact] | None:
-        answer = self._solve_at(int(beta * self._scale), with_solution=True)
-        is_optimal = answer.value == self._answer_at(int(beta * self._scale)).value > UNKNOWN
+        rhs = int(beta * self._scale)
+        answer = self._solve_at(rhs, with_solution=True)
+        is_optimal = answer.value == self._answer_at(rhs).value > UNKNOWN
         return answer.x.tolist() if is_optimal and answer.x is not None else None
 
     def level_until(self, level: Exact, beta: Exact, side: int) -> Endpoint:
         if side == self._loosening:
             return self.improves_from(level, beta, side)
-        return side * math.inf if level == INFEASIBLE else self.tightest(level)
+        if (end := side * math.inf if level == INFEASIBLE else self.tightest(level)) is None:
+            raise LimitError(CONTRADICTION)
+        return end
 
     def improves_from(self, level: Exact, beta: Exact, side: int) -> Endpoint:
         if level == UNBOUNDED:
@@ -130,6 +133,7 @@ class StepTracer:
             yield Piece(beta, beta, Line(z))
 
     def _next_integer(self, beta: Exact, side: int) -> int:
+        """The first `rhs` strictly beyond β, which itself may lie between two."""
         return side * (math.floor(side * beta * self._scale) + 1)
 
     def _as_beta(self, rhs: Endpoint | None) -> Endpoint | None:

@@ -27,11 +27,11 @@ from ipcheck.support.text import vector_text
 _PROBES = 256
 
 _Solve = Callable[[Array, Budget], Answer]
-"""The answer at a whole right-hand side, with an x wherever there is one."""
+"""The answer at a right-hand side for all rows, with an x wherever there is one."""
 
 
 def trace(box: Box, solve: _Solve, budget: Budget) -> Steps:
-    """Raises LimitError if some value stays unknown."""
+    """The steps of z in the box. Raises LimitError if some value stays unknown."""
     # z is not monotone along an equality, so each of its values gets a trace of its own.
     ranges = [
         range(size) if relation == "=" else range(size - 1, size)
@@ -43,8 +43,8 @@ def trace(box: Box, solve: _Solve, budget: Budget) -> Steps:
     steps: list[tuple[Array, int, Array | None]] = []
     routes = set[str]()
 
-    def noting_the_route(beta: Array, watch: Budget) -> Answer:
-        routes.add((answer := solve(beta, watch)).route)
+    def noting_the_route(beta: Array, solve_budget: Budget) -> Answer:
+        routes.add((answer := solve(beta, solve_budget)).route)
         return answer
 
     for done, top in enumerate(_lazy_product(ranges)):
@@ -54,7 +54,7 @@ def trace(box: Box, solve: _Solve, budget: Budget) -> Steps:
 
 
 def _lazy_product(ranges: list[range]) -> Iterator[Point]:
-    """`itertools.product` would first list each range, however long."""
+    """The Cartesian product. `itertools.product` would first list each range, however long."""
     if not ranges:
         return iter([()])
     return ((first, *rest) for first in ranges[0] for rest in _lazy_product(ranges[1:]))
@@ -74,15 +74,15 @@ class _Trace:
         probes = np.random.default_rng(0).integers(0, np.array(top) + 1, (_PROBES, len(top)))
         open_corners = dict(self._solved([top], None))
         while open_corners:
-            need, best = max(open_corners.values(), key=lambda known: known[1].value)
-            yield need, int(best.value), best.x
-            explained = [corner for corner in open_corners if (need <= corner).all()]
+            least_cell, best = max(open_corners.values(), key=lambda known: known[1].value)
+            yield least_cell, int(best.value), best.x
+            explained = [corner for corner in open_corners if (least_cell <= corner).all()]
             for corner in explained:
                 del open_corners[corner]
             lowered = {
-                (*corner[:i], int(need[i]) - 1, *corner[i + 1 :])
+                (*corner[:i], int(least_cell[i]) - 1, *corner[i + 1 :])
                 for corner, i in product(explained, axes)
-                if need[i] > 0
+                if least_cell[i] > 0
             }
             rivals = np.array([*lowered, *open_corners, *self._infeasible]).reshape(-1, len(top))
             fresh = [c for c in sorted(lowered) if (rivals >= c).all(axis=1).sum() == 1]
@@ -95,7 +95,7 @@ class _Trace:
     def _solved(
         self, corners: list[Point], at_most: int | None
     ) -> Iterator[tuple[Point, tuple[Array, Answer]]]:
-        """The feasible ones. A known solution that fits and is worth `at_most` saves a solve."""
+        """Solve the corners, and yield the feasible. A known solution worth `at_most` is reused."""
         self._known = [
             known for known in self._known if at_most is None or known[1].value <= at_most
         ]
@@ -118,8 +118,8 @@ class _Trace:
         if answer.value == INFEASIBLE or answer.x is None:
             self._infeasible.append(corner)
             return None
-        used = box.instance.matrix.times(answer.x)
-        in_box = [min(max(used[row], low), high) for row, low, high in _axes(box)]
+        activities = box.instance.matrix.times(answer.x)
+        in_box = [min(max(activities[row], low), high) for row, low, high in _axes(box)]
         self._known.append((box.cells_of(np.array(as_point(in_box))), answer))
         return self._known[-1]
 

@@ -43,7 +43,7 @@ class Curve:
 
     @classmethod
     def traced(cls, box: Box, mip_fallback: BranchRoute, budget: Budget) -> "Curve":
-        """For a mixed model. Raises LimitError if some value stays unknown."""
+        """Trace a mixed model. Raises LimitError if some value stays unknown."""
         inst, [low], [high] = box.instance, box.entries(box.low), box.entries(box.high)
         is_unbounded = improving_ray(inst) is not None
         objective = [0] * inst.n if is_unbounded else inst.objective.tolist()
@@ -51,7 +51,7 @@ class Curve:
         budget = with_an_estimate(budget, "tracing z", cheaper)
         model = MovingModel(inst, box.rows[0], exact_b(inst), objective)
         try:
-            parts = Tracer(model, low, high, mip_fallback, budget).whole()
+            parts = Tracer(model, low, high, mip_fallback, budget).trace_range()
         except LimitError as error:
             raise LimitError(f"z is unknown in part of the range, since {error}") from None
         if is_unbounded:
@@ -60,7 +60,7 @@ class Curve:
 
     @classmethod
     def of_steps(cls, box: Box, steps: Array, answer: Callable[[Array], Answers]) -> "Curve":
-        """For an integer model, from the points at which z `steps` and the `answer` at any."""
+        """An integer model's curve, from the points at which z `steps` and its `answer` there."""
         [relation], [scale], side = box.relations, box.scales, int(box.loosening[0])
         points = np.unique(np.concatenate([steps, box.corners]))
         # A stretch has the value of its tighter end, and the route of its loosest cell too.
@@ -81,12 +81,12 @@ class Curve:
 
     @cached_property
     def pieces(self) -> list[Piece]:
-        """With a point only where z bends, jumps or ends."""
+        """The maximal pieces, with a point only where z bends, jumps or ends."""
         return list(longest_pieces(self.parts))
 
     @cached_property
     def pieces_as_asked(self) -> list[Piece]:
-        """The same, up to an end of the range that lies past the last step. z is level there."""
+        """`pieces`, extended by a level stretch if the range ends between two steps of its row."""
         parts, end = self.parts, self.box.loosest
         if end is not None:
             side = int(self.box.loosening[0])
@@ -101,7 +101,7 @@ class Curve:
         return least_trusted(part.route or "solver" for part in self.parts)
 
     def answer(self, points: Array, with_solutions: bool) -> Answers:
-        """One that was loaded has no solutions."""
+        """Look z up at the `points`. A curve that was loaded from a file has no solutions."""
         with_solutions &= any(part.source for part in self.parts)
         answers = Answers.unknown(len(points), self.box.instance.n, with_solutions, object)
         for row, point in enumerate(points.tolist()):
@@ -122,7 +122,7 @@ class Curve:
         return answers
 
     def members(self) -> dict[str, Array]:
-        """What a saved file holds of it."""
+        """The arrays that stand for this curve in a saved file."""
         numbers = [list(map(ratio_text, (part.start, *part.line))) for part in self.parts]
         routes = [ROUTES.index(part.route or "solver") for part in self.parts]
         pieces = np.frombuffer(json.dumps(numbers).encode(), np.uint8)
@@ -130,19 +130,19 @@ class Curve:
 
     @classmethod
     def from_members(cls, box: Box, pieces: Array, routes: Array) -> "Curve":
-        """Raises ValueError unless they cover the box."""
+        """The inverse of `members`. Raises ValueError unless the pieces cover the box."""
         numbers = [list(map(_ratio, texts)) for texts in json.loads(pieces.tobytes())]
         starts = [start for start, _, _ in numbers]
         points = starts[::2]
-        is_whole = [points[0], points[-1]] == [*box.entries(box.low), *box.entries(box.high)]
-        if not is_whole or starts[1::2] != points[:-1] or points != sorted(set(points)):
+        spans_box = [points[0], points[-1]] == [*box.entries(box.low), *box.entries(box.high)]
+        if not spans_box or starts[1::2] != points[:-1] or points != sorted(set(points)):
             raise ValueError("its pieces do not cover its range")
         ends = zip(numbers, [*starts[1:], starts[-1]], routes.tolist(), strict=True)
         return cls(box, [Piece(a, b, Line(*line), ROUTES[route]) for (a, *line), b, route in ends])
 
 
 def _ratio(text: str) -> Exact:
-    """By way of Decimal, as Python refuses an integer of more than a few thousand digits."""
+    """Parse p/q by way of Decimal, as `int` refuses more than a few thousand digits."""
     if not re.fullmatch("-?[0-9]+(/[0-9]+)?", text):
         raise ValueError("its pieces are no ratios")
     return exact(Fraction(*map(int, map(Decimal, text.split("/")))), "a number")

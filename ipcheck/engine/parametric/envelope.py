@@ -17,7 +17,7 @@ from ipcheck.model.exact import Exact
 
 
 class Envelope:
-    """z is no less than this, and equal to it on each piece that has a route."""
+    """A piecewise linear lower bound on z. It equals z on each piece that has a route."""
 
     def __init__(self, low: Endpoint, high: Endpoint) -> None:
         self.low, self.high = low, high
@@ -25,27 +25,27 @@ class Envelope:
         self.pieces = [Piece(a, b, NO_SOLUTION) for a, b in ends if a < b or not is_infinite(a)]
 
     def split(self, beta: Exact) -> int:
-        """See to it that β is a point of its own. Returns its position."""
-        place = index_of(self.pieces, beta)
-        if (piece := self.pieces[place]).is_point:
-            return place
-        self.pieces[place : place + 1] = _split(piece, beta)
-        return place + 1
+        """Make β a piece of its own, and return its index."""
+        index = index_of(self.pieces, beta)
+        if (piece := self.pieces[index]).is_point:
+            return index
+        self.pieces[index : index + 1] = _split(piece, beta)
+        return index + 1
 
-    def _places(self, start: Endpoint, end: Endpoint) -> tuple[int, int]:
+    def _index_range(self, start: Endpoint, end: Endpoint) -> tuple[int, int]:
         first = 0 if is_infinite(start) else self.split(start)
         return first, len(self.pieces) - 1 if is_infinite(end) else self.split(end)
 
     def add(self, source: Segment | Repetition) -> bool:
-        """Returns whether it is better anywhere."""
+        """Raise the envelope to those solutions' values. Returns whether it rose anywhere."""
         return self.raise_to(Piece(source.start, source.end, source.line, None, source))
 
     def raise_to(self, other: Piece) -> bool:
-        """The same for any piece, with its ends."""
+        """Raise the envelope to a piece, ends included. Returns whether it rose anywhere."""
         start, end = max(other.start, self.low), min(other.end, self.high)
         if start > end:
             return False
-        first, last = self._places(start, end)
+        first, last = self._index_range(start, end)
         old = self.pieces[first : last + 1]
         new = [part for piece in old for part in _better_of(piece, other)]
         is_better = len(new) > len(old) or any(a is not b for a, b in zip(old, new, strict=True))
@@ -55,25 +55,25 @@ class Envelope:
         )
         return is_better
 
-    def reach(self, place: int, side: int, *, while_open: bool = False) -> int:
-        """The last piece on that side, going from `place`, that is on the same line.
+    def reach(self, index: int, side: int, *, while_open: bool = False) -> int:
+        """The index of the last piece on that side of `index` that is on the same line.
 
         With `while_open` it also stops before a stretch that has a route.
         """
-        line = self.pieces[place].line
-        while 0 <= place + side < len(self.pieces):
-            piece = self.pieces[place + side]
+        line = self.pieces[index].line
+        while 0 <= index + side < len(self.pieces):
+            piece = self.pieces[index + side]
             if not piece.lies_on(line) or (while_open and piece.route and not piece.is_point):
                 break
-            place += side
-        return place
+            index += side
+        return index
 
     def settle(self, start: Endpoint, end: Endpoint, bound: Line, route: RouteName) -> None:
-        """Between those ends, each piece that lies on the `bound` is z itself."""
-        first, last = self._places(start, end)
-        for place, piece in enumerate(self.pieces[first : last + 1], first):
+        """Mark as proved each piece between those ends that lies on an upper `bound` on z."""
+        first, last = self._index_range(start, end)
+        for index, piece in enumerate(self.pieces[first : last + 1], first):
             if piece.route in (None, "solver") and piece.lies_on(bound):
-                self.pieces[place] = piece._replace(route=route)
+                self.pieces[index] = piece._replace(route=route)
 
 
 def _split(piece: Piece, beta: Exact) -> list[Piece]:
@@ -85,7 +85,7 @@ def _split(piece: Piece, beta: Exact) -> list[Piece]:
 
 
 def _better_of(piece: Piece, other: Piece) -> list[Piece]:
-    """In a tie the piece stays."""
+    """The pointwise maximum of the two, on the range of `piece`, which wins a tie."""
 
     def replaced(part: Piece) -> Piece:
         return other._replace(start=part.start, end=part.end)
@@ -103,7 +103,7 @@ def _better_of(piece: Piece, other: Piece) -> list[Piece]:
 
 
 def _rejoined(pieces: list[Piece]) -> list[Piece]:
-    """Without the points that part nothing."""
+    """Merge neighbours that have the same line, route and source."""
     kept: list[Piece] = []
     for piece in pieces:
         if len(kept) > 1 and not piece.is_point and kept[-2][2:] == kept[-1][2:] == piece[2:]:

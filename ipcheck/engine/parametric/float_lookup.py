@@ -19,8 +19,8 @@ _AT_ONCE = 2**14
 
 
 class Found(NamedTuple):
-    places: Array
-    """Positions in the curve's parts."""
+    indices: Array
+    """Indices into the curve's parts."""
     values: Array
     """In the user's units."""
     is_doubtful: Array
@@ -31,22 +31,24 @@ def looked_up(curve: Curve, betas: Array) -> Found:
     points = np.array([float(part.start) for part in parts[::2]])
     after = np.searchsorted(points, betas).clip(0, len(points) - 1)
     is_doubtful = ~((points[after - 1] < betas) & (betas < points[after]))
-    places = (2 * after - 1).clip(0)
+    indices = (2 * after - 1).clip(0)
     is_sloped = np.array([bool(part.line.slope) for part in parts])
     levels = np.array([0.0 if line.slope else units.number(line.at(0)) for _, _, line, *_ in parts])
-    values, sloped = levels[places], np.flatnonzero(is_sloped[places] & ~is_doubtful)
+    values, sloped = levels[indices], np.flatnonzero(is_sloped[indices] & ~is_doubtful)
     lines = [(units.value(line.intercept), units.sign * line.slope) for _, _, line, *_ in parts]
     numbers = np.array([[*_as_two(intercept), *_as_two(slope)] for intercept, slope in lines]).T
     for start in range(0, len(sloped), _AT_ONCE):
         some = sloped[start : start + _AT_ONCE]
         with np.errstate(all="ignore"):
             rest = _meant_less_float(betas[some], curve.box.scales[0])
-            values[some], is_doubtful[some] = _on_lines(numbers[:, places[some]], betas[some], rest)
-    return Found(places, values, is_doubtful)
+            values[some], is_doubtful[some] = _on_lines(
+                numbers[:, indices[some]], betas[some], rest
+            )
+    return Found(indices, values, is_doubtful)
 
 
 def _on_lines(lines: Array, beta: Array, rest: Array) -> tuple[Array, Array]:
-    """The nearest floats, and which of them are in doubt."""
+    """intercept + slope·β as the nearest floats, and which of them are in doubt."""
     intercept, intercept_rest, slope, slope_rest = lines
     product, product_rest = _product(slope, beta)
     total = intercept + product
@@ -59,8 +61,9 @@ def _on_lines(lines: Array, beta: Array, rest: Array) -> tuple[Array, Array]:
 
 
 def _meant_less_float(betas: Array, scale: int) -> Array:
-    """A float stands for the step of its row that it is nearest to, or else for its shortest
-    decimal. NaN where that cannot be told in floats.
+    """The number that each float stands for, less the float; NaN where floats cannot tell.
+
+    A float stands for the step of its row that it is nearest to, or else for its shortest decimal.
     """
     rest, half = np.full(len(betas), np.nan), np.spacing(abs(betas)) / 2
     first_digit = np.floor(np.log10(abs(betas)))
@@ -68,8 +71,8 @@ def _meant_less_float(betas: Array, scale: int) -> Array:
     is_plain = (abs(first_digit - 4) < 10) & (abs(np.frexp(betas)[0]) > 0.5)
     is_plain &= abs(abs(betas) / 10**first_digit - 5.5) < 4.4999999
     is_plain &= abs(betas) < EXACT_FLOATS // 4 // scale
-    places = np.where(is_plain, 14 - first_digit, 0).astype(np.int64)
-    factors = [_POWERS_OF_TEN[places + more] for more in (2, 1, 0)]
+    decimals = np.where(is_plain, 14 - first_digit, 0).astype(np.int64)
+    factors = [_POWERS_OF_TEN[decimals + more] for more in (2, 1, 0)]
     for factor in [
         *factors,
         np.array(min(scale, EXACT_FLOATS), np.float64),

@@ -1,4 +1,4 @@
-"""z along one row with no end to its range, worked out only near the β that are asked about."""
+"""z along one row of a mixed model, worked out only near the β that are asked about."""
 
 import copy
 import math
@@ -31,7 +31,9 @@ _MOST_PIECES, _MOST_SOLVES = 4, 2
 
 
 class NearbyTracer(Tracer):
-    most_bends = 2
+    """A `side` is 1 for upwards and −1 for downwards. Any solution reaches the goal INFEASIBLE."""
+
+    max_breakpoints = 2
 
     def __init__(self, model: MovingModel, mip_fallback: BranchRoute, budget: Budget) -> None:
         super().__init__(model, -math.inf, math.inf, mip_fallback, budget)
@@ -49,12 +51,12 @@ class NearbyTracer(Tracer):
 
     def value_at(self, beta: Exact) -> Exact:
         pieces = self._envelope.pieces
-        while not (piece := pieces[place := self._envelope.split(beta)]).route:
-            self._ask_about(place, is_likely=beta in self._suggested)
+        while not (piece := pieces[index := self._envelope.split(beta)]).route:
+            self._ask_about(index, is_likely=beta in self._suggested)
         return piece.line.at(beta)
 
     def beside(self, beta: Exact, side: int) -> Piece:
-        """The piece that goes on from β, upwards (1) or downwards (−1), to where it truly ends."""
+        """The piece that goes on from β on that side, to where it truly ends."""
         try:
             if (beta, side) not in self._failures:  # what met the time limit is not tried again
                 return self._trace_beside(beta, side)
@@ -108,11 +110,11 @@ class NearbyTracer(Tracer):
             last = envelope.reach(first, side)
             own = list(range(first, last + side, side))
             needed = own + [last + side] * self._may_go_on(last, side)
-            if not (waiting := [place for place in needed if not pieces[place].route]):
-                return joined([pieces[place] for place in own[::2][::side]])
-            piece = pieces[place := min(waiting, key=lambda place: pieces[place].is_point)]
+            if not (waiting := [index for index in needed if not pieces[index].route]):
+                return joined([pieces[index] for index in own[::2][::side]])
+            piece = pieces[index := min(waiting, key=lambda index: pieces[index].is_point)]
             near = piece.far_end(-side)
-            is_beyond = place == last + side
+            is_beyond = index == last + side
             if self._model.has_steps and side == self._model.loosening and near not in tried:
                 # No proof will find the next step sooner than the solver does.
                 tried.add(near)
@@ -122,7 +124,7 @@ class NearbyTracer(Tracer):
                 gap = min(abs(piece.end - piece.start), 1 + abs(near))
                 ends = near, near + side * power_of_two(gap * _SLIGHT)
                 self._ask_between(piece.line, min(ends), max(ends), is_likely=True)
-            elif (found := self._ask_about(place, side, is_likely=near in tried)) is not None:
+            elif (found := self._ask_about(index, side, is_likely=near in tried)) is not None:
                 tried.add(near)
                 self._look_ahead(piece, found, side)
         raise LimitError(f"no end was found to the piece at {brief_text(beta)}")
@@ -141,11 +143,11 @@ class NearbyTracer(Tracer):
             line = line._replace(intercept=line.intercept + slightly)
         start = model.step_from(near, side, True) if model.has_steps else near + side * gap
         nearest = model.furthest(line, min(start, far), max(start, far), -side)
-        if x := self._mip_fallback.good_solution(nearest, self._stage):
+        if x := self._mip_fallback.good_solution(nearest, self._solve_budget):
             beta = x[-1] * model.unit
             if model.has_steps or line == NO_SOLUTION:  # then it may be far from the best there
                 best = model.best_excess(0, beta, beta)
-                x = self._mip_fallback.good_solution(best, self._stage) or x
+                x = self._mip_fallback.good_solution(best, self._solve_budget) or x
             self.learn(x, beta)
             self._suggested.append(beta)
 

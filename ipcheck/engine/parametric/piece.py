@@ -24,7 +24,7 @@ def is_infinite(end: Endpoint) -> bool:
 
 
 class Line(NamedTuple):
-    """Where z has no value, the intercept is the status code and the slope 0."""
+    """intercept + slope·β. Where z has no value, the intercept is a status code, the slope 0."""
 
     intercept: Exact
     slope: Exact = 0
@@ -45,7 +45,7 @@ class Segment:
     line: Line
     origin: Array
     direction: Array
-    """The solution at β is origin + β·direction, in the search's numbers. Its last entry is β."""
+    """The solution at β is origin + β·direction, in the MIP solver's units. Its last entry is β."""
 
     def point(self, beta: Exact) -> Array:
         return np.asarray(self.origin + self.direction * from_exact(beta))
@@ -53,7 +53,7 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class Repetition:
-    """The same for solutions that repeat: those of a `pattern`, plus any multiple of a `step`."""
+    """Solutions that attain a `line` periodically: a `pattern`, plus multiples of a `step`."""
 
     start: Endpoint
     end: Endpoint
@@ -111,19 +111,19 @@ class Piece(NamedTuple):
 
 
 def index_of(pieces: Sequence[Piece], beta: Exact) -> int:
-    """The position of the piece that holds β."""
-    place = bisect_left(pieces, beta, key=lambda piece: piece.end)
-    return place + (pieces[place].end == beta and not pieces[place].is_point)
+    """The index of the piece that holds β."""
+    index = bisect_left(pieces, beta, key=lambda piece: piece.end)
+    return index + (pieces[index].end == beta and not pieces[index].is_point)
 
 
 def joined(pieces: Sequence[Piece]) -> Piece:
-    """Neighbours on one line as one piece. The first is a stretch, unless it is the only one."""
+    """Merge neighbours on one line. The first is a stretch, unless it is the only one."""
     routes = [piece.route for piece in pieces if piece.route]
     return Piece(pieces[0].start, pieces[-1].end, pieces[0].line, least_trusted(routes))
 
 
 def longest_pieces(pieces: Sequence[Piece]) -> Iterator[Piece]:
-    """The same function, with a point only where it bends, jumps or ends."""
+    """Merge the pieces, so that a point is left only where z bends, jumps or ends."""
     first = 0
     while first < len(pieces):
         last, line = first, pieces[first].line

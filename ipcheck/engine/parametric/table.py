@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Shown(NamedTuple):
-    """A value that is not finite is plus or minus `math.inf`, as `ValueFunction` gives it."""
+class PieceRecord(NamedTuple):
+    """A line of `ValueFunction.pieces`. A value that is not finite is ±`math.inf`."""
 
     start: Fraction
     end: Fraction
@@ -29,21 +29,21 @@ class Shown(NamedTuple):
     route: str
 
 
-def shown_pieces(pieces: Sequence[Piece], units: Units) -> Iterator[Shown]:
+def shown_pieces(pieces: Sequence[Piece], units: Units) -> Iterator[PieceRecord]:
     """The stretches that have a solution, and the points that have one and end none of those."""
 
     def value(z: Exact) -> Fraction | float:
         return units.value(z) if status_of(z) == "optimal" else units.number(z)
 
-    for place, piece in enumerate(pieces):
-        around = pieces[max(place - 1, 0) : place + 2]
+    for index, piece in enumerate(pieces):
+        around = pieces[max(index - 1, 0) : index + 2]
         is_an_end = piece.is_point and sum(other.line != NO_SOLUTION for other in around) > 1
         if piece.line == NO_SOLUTION or is_an_end:
             continue
         first, last = (piece, piece) if piece.is_point else around[::2]
         z_first, z_last = first.line.at(first.start), last.line.at(last.start)
         intercept, slope = (z_first, 0) if piece.is_point else piece.line
-        yield Shown(
+        yield PieceRecord(
             Fraction(piece.start),
             Fraction(piece.end),
             units.value(intercept) if slope else value(intercept),
@@ -57,18 +57,18 @@ def shown_pieces(pieces: Sequence[Piece], units: Units) -> Iterator[Shown]:
 def pieces_frame(pieces: Sequence[Piece], units: Units) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(shown_pieces(pieces, units), columns=Shown._fields, dtype=object)
+    return pd.DataFrame(shown_pieces(pieces, units), columns=PieceRecord._fields, dtype=object)
 
 
 def write_pieces(path: Path, pieces: Sequence[Piece], units: Units) -> None:
-    """A spreadsheet would take 1/3 for a date, so ratios stand only in a last column of text."""
+    """Write a CSV file. A spreadsheet takes 1/3 for a date, so only a last column has ratios."""
 
     def cell(number: Fraction | float) -> str:
         if isinstance(number, float):
             return "unbounded" if number * units.sign > 0 else "infeasible"
         return repr(float(number)) if decimal_places(number) is None else number_text(number)
 
-    lines = [[*Shown._fields, "exact"]]
+    lines = [[*PieceRecord._fields, "exact"]]
     for piece in shown_pieces(pieces, units):
         start, end, intercept, slope = piece[:4]
         z = "is unbounded" if isinstance(intercept, float) else f"= {number_text(intercept)}"

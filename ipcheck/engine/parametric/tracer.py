@@ -33,13 +33,13 @@ from ipcheck.support.errors import LimitError
 
 
 class Tracer:
-    """Its methods raise LimitError if what they are asked stays unknown.
+    """Traces z over a range of β. Its methods raise LimitError for what stays unknown.
 
-    For a model that is unbounded wherever it is feasible, give it gains of 0.
+    For a model that is unbounded wherever it is feasible, give it a zero objective.
     """
 
-    most_bends = math.inf
-    """How far an integer part is followed on each side."""
+    max_breakpoints = math.inf
+    """For how many breakpoints an integer part is followed on each side."""
 
     def __init__(
         self,
@@ -52,48 +52,48 @@ class Tracer:
         self._model, self._mip_fallback, self._budget = model, mip_fallback, budget
         self._envelope, self._lp_budget, self._share = Envelope(low, high), budget.part(), 0.0
         self.routes: set[RouteName] = set()
-        """Of all the answers that it has relied on."""
+        """The routes of all the answers that it has relied on."""
 
-    def whole(self) -> list[Piece]:
-        """Every piece of a range that has ends, from left to right."""
+    def trace_range(self) -> list[Piece]:
+        """Every piece of a finite range, from left to right."""
         envelope, pieces = self._envelope, self._envelope.pieces
         for is_for_points in (False, True):
-            place = 0
-            while place < len(pieces):
-                piece = pieces[place]
+            index = 0
+            while index < len(pieces):
+                piece = pieces[index]
                 if piece.route or (piece.is_point and not is_for_points):
-                    place += 1
+                    index += 1
                     continue
                 done = Fraction(piece.start - envelope.low, envelope.high - envelope.low or 1)
                 self._share = max(self._share, float(done))
-                self._ask_about(place)
-                place = index_of(pieces, piece.start)
+                self._ask_about(index)
+                index = index_of(pieces, piece.start)
         # A solution may have overturned the solver's word on an earlier piece.
-        return pieces if all(piece.route for piece in pieces) else self.whole()
+        return pieces if all(piece.route for piece in pieces) else self.trace_range()
 
     def known_at(self, beta: Exact) -> Exact:
-        """The best gain that is known."""
+        """The best objective value that is known at β."""
         return self._piece_at(beta).line.at(beta)
 
     def solution_at(self, beta: Exact) -> list[Exact] | None:
-        """The best that is known."""
+        """The best solution that is known at β."""
         source = self._piece_at(beta).source
         return as_solution(source.point(beta)) if source else None
 
-    def _ask_about(self, place: int, side: int = 0, *, is_likely: bool = False) -> Exact | None:
-        """About that piece and its neighbours on its line, or only those on one `side`. If it
-        `is_likely` to be right, the solver has been heard already.
+    def _ask_about(self, index: int, side: int = 0, *, is_likely: bool = False) -> Exact | None:
+        """Look for a solution above that piece and its neighbours on its line, or only those on
+        one `side`. If the piece `is_likely` to be optimal, the exact search comes before HiGHS.
 
         Returns the β of a better solution, which it has added; or None if they are settled.
         """
         envelope, pieces = self._envelope, self._envelope.pieces
-        first, last, line = place, place, pieces[place].line
-        if pieces[place].is_point:
-            line = Line(line.at(pieces[place].start))
+        first, last, line = index, index, pieces[index].line
+        if pieces[index].is_point:
+            line = Line(line.at(pieces[index].start))
         else:
-            first, last = (envelope.reach(place, way, while_open=True) for way in (-1, 1))
-            first = max(first, place - 1) if side > 0 else first
-            last = min(last, place + 1) if side < 0 else last
+            first, last = (envelope.reach(index, way, while_open=True) for way in (-1, 1))
+            first = max(first, index - 1) if side > 0 else first
+            last = min(last, index + 1) if side < 0 else last
         return self._ask_between(line, pieces[first].start, pieces[last].end, is_likely=is_likely)
 
     def _ask_between(
@@ -115,23 +115,23 @@ class Tracer:
                 self._settle(start, end, line, route)
                 return None
         # The best excess is about the intercept, which must be a value that the route can give.
-        is_vast = bool(line.slope) and magnitude(*line) > MAX_ENTRY // 2
-        is_closed = not (any(jumps) or is_infinite(low) or is_infinite(high) or is_vast)
+        is_huge = bool(line.slope) and magnitude(*line) > MAX_ENTRY // 2
+        is_closed = not (any(jumps) or is_infinite(low) or is_infinite(high) or is_huge)
         if is_closed:
             question, threshold = model.best_excess(line.slope, low, high), line.intercept
         else:
             question, threshold = model.best_margin(line, low, high, jumps), 0
         # Where z has steps, the best solution is worth proving, as that settles its own step.
-        is_wanted, known = is_closed and model.has_steps, self._known_solution(low, high)
+        wants_optimum, known = is_closed and model.has_steps, self._known_solution(low, high)
         known = known and [*known, 0][: question.n]
-        answer = self._answer(question, known, math.inf if is_wanted else threshold, is_likely)
+        answer = self._answer(question, known, math.inf if wants_optimum else threshold, is_likely)
         if answer.x is None or not self._beats(answer.value, threshold):
             self._settle(start, end, line, answer.route)
             return None
         x = answer.x.tolist()
         beta: Exact = x[model.instance.n] * model.unit
         self.learn(x, beta)
-        if is_wanted:
+        if wants_optimum:
             self._settle(*steps, Line(answer.value), answer.route)
         return beta
 
@@ -152,7 +152,7 @@ class Tracer:
         return 0 if is_infinite(beta) else self.known_at(beta) - line.at(beta)
 
     def _known_solution(self, start: Endpoint, end: Endpoint) -> list[Exact] | None:
-        """One for the search to start from, with its β."""
+        """A starting solution for the search, with β as its last entry."""
         for beta in (start, end):
             if not is_infinite(beta) and (x := self.solution_at(beta)):
                 return [*x, exact(Fraction(beta, self._model.unit), "β")]
@@ -166,13 +166,15 @@ class Tracer:
         is_likely: bool = False,
     ) -> Answer:
         self._budget.report(self._share)
-        answer = self._mip_fallback.answer_about(question, known, enough, is_likely, self._stage)
+        answer = self._mip_fallback.answer_about(
+            question, known, enough, is_likely, self._solve_budget
+        )
         if answer.doubt:
             raise LimitError(answer.doubt.reason)
         return answer
 
     @property
-    def _stage(self) -> Budget:
+    def _solve_budget(self) -> Budget:
         """The budget of one solve, during which the share done stands still."""
         return self._budget.stage(self._share, self._share)
 
@@ -183,8 +185,8 @@ class Tracer:
         def work() -> None:
             useful: list[Segment] = []
 
-            def goes_on(last: Segment, bends: int) -> bool:
-                return bends < self.most_bends and last in useful
+            def goes_on(last: Segment, breakpoints: int) -> bool:
+                return breakpoints < self.max_breakpoints and last in useful
 
             for segment in self._lp.segments(x, beta, goes_on):
                 useful += [segment] * envelope.add(segment)
@@ -202,8 +204,8 @@ class Tracer:
         own = (
             k for k, piece in enumerate(pieces) if piece.source is segment and not piece.is_point
         )
-        if (place := next(own, None)) is not None:
-            first, last = (envelope.reach(place, side) for side in (-1, 1))
+        if (index := next(own, None)) is not None:
+            first, last = (envelope.reach(index, side) for side in (-1, 1))
             if repetition := repeated(self._lp.problem, pieces[first : last + 1]):
                 envelope.add(repetition)
 
