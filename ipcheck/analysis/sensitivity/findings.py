@@ -131,7 +131,7 @@ def _all_unknown(inst: Instance, i: int, has_target: bool) -> dict[str, Figure]:
 def _looser_gain(row: TracedRow, i: int, improves_at: Figure) -> Figure:
     """How much the value improves if an inequality is loosened by a tenth."""
     inst, z, rhs = row.base.instance, row.base.answer.value, row.base.entries[i]
-    tenth = abs(rhs) * _LOOSER_BY
+    tenth = abs(rhs * _LOOSER_BY)
     if improves_at is None or not tenth or improves_at < rhs - tenth or improves_at > rhs + tenth:
         return 0
     if improves_at != improves_at:
