@@ -83,7 +83,7 @@ def questions(draw):
     return inst, rhs, float(inst.c @ x) + draw(st.sampled_from([-3, 0, 0.25, 1, 4]))
 
 
-@pytest.mark.parametrize(("method", "examples"), [("auto", 150), ("solver", 40)])
+@pytest.mark.parametrize(("method", "examples"), [("auto", 300), ("solver", 40)])
 def test_figures_and_pictures_agree_with_a_scan(method, examples):
     seen = set()
 
@@ -92,9 +92,8 @@ def test_figures_and_pictures_agree_with_a_scan(method, examples):
     def check(question):
         inst, rhs, target = question
         base = BaseCase(inst, rhs, limits_of(None, None), method)
-        for row, finding in enumerate(
-            findings(base, goal_of(inst, target), with_surroundings=True)
-        ):
+        found = findings(base, goal_of(inst, target), with_surroundings=True)
+        for row, finding in enumerate(found):
             scan, figures = Scan(inst, row, rhs), dict(finding.figures)
             used, beta = figures.pop("used"), figures.pop("rhs")
             assert figures == dict.fromkeys(figures) | scan.figures(target, float(beta))
