@@ -15,7 +15,7 @@ from ipcheck import InputError, Instance
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.findings import findings, goal_of
 from ipcheck.engine.build import limits_of
-from ipcheck.mip.highs.mip_solver import SingleSolver, Word
+from ipcheck.mip.highs.mip_solver import HighsMip, HighsResult
 from tests.general_support import HOLDS, BruteForce, general_instances
 
 INF = math.inf
@@ -203,7 +203,7 @@ def test_a_solver_that_contradicts_itself_gives_unknown_and_not_none(
     monkeypatch, caplog, no_search
 ):
     base = BaseCase(Instance([[2]], [3], [7]), None, limits_of(None, None), "solver")
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("infeasible"))
+    monkeypatch.setattr(HighsMip, "solve", lambda *_: HighsResult("infeasible"))
     (finding,) = findings(base, None)
     assert finding.unknown == ["keeps_until"]
     assert "contradict" in caplog.text

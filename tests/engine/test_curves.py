@@ -17,7 +17,7 @@ from ipcheck.engine.build import limits_of
 from ipcheck.engine.mip_route import BranchRoute
 from ipcheck.engine.parametric.questions import MovingModel
 from ipcheck.engine.parametric.tracer import Tracer
-from ipcheck.mip.highs.mip_solver import SingleSolver, Word
+from ipcheck.mip.highs.mip_solver import HighsMip, HighsResult
 from ipcheck.oracle.evidence import objective_value_of
 from ipcheck.support.budget import Budget
 from tests.mip_support import tiny_model
@@ -198,7 +198,7 @@ def test_what_is_not_proved_says_so(no_search):
 def test_a_solver_that_finds_nothing_changes_nothing(monkeypatch):
     inst = known_model("eight-periods")
     right = ipcheck.build(inst, vary={"demand5": (0, 120)}).pieces()
-    monkeypatch.setattr(SingleSolver, "solve", lambda *_: Word("infeasible"))
+    monkeypatch.setattr(HighsMip, "solve", lambda *_: HighsResult("infeasible"))
     assert ipcheck.build(inst, vary={"demand5": (0, 120)}).pieces().equals(right)
 
 
