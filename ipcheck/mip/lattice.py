@@ -20,14 +20,7 @@ from ipcheck.mip.domain import Domain
 from ipcheck.mip.lp.simplex import Simplex
 from ipcheck.mip.rows import Row, Rows
 from ipcheck.model.exact import integer_array
-from ipcheck.model.rationals import (
-    Rational,
-    ceil,
-    clear_denominators,
-    floor,
-    objects,
-    ratio,
-)
+from ipcheck.model.rationals import Rational, ceil, clear_denominators, floor, objects, ratio
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 

@@ -5,12 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ipcheck.model.instance import Instance
-from ipcheck.oracle.evidence import (
-    Discrepancy,
-    check_minimal_vectors,
-    check_solutions,
-    wrong_value,
-)
+from ipcheck.oracle.evidence import Discrepancy, check_minimal_vectors, check_solutions, wrong_value
 from ipcheck.oracle.pareto import undominated
 from ipcheck.oracle.table_proof import binary_items
 from ipcheck.support.arrays import Array, as_point, lexicographic_order

@@ -7,12 +7,7 @@ def test_my_knapsack():
 """
 
 from ipcheck.testing.solvers import WrongAnswer, check_solver
-from ipcheck.testing.tables import (
-    WrongTable,
-    check_command,
-    check_table_function,
-    for_each_family,
-)
+from ipcheck.testing.tables import WrongTable, check_command, check_table_function, for_each_family
 
 __all__ = [
     "WrongAnswer",

@@ -10,10 +10,10 @@ import numpy as np
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Answers
 from ipcheck.engine.methods import Method
-from ipcheck.engine.parametric.lp import improving_ray
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.reduction import Tabulation
 from ipcheck.engine.route import Limits
+from ipcheck.mip import improving_ray
 from ipcheck.model.arguments import named_row
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact

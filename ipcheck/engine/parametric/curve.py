@@ -14,7 +14,6 @@ import numpy as np
 from ipcheck.engine.answers import Answer, Answers
 from ipcheck.engine.methods import ROUTES, RouteName, least_trusted
 from ipcheck.engine.mip_route import BranchRoute
-from ipcheck.engine.parametric.lp import improving_ray
 from ipcheck.engine.parametric.piece import (
     NO_SOLUTION,
     Line,
@@ -25,6 +24,7 @@ from ipcheck.engine.parametric.piece import (
 )
 from ipcheck.engine.parametric.questions import MovingModel
 from ipcheck.engine.parametric.tracer import Tracer
+from ipcheck.mip import improving_ray
 from ipcheck.model.arguments import exact_b
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact, exact, number_text, ratio_text

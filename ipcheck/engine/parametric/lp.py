@@ -8,21 +8,15 @@ import numpy as np
 
 from ipcheck.engine.parametric.piece import Line, Segment, is_infinite
 from ipcheck.mip import ExactLp
-from ipcheck.mip import improving_ray as improving_ray
 from ipcheck.model.exact import Exact
-from ipcheck.model.instance import Instance
 from ipcheck.model.rationals import as_fraction, from_exact
-from ipcheck.support.budget import Budget
 
 # The next segment is looked for this share of β past the last. One that is skipped is found later.
 _NUDGE = Fraction(1, 2**20)
 
 
-class ParametricLP:
-    """The LP of a `model` whose last variable is β. Call its methods through `in_highs_thread`."""
-
-    def __init__(self, model: Instance, budget: Budget) -> None:
-        self.problem, self._beta_column = ExactLp(model, budget), model.n - 1
+class ParametricLP(ExactLp):
+    """The LP of a model whose last variable is β. Call its methods through `in_highs_thread`."""
 
     def segments(
         self, x: Sequence[Exact], beta: Exact, goes_on: Callable[[Segment, int], bool]
@@ -32,29 +26,32 @@ class ParametricLP:
         On each side they end once `goes_on` is false for the last segment and the number of
         breakpoints up to it.
         """
-        self.problem.unfix_all()
-        for j in np.flatnonzero(self.problem.is_integer).tolist():
-            self.problem.fix(j, x[j])
+        self.unfix_all()
+        for j in np.flatnonzero(self.is_integer).tolist():
+            self.fix(j, x[j])
         if not (first := self._segment_at(beta)):
             return
         yield first
         for side in (-1, 1):
-            last, bends = first, 0
-            while goes_on(last, bends) and not is_infinite(end := (last.start, last.end)[side > 0]):
+            last, breakpoints = first, 0
+            while goes_on(last, breakpoints) and not is_infinite(
+                end := (last.start, last.end)[side > 0]
+            ):
                 found = self._segment_at(end + side * _NUDGE * math.ceil(1 + abs(end)))
                 if not found or found.start == found.end:
                     break
                 yield found
-                last, bends = found, bends + (found.line != last.line)
+                last, breakpoints = found, breakpoints + (found.line != last.line)
 
     def _segment_at(self, beta: Exact) -> Segment | None:
         """The segment on which the optimal basis at β stays feasible."""
-        self.problem.fix(self._beta_column, beta)
-        if not (solved := self.problem.solve_with_ranging(self._beta_column)):
+        last = len(self.is_integer) - 1
+        self.fix(last, beta)
+        if not (solved := self.solve_with_ranging(last)):
             return None
         x, (direction, down, up) = solved
         start = -math.inf if down is None else beta - as_fraction(down)
         end = math.inf if up is None else beta + as_fraction(up)
         origin = x - direction * from_exact(beta)
-        line = Line(self.problem.value_of(origin), self.problem.value_of(direction))
+        line = Line(self.value_of(origin), self.value_of(direction))
         return Segment(start, end, line, origin, direction)

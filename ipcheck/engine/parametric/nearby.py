@@ -8,14 +8,7 @@ from typing import Self
 
 from ipcheck.engine.methods import RouteName
 from ipcheck.engine.mip_route import BranchRoute
-from ipcheck.engine.parametric.piece import (
-    NO_SOLUTION,
-    Endpoint,
-    Line,
-    Piece,
-    is_infinite,
-    joined,
-)
+from ipcheck.engine.parametric.piece import NO_SOLUTION, Endpoint, Line, Piece, is_infinite, joined
 from ipcheck.engine.parametric.questions import MovingModel, power_of_two
 from ipcheck.engine.parametric.tracer import Tracer
 from ipcheck.model.exact import Exact, brief_text, magnitude

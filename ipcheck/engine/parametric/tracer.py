@@ -206,7 +206,7 @@ class Tracer:
         )
         if (index := next(own, None)) is not None:
             first, last = (envelope.reach(index, side) for side in (-1, 1))
-            if repetition := repeated(self._lp.problem, pieces[first : last + 1]):
+            if repetition := repeated(self._lp, pieces[first : last + 1]):
                 envelope.add(repetition)
 
     @cached_property

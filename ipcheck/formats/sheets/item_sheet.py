@@ -16,13 +16,7 @@ from ipcheck.formats.sheets.item_columns import (
 )
 from ipcheck.formats.sheets.item_lines import RhsCell, SortedLines, sort_lines
 from ipcheck.formats.sheets.item_table import ItemTable, SheetLine, find_table, sizes_notes
-from ipcheck.formats.sheets.item_words import (
-    column_role,
-    is_a_cost,
-    is_no_bound,
-    is_nothing,
-    says,
-)
+from ipcheck.formats.sheets.item_words import column_role, is_a_cost, is_no_bound, is_nothing, says
 from ipcheck.formats.sheets.plans import PlanFinder
 from ipcheck.formats.sheets.sheet import Record, Sheet
 from ipcheck.formats.sheets.totals import Entry, TotalsFinder

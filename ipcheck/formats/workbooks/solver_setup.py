@@ -11,14 +11,7 @@ from ipcheck.formats.workbooks.calculator import Calculator
 from ipcheck.formats.workbooks.places import Area, Cell
 from ipcheck.formats.workbooks.site import Site
 from ipcheck.formats.workbooks.syntax import parsed
-from ipcheck.formats.workbooks.values import (
-    Amount,
-    CellError,
-    Scalar,
-    Unreadable,
-    amount,
-    as_grid,
-)
+from ipcheck.formats.workbooks.values import Amount, CellError, Scalar, Unreadable, amount, as_grid
 from ipcheck.support.errors import InputError, LimitError
 
 _KINDS = {1: "<=", 2: "=", 3: ">=", 4: "integer", 5: "binary", 6: "all different"}

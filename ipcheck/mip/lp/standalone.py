@@ -13,13 +13,7 @@ from ipcheck.mip.lp.simplex import Ranging
 from ipcheck.mip.statistics import Statistics
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
-from ipcheck.model.rationals import (
-    as_fraction,
-    clear_denominators,
-    floor,
-    from_exact,
-    ratio,
-)
+from ipcheck.model.rationals import as_fraction, clear_denominators, floor, from_exact, ratio
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
