@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 import numpy as np
@@ -13,6 +13,7 @@ from ipcheck.campaign.findings.tally import ClaimTally, Counts, Incident, Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.instances.families import drawn_for_a_claim
 from ipcheck.campaign.instances.variation import varied
+from ipcheck.campaign.running.executors import Task
 from ipcheck.campaign.selection import chosen_claim, own_specs
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
@@ -43,72 +44,61 @@ class _GeneratorFailed(Exception):
     """A claim's `generate` gave no instance."""
 
 
-@dataclass(frozen=True)
-class Drawn:
-    """Random instances for the claims that share an `InstanceSpec`."""
+def _check_drawn(ids: tuple[str, ...], indices: range, settings: Settings, _: Budget) -> Tally:
+    """Try the claims that share an `InstanceSpec` on random instances."""
+    claims = [chosen_claim(settings, id) for id in ids]
+    tally, previous, unfinished = Tally(), None, ClaimTally()
+    for index in indices:
+        try:
+            made = _made_for(claims[0], index, previous, settings, tally)
+        except (_GeneratorFailed, ClaimStuck) as failure:
+            unfinished = ClaimTally(raised=1, error=Incident(f"{failure} in generate=", {}))
+            break
+        if made is None:
+            unfinished = ClaimTally(not_made=indices.stop - index)
+            break
+        family, facts = made
+        previous = facts.instance
+        tally.custom += 1
+        for claim in claims:
+            check_claim(claim, facts, family, settings, tally)
+    for claim in claims:
+        tally.of(claim.id).add(unfinished)
+    return tally
 
-    claim_ids: tuple[str, ...]
-    indices: range
 
-    def run(self, settings: Settings, budget: Budget) -> Tally:
-        claims = [chosen_claim(settings, id) for id in self.claim_ids]
-        tally, previous, unfinished = Tally(), None, ClaimTally()
-        for index in self.indices:
-            try:
-                made = _made_for(claims[0], index, previous, settings, tally)
-            except _GeneratorFailed as failure:
-                unfinished = ClaimTally(raised=1, error=Incident(f"{failure} in generate=", {}))
-                break
-            if made is None:
-                unfinished = ClaimTally(not_made=self.indices.stop - index)
-                break
-            family, facts = made
-            previous = facts.instance
+def _check_listed(ids: tuple[str, ...], indices: range, settings: Settings, _: Budget) -> Tally:
+    """Try the claims that share an `InstanceSpec` on a range of an exhaustive run's instances."""
+    claims = [chosen_claim(settings, id) for id in ids]
+    tally, extent = Tally(), exhaustive.Extent.of(settings, claims[0].instance_spec)
+    kept = list(indices)
+    if claims[0].instance_spec.where:
+        with suppress(ClaimStuck):  # trying the claim will report it
+            kept = call_safely(_those_meeting, claims[0], settings, extent, indices)
+    if left_out := len(indices) - len(kept):
+        counts = {"exhaustive": Counts(left_out)}
+        for claim in claims:
+            skipped = ClaimTally(counts, skipped=left_out, unmet_need=ITS_CONDITION)
+            tally.of(claim.id).add(skipped)
+    for index in kept:
+        if facts := facts_if_small(exhaustive.instance_at(index, *extent)):
             tally.custom += 1
             for claim in claims:
-                check_claim(claim, facts, family, settings, tally)
-        for claim in claims:
-            tally.of(claim.id).add(unfinished)
-        return tally
-
-
-@dataclass(frozen=True)
-class Listed:
-    """A range of an exhaustive run's instances, for the claims that share an `InstanceSpec`."""
-
-    claim_ids: tuple[str, ...]
-    indices: range
-
-    def run(self, settings: Settings, budget: Budget) -> Tally:
-        claims = [chosen_claim(settings, id) for id in self.claim_ids]
-        tally, extent = Tally(), exhaustive.Extent.of(settings, claims[0].instance_spec)
-        kept = list(self.indices)
-        if claims[0].instance_spec.where:
-            with suppress(ClaimStuck):  # trying the claim will report it
-                kept = call_safely(_those_meeting, claims[0], settings, extent, self.indices)
-        if left_out := len(self.indices) - len(kept):
-            counts = {"exhaustive": Counts(left_out)}
+                check_claim(claim, facts, "exhaustive", settings, tally)
+        else:
+            tally.too_large += 1
             for claim in claims:
-                skipped = ClaimTally(counts, skipped=left_out, unmet_need=ITS_CONDITION)
-                tally.of(claim.id).add(skipped)
-        for index in kept:
-            if facts := facts_if_small(exhaustive.instance_at(index, *extent)):
-                tally.custom += 1
-                for claim in claims:
-                    check_claim(claim, facts, "exhaustive", settings, tally)
-            else:
-                tally.too_large += 1
-                for claim in claims:
-                    tally.of(claim.id).not_made += 1
-        return tally
+                tally.of(claim.id).not_made += 1
+    return tally
 
 
-def custom_batches(settings: Settings) -> Iterator[Drawn | Listed]:
+def custom_batches(settings: Settings) -> Iterator[Task[Tally]]:
+    check = _check_listed if settings.exhaustive else _check_drawn
     for spec, ids in own_specs(settings).items():
         starts = _starts(settings, spec)
         for start in starts:
             indices = range(start, min(start + starts.step, starts.stop))
-            yield (Listed if settings.exhaustive else Drawn)(ids, indices)
+            yield partial(check, ids, indices, settings)
 
 
 def custom_batch_count(settings: Settings) -> int:
@@ -169,10 +159,7 @@ def _those_meeting(claim: Claim, extent: exhaustive.Extent, indices: range) -> l
 
 
 def _generated(claim: Claim, seed: list[int], settings: Settings) -> Instance:
-    try:
-        made = call_safely(_instance_or_error, claim, settings, seed)
-    except ClaimStuck as stuck:
-        made = str(stuck)
+    made = call_safely(_instance_or_error, claim, settings, seed)
     if isinstance(made, str):
         raise _GeneratorFailed(made)
     return made

@@ -13,7 +13,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, wait
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -40,17 +40,13 @@ _WORKER_SECONDS = 60
 _worker_pipe: list[Any] = []
 
 
-@contextmanager
-def runner(jobs: int, scheduler: str | None) -> Iterator[Runner[Any]]:
+def runner(jobs: int, scheduler: str | None) -> AbstractContextManager[Runner[Any]]:
     if scheduler:
-        with _cluster(scheduler) as run:
-            yield run
+        return _cluster(scheduler)
     # A worker of a multiprocessing pool is a daemon, and may not start processes of this kind.
-    elif jobs > 1 and not multiprocessing.current_process().daemon:
-        with _processes(jobs) as run:
-            yield run
-    else:
-        yield lambda tasks, budget: (task(budget) for task in tasks)
+    if jobs > 1 and not multiprocessing.current_process().daemon:
+        return _processes(jobs)
+    return nullcontext(lambda tasks, budget: (task(budget) for task in tasks))
 
 
 def all_cores() -> int:
@@ -127,7 +123,10 @@ def _processes(jobs: int) -> Iterator[Runner[Any]]:
         ) from None
     finally:
         workers = set(multiprocessing.active_children()) - bystanders
-        solvers = [process for worker in workers for process in _descendants(worker.pid)]
+        solvers = []
+        for worker in workers:
+            with suppress(psutil.Error):
+                solvers += psutil.Process(worker.pid).children(recursive=True)
         if not finished:
             for worker in workers:
                 worker.terminate()
@@ -165,13 +164,6 @@ def _prepare_worker(parent_id: int, folder_prefix: str, progress_pipe: Any) -> N
     _worker_pipe.append(progress_pipe)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
-
-
-def _descendants(process_id: int | None) -> list[psutil.Process]:
-    try:
-        return psutil.Process(process_id).children(recursive=True)
-    except psutil.Error:
-        return []
 
 
 def _is_alive(process: psutil.Process) -> bool:

@@ -1,6 +1,6 @@
 """A campaign from its first batch to its counterexamples."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
@@ -11,7 +11,7 @@ from ipcheck.campaign.findings.counterexamples import Counterexample, counterexa
 from ipcheck.campaign.findings.tally import Incident, Tally
 from ipcheck.campaign.running.batches import batch_count, batches
 from ipcheck.campaign.running.custom_batches import custom_batch_count, custom_batches
-from ipcheck.campaign.running.executors import Runner, runner
+from ipcheck.campaign.running.executors import Runner, Task, runner
 from ipcheck.campaign.running.journal import Journal
 from ipcheck.campaign.running.local_search import local_searches
 from ipcheck.campaign.selection import chosen_claim, chosen_claims, lacking, sharing_claims
@@ -65,9 +65,9 @@ def run_campaign(
         program = _solver_program(settings)
         for finished, tally in journal.replay() if journal else ():
             absorb(finished, tally)
-        shared = (batch.run for batch in batches(settings, given)) if has_usual else ()
-        left = islice(chain(shared, (batch.run for batch in custom_batches(settings))), done, None)
-        tasks = (partial(work, settings) for work in left)
+        usual = batches(settings, given) if has_usual else ()
+        shared: Iterable[Task[Tally]] = (partial(batch.run, settings) for batch in usual)
+        tasks = islice(chain(shared, custom_batches(settings)), done, None)
         # A worker takes a second to start, so each must get a batch that is worth it.
         # Of a generated run's batches, the paper's example is not.
         worthwhile = count - done if given else count - done - 1
@@ -81,8 +81,7 @@ def run_campaign(
                 journal.flush()
             _require_some_solve(total, settings)
             # What follows depends on the total so far, so a resumed run does it again.
-            searches = [partial(batch.run, settings) for batch in local_searches(settings, total)]
-            for tally in run(searches, UNLIMITED):
+            for tally in run(local_searches(settings, total), UNLIMITED):
                 absorb(0, tally)
             without = _counterexamples_without_hypotheses(settings, total, run)
 
