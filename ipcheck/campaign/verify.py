@@ -5,7 +5,7 @@ import shlex
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import fields, replace
 from functools import partial, wraps
@@ -98,11 +98,6 @@ def verify(options: VerifyOptions) -> Report:
     >>> report.ok, report.summary.verdict.tolist()
     (True, ['holds', 'refuted'])
     """
-    return Report(run_and_write(options))
-
-
-def run_and_write(options: VerifyOptions) -> Results:
-    """Validate the options, run the campaign, and write its reports."""
     began, tell = time.time(), _listener.get()
     files = options.files
     is_single = isinstance(files, str | PathLike | Instance) or is_pulp_problem(files)
@@ -129,12 +124,9 @@ def run_and_write(options: VerifyOptions) -> Results:
     names = [f"{s.name or 'instance'}.json" if isinstance(s, Instance) else str(s) for s in sources]
     command = shlex.join(["python", "-m", "ipcheck", "verify", *names, *options.flags()])
 
-    with ExitStack() as stack:
-        journal = None
-        if destinations.folder:
-            journal = stack.enter_context(
-                Journal(destinations.folder, settings, given, command, options.resume)
-            )
+    folder = destinations.folder
+    journal = Journal(folder, settings, given, command, options.resume) if folder else None
+    with journal or nullcontext():
         log = SolveLog()
         outcome = run_campaign(
             settings,
@@ -148,7 +140,7 @@ def run_and_write(options: VerifyOptions) -> Results:
         results = Results(settings, outcome, log, command, options.strict, expected)
         destinations.write(results, began=began, jobs=jobs)
     warn_of_thin_evidence(settings, results.claims, outcome.tally)
-    return results
+    return Report(results)
 
 
 def _settings(options: VerifyOptions, has_files: bool) -> Settings:

@@ -30,6 +30,7 @@ PAPER_CLAIMS = _claims_of(restricted, minimal, ordering, connected, examples)
 MAIN_RESULTS = ("equal", "down", "anotinB", "genstepup", "bk=b")
 """The paper's claims that a run names even when it is brief."""
 CLASSICS = _claims_of(relaxation, proximity, periodicity, covering, beliefs)
+COLLECTIONS = {"paper": PAPER_CLAIMS, "classics": CLASSICS}
 
 DEFINITIONS = {
     "remark3": (
@@ -42,13 +43,9 @@ DEFINITIONS = {
 _WHERE_CLAIMS_ARE = "`ipcheck claims` lists them, and one of your own needs --claims-file"
 
 
-def _collections() -> dict[str, tuple[Claim, ...]]:
-    return {"paper": PAPER_CLAIMS, "classics": CLASSICS}
-
-
 def is_built_in(claim: Claim) -> bool:
     """The id alone does not tell: a user's claim may share it with one of another collection."""
-    ours = chain.from_iterable(_collections().values())
+    ours = chain.from_iterable(COLLECTIONS.values())
     return any(own.check is claim.check and own.id == claim.id for own in ours)
 
 
@@ -69,12 +66,11 @@ def known_claims(
     claims_file: tuple[str, str] | None, collection: str = "paper"
 ) -> tuple[Claim, ...]:
     """A collection's claims, then those in a user's file, given by its name and its text."""
-    built_in = _collections()
-    if collection not in built_in:
-        raise InputError(f"--collection is {collection!r}, but must be {' or '.join(built_in)}")
+    if collection not in COLLECTIONS:
+        raise InputError(f"--collection is {collection!r}, but must be {' or '.join(COLLECTIONS)}")
     if not claims_file:
-        return built_in[collection]
-    claims = built_in[collection] + _user_claims(*claims_file)
+        return COLLECTIONS[collection]
+    claims = COLLECTIONS[collection] + _user_claims(*claims_file)
     name, uses = Counter(claim.id for claim in claims).most_common(1)[0]
     if uses > 1:
         raise InputError(f"{claims_file[0]}: the id {name!r} is already taken")
@@ -113,7 +109,7 @@ def select(claims: Sequence[Claim], ids: Sequence[str]) -> list[Claim]:
         if not found:
             close = difflib.get_close_matches(wanted.casefold(), known, n=1)
             hint = f"did you mean {known[close[0]]!r}?" if close else _WHERE_CLAIMS_ARE
-            for name, others in _collections().items():
+            for name, others in COLLECTIONS.items():
                 if any(other.id.casefold() == wanted.casefold() for other in others):
                     hint = f"it is in --collection {name}"
             raise InputError(f"there is no claim {wanted!r} to check; {hint}")

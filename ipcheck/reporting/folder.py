@@ -13,7 +13,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from ipcheck.campaign.findings.counterexamples import Counterexample
 from ipcheck.formats.instance_json import instance_text
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.html import html_page
@@ -155,10 +154,11 @@ def _folder_texts(results: Results, began: float, jobs: int) -> Iterator[tuple[s
     yield "hypotheses.csv", _csv(results.hypotheses)
     yield "tightest.csv", _csv(results.tightest)
     yield "coverage.csv", _csv(results.coverage)
-    for id, found in outcome.counterexamples.items():
-        yield counterexample_path(id), _counterexample_text(id, found)
-    for (id, hypothesis), found in outcome.without.items():
-        yield hypothesis_path(id, hypothesis), _counterexample_text(id, found)
+    examples = {counterexample_path(id): found for id, found in outcome.counterexamples.items()}
+    examples |= {hypothesis_path(*key): found for key, found in outcome.without.items()}
+    for path, found in examples.items():
+        extra = {"claim": found.claim, "witness": found.witness, "explanation": found.explanation}
+        yield path, instance_text(found.instance, **extra)
     incidents = {
         (id, "raised"): found.error
         for id, found in outcome.tally.claims.items()
@@ -171,11 +171,6 @@ def _folder_texts(results: Results, began: float, jobs: int) -> Iterator[tuple[s
     yield "summary.md", markdown_summary(results)
     yield "report.html", html_page(results)
     yield "run.json", _run_record(results, began, jobs)
-
-
-def _counterexample_text(claim_id: str, found: Counterexample) -> str:
-    extra = {"claim": claim_id, "witness": found.witness, "explanation": found.explanation}
-    return instance_text(found.instance, **extra)
 
 
 def _csv(table: pd.DataFrame) -> str:

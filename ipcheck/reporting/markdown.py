@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ipcheck.propositions.claim import Claim
 from ipcheck.reporting.conclusions import headline
 from ipcheck.reporting.results import Results
-from ipcheck.reporting.tables import SHOWN_COLUMNS, shown_cells
+from ipcheck.reporting.tables import verdict_label
 from ipcheck.reporting.wording import counterexample_lines, details, in_words, refutation_heading
 from ipcheck.support.text import printable
 
@@ -27,9 +27,16 @@ def markdown_summary(results: Results) -> str:
         lines.append(
             f"- **{topic}{'' if ok else ' (failed)'}:** " + "<br>".join(map(escaped, sentences))
         )
-    lines += ["", f"| {' | '.join(SHOWN_COLUMNS)} | note |", "|---|---|---|--:|--:|---|"]
+    lines += [
+        "",
+        "| claim | statement | verdict | met on | cases | note |",
+        "|---|---|---|--:|--:|---|",
+    ]
     for row in results.summary.to_dict("records"):
-        lines.append(f"| {' | '.join(map(escaped, [*shown_cells(row), row['note']]))} |")
+        label = verdict_label(row["verdict"], row["expected"])
+        counts = f"{row['instances_applicable']:,}", f"{row['cases']:,}"
+        cells = row["claim"], row["statement"], label, *counts, row["note"]
+        lines.append(f"| {' | '.join(map(escaped, cells))} |")
     for claim in results.claims:
         if found := results.outcome.counterexamples.get(claim.id):
             lines += ["", f"### {escaped(refutation_heading(claim, found))}", ""]

@@ -38,7 +38,7 @@ class Results:
         self.families = tables.family_table(self.claims, outcome.tally)
         self.parts = tables.part_table(self.claims, outcome.tally)
         self.hypotheses = hypothesis_table(self.claims, outcome.tally)
-        self.tightest = tables.tightest_table(self.claims, outcome.tally)
+        self.tightest = tables.tightest_table(self.tightest_cases)
         self.coverage = pd.DataFrame(outcome.tally.coverage, columns=list(Coverage._fields))
         self.models = models_of(outcome)
         changes = None if baseline is None else differences(baseline, self.summary)
@@ -62,12 +62,12 @@ class Results:
 
     @property
     def tightest_cases(self) -> list[tuple[Claim, Tightest, Instance]]:
-        """The claim, the case and the instance of each row of the table `tightest`."""
-        listed = set(self.tightest.claim)
+        """Each claim that gave margins and was not refuted, with its case and that instance."""
+        tally = self.outcome.tally
         return [
             (claim, case, Instance(**case.instance))
             for claim in self.claims
-            if claim.id in listed and (case := self.outcome.tally.of(claim.id).tightest)
+            if (case := tally.of(claim.id).tightest) and not tally.of(claim.id).refutation
         ]
 
     def is_routine(self, claim: Claim) -> bool:

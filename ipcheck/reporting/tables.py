@@ -2,19 +2,16 @@
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
 from ipcheck.campaign.findings.counterexamples import instance_line
-from ipcheck.campaign.findings.tally import ClaimTally, Counts, Tally
+from ipcheck.campaign.findings.tally import ClaimTally, Counts, Tally, Tightest
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.evaluation import MAX_CASES
 from ipcheck.support.text import counted
-
-SHOWN_COLUMNS = ["claim", "statement", "verdict", "met on", "cases"]
 
 
 def counterexample_path(claim_id: str, kind: str = "", folder: str = "counterexamples") -> str:
@@ -31,13 +28,6 @@ def digest(text: str) -> str:
 
 def verdict_label(verdict: str, expected: str) -> str:
     return "refuted (known)" if verdict == expected == "refuted" else verdict
-
-
-def shown_cells(row: Mapping[Any, Any]) -> list[str]:
-    """A row of the summary as people see it, under `SHOWN_COLUMNS`."""
-    label = verdict_label(row["verdict"], row["expected"])
-    counts = f"{row['instances_applicable']:,}", f"{row['cases']:,}"
-    return [row["claim"], row["statement"], label, *counts]
 
 
 def family_table(claims: Sequence[Claim], tally: Tally) -> pd.DataFrame:
@@ -58,13 +48,8 @@ def part_table(claims: Sequence[Claim], tally: Tally) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["claim", "part", "instances_applicable", "cases"])
 
 
-def tightest_table(claims: Sequence[Claim], tally: Tally) -> pd.DataFrame:
-    """A row for each claim that gave margins and was not refuted."""
-    rows = [
-        (claim.id, tightest.margin, instance_line(Instance(**tightest.instance)), tightest.case)
-        for claim in claims
-        if (tightest := tally.of(claim.id).tightest) and not tally.of(claim.id).refutation
-    ]
+def tightest_table(cases: Sequence[tuple[Claim, Tightest, Instance]]) -> pd.DataFrame:
+    rows = [(claim.id, case.margin, instance_line(inst), case.case) for claim, case, inst in cases]
     return pd.DataFrame(rows, columns=["claim", "margin", "instance", "case"])
 
 

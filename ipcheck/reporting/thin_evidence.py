@@ -43,4 +43,4 @@ def warn_of_thin_evidence(settings: Settings, claims: Sequence[Claim], tally: Ta
             f"{claim.id} holds, but only {counted(met, 'instance')} met its hypothesis; "
             f"raise {' or '.join(advice)}"
         )
-        warnings.warn(printable(message), InputWarning, stacklevel=5)
+        warnings.warn(printable(message), InputWarning, stacklevel=4)

@@ -24,7 +24,9 @@ FEW = ["--solves", 0, "--jobs", 1]
 )
 def test_a_gap_fails_a_full_run_and_a_strict_one(cli, monkeypatch, id, cases, gap):
     equal, claim = registry.select(registry.PAPER_CLAIMS, ["equal", id])
-    monkeypatch.setattr(registry, "PAPER_CLAIMS", (equal, replace(claim, check=lambda _: cases)))
+    monkeypatch.setitem(
+        registry.COLLECTIONS, "paper", (equal, replace(claim, check=lambda _: cases))
+    )
     monkeypatch.setattr(settings, "INSTANCES", 10)
     result = cli("verify", *FEW, "--junit", "j.xml")
     assert (result.exit_code, gap in result.stdout) == (1, True)

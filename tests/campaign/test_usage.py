@@ -9,9 +9,7 @@ import ipcheck
 from ipcheck import Instance
 from ipcheck.campaign.checks.usage import models, single_answers
 from ipcheck.campaign.checks.usage.examiner import AGREED, Examiner
-from ipcheck.campaign.options import VerifyOptions
 from ipcheck.campaign.running import batches
-from ipcheck.campaign.verify import run_and_write
 from ipcheck.engine.answers import Answer, Answers, Doubt
 from ipcheck.engine.mip_route import BranchRoute
 from ipcheck.engine.planner import Planner
@@ -124,6 +122,6 @@ def test_a_value_that_query_leaves_unknown_is_not_called_proved(monkeypatch):
 
 @pytest.mark.parametrize(("high", "proved"), [(149, []), (150, ["instance"])])
 def test_b_is_proved_only_inside_the_box(high, proved):
-    results = run_and_write(VerifyOptions(COVER, vary={"b1": (0, high)}, solves=0, jobs=1))
+    results = ipcheck.verify(COVER, vary={"b1": (0, high)}, solves=0, jobs=1)._results
     assert results.outcome.tally.proved_at_b == proved
     assert bool(results.coverage.value[0]) == bool(proved)

@@ -5,7 +5,6 @@ import math
 from contextlib import suppress
 from fractions import Fraction
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 from ipcheck.campaign.checks.usage.examiner import Examiner, Mismatch, at, on_a_step
@@ -116,7 +115,9 @@ def _check_listings(
     frame = vf.to_frame()
     listed = _as_cells(examiner, ranges, frame.iloc[:, :-1].to_numpy())
     examiner.require((listed, frame["value"].tolist()) == (list(z), values), "to_frame differs")
-    lines = _csv_lines(vf, examiner.folder / "z.csv")
+    path = examiner.folder / "z.csv"
+    vf.to_csv(path)
+    lines = list(csv.reader(path.read_text("utf-8").splitlines()))[1:]
     infinities = {"infeasible": -model.sense * math.inf, "unbounded": model.sense * math.inf}
     for (cell, value), (*beta, text) in zip(z.items(), lines, strict=True):
         is_same = examiner.is_same(value, infinities.get(text) or Fraction(text))
@@ -141,8 +142,3 @@ def _check_listings(
         found = _as_cells(examiner, ranges, vf.level_set(level))
         is_right = found == [cell for cell in z if z[cell] == level]
         examiner.require(is_right, f"the level set of {level} differs from the table")
-
-
-def _csv_lines(vf: ValueFunction, path: Path) -> list[list[str]]:
-    vf.to_csv(path)
-    return list(csv.reader(path.read_text("utf-8").splitlines()))[1:]
