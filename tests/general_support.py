@@ -77,7 +77,7 @@ class BruteForce:
             self.known[beta] = self.sign * best + self.inst.constant, optima
         return self.known[beta]
 
-    def worth(self, x, beta):
+    def objective_value(self, x, beta):
         """The objective value of x, or None if x is infeasible."""
         inst, x = self.inst, x.tolist()
         for count, (low, high) in zip(x, self.bounds, strict=True):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ipcheck.campaign import settings as usual
 from ipcheck.engine.methods import METHODS
 from ipcheck.formats.options import ReadOptions
-from ipcheck.propositions.search import KINDS
+from ipcheck.propositions.instance_spec import KINDS
 from ipcheck.support.budget import Progress
 from ipcheck.support.errors import InputError
 from ipcheck.support.flags import flag_name, flag_text, option, switch

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from ipcheck.campaign.settings import Settings
 from ipcheck.propositions.claim import Claim
+from ipcheck.propositions.instance_spec import InstanceSpec
 from ipcheck.propositions.paper.examples import THE_EXAMPLE
 from ipcheck.propositions.registry import known_claims, select
-from ipcheck.propositions.search import InstanceSpec
 
 
 def chosen_claims(settings: Settings) -> list[Claim]:

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from ipcheck.propositions.search import KINDS, InstanceSpec
+from ipcheck.propositions.instance_spec import KINDS, InstanceSpec
 from ipcheck.support.errors import InputError
 from ipcheck.support.flags import flag_name
 

@@ -27,8 +27,8 @@ from ipcheck.formats.reader import as_asked, read_all
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import is_pulp_problem
 from ipcheck.model.rounding import box_for_listing
+from ipcheck.propositions.instance_spec import InstanceSpec
 from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
-from ipcheck.propositions.search import InstanceSpec
 from ipcheck.reporting.baseline import read_baseline
 from ipcheck.reporting.folder import Destinations
 from ipcheck.reporting.report import Report

@@ -59,7 +59,7 @@ class ProvedAnswer:
         Raises:
             InputError: if there is none, as the model is unbounded or a table proved it.
 
-        >>> prove(Instance([[2, 3]], c=[5, 8], b=[7])).save("proof.vipr")
+        >>> ipcheck.prove(Instance([[2, 3]], c=[5, 8], b=[7])).save("proof.vipr")
         """
         if not self._certificate:
             raise InputError(f"there is no certificate file: {self.evidence}")

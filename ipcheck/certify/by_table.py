@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.boxes import general, groups, packing
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.certify.checking import FailedProof
 from ipcheck.engine.build import limits_of
 from ipcheck.model.box import Box
 from ipcheck.model.caveats import caveats
 from ipcheck.model.instance import Instance
-from ipcheck.model.noise import beyond_doubt
+from ipcheck.model.noise import as_exact_json
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.oracle.evidence import objective_value_of
 from ipcheck.support.arrays import Array
@@ -31,7 +31,7 @@ def proved_by_a_table(inst: Instance, beta: Array, budget: Budget) -> ProvedAnsw
     with suppress(InputError):
         at_beta = inst
         if beta.tolist() != inst.rhs.tolist():
-            at_beta = inst.replace(b=list(map(beyond_doubt, Box.of(inst).entries(beta))))
+            at_beta = inst.replace(b=list(map(as_exact_json, Box.of(inst).entries(beta))))
         if answer := _by_the_first_argument(at_beta, budget):
             return replace(answer, caveats=caveats(inst))
     return None
@@ -40,7 +40,7 @@ def proved_by_a_table(inst: Instance, beta: Array, budget: Budget) -> ProvedAnsw
 def _by_the_first_argument(inst: Instance, budget: Budget) -> ProvedAnswer | None:
     b, point = tuple(inst.rhs.tolist()), inst.rhs[None].copy()
     box = Box(inst, tuple(range(inst.m)), b, b) if inst.not_packing else Box.of(inst)
-    proof = Proof(box, "auto", limits_of(None, _SOLVER_SECONDS), None, lambda: point)
+    proof = BoxProof(box, "auto", limits_of(None, _SOLVER_SECONDS), None, lambda: point)
     for argument in _ARGUMENTS:
         argument(proof, budget)
         if proof.fault:

@@ -13,7 +13,7 @@ from ipcheck.engine.build import limits_of
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
-from ipcheck.model.noise import beyond_doubt
+from ipcheck.model.noise import as_exact_json
 from ipcheck.model.queries import for_every_row, one_query_in
 from ipcheck.model.requirements import as_instance
 from ipcheck.support.arrays import Array
@@ -104,5 +104,5 @@ def _at(inst: Instance, rhs: Any) -> tuple[Instance, Array]:
     query = one_query_in(box, for_every_row(box, rhs))
     if not query.between:
         return inst, query.points[0]
-    changed = inst.replace(b=list(map(beyond_doubt, query.entries(0, box))))
+    changed = inst.replace(b=list(map(as_exact_json, query.entries(0, box))))
     return changed, changed.rhs

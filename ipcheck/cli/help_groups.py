@@ -7,7 +7,7 @@ from typer.core import TyperCommand
 
 from ipcheck.cli.audit_command import CommandOptions
 from ipcheck.formats.options import ReadOptions
-from ipcheck.propositions.search import SIZE_NAMES
+from ipcheck.propositions.instance_spec import SIZE_NAMES
 
 _READ_OPTIONS = {"Reading a model": [declared.name for declared in fields(ReadOptions)]}
 _GROUPS = {

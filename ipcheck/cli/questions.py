@@ -49,7 +49,7 @@ def given_queries(
         between |= {(position, row): x for (_, row), x in query.between.items()}
     if rhs_file:
         listed = read_rhs(rhs_file, varied, encoding=encoding)
-        points.append(varied.with_other_rows(listed.points))
+        points.append(varied.full_rhs(listed.points))
         between |= {(len(rhs) + i, varied.rows[axis]): x for (i, axis), x in listed.between.items()}
     return Queries(np.concatenate(points or [inst.rhs[None]]), between)
 
@@ -57,7 +57,7 @@ def given_queries(
 def covers(saved: ValueFunction, betas: Array) -> bool:
     box, points = saved.box, betas[:, saved.box.rows]
     is_listed = saved.store.is_listed and box.holds(points).all()
-    return bool(is_listed and np.array_equal(box.with_other_rows(points), betas))
+    return bool(is_listed and np.array_equal(box.full_rhs(points), betas))
 
 
 class Questions:

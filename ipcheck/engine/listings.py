@@ -71,10 +71,10 @@ class Steps:
     def among(cls, box: Box, table: Tabulation) -> "Steps":
         """The steps of a `table`, found among its minimal vectors once those are in the box."""
         assert table.reduction
-        tightest = box.with_other_rows(box.tightest[None])[0]
+        tightest = box.full_rhs(box.tightest[None])[0]
         betas = table.reduction.betas_of(table.values.minimal_vectors(), tightest)
         points = np.unique(np.clip(betas[:, box.rows], *box.corners), axis=0)
-        values = table.answer(box.with_other_rows(points), False).values
+        values = table.answer(box.full_rhs(points), False).values
         order = values.argsort(kind="stable")
         order = order[values[order] != INFEASIBLE]
         return cls(box, points[order], values[order], table.values.route, None)

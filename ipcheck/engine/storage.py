@@ -86,7 +86,7 @@ def _least_version(store: Store) -> int:
     if not inst.m or inst.no_dense_form or box.corners.dtype == object:
         return 3
     is_decimal = decimal_places(Fraction(1, inst.units.scale)) is not None
-    return 1 if store.unreduced and box.is_whole and is_decimal else 2
+    return 1 if store.unreduced and box.is_integral and is_decimal else 2
 
 
 def _as_bytes(content: object) -> Array:

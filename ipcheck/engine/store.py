@@ -97,7 +97,7 @@ class Store(RenamedAttributes):
 
     def answer(self, points: Array, with_solutions: bool, budget: Budget = UNLIMITED, /) -> Answers:
         box, listing = self.box, self.listing
-        betas = box.with_other_rows(points)
+        betas = box.full_rhs(points)
         if not self.is_listed or (box.is_open and not box.holds(points).all()):
             return self.planner.answer(betas, with_solutions, budget)
         if self.tabulation:
@@ -130,12 +130,12 @@ class Store(RenamedAttributes):
 
     def minimal_vectors(self) -> Array:
         """The points at which tightening any inequality loses value, in lexicographic order."""
-        self.work_out()
+        self.compute_all()
         if self.unreduced:
             return self.unreduced.minimal_vectors()
         return self.listed().minimal_vectors(self.limits.memory)
 
-    def work_out(self, budget: Budget = UNLIMITED) -> None:
+    def compute_all(self, budget: Budget = UNLIMITED) -> None:
         """Compute z on the whole box, if that is not done. Raises LimitError if it is too large."""
         require_rows(self.box.instance, "make a table of")
         require_integer(self.box.instance, "a table")
@@ -164,7 +164,7 @@ class Store(RenamedAttributes):
 
     def listed(self) -> Cells | Steps:
         """z on the whole box in the box's own coordinates, so that reading needs no reduction."""
-        self.work_out()
+        self.compute_all()
         if self.listing is None:
             assert self.tabulation
             is_small = self.box.size <= self.tabulation.values.nbytes
@@ -194,7 +194,7 @@ class Store(RenamedAttributes):
             values = planner.tabulate(knapsack, math.inf, budget, should_continue)
             self.tabulation = Tabulation(None, values) if values else None
             return
-        corners, max_work = box.with_other_rows(box.corners), float(costs.BOX_TABLE)
+        corners, max_work = box.full_rhs(box.corners), float(costs.BOX_TABLE)
         if all(route.fills_boxes for route in planner.routes.values()):
             max_work = math.inf
         elif box.size <= costs.SMALL_BOX:
@@ -206,7 +206,7 @@ class Store(RenamedAttributes):
     @cached_property
     def _lookups_suffice(self) -> bool:
         sample = self.box.random_points(costs.SAMPLE_POINTS)
-        return self.planner.lookups_settle_most(self.box.with_other_rows(sample))
+        return self.planner.lookups_settle_most(self.box.full_rhs(sample))
 
     def _compute_listing(self, budget: Budget) -> Cells | Steps:
         """z on the whole box without a table: by a lookup at each cell, or by tracing its steps."""

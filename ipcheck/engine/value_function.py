@@ -15,8 +15,8 @@ from ipcheck.engine.level_set_methods import LevelSetMethods, listable
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES
 from ipcheck.engine.optima import all_optima, optima_by_splitting
 from ipcheck.engine.parametric.curve import Curve
-from ipcheck.engine.parametric.float_lookup import Found, looked_up
-from ipcheck.engine.parametric.table import pieces_frame, shown_pieces, write_pieces
+from ipcheck.engine.parametric.float_lookup import Found, look_up_floats
+from ipcheck.engine.parametric.table import piece_records, pieces_frame, write_pieces
 from ipcheck.engine.route import Limits
 from ipcheck.engine.store import Store
 from ipcheck.model.instance import Instance
@@ -99,7 +99,7 @@ class ValueFunction(LevelSetMethods):
         curve = self.store.listing
         if not isinstance(curve, Curve) or (betas := many_floats(self.box, beta)) is None:
             return None
-        return betas, looked_up(curve, betas)
+        return betas, look_up_floats(curve, betas)
 
     def _for_each_piece(self, beta: Any, words: Callable[[Any], Any]) -> Any:
         """`words(beta)`, evaluated at only one β in each piece of a curve."""
@@ -197,7 +197,7 @@ class ValueFunction(LevelSetMethods):
             return iter(())
         if held := store.unreduced:
             return all_optima(self.instance, self.k, held, query.points[0], self._memory)
-        return optima_by_splitting(store.planner, self.box.with_other_rows(query.points)[0])
+        return optima_by_splitting(store.planner, self.box.full_rhs(query.points)[0])
 
     def pieces(self) -> "pd.DataFrame":
         """List z as straight pieces. This needs one varied row.
@@ -341,7 +341,7 @@ def extent_text(store: Store) -> str:
     if box.is_open:
         return "any β"
     if isinstance(store.listing, Curve):
-        shown = shown_pieces(store.listing.pieces_as_asked, box.instance.units)
+        shown = piece_records(store.listing.pieces_as_asked, box.instance.units)
         return counted(len(list(shown)), "piece")
     if box.instance.is_mixed:
         return "any β in the box"

@@ -12,7 +12,7 @@ from ipcheck.formats.source import listed, quoted
 from ipcheck.model.arguments import exact_b
 from ipcheck.model.box import row_index
 from ipcheck.model.instance import Instance, upper_bounds
-from ipcheck.model.noise import beyond_doubt
+from ipcheck.model.noise import as_exact_json
 from ipcheck.model.validation import as_list
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import position_of
@@ -45,7 +45,7 @@ def as_asked(inst: Instance, options: ReadOptions) -> Instance:
         given = entries_of(options.capacity, CAPACITY)
         if isinstance(given, dict) and inst.row_aliases:
             given = {inst.rows[row_index(inst, name)]: entry for name, entry in given.items()}
-        b = list(map(beyond_doubt, exact_b(inst)))
+        b = list(map(as_exact_json, exact_b(inst)))
         changes["b"] = overridden(b, given, inst.rows, CAPACITY, "row")
     if options.minimize not in (None, inst.minimize):
         changes["minimize"] = options.minimize

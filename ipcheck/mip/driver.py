@@ -18,9 +18,9 @@ from ipcheck.mip.proof.vipr import Certificate
 from ipcheck.mip.result import Result
 from ipcheck.mip.statistics import Statistics
 from ipcheck.mip.strategy import ExactSearch
-from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import MAX_ENTRY, Exact
 from ipcheck.model.rationals import as_fraction, from_exact, objects
+from ipcheck.model.violations import TOLERANCE
 from ipcheck.support.budget import TIME_IS_UP, Budget, OutOfBudget
 
 # The extra seconds that completing a solution may take once time is up, and so may the last LP.

@@ -7,9 +7,9 @@ from ipcheck.mip.highs.mip_solver import HighsResult
 from ipcheck.mip.problem import Problem
 from ipcheck.mip.proof.vipr import Certificate
 from ipcheck.mip.statistics import Statistics
-from ipcheck.model.breaches import TOLERANCE, breaches, rounded_where_near
 from ipcheck.model.exact import Exact, brief_text, exact
 from ipcheck.model.status import Status
+from ipcheck.model.violations import TOLERANCE, rounded_where_near, violations
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Result:
         if not self.is_solved:  # its value may yet be right
             return ""
         x = rounded_where_near(inst, [exact(entry, "an entry of x") for entry in highs.x.tolist()])
-        if not (missed := breaches(inst, rhs, x)):
+        if not (missed := violations(inst, rhs, x)):
             return f"HiGHS wrongly gives {value} as the optimum"
         return (
             f"within its tolerance HiGHS finds the model feasible, with the value {value}, but as "

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ipcheck.model.exact import MAX_ENTRY, Exact, decimal_places, magnitude
-from ipcheck.model.noise import as_stable_floats, beyond_doubt
+from ipcheck.model.noise import as_exact_json, as_stable_floats
 from ipcheck.model.objective import MILLIONTHS
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     """The constructor's arguments for `inst` in JSON's types, less the defaults."""
 
     def shown(numbers: list[int], scale: int) -> list[Any]:
-        return numbers if scale == 1 else [beyond_doubt(Fraction(k, scale)) for k in numbers]
+        return numbers if scale == 1 else [as_exact_json(Fraction(k, scale)) for k in numbers]
 
     units = inst.units
     c: list[Any] = inst.c.tolist()
@@ -56,15 +56,15 @@ def arguments(inst: "Instance") -> dict[str, Any]:
     if not (inst.is_mixed or inst.has_integral_values):
         *c, constant = as_stable_floats(exact_objective(inst))
     elif inst.is_mixed or is_doubted or decimal_places(Fraction(1, units.scale)) is None:
-        *c, constant = map(beyond_doubt, exact_objective(inst))
+        *c, constant = map(as_exact_json, exact_objective(inst))
     elif float(constant).is_integer():
         constant = int(constant)
     if inst.is_mostly_zeros:
         rows = (named_row(inst, i).items() for i in range(inst.m))
-        A: list[Any] = [{name: beyond_doubt(k) for name, k in row} for row in rows]
+        A: list[Any] = [{name: as_exact_json(k) for name, k in row} for row in rows]
     else:
         A = list(map(shown, inst.columns.T.tolist(), inst.scales))
-    b = list(map(beyond_doubt, exact_b(inst)))
+    b = list(map(as_exact_json, exact_b(inst)))
     given: dict[str, Any] = {"A": A, "c": c, "b": b}
     if inst.upper:
         given["upper"] = _bounds(inst.upper)
@@ -85,7 +85,7 @@ def arguments(inst: "Instance") -> dict[str, Any]:
 
 
 def _bounds(bounds: tuple[Exact | None, ...]) -> list[Any]:
-    return [bound and beyond_doubt(bound) for bound in bounds]
+    return [bound and as_exact_json(bound) for bound in bounds]
 
 
 def given_names(inst: "Instance") -> dict[str, list[str]]:

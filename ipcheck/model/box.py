@@ -77,7 +77,7 @@ class Box:
         return tuple(self.instance.scales[row] for row in self.rows)
 
     @cached_property
-    def is_whole(self) -> bool:
+    def is_integral(self) -> bool:
         """Whether every varied row has the scale 1, so that points are the user's own numbers."""
         return max(self.scales, default=1) == 1
 
@@ -154,7 +154,7 @@ class Box:
     def holds(self, points: Array) -> Array:
         return np.asarray(((self.corners[0] <= points) & (points <= self.corners[1])).all(axis=1))
 
-    def with_other_rows(self, points: Array, standing: Array | None = None) -> Array:
+    def full_rhs(self, points: Array, standing: Array | None = None) -> Array:
         """A full β for each point. The rows that do not vary are at `standing`, or else at b."""
         if self.rows == tuple(range(self.instance.m)):
             return points
@@ -181,14 +181,14 @@ class Box:
 
     def real_cell(self, beta: Sequence[Exact]) -> tuple[Exact, ...]:
         """A user's real β in the coordinates of cells. Its floor is the cell that it stands for."""
-        if self.is_plain and self.is_whole:
+        if self.is_plain and self.is_integral:
             return tuple(beta)
         axes = zip(beta, self.scales, self.tightest.tolist(), self.loosening.tolist(), strict=True)
         return tuple((entry * scale - start) * sign for entry, scale, start, sign in axes)
 
     def shown(self, points: Array) -> Array:
         """Points in the user's units: integers, or floats if a row has decimals."""
-        if self.is_whole:
+        if self.is_integral:
             return points
         if points.dtype == object:
             return np.asarray(points * np.array([Fraction(1, scale) for scale in self.scales]))

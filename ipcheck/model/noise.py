@@ -119,17 +119,17 @@ def is_long(number: Exact) -> bool:
     return number.denominator > 1 and digits(number) >= _LONG
 
 
-def beyond_doubt(number: Exact) -> int | float | str:
+def as_exact_json(number: Exact) -> int | float | str:
     """`number` in JSON's types, spelled so that it is never taken for noise."""
     is_ratio = is_long(number) or decimal_places(number) is None
     return str(number) if is_ratio else plain_number(number)
 
 
 def as_stable_floats(numbers: list[Exact]) -> list[int | float | str]:
-    """As `beyond_doubt`, but a long one stays a float where that is read back as it is."""
+    """As `as_exact_json`, but a long one stays a float where that is read back as it is."""
     floats = {j: k for j, k in enumerate(numbers) if is_long(k) and exact(float(k), "") == k}
     kept = floats.keys() - _simplified(floats).keys()
-    return [float(k) if j in kept else beyond_doubt(k) for j, k in enumerate(numbers)]
+    return [float(k) if j in kept else as_exact_json(k) for j, k in enumerate(numbers)]
 
 
 def digits(number: Exact) -> int:

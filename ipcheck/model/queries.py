@@ -112,7 +112,7 @@ def _as_array(beta: Any, box: Box) -> Array:
 
 
 def _rounded(rows: Array, box: Box) -> tuple[Array, dict[tuple[int, int], Exact]]:
-    if box.is_whole and rows.dtype.kind in "iub" and rows.dtype != np.uint64:
+    if box.is_integral and rows.dtype.kind in "iub" and rows.dtype != np.uint64:
         return np.ascontiguousarray(rows, dtype=np.int64), {}
     points, between = np.empty(rows.shape, np.int64), {}
     for axis, (scale, relation) in enumerate(zip(box.scales, box.relations, strict=True)):

@@ -37,7 +37,7 @@ def enumerate_if_small(inst: Instance, box: Box | None = None) -> "Enumeration |
     if math.prod(width + 1 for width in widths) <= max_solutions:
         return Enumeration(box, box_points(widths) + ranges.lower, ranges.has_ray)
     # As in making change, most x in those ranges may use more than any β allows.
-    capacities = box.with_other_rows(box.corners).max(axis=0)
+    capacities = box.full_rhs(box.corners).max(axis=0)
     only_uses = min(inst.columns.min(), capacities.min()) >= 0 and set(inst.lower) == {0}
     if only_uses and ">=" not in inst.relations:
         x = _packings(inst, capacities, max_solutions)
@@ -71,9 +71,9 @@ class Enumeration:
         inst = self.instance = box.instance
         self.box, self.x, self._has_ray = box, x, has_ray
         self.usage: Array = x @ inst.columns
-        self.gain: Array = x @ inst.objective
+        self.objective_values: Array = x @ inst.objective
         self.points = box.points_at(np.arange(box.size))
-        self._feasible = _meets(self.usage, box.with_other_rows(self.points), inst.relations)
+        self._feasible = _meets(self.usage, box.full_rhs(self.points), inst.relations)
         self._values: dict[int, Array] = {}
 
     def rows(self, k: int) -> Array:
@@ -84,14 +84,14 @@ class Enumeration:
         """z_k for each cell: the best of all feasible x."""
         if k not in self._values:
             rows = self.rows(k)
-            objective = UNBOUNDED if self._has_ray else self.gain[rows]
+            objective = UNBOUNDED if self._has_ray else self.objective_values[rows]
             self._values[k] = np.where(self._feasible[:, rows], objective, INFEASIBLE).max(axis=1)
         return self._values[k]
 
     def optima(self, k: int) -> tuple[Array, Array]:
         """Every pair of a cell and a solution that is optimal there."""
         rows = self.rows(k)
-        best = self._feasible[:, rows] & (self.gain[rows] == self.values(k)[:, None])
+        best = self._feasible[:, rows] & (self.objective_values[rows] == self.values(k)[:, None])
         cells, positions = best.nonzero()
         return cells, rows[positions]
 

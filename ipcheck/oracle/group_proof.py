@@ -25,7 +25,7 @@ from ipcheck.support.budget import Budget
 _UNREACHABLE = 2**62
 
 
-class Certificate(NamedTuple):
+class GroupCertificate(NamedTuple):
     """A group table's data. The model's n variables come first, then a slack for each row."""
 
     objective: Array
@@ -39,7 +39,7 @@ class Certificate(NamedTuple):
     """h, by the digits of each class in lexicographic order. 2^62 or more means unreachable."""
 
 
-def check_group_certificate(inst: Instance, claimed: Certificate, budget: Budget) -> str:
+def check_group_certificate(inst: Instance, claimed: GroupCertificate, budget: Budget) -> str:
     """The first flaw in the certificate, or an empty string if it is valid."""
     moduli, h = claimed.moduli, claimed.losses
     if claimed.det < 1 or min(moduli) < 1 or h.shape != (math.prod(moduli),):
@@ -71,7 +71,7 @@ def check_group_certificate(inst: Instance, claimed: Certificate, budget: Budget
     return ""
 
 
-def proved_bounds(inst: Instance, proved: Certificate, betas: Array) -> Array:
+def proved_bounds(inst: Instance, proved: GroupCertificate, betas: Array) -> Array:
     """For each integer right-hand side, a bound on z or INFEASIBLE, as integers of any size.
 
     A certificate about a single variable gives only INFEASIBLE, or else infinity.

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of
+from ipcheck.model.violations import TOLERANCE
 from ipcheck.oracle.evidence import objective_value_of, solution_text
 from ipcheck.oracle.solver import Reply
 

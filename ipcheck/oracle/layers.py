@@ -82,7 +82,7 @@ class Layers:
         signs = [-1 if lower is None else 1 for lower in inst.lower]
         starts = [(ranges.lower if sign > 0 else ranges.upper)[j] for j, sign in enumerate(signs)]
         widths = [upper - lower for lower, upper in zip(ranges.lower, ranges.upper, strict=True)]
-        lows, highs = box.with_other_rows(box.corners).tolist()
+        lows, highs = box.full_rhs(box.corners).tolist()
         rows = []
         for i, given in enumerate(inst.columns.T.tolist()):
             weights = [

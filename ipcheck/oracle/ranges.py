@@ -46,7 +46,7 @@ def finite_ranges(box: Box) -> Ranges | None:
 
 def _inequalities(box: Box) -> list[_Inequality]:
     inst, rows = box.instance, []
-    lows, highs = box.with_other_rows(box.corners).tolist()
+    lows, highs = box.full_rhs(box.corners).tolist()
     for coefficients, relation, low, high in zip(
         inst.matrix.rows(), inst.relations, lows, highs, strict=True
     ):

@@ -67,7 +67,7 @@ class StatedModel:
             for relation, rhs in zip(self.relations, beta, strict=True)
         ]
 
-    def worth(self, x: Sequence[int], beta: Sequence[Fraction]) -> Fraction | None:
+    def objective_value(self, x: Sequence[int], beta: Sequence[Fraction]) -> Fraction | None:
         """The objective value of x, or None if it is infeasible at β."""
         for count, lower, upper in zip(x, self.lower, self.upper, strict=True):
             if (lower is not None and count < lower) or (upper is not None and count > upper):

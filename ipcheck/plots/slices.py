@@ -69,7 +69,7 @@ class Slice:
         entries = [fixed.get(axis, entry) for axis, entry in enumerate(standing)]
         for axis in axes:
             entries[axis] = box.entries(box.low)[axis]
-        self.beta = box.with_other_rows(cells_only(one_query_in(box, entries), box))[0]
+        self.beta = box.full_rhs(cells_only(one_query_in(box, entries), box))[0]
         """The right-hand side of every row, at one corner of the slice."""
 
         self.vf, self._budget = vf, budget
@@ -113,7 +113,7 @@ class Slice:
 
     def betas(self, points: Array) -> Array:
         """The `points` as right-hand sides with an entry for every row of the model."""
-        return self.box.with_other_rows(points, self.beta)
+        return self.box.full_rhs(points, self.beta)
 
     def values(self, points: Array) -> Array:
         own_points = np.ascontiguousarray(self.betas(points)[:, self.vf.box.rows])

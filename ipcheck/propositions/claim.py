@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.facts import Facts
-from ipcheck.propositions.search import InstanceSpec, checked_spec
+from ipcheck.propositions.instance_spec import InstanceSpec, checked_spec
 from ipcheck.support.errors import InputError
 from ipcheck.support.text import counted
 

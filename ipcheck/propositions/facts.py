@@ -203,7 +203,7 @@ class Layer:
     def _outcomes(self) -> dict[Vector, tuple[Vector, int]]:
         listed, rows = self._enumeration, self._enumeration.rows(self.k)
         rows = rows[self._is_feasible_somewhere(listed.usage[rows])]
-        values = self._instance.units.sign * listed.gain[rows]
+        values = self._instance.units.sign * listed.objective_values[rows]
         outcomes = zip(map(Vector, listed.usage[rows].tolist()), values.tolist(), strict=True)
         return dict(zip(map(Vector, listed.x[rows, : self.k].tolist()), outcomes, strict=True))
 

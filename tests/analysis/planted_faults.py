@@ -72,7 +72,7 @@ MIXED_FAULTS = {
     "a slope is per step": wrapped(TracedRow, "figures", slopes_per_step),
 }
 FAULTS = {
-    "pieces slope the wrong way": wrapped(table, "shown_pieces", slopes_in_engine_sign),
+    "pieces slope the wrong way": wrapped(table, "piece_records", slopes_in_engine_sign),
     "a tenth too tight": lambda patch: patch.setattr(findings, "_LOOSER_BY", Fraction(1, 20)),
     "an improvement is off by one": wrapped(StepTracer, "improves_from", level_too_high),
     "a target is rounded down": wrapped(findings, "goal_of", goal_rounded_down),

@@ -13,8 +13,7 @@ from ipcheck.engine.frontier import builder as frontier
 from ipcheck.engine.frontier import dominance
 from ipcheck.engine.group import group_table, kernels
 from ipcheck.engine.parametric import box_trace as trace
-from ipcheck.engine.table import builder, grid, stepoff, unlimited
-from ipcheck.engine.table import bundles as pieces
+from ipcheck.engine.table import builder, bundles, grid, stepoff, unlimited
 from ipcheck.support.budget import UNLIMITED
 from tests.planting import wrapped
 
@@ -89,7 +88,7 @@ def tiles_look_back_at_new_values(patch):
         for start in sorted(starts):
             take(work(start))
 
-    patch.setattr(pieces, "in_threads", in_threads)
+    patch.setattr(bundles, "in_threads", in_threads)
 
 
 def the_long_column_lacks_a_unit_of_weight(patch):

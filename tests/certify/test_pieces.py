@@ -9,7 +9,7 @@ import ipcheck
 from ipcheck import Instance, mip
 from ipcheck.certify.boxes.arguments import prove
 from ipcheck.certify.boxes.pieces import by_pieces
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.build import limits_of
 from ipcheck.engine.parametric import curve
 from ipcheck.engine.parametric.curve import Curve
@@ -29,7 +29,7 @@ ENDLESS = Instance([[1, 1]], [1, 1], [5], [50, 1], integer=[True, False], relati
 
 def proof_of(inst, low=-9, high=9):
     box = Box.of(inst, {inst.rows[0]: (low, high)})
-    return prove(Proof(box, "auto", limits_of(None, None), None), Budget())
+    return prove(BoxProof(box, "auto", limits_of(None, None), None), Budget())
 
 
 @pytest.mark.parametrize("is_infinite", [False, True])
@@ -46,7 +46,7 @@ def test_a_piece_of_many_integer_parts_is_proved():
 @pytest.mark.parametrize("relation", ["<=", ">=", "="])
 def test_so_are_the_steps_of_an_integer_model(relation):
     inst = Instance([[3, -2.5], [1, 1]], [5, -1], [0, 4], relations=[relation, "="])
-    proof = Proof(Box.of(inst, {"b1": (-12, 14)}), "branch", limits_of(None, None), None)
+    proof = BoxProof(Box.of(inst, {"b1": (-12, 14)}), "branch", limits_of(None, None), None)
     proof.build()
     by_pieces(proof, Budget())
     assert (proof.is_whole, proof.fault) == (True, "")

@@ -59,7 +59,7 @@ FAULTS = {
     ),
     "rows vary out of order": wrapped(
         Box,
-        "with_other_rows",
+        "full_rhs",
         lambda real, box, *rest: real(replace(box, rows=tuple(sorted(box.rows))), *rest),
     ),
     "the constant's sign": wrapped(objective, "_integral", constant_keeps_its_sign),

@@ -59,7 +59,7 @@ def packed_tables_of(inst, *basic):
     return packed
 
 
-def looked_up(packed, beta):
+def look_up_floats(packed, beta):
     """The value, or None if it overflows."""
     values, suited, x = np.array([UNKNOWN]), np.array([-1]), np.empty((0, 0), np.int64)
     rows = np.array([0])
@@ -71,28 +71,28 @@ def test_a_table_is_made_up_to_its_bound_and_is_right_there():
     most = (2**59 - 1) // (7 * 8)
     inside, outside = (Instance([[7, 5]], [gain, gain // 2], [1]) for gain in (most, most + 1))
     assert table_of(outside, 0) is None
-    assert looked_up(packed_tables_of(inside, 0), [7 * 300 + 6]) == 300 * most + most // 2
+    assert look_up_floats(packed_tables_of(inside, 0), [7 * 300 + 6]) == 300 * most + most // 2
 
 
 def test_what_the_anchors_use_is_bounded():
     inside, outside = (Instance([[1, 1]], [2, 1], [1], lower=[0, k]) for k in (2**61 - 1, 2**61))
     assert table_of(outside, 0) is None
-    assert looked_up(packed_tables_of(inside, 0), [2**61 + 4]) == 2**61 - 1 + 2 * 5
+    assert look_up_floats(packed_tables_of(inside, 0), [2**61 + 4]) == 2**61 - 1 + 2 * 5
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_lookup_is_right_up_to_the_largest_value(sign):
     packed = packed_tables_of(Instance([[1]], [4 * sign], [1], relations="="), 0)
-    assert looked_up(packed, [2**60 - 2**54]) == sign * (2**62 - 2**56)
-    assert looked_up(packed, [2**60]) is None
+    assert look_up_floats(packed, [2**60 - 2**54]) == sign * (2**62 - 2**56)
+    assert look_up_floats(packed, [2**60]) is None
 
 
 def test_a_lookup_is_not_fooled_by_floats_that_cancel():
     """x = (β1 − β2, β2). In floats the first is 0, whatever its gain adds to the value."""
     inst = Instance([[1, 1], [0, 1]], [2**54, 0], [1, 1], relations="=")
     packed = packed_tables_of(inst, 0, 1)
-    assert looked_up(packed, [10**9 + 200, 10**9]) == 200 * 2**54
-    assert looked_up(packed, [2**61 + 256, 2**61]) is None
+    assert look_up_floats(packed, [10**9 + 200, 10**9]) == 200 * 2**54
+    assert look_up_floats(packed, [2**61 + 256, 2**61]) is None
 
 
 def searched(packed, beta):

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import ipcheck
 from ipcheck import InputError, Instance
-from ipcheck.engine.table import bundles as pieces
-from ipcheck.engine.table import choices
+from ipcheck.engine.table import bundles, choices
 from ipcheck.oracle.evidence import check_solutions
 from ipcheck.oracle.layers import Layers
 from ipcheck.support.budget import UNLIMITED
@@ -26,7 +25,7 @@ def assert_right(vf, brute, betas):
         right, best = brute.at(beta)
         assert value == float(right), beta
         assert (status == "optimal") == (x is not None) == bool(best)
-        assert x is None or brute.worth(x, beta) == right
+        assert x is None or brute.objective_value(x, beta) == right
 
 
 def built(inst, method, **options):
@@ -101,7 +100,7 @@ def test_solutions_from_checkpoints(relations, points, monkeypatch):
     monkeypatch.setattr(choices, "_MAX_CHECKPOINTS", 4)
     vf, brute = ipcheck.build(inst, method="dense"), BruteForce(inst, [0, 1], listing=False)
     for beta, value, x in zip(betas.tolist(), vf(betas), vf.solution(betas), strict=True):
-        assert value == -math.inf if x is None else brute.worth(x, beta) == value
+        assert value == -math.inf if x is None else brute.objective_value(x, beta) == value
 
 
 @pytest.mark.parametrize("relation", ["<=", ">=", "="])
@@ -111,9 +110,9 @@ def test_a_table_made_by_tiles_equals_the_oracles(relation, b, monkeypatch):
     A, c = rng.integers(0, 4, (len(b), 90)), rng.integers(-5, 30, 90)
     inst = Instance(A, c, b, rng.integers(1, 7, 90), relations=[relation, "<="][: len(b)])
     tile_bytes = 100 if len(b) == 1 else 8000
-    monkeypatch.setattr(pieces, "_TILE_BYTES", tile_bytes)
-    monkeypatch.setattr(pieces, "_LOOK_BACK_BYTES", tile_bytes // 2)
-    wrapped(pieces, "_add_by_tiles", lambda add, *given: tiled.append(add(*given)))(monkeypatch)
+    monkeypatch.setattr(bundles, "_TILE_BYTES", tile_bytes)
+    monkeypatch.setattr(bundles, "_LOOK_BACK_BYTES", tile_bytes // 2)
+    wrapped(bundles, "_add_by_tiles", lambda add, *given: tiled.append(add(*given)))(monkeypatch)
     vf = ipcheck.build(inst, method="dense")
     assert len(tiled) > 3
     assert np.array_equal(vf.store.table(), Layers.of(vf.box).table(UNLIMITED))

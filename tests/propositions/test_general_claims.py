@@ -58,7 +58,9 @@ def test_facts_agree_with_brute_force(inst):
         assert has_free_zero_cost or set(final.optima(beta)) == optima
         assert all(final.value(x) == value for x in final.optima(beta))
         if not any(is_unbounded):
-            feasible = {tuple(x.tolist()) for x in brute.x if brute.worth(x, beta) is not None}
+            feasible = {
+                tuple(x.tolist()) for x in brute.x if brute.objective_value(x, beta) is not None
+            }
             assert set(final.feasible(beta)) == feasible
     assert set(final.solutions) == {x for beta in box for x in final.feasible(beta)}
 

@@ -13,7 +13,7 @@ from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.settings import RANDOM_SIZES, Sizes
 from ipcheck.propositions.evaluation import evaluate
 from ipcheck.propositions.facts import facts_if_small
-from ipcheck.propositions.search import SIZE_NAMES
+from ipcheck.propositions.instance_spec import SIZE_NAMES
 from tests.support import ROOT, numpy_table
 
 slow = pytest.mark.slow

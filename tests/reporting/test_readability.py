@@ -8,7 +8,7 @@ import pytest
 from ipcheck import Instance
 from ipcheck.campaign.findings.sections import sections_of
 from ipcheck.certify.boxes.arguments import prove
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.route import Limits
 from ipcheck.model.box import Box
 from ipcheck.propositions.registry import PAPER_CLAIMS
@@ -53,7 +53,7 @@ def test_a_long_grid_is_continued_and_a_large_one_left_out():
 def test_the_pictures_of_a_model_show_its_true_values():
     inst = Instance([[2, 3], [1, 0.5]], [3, 4], [7, 2], [4, 4], relations=[">=", "<="])
     limits = Limits(MemoryLimit(10**8), 60)
-    sections = sections_of(prove(Proof(Box.of(inst), "auto", limits, None), UNLIMITED))
+    sections = sections_of(prove(BoxProof(Box.of(inst), "auto", limits, None), UNLIMITED))
     assert [section.points for section in sections] == [[*range(8)], [*range(5)]]
     for _, row, points, values in sections:
         brute = BruteForce(inst, [row])

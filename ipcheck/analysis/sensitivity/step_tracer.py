@@ -308,4 +308,4 @@ class StepTracer:
             return Answer(UNKNOWN, "table", doubt=Doubt(str(error)))
 
     def _full_rhs(self, points: "Array | Sequence[int]") -> Array:
-        return self._axis.with_other_rows(integer_array(points)[:, None], self._base.beta)
+        return self._axis.full_rhs(integer_array(points)[:, None], self._base.beta)

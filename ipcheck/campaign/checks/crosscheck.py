@@ -62,7 +62,7 @@ def cross_check(
     with borrowed(Solver, settings.solver) as solver:
         for k, point in plan:
             began, seconds = time.monotonic(), min(settings.time_limit, seconds_left)
-            beta = box.with_other_rows(point_array([point]))[0].tolist()
+            beta = box.full_rhs(point_array([point]))[0].tolist()
             answer = solver.solve(inst, k, beta, seconds) if seconds > 0 else _NOT_TRIED
             # A value that is worked out on demand may cost as much as the solver's.
             is_asked = seconds > 0 or stores[k].is_listed

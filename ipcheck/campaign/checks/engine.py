@@ -8,7 +8,7 @@ from ipcheck.campaign.findings.sections import sections_of
 from ipcheck.campaign.findings.tally import Coverage, Tally
 from ipcheck.campaign.settings import Settings
 from ipcheck.certify.boxes.arguments import prove
-from ipcheck.certify.boxes.proof import Proof, raising_is_a_fault
+from ipcheck.certify.boxes.proof import BoxProof, raising_is_a_fault
 from ipcheck.certify.boxes.query import check_query, value_at_b
 from ipcheck.engine.methods import Method
 from ipcheck.engine.route import Limits
@@ -28,11 +28,11 @@ def prove_in_time(
     method: Method,
     settings: Settings,
     budget: Budget = UNLIMITED,
-) -> Proof:
+) -> BoxProof:
     """Build and prove z on the box. Raises LimitError past the run's limits on memory and time."""
     seconds = settings.proof_limit
     too_long = f"building and proving took over {seconds:g} s; raise --proof-limit"
-    proof = Proof(box, method, Limits(MemoryLimit(settings.max_memory), seconds), enumeration)
+    proof = BoxProof(box, method, Limits(MemoryLimit(settings.max_memory), seconds), enumeration)
     with raising_is_a_fault(proof):
         prove(proof, budget.part(seconds=seconds, message=too_long))
     return proof

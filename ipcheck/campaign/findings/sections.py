@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.oracle.sampling import nearest_to_b
 
 _MAX_ROWS = 4
@@ -22,7 +22,7 @@ class Section(NamedTuple):
     """Objective values in the engine's integer units, or status codes."""
 
 
-def sections_of(proof: Proof) -> list[Section]:
+def sections_of(proof: BoxProof) -> list[Section]:
     """Sections from values already computed. An unlisted box or a mixed model has none."""
     box, inst = proof.box, proof.box.instance
     store, sections = proof.store, []

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ipcheck.campaign.instances.general import RELATIONS
 from ipcheck.campaign.settings import Settings, Sizes
 from ipcheck.model.instance import Instance
-from ipcheck.propositions.search import InstanceSpec
+from ipcheck.propositions.instance_spec import InstanceSpec
 
 _BOUNDS = (None, 1, 2)
 

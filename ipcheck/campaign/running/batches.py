@@ -130,7 +130,7 @@ def _check(
     box = Box.of(inst, settings.vary)
     enumeration = enumerate_if_small(inst, box)
     # The claims are about every row from 0 to b, scaled to integers.
-    serves_claims = box.is_whole and not box.was_chosen
+    serves_claims = box.is_integral and not box.was_chosen
     for_claims = enumeration if serves_claims else enumerate_if_small(with_integer_rows(inst))
     claims = check_claims(inst, for_claims, family, settings, tally, budget.stage(0, 0.1))
     row = check_engine(box, enumeration, solves, settings, tally, budget.stage(0.1, 1))

@@ -28,7 +28,7 @@ from ipcheck.propositions.evaluation import (
     recording_errors,
 )
 from ipcheck.propositions.facts import Facts, facts_if_small
-from ipcheck.propositions.search import InstanceSpec
+from ipcheck.propositions.instance_spec import InstanceSpec
 from ipcheck.support.budget import Budget
 
 _RANDOM_IN_A_BATCH = 50

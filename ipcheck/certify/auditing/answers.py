@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.auditing.report import AnswerReport, Verdict
 from ipcheck.model.arguments import has_integral_objective
-from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import Exact, brief_text, magnitude, plain_number, readable_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import LEAST_VALUE
+from ipcheck.model.violations import TOLERANCE
 from ipcheck.oracle.evidence import solution_text
 
 Prove: TypeAlias = Callable[[Exact | None, list[Exact] | None], ProvedAnswer]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.formats.right_hand_sides.listing import read_table
 from ipcheck.model.box import Box
@@ -62,7 +62,7 @@ def require_all_columns(vf: ValueFunction, what: str) -> None:
         )
 
 
-def points_to_call(proof: Proof, complete: bool) -> Array:
+def points_to_call(proof: BoxProof, complete: bool) -> Array:
     box, store = proof.box, proof.store
     if complete:
         size = box.size * _BYTES_PER_NUMBER * (len(box.rows) + 1)

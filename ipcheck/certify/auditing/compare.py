@@ -17,7 +17,7 @@ from ipcheck.certify.auditing.properties import Claimed, broken_properties
 from ipcheck.certify.auditing.report import AuditReport
 from ipcheck.certify.auditing.values import smallest, wrong_cells
 from ipcheck.certify.boxes.arguments import prove
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.route import Limits
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
@@ -62,7 +62,7 @@ def compare_tables(
             box = replace(candidate.box, is_open=False, was_chosen=True)
     # Read before building, so that a bad file is refused at once.
     listed = None if callable(candidate) else listed_cells(box, candidate, encoding)
-    proof = Proof(box, "auto", limits, enumerate_if_small(inst, box))
+    proof = BoxProof(box, "auto", limits, enumerate_if_small(inst, box))
     proof.audited_points = lambda: listed[0] if listed else points_to_call(proof, complete)
     if fault := prove(proof, budget).fault:
         raise RuntimeError(f"ipcheck's own value function failed its proof: {fault}")
@@ -108,7 +108,7 @@ def _evidence(
     store: Store, point: Array, right: Exact, is_proved: bool, claimed: Exact | None, name: str
 ) -> str:
     box, inst = store.box, store.box.instance
-    beta, worth = box.with_other_rows(point[None])[0].tolist(), inst.units.text(right)
+    beta, worth = box.full_rhs(point[None])[0].tolist(), inst.units.text(right)
     solutions = store.answer_in_full(point[None]).x if right > UNKNOWN else None
     x = None if solutions is None else solutions[0].tolist()
     if x is not None:

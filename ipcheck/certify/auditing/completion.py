@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.model.arguments import exact_b, named_row
-from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact
 from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.variants import variant
+from ipcheck.model.violations import TOLERANCE
 
 Radius: TypeAlias = Exact | float
 """How far a variable may be from its stated value. It is `math.inf` if none is stated."""

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.arguments import exact_objective, has_integral_objective
-from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import Exact, magnitude
 from ipcheck.model.instance import Instance
+from ipcheck.model.violations import TOLERANCE
 
 Plan: TypeAlias = Sequence[Exact]
 

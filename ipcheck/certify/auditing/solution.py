@@ -13,9 +13,9 @@ from ipcheck.certify.auditing.completion import Radius, Solve, best_within, best
 from ipcheck.certify.auditing.objective import Objective, Plan
 from ipcheck.certify.auditing.report import AnswerReport, Verdict
 from ipcheck.formats.solutions import StatedSolution
-from ipcheck.model.breaches import TOLERANCE, Breach, breaches
 from ipcheck.model.exact import Exact, brief_text, magnitude, number_text
 from ipcheck.model.instance import Instance
+from ipcheck.model.violations import TOLERANCE, Violation, violations
 
 _BREACHES_NAMED = 10
 _TO_ITS_DIGITS = " to its printed digits"
@@ -41,7 +41,7 @@ class _Judge:
             is_near = is_integer and magnitude(value - round(value)) <= TOLERANCE + error
             self._x.append(round(value) if is_near else value)
             self._radii.append(math.floor(error) if is_integer else error)
-        self._missed = breaches(inst, inst.rhs, self._x, self._radii)
+        self._missed = violations(inst, inst.rhs, self._x, self._radii)
         self._truth: ProvedAnswer | None = None
 
     def report(self) -> AnswerReport:
@@ -51,7 +51,7 @@ class _Judge:
             return self._report("infeasible", f"Infeasible: the solution breaks {_listed(broken)}.")
         x, error = self._x, self._objective.rounding_error(self._radii)
         truth = self._ask(x, error, is_feasible=not self._missed)
-        if any(breach.amount > TOLERANCE for breach in self._missed):
+        if any(violation.amount > TOLERANCE for violation in self._missed):
             return self._infeasible_as_printed(truth)
         if truth.status == "optimal" and not self._is_optimal(x):
             return self._not_optimal_as_printed(truth, error)
@@ -71,7 +71,7 @@ class _Judge:
         # A file that leaves out zeros may well mean its continuous variables to be 0.
         may_be_complete = not self._missed and any(inst.integer[j] for j in self._stated.unlisted)
         radii = [r if flag else math.inf for r, flag in zip(self._radii, inst.integer, strict=True)]
-        self._missed = [b for b in breaches(inst, inst.rhs, x, radii) if b.allowance < math.inf]
+        self._missed = [b for b in violations(inst, inst.rhs, x, radii) if b.allowance < math.inf]
         if broken := _beyond_noise(self._missed):
             return self._report("infeasible", f"Infeasible: the solution breaks {_listed(broken)}.")
         if not (best := self._best_within(radii)):
@@ -79,7 +79,7 @@ class _Judge:
             return self._report("infeasible", headline)
         if not (best.proved and (plan := best.x)):
             return self._report("undecided", "Could not tell whether the solution is feasible.")
-        self._missed = breaches(inst, inst.rhs, plan)
+        self._missed = violations(inst, inst.rhs, plan)
         truth = self._ask(plan, 0, is_feasible=not self._missed)
         if not self._is_optimal(plan):
             if may_be_complete and beats(inst, truth.value, self._objective.value_of(plan), 0):
@@ -204,7 +204,7 @@ class _Judge:
     def _noise(self) -> list[str]:
         """The report's line on noise, if there was any."""
         parts = []
-        if noise := [breach for breach in self._missed if not _beyond_noise([breach])]:
+        if noise := [violation for violation in self._missed if not _beyond_noise([violation])]:
             more = f", and {len(noise) - 1:,} more by no more" if noise[1:] else ""
             parts.append(f"it misses {noise[0]}{more}")
         if self._x != self._stated.x:
@@ -212,10 +212,10 @@ class _Judge:
         return [f"Noise, from tolerances or printed digits: {'; '.join(parts)}."] if parts else []
 
 
-def _beyond_noise(missed: list[Breach]) -> list[Breach]:
-    return [breach for breach in missed if breach.amount > TOLERANCE + breach.allowance]
+def _beyond_noise(missed: list[Violation]) -> list[Violation]:
+    return [violation for violation in missed if violation.amount > TOLERANCE + violation.allowance]
 
 
-def _listed(found: list[Breach]) -> str:
+def _listed(found: list[Violation]) -> str:
     more = f", and {len(found) - _BREACHES_NAMED:,} more" if len(found) > _BREACHES_NAMED else ""
     return ", ".join(map(str, found[:_BREACHES_NAMED])) + more

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from ipcheck.certify.boxes import branching, general, groups, packing, pieces
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.support.budget import Budget
 
-ARGUMENTS: tuple[Callable[[Proof, Budget], None], ...] = (
+ARGUMENTS: tuple[Callable[[BoxProof, Budget], None], ...] = (
     general.by_enumeration,
     packing.by_recursion,
     general.by_recomputing,
@@ -18,7 +18,7 @@ ARGUMENTS: tuple[Callable[[Proof, Budget], None], ...] = (
 """The strongest come first. Each adds to the proof what it can, or does nothing."""
 
 
-def prove(proof: Proof, budget: Budget) -> Proof:
+def prove(proof: BoxProof, budget: Budget) -> BoxProof:
     """Fill in the `proof`, up to the first fault. Raises LimitError past a limit."""
     for argument in ARGUMENTS:
         if proof.fault or proof.is_whole:

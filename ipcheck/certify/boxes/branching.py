@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ipcheck import mip
-from ipcheck.certify.boxes.proof import NOTHING_PROVED, REST_ON_SOLVERS, Proof, TriedPoints
+from ipcheck.certify.boxes.proof import NOTHING_PROVED, REST_ON_SOLVERS, BoxProof, TriedPoints
 from ipcheck.certify.checking import checked
 from ipcheck.engine.answers import Answers
 from ipcheck.model.exact import number_text
@@ -20,7 +20,7 @@ PARAMS = mip.Params(keeps_proof=True, search_work=mip.Allowance(10 * SECOND))
 _MAX_POINTS = 200
 
 
-def by_branching(proof: Proof, budget: Budget) -> None:
+def by_branching(proof: BoxProof, budget: Budget) -> None:
     share = 0 if proof.is_packing else 0.9
     budget = budget.stage(share, share)
     if proof.audited_points and proof.tried:
@@ -36,7 +36,7 @@ def by_branching(proof: Proof, budget: Budget) -> None:
             proof.how = f"z(b) is not proved; {proof.how}"
 
 
-def _at_audited_points(proof: Proof, tried: TriedPoints, budget: Budget) -> None:
+def _at_audited_points(proof: BoxProof, tried: TriedPoints, budget: Budget) -> None:
     """An audit is proved only if all its values are, so the first failure ends the attempt."""
     points, answers, proved = tried
     rows = (~proved).nonzero()[0].tolist()
@@ -46,9 +46,9 @@ def _at_audited_points(proof: Proof, tried: TriedPoints, budget: Budget) -> None
             return
 
 
-def is_proved(proof: Proof, point: Array, answers: Answers, row: int, budget: Budget) -> bool:
+def is_proved(proof: BoxProof, point: Array, answers: Answers, row: int, budget: Budget) -> bool:
     """Whether the answer in this `row` of `answers` is proved. A wrong one becomes the `fault`."""
-    inst, beta = proof.box.instance, proof.box.with_other_rows(point[None])
+    inst, beta = proof.box.instance, proof.box.full_rhs(point[None])
     assert answers.x is not None
     (value, _, x, _), this = answers.at(row), slice(row, row + 1)
     fault = check_solutions(inst, inst.n, beta, answers.values[this], answers.x[this])

@@ -25,7 +25,7 @@ def against_enumeration(listed: Enumeration, k: int, store: Store) -> Discrepanc
 def against_table(box: Box, store: Store, right: Array) -> Discrepancy | None:
     found, right = store.table().ravel(), right.ravel()
     for cell in np.flatnonzero(found != right)[:1]:
-        beta = box.with_other_rows(box.points_at(np.array([cell])))[0]
+        beta = box.full_rhs(box.points_at(np.array([cell])))[0]
         return evidence.wrong_value(box.instance, beta, found[cell], right[cell])
     return None
 
@@ -34,7 +34,7 @@ def at_points(
     box: Box, k: int, answers: Answers, points: Array, right: Array
 ) -> Discrepancy | None:
     """Compare values and solutions. An "unknown" is not wrong, but the caller must not count it."""
-    inst, betas, found = box.instance, box.with_other_rows(points), answers.values
+    inst, betas, found = box.instance, box.full_rhs(points), answers.values
     for row in np.flatnonzero((found != right) & (found != UNKNOWN))[:1]:
         return evidence.wrong_value(inst, betas[row], found[row], right[row])
     assert answers.x is not None

@@ -7,7 +7,7 @@ import numpy as np
 from ipcheck.certify.boxes import packing
 from ipcheck.certify.boxes.comparison import against_enumeration, against_table, at_points
 from ipcheck.certify.boxes.groups import proved_by_groups
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.methods import ROUTES
 from ipcheck.engine.store import Store
 from ipcheck.model.status import UNKNOWN
@@ -25,7 +25,7 @@ _POINTS_COMPARED = 100
 _CELLS_FOR_EVERY_ROUTE = 200
 
 
-def by_enumeration(proof: Proof, budget: Budget) -> None:
+def by_enumeration(proof: BoxProof, budget: Budget) -> None:
     """Prove a small box by listing every x, and compare each route that can take the model."""
     box, listed = proof.box, proof.enumeration
     if not listed:
@@ -44,7 +44,7 @@ def by_enumeration(proof: Proof, budget: Budget) -> None:
             return
 
 
-def _by_every_route(proof: Proof) -> Iterator[Store]:
+def _by_every_route(proof: BoxProof) -> Iterator[Store]:
     if proof.box.size <= _CELLS_FOR_EVERY_ROUTE and proof.method == "auto":
         for route in ROUTES:
             try:
@@ -55,7 +55,7 @@ def _by_every_route(proof: Proof) -> Iterator[Store]:
     yield proof.build()
 
 
-def by_recomputing(proof: Proof, budget: Budget) -> None:
+def by_recomputing(proof: BoxProof, budget: Budget) -> None:
     """Prove a box by the oracle's own table.
 
     A table or a frontier is compared in every cell, and other routes at sampled points.
@@ -79,7 +79,7 @@ def by_recomputing(proof: Proof, budget: Budget) -> None:
     if proof.is_whole:
         found = found or against_table(box, store, right)
     if (groups := store.planner.group_tables) and groups.packed.listed and not found:
-        betas = box.with_other_rows(points)
+        betas = box.full_rhs(points)
         answers = groups.look_up(betas, True, 0)[0]
         outcome = proved_by_groups(inst, groups, betas, answers, budget.stage(0.9, 0.9))
         found = outcome if isinstance(outcome, Discrepancy) else None

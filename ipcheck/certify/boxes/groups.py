@@ -3,14 +3,14 @@
 import numpy as np
 
 from ipcheck.certify.boxes.comparison import at_points
-from ipcheck.certify.boxes.proof import REST_ON_SOLVERS, Proof, TriedPoints
+from ipcheck.certify.boxes.proof import REST_ON_SOLVERS, BoxProof, TriedPoints
 from ipcheck.engine.answers import Answers
 from ipcheck.engine.group.group_table import GroupTable
 from ipcheck.engine.group.group_tables import GroupTables
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.oracle.evidence import Discrepancy, check_solutions
-from ipcheck.oracle.group_proof import Certificate, check_group_certificate, proved_bounds
+from ipcheck.oracle.group_proof import GroupCertificate, check_group_certificate, proved_bounds
 from ipcheck.oracle.sampling import b_and_random_points
 from ipcheck.support.arrays import Array, as_point
 from ipcheck.support.budget import SECOND, Budget
@@ -20,7 +20,7 @@ _CELLS_LOOKED_UP, _POINTS_LOOKED_UP = 20_000, 1000
 _BUDGET = 5 * SECOND
 
 
-def by_group_tables(proof: Proof, budget: Budget) -> None:
+def by_group_tables(proof: BoxProof, budget: Budget) -> None:
     """Prove values by group tables: every cell of a small box, a sample, or an audit's points."""
     if proof.true_values or proof.box.instance.is_mixed:
         return
@@ -34,13 +34,13 @@ def by_group_tables(proof: Proof, budget: Budget) -> None:
         points = box.points_at(np.arange(box.size))
     else:
         points = b_and_random_points(box, _POINTS_LOOKED_UP)
-    betas, proved = box.with_other_rows(points), np.zeros(len(points), np.bool_)
+    betas, proved = box.full_rhs(points), np.zeros(len(points), np.bool_)
     answers = Answers.unknown(len(points), inst.n, False)
     if groups:
         answers = groups.look_up(betas, True, _BUDGET, budget.stage(0, 0.2))[0]
     if proof.audited_points:
         if box.was_chosen and store.can_be_traced and 2 * len(points) > box.size:
-            store.work_out(budget.stage(0.2, 0.2))
+            store.compute_all(budget.stage(0.2, 0.2))
         answers = store.answer(points, True, budget.stage(0.2, 0.2))
     if groups:
         outcome = proved_by_groups(inst, groups, betas, answers, budget.stage(0.2, 0.5))
@@ -55,7 +55,7 @@ def by_group_tables(proof: Proof, budget: Budget) -> None:
 
 
 def _say_what_is_proved(
-    proof: Proof, table_count: int, betas: Array, proved: Array, every_cell: bool
+    proof: BoxProof, table_count: int, betas: Array, proved: Array, every_cell: bool
 ) -> None:
     box, tables = proof.box, counted(table_count, "group table")
     proof.is_whole = every_cell and bool(proved.all())
@@ -70,7 +70,7 @@ def _say_what_is_proved(
         )
 
 
-def _compare_with_a_build(proof: Proof, points: Array, right: Array, budget: Budget) -> None:
+def _compare_with_a_build(proof: BoxProof, points: Array, right: Array, budget: Budget) -> None:
     """Compare the proved values with those of whichever route `build` takes for a user."""
     store = proof.build(budget.stage(0.5, 1))
     if len(points):
@@ -109,9 +109,9 @@ def check_group_tables(inst: Instance, groups: GroupTables, budget: Budget) -> s
     return ""
 
 
-def _certificate(table: GroupTable) -> Certificate:
+def _certificate(table: GroupTable) -> GroupCertificate:
     lattice = table.lattice
     given = table.objective, lattice.det, table.prices, table.anchors, lattice.class_map
     if table.classes is None:  # the LP's bound alone: one class, which loses nothing
-        return Certificate(*given, [1] * len(lattice.moduli), np.zeros(1, np.int64))
-    return Certificate(*given, lattice.moduli, table.classes.loss)
+        return GroupCertificate(*given, [1] * len(lattice.moduli), np.zeros(1, np.int64))
+    return GroupCertificate(*given, lattice.moduli, table.classes.loss)

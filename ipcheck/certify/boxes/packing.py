@@ -10,7 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from ipcheck.certify.boxes.comparison import against_enumeration
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.frontier.builder import build_frontier
 from ipcheck.engine.frontier.frontier import Frontier
 from ipcheck.engine.knapsack import KnapsackForm, KnapsackValues
@@ -34,7 +34,7 @@ _SAMPLED_ENTRIES = 2 * 10**7
 _NEARLY_ALL, _MOST = 0.9, 0.5
 
 
-def compare_every_layer(proof: Proof, listed: Enumeration, budget: Budget) -> None:
+def compare_every_layer(proof: BoxProof, listed: Enumeration, budget: Budget) -> None:
     """Compare z_k for every k, and z by every algorithm, with the enumeration."""
     inst, memory = proof.box.instance, proof.limits.memory
     whole = KnapsackForm.of(inst, range(inst.n), inst.rhs)
@@ -54,7 +54,7 @@ def compare_every_layer(proof: Proof, listed: Enumeration, budget: Budget) -> No
     proof.how += ", for every k"
 
 
-def by_recursion(proof: Proof, budget: Budget) -> None:
+def by_recursion(proof: BoxProof, budget: Budget) -> None:
     """Prove a packing model's table, or its frontier if that soon turns out to be small."""
     if proof.is_packing and proof.method != "auto":
         _prove_layers(proof, proof.build(budget.stage(0, 0.15)), budget)
@@ -67,20 +67,20 @@ def by_recursion(proof: Proof, budget: Budget) -> None:
             _prove_layers(proof, Store.holding(proof.box, inst.n, values, proof.limits), budget)
 
 
-def by_recursion_at_any_cost(proof: Proof, budget: Budget) -> None:
+def by_recursion_at_any_cost(proof: BoxProof, budget: Budget) -> None:
     """Prove even a vast frontier, if the arguments for single values have left too much."""
     share = proof.tried.proved.mean() if proof.tried else 0
     if not proof.is_packing or share >= (1 if proof.audited_points else _NEARLY_ALL):
         return
     try:
         store = Store(proof.box, proof.method, proof.limits)
-        store.work_out(budget.stage(0, 0.15))
+        store.compute_all(budget.stage(0, 0.15))
         _prove_layers(proof, store, budget)
     except LimitError as error:
         proof.limit_passed = "" if share >= _MOST else str(error)
 
 
-def _prove_layers(proof: Proof, whole: Store, budget: Budget) -> None:
+def _prove_layers(proof: BoxProof, whole: Store, budget: Budget) -> None:
     """Prove z itself and, unless this is an audit, z_k for two smaller k."""
     box, n, inst = proof.box, whole.k, with_integer_rows(proof.box.instance)
     budget = budget.stage(0.15, 1)
@@ -88,7 +88,7 @@ def _prove_layers(proof: Proof, whole: Store, budget: Budget) -> None:
     for k, end in zip(ks[::-1], accumulate(ks[::-1]), strict=True):
         this_k = budget.stage((end - k) / sum(ks), end / sum(ks))
         store = stores[k] = whole if k == n else Store(box, proof.method, proof.limits, k)
-        store.work_out(this_k.stage(0, 0.3))
+        store.compute_all(this_k.stage(0, 0.3))
         assert store.unreduced
         found = _check_whole(inst, k, store.unreduced, this_k.stage(0.3, 1))
         if not (found or proof.audited_points):
@@ -102,7 +102,7 @@ def _prove_layers(proof: Proof, whole: Store, budget: Budget) -> None:
     proof.true_values = partial(_proved_values, whole.unreduced)
 
 
-def _is_wrong(proof: Proof, store: Store, found: Discrepancy | None) -> bool:
+def _is_wrong(proof: BoxProof, store: Store, found: Discrepancy | None) -> bool:
     if found:
         proof.fault = f"in the {store.method} of z_{store.k} {found.text(proof.box.instance)}"
     return bool(found)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ipcheck import mip
 from ipcheck.certify.boxes.branching import PARAMS, is_proved
-from ipcheck.certify.boxes.proof import REST_ON_SOLVERS, Proof
+from ipcheck.certify.boxes.proof import REST_ON_SOLVERS, BoxProof
 from ipcheck.certify.checking import checked
 from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.parametric.piece import NO_SOLUTION, Piece, Repetition, Segment
@@ -24,7 +24,7 @@ from ipcheck.support.text import counted
 _MOST_STEPS = 200
 
 
-def by_pieces(proof: Proof, budget: Budget) -> None:
+def by_pieces(proof: BoxProof, budget: Budget) -> None:
     box = proof.box
     if len(box.rows) != 1 or not box.was_chosen or proof.audited_points:
         return
@@ -71,7 +71,7 @@ def _cover_the_range(box: Box, pieces: list[Piece]) -> bool:
     return ends == starts and len(pieces) % 2 == 1 and all(piece.is_point for piece in pieces[::2])
 
 
-def _is_looked_up(proof: Proof, piece: Piece, budget: Budget) -> bool:
+def _is_looked_up(proof: BoxProof, piece: Piece, budget: Budget) -> bool:
     """Whether the function gives the piece's value in its middle. At a point that is proved too."""
     box = proof.box
     point = point_array([[box.rounded(0, Fraction(piece.start + piece.end, 2))]])
@@ -85,7 +85,7 @@ def _is_looked_up(proof: Proof, piece: Piece, budget: Budget) -> bool:
     return not piece.is_point or is_proved(proof, point[0], answers, 0, budget)
 
 
-def _holds_between(proof: Proof, curve: Curve, index: int, budget: Budget) -> bool:
+def _holds_between(proof: BoxProof, curve: Curve, index: int, budget: Budget) -> bool:
     """Whether a piece is proved between its end points. A wrong one becomes the `fault`."""
     inst, [row], piece = proof.box.instance, proof.box.rows, curve.pieces[index]
     has_value = piece.line not in (NO_SOLUTION, (UNBOUNDED, 0))
@@ -134,5 +134,5 @@ def _exact(point: Array) -> list[Exact]:
     return list(map(as_fraction, point))
 
 
-def _where(proof: Proof, piece: Piece) -> str:
+def _where(proof: BoxProof, piece: Piece) -> str:
     return f"for {proof.box.names[0]!r} from {number_text(piece.start)} to {number_text(piece.end)}"

@@ -32,7 +32,7 @@ class TriedPoints(NamedTuple):
 
 
 @dataclass
-class Proof:
+class BoxProof:
     """The state that the `ARGUMENTS` pass along, each adding what it can prove."""
 
     box: Box
@@ -94,7 +94,7 @@ class Proof:
 
 
 @contextmanager
-def raising_is_a_fault(proof: Proof) -> Iterator[None]:
+def raising_is_a_fault(proof: BoxProof) -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError, OSError):  # trouble with the input or the machine

@@ -3,7 +3,7 @@
 A single question may take another route than the box did, and so needs a check of its own.
 """
 
-from ipcheck.certify.boxes.proof import Proof
+from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.build import build
 from ipcheck.engine.methods import ROUTES
 from ipcheck.model.exact import Exact
@@ -14,7 +14,7 @@ from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError, LimitError
 
 
-def value_at_b(proof: Proof) -> Exact | None:
+def value_at_b(proof: BoxProof) -> Exact | None:
     """z(b), or None if the box does not hold b. Raises LimitError if it is unknown."""
     if (point := point_of_b(proof.box)) is None:
         return None
@@ -23,7 +23,7 @@ def value_at_b(proof: Proof) -> Exact | None:
     return proof.store.answer(point, False).value_at_b(proof.box.instance.units)
 
 
-def check_query(proof: Proof, right: Exact, budget: Budget) -> None:
+def check_query(proof: BoxProof, right: Exact, budget: Budget) -> None:
     """Compare `query` with the `right` z(b), and record any fault. Raises LimitError if it has
     none.
     """

@@ -109,7 +109,7 @@ class _Trace:
         box = self._box
         point = box.points_of(np.array([corner]))
         waiting = self._budget.stage(self._share, self._share)
-        answer = self._answer_at(box.with_other_rows(point)[0], waiting)
+        answer = self._answer_at(box.full_rhs(point)[0], waiting)
         if answer.doubt:
             raise LimitError(
                 f"z{vector_text(box.texts(point[0]))} is unknown, so the trace cannot go on: "

@@ -26,7 +26,7 @@ class Found(NamedTuple):
     is_doubtful: Array
 
 
-def looked_up(curve: Curve, betas: Array) -> Found:
+def look_up_floats(curve: Curve, betas: Array) -> Found:
     units, parts = curve.box.instance.units, curve.parts
     points = np.array([float(part.start) for part in parts[::2]])
     after = np.searchsorted(points, betas).clip(0, len(points) - 1)

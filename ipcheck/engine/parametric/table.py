@@ -29,7 +29,7 @@ class PieceRecord(NamedTuple):
     route: str
 
 
-def shown_pieces(pieces: Sequence[Piece], units: Units) -> Iterator[PieceRecord]:
+def piece_records(pieces: Sequence[Piece], units: Units) -> Iterator[PieceRecord]:
     """The stretches that have a solution, and the points that have one and end none of those."""
 
     def value(z: Exact) -> Fraction | float:
@@ -57,7 +57,7 @@ def shown_pieces(pieces: Sequence[Piece], units: Units) -> Iterator[PieceRecord]
 def pieces_frame(pieces: Sequence[Piece], units: Units) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(shown_pieces(pieces, units), columns=PieceRecord._fields, dtype=object)
+    return pd.DataFrame(piece_records(pieces, units), columns=PieceRecord._fields, dtype=object)
 
 
 def write_pieces(path: Path, pieces: Sequence[Piece], units: Units) -> None:
@@ -69,7 +69,7 @@ def write_pieces(path: Path, pieces: Sequence[Piece], units: Units) -> None:
         return repr(float(number)) if decimal_places(number) is None else number_text(number)
 
     lines = [[*PieceRecord._fields, "exact"]]
-    for piece in shown_pieces(pieces, units):
+    for piece in piece_records(pieces, units):
         start, end, intercept, slope = piece[:4]
         z = "is unbounded" if isinstance(intercept, float) else f"= {number_text(intercept)}"
         z += f" {'-' if slope < 0 else '+'} {number_text(abs(slope))} * rhs" if slope else ""

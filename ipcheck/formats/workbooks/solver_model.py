@@ -16,10 +16,10 @@ from ipcheck.formats.workbooks.labels import Labels
 from ipcheck.formats.workbooks.places import Cell
 from ipcheck.formats.workbooks.solver_setup import Setup, Side
 from ipcheck.formats.workbooks.values import Amount, Linear, combination, constant_of, terms_of
-from ipcheck.model.breaches import TOLERANCE
 from ipcheck.model.exact import Exact, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.validation import Relation
+from ipcheck.model.violations import TOLERANCE
 from ipcheck.support.errors import InputError
 from ipcheck.support.names import unused_name
 

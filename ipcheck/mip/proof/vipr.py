@@ -12,9 +12,9 @@ from ipcheck.mip.proof.derivations import Derivations, number_text, vector_text
 from ipcheck.mip.proof.log import ProofLog
 from ipcheck.mip.rows import Row
 from ipcheck.mip.subproblem import DualBound
-from ipcheck.model.breaches import stated_rhs
 from ipcheck.model.instance import Instance
 from ipcheck.model.rationals import Rational, from_exact, ratio
+from ipcheck.model.violations import stated_rhs
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 

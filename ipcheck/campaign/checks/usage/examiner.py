@@ -118,7 +118,7 @@ class Examiner:
 
     def check_solution(self, beta: Sequence[Fraction], route: str, found: Any, x: Any) -> None:
         """A finite value comes with an x that attains it. Whatever the route, an x is feasible."""
-        objective_value = None if x is None else self.model.worth(x.tolist(), beta)
+        objective_value = None if x is None else self.model.objective_value(x.tolist(), beta)
         is_attained = objective_value is not None and self.is_same(found, objective_value)
         problem = f"{at(beta)} the value {found} comes with the solution {x}"
         if self.may_fall_short(route):

@@ -135,7 +135,7 @@ def ask_for_every_optimum(examiner: Examiner) -> None:
         return
     with examiner.asking("solutions(b)"):
         best = model.value(model.b)
-        right = [list(x) for x in product(*ranges) if model.worth(x, model.b) == best]
+        right = [list(x) for x in product(*ranges) if model.objective_value(x, model.b) == best]
         if len(right) <= _MAX_OPTIMA:
             vf = build(inst, unbounded=bool(inst.not_packing), **examiner.limits())
             optima = islice(vf.solutions(examiner.typed(model.b)), _MAX_OPTIMA + 1)

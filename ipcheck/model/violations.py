@@ -12,7 +12,7 @@ TOLERANCE = Fraction(1, 10**6)
 """The usual feasibility tolerance of solvers."""
 
 
-class Breach(NamedTuple):
+class Violation(NamedTuple):
     what: str
     amount: Exact
     allowance: Exact | float = 0
@@ -31,9 +31,9 @@ def rounded_where_near(inst: Instance, x: Sequence[Exact]) -> list[Exact]:
     ]
 
 
-def breaches(
+def violations(
     inst: Instance, beta: Array, x: Sequence[Exact], radii: Sequence[Exact | float] = ()
-) -> list[Breach]:
+) -> list[Violation]:
     """The violations of x, largest first. Each entry of x may be off by its entry of `radii`."""
     found, radii = [], radii or [0] * inst.n
     rows = zip(inst.rows, inst.matrix.rows(), inst.relations, inst.scales, strict=True)
@@ -41,16 +41,16 @@ def breaches(
         excess = Fraction(sum(k * x[j] for j, k in row.items() if x[j]), scale) - rhs
         if (excess > 0 and relation != ">=") or (excess < 0 and relation != "<="):
             allowance = sum(Fraction(abs(k), scale) * radii[j] for j, k in row.items() if radii[j])
-            found.append(Breach(f"row {name!r}", abs(excess), allowance))
+            found.append(Violation(f"row {name!r}", abs(excess), allowance))
     columns = zip(inst.variables, x, inst.lower, upper_bounds(inst), inst.integer, strict=True)
     for (name, entry, lower, upper, is_integer), radius in zip(columns, radii, strict=True):
         if lower is not None and entry < lower:
-            found.append(Breach(f"the lower bound of {name!r}", lower - entry, radius))
+            found.append(Violation(f"the lower bound of {name!r}", lower - entry, radius))
         if upper is not None and entry > upper:
-            found.append(Breach(f"the upper bound of {name!r}", entry - upper, radius))
+            found.append(Violation(f"the upper bound of {name!r}", entry - upper, radius))
         if is_integer and entry.denominator > 1:
-            found.append(Breach(f"the integrality of {name!r}", magnitude(entry - round(entry))))
-    return sorted(found, key=lambda breach: -breach.amount)
+            found.append(Violation(f"the integrality of {name!r}", magnitude(entry - round(entry))))
+    return sorted(found, key=lambda violation: -violation.amount)
 
 
 def stated_rhs(inst: Instance, beta: Array) -> list[Exact]:
