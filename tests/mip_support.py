@@ -7,8 +7,7 @@ from random import Random
 
 import ipcheck
 from ipcheck import Instance, mip
-from ipcheck.oracle.stated_model import StatedModel
-from ipcheck.oracle.stated_relaxation import mixed_value
+from ipcheck.oracle.stated_model import StatedModel, mixed_value
 from tests.general_support import HOLDS
 
 

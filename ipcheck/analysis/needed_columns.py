@@ -103,9 +103,8 @@ def _values_before(inst: Instance, order: Array, z: KnapsackValues) -> Array:
         return before
     for index, column in enumerate(columns):
         below = (columns[:index] <= column).all(axis=1).nonzero()[0]
-        before[rivals[index]] = (z.values(column - columns[below]) + objective[below]).max(
-            initial=0
-        )
+        splits = z.values(column - columns[below]) + objective[below]
+        before[rivals[index]] = splits.max(initial=0)
     return before
 
 

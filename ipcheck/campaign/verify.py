@@ -3,17 +3,19 @@
 import inspect
 import shlex
 import time
+import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from functools import partial, wraps
 from os import PathLike
 from pathlib import Path
 from typing import Any, ParamSpec
 
 from ipcheck.campaign import settings as usual
+from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.options import FilePath, VerifyOptions
 from ipcheck.campaign.running.custom_batches import own_extents
@@ -27,6 +29,7 @@ from ipcheck.formats.reader import as_asked, read_all
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import is_pulp_problem
 from ipcheck.model.rounding import box_for_listing
+from ipcheck.propositions.claim import Claim
 from ipcheck.propositions.instance_spec import InstanceSpec
 from ipcheck.propositions.registry import is_built_in, known_claims, read_claims_file, select
 from ipcheck.reporting.baseline import read_baseline
@@ -34,17 +37,20 @@ from ipcheck.reporting.folder import Destinations
 from ipcheck.reporting.report import Report
 from ipcheck.reporting.results import Results
 from ipcheck.reporting.solve_log import SolveLog
-from ipcheck.reporting.thin_evidence import warn_of_thin_evidence
 from ipcheck.support.budget import Budget
-from ipcheck.support.errors import InputError
+from ipcheck.support.errors import InputError, InputWarning
+from ipcheck.support.flags import flag_name
 from ipcheck.support.memory import memory_limit
-from ipcheck.support.text import count_text
+from ipcheck.support.text import count_text, counted, printable
 
 _Fields = ParamSpec("_Fields")
 
 # More than this would take years.
 _MAX_EXHAUSTIVE = 10**10
 _listener = ContextVar[Callable[[str], None]]("listener", default=lambda _: None)
+_A_HANDFUL = 20
+# A size holds a claim back if all instances that met it have at least this share of the limit.
+_NEAR_THE_LIMIT = 0.75
 
 
 @contextmanager
@@ -139,7 +145,7 @@ def verify(options: VerifyOptions) -> Report:
         )
         results = Results(settings, outcome, log, command, options.strict, expected)
         destinations.write(results, began=began, jobs=jobs)
-    warn_of_thin_evidence(settings, results.claims, outcome.tally)
+    _warn_of_thin_evidence(settings, results.claims, outcome.tally)
     return Report(results)
 
 
@@ -224,3 +230,32 @@ def _instances(sources: list[FilePath | Instance], options: VerifyOptions) -> li
             label += f" ({seen[label]})" if seen[label] > 1 else ""
             given.append(inst.replace(name=label))
     return given
+
+
+def _warn_of_thin_evidence(settings: Settings, claims: Sequence[Claim], tally: Tally) -> None:
+    if not settings.instances:
+        return
+    for claim in claims:
+        found = tally.of(claim.id)
+        met = found.total.instances_applicable
+        if is_built_in(claim) or found.refutation or found.error or not 0 < met < _A_HANDFUL:
+            continue
+        spec = claim.instance_spec
+        limits, own = asdict(settings.sizes_for(spec)), dict(spec.sizes)
+        if settings.exhaustive:
+            own = {name: most for name, most in own.items() if name == "max_rows"}
+        sizes = zip(limits.items(), found.least_sizes, strict=True)
+        tight = [name for (name, limit), least in sizes if least >= _NEAR_THE_LIMIT * limit]
+        # A claim that names its number of rows may mean nothing on more.
+        raisable = [name for name in limits if name != "max_rows" or name not in own]
+        advice = [
+            f"{f'its {name}' if name in own else flag_name(name)} (now {limits[name]})"
+            for name in [name for name in tight if name in raisable] or raisable
+        ]
+        if not settings.exhaustive:
+            advice = [*([] if spec.generate else advice), "--instances"]
+        message = (
+            f"{claim.id} holds, but only {counted(met, 'instance')} met its hypothesis; "
+            f"raise {' or '.join(advice)}"
+        )
+        warnings.warn(printable(message), InputWarning, stacklevel=4)

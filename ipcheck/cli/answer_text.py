@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 from ipcheck.engine.answers import Doubt
 from ipcheck.engine.methods import RouteName
-from ipcheck.model.caveats import caveats, with_caveats
 from ipcheck.model.exact import (
     Exact,
     magnitude,
@@ -17,7 +16,7 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.objective import value_limit
 from ipcheck.model.status import UNKNOWN, status_of
 from ipcheck.oracle.evidence import solution_text
-from ipcheck.support.text import printable, vector_text
+from ipcheck.support.text import printable, vector_text, with_caveats
 
 ROUTE_TEXTS: dict[RouteName, str] = {
     "table": "table, exact",
@@ -44,9 +43,8 @@ def value_text(inst: Instance, value: Exact) -> str:
     if inst.is_mixed and value > UNKNOWN:
         return readable_text(inst.units.value(value))
     units, text = inst.units, inst.units.text(value)
-    is_short = inst.has_integral_values and magnitude(value + units.offset) <= value_limit(
-        units.scale
-    )
+    fits = magnitude(value + units.offset) <= value_limit(units.scale)
+    is_short = inst.has_integral_values and fits
     return str(units.number(value)) if value > UNKNOWN and is_short and "/" not in text else text
 
 
@@ -58,7 +56,7 @@ def answer_line(inst: Instance, function: str, b: list[Exact], answered: Answere
         entries.append("the rest at b" if shown else "b")
     verb = "=" if value > UNKNOWN else "is"
     line = f"{function}{vector_text(entries)} {verb} {value_text(inst, value)}"
-    line = with_caveats(line, caveats(inst))
+    line = with_caveats(line, inst.caveats)
     if doubt:
         line += f": {doubt.text(inst.units)}"
         line += "" if doubt.x is None else f"; that solution is {solution_text(inst, doubt.x)}"
@@ -80,7 +78,7 @@ def answer_record(inst: Instance, answered: AnsweredQuery, has_names: bool) -> d
         )
         best_x = None if doubt.x is None else list(map(plain_number, doubt.x.tolist()))
         record |= {"reason": doubt.reason, "best": best, "best_solution": best_x, "bound": bound}
-    if remarks := caveats(inst):
+    if remarks := inst.caveats:
         record["caveats"] = remarks
     if has_names:
         used = shown and {

@@ -59,7 +59,7 @@ def _summary(vf: "ValueFunction") -> str:
     from ipcheck.cli.answer_text import value_text
     from ipcheck.engine.methods import ROUTES
     from ipcheck.engine.value_function import extent_text, function_name
-    from ipcheck.model.caveats import caveats, with_caveats
+    from ipcheck.support.text import with_caveats
 
     inst, box, store, parts = vf.instance, vf.box, vf.store, []
     b = inst.rhs[None, list(box.rows)]
@@ -68,7 +68,7 @@ def _summary(vf: "ValueFunction") -> str:
         answers = store.answer(b, False)
         value = answers.value_at_b(inst.units)
         at_b = f"{function_name(inst, vf.k)}(b) = {value_text(inst, value)}"
-        parts.append(with_caveats(at_b, caveats(inst)))
+        parts.append(with_caveats(at_b, inst.caveats))
         by_solver |= ROUTES[answers.routes[0]] == "solver"
     parts.append(
         f"{extent_text(store)}, {store.method if store.is_listed else 'answered on demand'}"

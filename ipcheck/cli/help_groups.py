@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from ipcheck.cli.audit_command import CommandOptions
+from ipcheck.cli.audit import CommandOptions
 from ipcheck.formats.options import ReadOptions
 from ipcheck.propositions.instance_spec import SIZE_NAMES
 

@@ -102,9 +102,9 @@ def _stopping_gently(search: Budget) -> Iterator[None]:
 
 
 def _lines(inst: "Instance", answer: "ProvedAnswer") -> Iterator[str]:
-    from ipcheck.model.caveats import with_caveats
     from ipcheck.model.exact import readable_text
     from ipcheck.oracle.evidence import solution_text
+    from ipcheck.support.text import with_caveats
 
     value, bound = ("none" if k is None else readable_text(k) for k in (answer.value, answer.bound))
     if not answer.proved:

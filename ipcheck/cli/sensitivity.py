@@ -51,8 +51,8 @@ def sensitivity(
     wanted = None if target is None else _target(target)
     from ipcheck.analysis.sensitivity.frame import analyse
     from ipcheck.cli.rhs_option import rhs_entries
+    from ipcheck.engine.build import limits_of
     from ipcheck.model.box import Box
-    from ipcheck.model.caveats import caveats
     from ipcheck.model.variants import first_columns
     from ipcheck.reporting.sensitivity_text import Wording
 
@@ -62,17 +62,16 @@ def sensitivity(
         base, found = analysis = analyse(
             first_columns(inst, saved.k if saved else None),
             entries,
-            rows=rows or None,
-            target=wanted,
-            time_limit=time_limit,
-            max_memory=max_memory,
-            progress=progress,
+            rows or None,
+            wanted,
+            limits_of(max_memory, time_limit),
+            progress,
             with_surroundings=bool(out),
             is_for_a_report=not as_json,
         )
     wording = Wording(inst, found, wanted, are_chosen=bool(rows))
     if as_json:
-        remarks = {"caveats": caveats(inst)} if caveats(inst) else {}
+        remarks = {"caveats": inst.caveats} if inst.caveats else {}
         records = (json.dumps(_for_json(line) | remarks) for line in analysis.records())
         print("[", ",\n".join(records), "]", sep="\n")
     else:

@@ -37,7 +37,7 @@ class Doubt(NamedTuple):
 @dataclass
 class Answers:
     values: Array
-    """Objective values in the engine's `Units`, or the codes of `ipcheck.model.status`."""
+    """Objective values in the engine's `Units`, or the codes of `ipcheck.model.exact`."""
     routes: Array
     """Indices into ROUTES."""
     x: Array | None

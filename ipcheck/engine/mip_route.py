@@ -54,18 +54,15 @@ class BranchRoute(Route):
         highs, gives_up = self._problem.highs, self._unknown_answer(question) is not None
         work = self._work / self._turns if self._turns else highs.setup_work
         work = self.limits.time_limit * SECOND if gives_up else work
-        return Offer(
-            work, costs.SOLVER_TERMS, False, gives_up, 0 if self.solves else highs.root_work
-        )
+        overrun = 0 if self.solves else highs.root_work
+        return Offer(work, costs.SOLVER_TERMS, False, gives_up, overrun)
 
     def answer(self, question: Question, work_limit: float, budget: Budget) -> float:
         if unknown := self._unknown_answer(question):
             question.settle_next(unknown)
             return 0
-        problem, params = (
-            self._problem.at(question.next_beta),
-            self._params(costs.PROOF, work_limit),
-        )
+        problem = self._problem.at(question.next_beta)
+        params = self._params(costs.PROOF, work_limit)
         result, own_budget = self._solve(problem, params, budget.stage(0, 0))
         self.solves += result.statistics.highs_runs
         self.solver_work += result.statistics.highs_work

@@ -276,9 +276,8 @@ class _Scheduler:
             if offer.is_for_all != other.is_for_all:
                 work += self._work_ahead(other) if offer.is_for_all else -self._work_ahead(offer)
             if rival.is_exact:
-                work_limit = min(
-                    work_limit, work * terms.share_of_exact / other.terms.share_of_exact
-                )
+                share = work * terms.share_of_exact / other.terms.share_of_exact
+                work_limit = min(work_limit, share)
             elif self.solver_first and not other.gives_up:
                 work_limit = min(work_limit, work * terms.is_sure)
             else:

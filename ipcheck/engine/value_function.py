@@ -15,7 +15,7 @@ from ipcheck.engine.level_set_methods import LevelSetMethods, listable
 from ipcheck.engine.methods import OLDER_NAMES, ROUTES
 from ipcheck.engine.optima import all_optima, optima_by_splitting
 from ipcheck.engine.parametric.curve import Curve
-from ipcheck.engine.parametric.float_lookup import Found, look_up_floats
+from ipcheck.engine.parametric.float_lookup import CurveLookup, look_up_floats
 from ipcheck.engine.parametric.table import piece_records, pieces_frame, write_pieces
 from ipcheck.engine.route import Limits
 from ipcheck.engine.store import Store
@@ -94,7 +94,7 @@ class ValueFunction(LevelSetMethods):
             return values
         return self._values(beta)
 
-    def _on_a_curve(self, beta: Any) -> tuple[Array, Found] | None:
+    def _on_a_curve(self, beta: Any) -> tuple[Array, CurveLookup] | None:
         """Many float β looked up in a mixed model's curve, without fractions. Otherwise None."""
         curve = self.store.listing
         if not isinstance(curve, Curve) or (betas := many_floats(self.box, beta)) is None:

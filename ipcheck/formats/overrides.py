@@ -15,8 +15,7 @@ from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.model.noise import as_exact_json
 from ipcheck.model.validation import as_list
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import position_of
-from ipcheck.support.text import counted
+from ipcheck.support.text import counted, position_of
 
 CAPACITY, UPPER = "--capacity (b=)", "--upper (upper=)"
 

@@ -8,27 +8,15 @@ point only chooses what to try. Each cut, bound change and pruned node is derive
 and logged as a step of the proof.
 """
 
-from ipcheck.mip.driver import solve
-from ipcheck.mip.highs.mip_solver import NODE_LIMIT
-from ipcheck.mip.highs.model import HighsModel
-from ipcheck.mip.highs.thread import in_highs_thread
-from ipcheck.mip.lp.standalone import ExactLp, improving_ray
-from ipcheck.mip.params import Allowance, Params, Trial
-from ipcheck.mip.problem import Problem
-from ipcheck.mip.result import Result
-from ipcheck.mip.statistics import Statistics
-
-__all__ = [
-    "NODE_LIMIT",
-    "Allowance",
-    "ExactLp",
-    "HighsModel",
-    "Params",
-    "Problem",
-    "Result",
-    "Statistics",
-    "Trial",
-    "improving_ray",
-    "in_highs_thread",
-    "solve",
-]
+from ipcheck.mip.driver import solve as solve
+from ipcheck.mip.highs.mip_solver import NODE_LIMIT as NODE_LIMIT
+from ipcheck.mip.highs.model import HighsModel as HighsModel
+from ipcheck.mip.highs.thread import in_highs_thread as in_highs_thread
+from ipcheck.mip.lp.relaxation import ExactLp as ExactLp
+from ipcheck.mip.lp.relaxation import improving_ray as improving_ray
+from ipcheck.mip.params import Allowance as Allowance
+from ipcheck.mip.params import Params as Params
+from ipcheck.mip.params import Trial as Trial
+from ipcheck.mip.problem import Problem as Problem
+from ipcheck.mip.result import Result as Result
+from ipcheck.mip.statistics import Statistics as Statistics

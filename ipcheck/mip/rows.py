@@ -105,9 +105,7 @@ class Rows:
     @cached_property
     def _bits(self) -> Array:
         if self.coefficients.dtype == object:
-            return np.array(
-                [coefficient.bit_length() for coefficient in self.coefficients], np.int64
-            )
+            return np.array([a.bit_length() for a in self.coefficients], np.int64)
         return np.asarray(np.frexp(self.coefficients.astype(np.float64))[1], np.int64)
 
     @cached_property
@@ -124,9 +122,7 @@ class Rows:
 
     @cached_property
     def exponents(self) -> Array:
-        """For `floats`, each row is divided by 2 to this power, which centres its coefficients on
-        1.
-        """
+        """The power of 2 by which `floats` divides each row, to centre its coefficients on 1."""
         least = self.max_bits.copy()
         np.minimum.at(least, self.row_of_each, self._bits)
         least = np.maximum(least, self.max_bits - _BITS_OF_RANGE)

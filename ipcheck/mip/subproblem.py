@@ -18,7 +18,7 @@ from ipcheck.mip.proof.log import (
 from ipcheck.mip.rows import CONTRADICTION, Row, Rows
 from ipcheck.mip.statistics import Statistics
 from ipcheck.model.exact import integer_array
-from ipcheck.model.rationals import Rational, ceil, floor, objects, ratio
+from ipcheck.model.rationals import Rational, ceil, floor, ratio
 from ipcheck.support.arrays import Array
 
 CUTOFF_ROW = 0
@@ -142,9 +142,8 @@ class Subproblem:
         step = self.log.add(Assumption(claim, False) if is_integral else ObjectiveCutoff(claim))
         if is_integral:
             self._assumed_cutoffs.append((step, value))
-        row = self.rows.listed[CUTOFF_ROW]._replace(
-            rhs=claim.rhs - self.objective_offset, step=step
-        )
+        rhs = claim.rhs - self.objective_offset
+        row = self.rows.listed[CUTOFF_ROW]._replace(rhs=rhs, step=step)
         if self.offset_step >= 0:
             row = self.derived(row, np.array([step, self.offset_step]), np.array([1, 1]))
         self.set_rows([row, *self.rows.listed[1:]])
@@ -206,7 +205,5 @@ class Subproblem:
         variables, objective = self._objective[:2]
         is_removed = ~np.isin(variables, self.variables[is_kept])
         claim = Row(variables[is_removed], -objective[is_removed], -self.objective_offset)
-        self.offset_step = self.log.add(
-            LinearCombination(claim, premises, objects(multipliers.tolist()))
-        )
+        self.offset_step = self.log.add(LinearCombination(claim, premises, multipliers))
         return Row(row.columns[stays], row.coefficients[stays], 0)

@@ -19,8 +19,7 @@ from ipcheck.model.requirements import require_rows
 from ipcheck.model.validation import Relation, as_list
 from ipcheck.support.arrays import Array, Point, frozen
 from ipcheck.support.errors import InputError, InputWarning
-from ipcheck.support.names import position_of
-from ipcheck.support.text import printable
+from ipcheck.support.text import position_of, printable
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from ipcheck.model.units import Units
 from ipcheck.model.validation import Relation
 from ipcheck.support.arrays import Array, frozen
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import unused_name
+from ipcheck.support.text import unused_name
 
 # Dynamic programming and the oracle's proofs work on a dense matrix. That is made if it has at most
 # so many entries, plus so many for each nonzero.
@@ -234,6 +234,11 @@ class Instance:
         is_continuous = ~np.array(self.integer)[self.matrix.columns]
         counts = np.bincount(self.matrix.row_of_each[is_continuous], minlength=self.m)
         return tuple((counts == 0).tolist())
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """How this model differs from the user's. Every verdict must mention these differences."""
+        return (*self.changed_numbers, *filter(None, [self.no_objective]))
 
     @property
     def has_integral_values(self) -> bool:

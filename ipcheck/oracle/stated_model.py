@@ -1,17 +1,19 @@
-"""A model as its user stated it, in fractions, solved by trying every x.
+"""A model as its user stated it, in fractions, solved by trying every value of its integers.
 
 It does not go through `Instance`, so it also shows faults in scaling, rounding and units.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from operator import mul
 from typing import Any, TypeAlias
 
 from ipcheck.oracle.evidence import COMPARISONS
+from ipcheck.oracle.relaxation import Relaxation
 
 Value: TypeAlias = Fraction | float
 """A float is ±inf, as `ValueFunction` gives it where there is no solution or no best one."""
@@ -180,3 +182,39 @@ class _Enumerator:
             count += 1
             if self._incumbent != value:  # a better solution leaves less to try
                 last = self._range(depth, activities)[1]
+
+
+def relaxed_value(model: StatedModel, beta: Sequence[Fraction]) -> Fraction | None:
+    """The value of the LP relaxation at β, or None if it has no optimum."""
+    return mixed_value(replace(model, b=list(beta)), [False] * len(model.c))
+
+
+def mixed_value(model: StatedModel, integer: Sequence[bool]) -> Fraction | None:
+    """The value at b if only some variables are `integer`, or None if it is infeasible.
+
+    It is the best optimum of the LP in the continuous variables, over all values of the integer
+    ones, which must have both bounds.
+    """
+    bounds = list(zip(model.lower, model.upper, strict=True))
+    if any(lower is not None and upper is not None and lower > upper for lower, upper in bounds):
+        return None
+    rows = [scaled_to_integers([*row, rhs]) for row, rhs in zip(model.A, model.b, strict=True)]
+    c = scaled_to_integers(model.c, model.sense)
+    continuous = [j for j, is_integer in enumerate(integer) if not is_integer]
+    lp = Relaxation(
+        [[row[j] for j in continuous] for row in rows],
+        [c[j] for j in continuous],
+        [model.upper[j] for j in continuous],
+        [model.lower[j] for j in continuous],
+        model.relations,
+    )
+    ranges = [
+        range(lower or 0, (upper or 0) + 1) if is_integer else [0]
+        for (lower, upper), is_integer in zip(bounds, integer, strict=True)
+    ]
+    values = []
+    for x in product(*ranges):
+        value = lp.value([row[-1] - sum(map(mul, row, x)) for row in rows])
+        if isinstance(value, Fraction):  # and not infinite
+            values.append(value + sum(map(mul, c, x)))
+    return model.sense * max(values) * common_step(model.c) + model.constant if values else None

@@ -93,10 +93,8 @@ class Slice:
         """Trace a mixed model. The grid has only the two ends, and `z` a value for each piece."""
         self.vf = self.vf if len(self.vf.rows) == 1 else self._built()
         curve = self.vf.store.curve(self._budget)
-        self.ticks, self.rests_on_solver = (
-            [self.box.corners[:, 0].astype(float)],
-            curve.route == "solver",
-        )
+        self.ticks = [self.box.corners[:, 0].astype(float)]
+        self.rests_on_solver = curve.route == "solver"
         self.z = np.array([piece.line.at(piece.start) for piece in curve.pieces], object)
 
     @property

@@ -1,11 +1,11 @@
-"""One claim on one instance."""
+"""One claim on one instance, as it stands or without one of its hypotheses."""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from numbers import Real
@@ -16,6 +16,7 @@ import numpy as np
 from ipcheck.model.instance import Instance
 from ipcheck.propositions.claim import Case, CaseWithFault, Claim
 from ipcheck.propositions.facts import Facts
+from ipcheck.propositions.hypotheses import Waiver
 from ipcheck.propositions.registry import error_text
 from ipcheck.support.text import printable
 
@@ -178,3 +179,59 @@ def plain(value: Any) -> Any:
     if isinstance(value, Collection) and not isinstance(value, str):
         return list(map(plain, value))
     return str(value)
+
+
+def evaluate_further(claim: Claim, facts: Facts, as_stated: Evaluation | None) -> Evaluation:
+    """The cases that only the hypothesis `claim.without` excludes.
+
+    `as_stated` is the result with that hypothesis, if it is at hand. Where the claim raises only
+    without it, the case has no meaning. A generator cannot go on after an exception, so the claim
+    is run again with that case kept out.
+    """
+    stated = replace(claim, without="")
+    if as_stated is None:
+        as_stated = Evaluation() if stated.unmet_need(facts.instance) else evaluate(stated, facts)
+    if as_stated.error:
+        return Evaluation()
+    if as_stated.violations:
+        claim = _forgiving_its_own_failures(claim, facts)
+    refused, worst = frozenset[int](), Evaluation()
+    while True:
+        waiver = facts.waiver = Waiver(claim.without, refused)
+        try:
+            result = evaluate(claim, facts)
+        finally:
+            facts.waiver = Waiver()
+        # What failed before an exception did have a meaning.
+        worst = max(result, worst, key=lambda found: found.violations)
+        if not result.error or waiver.latest is None:
+            break
+        refused |= {waiver.latest}
+    further = max(result.cases.total() - as_stated.cases.total(), worst.violations)
+    return Evaluation(
+        cases=+Counter({"": further}),
+        violations=worst.violations,
+        failures=worst.failures,
+        meaningless=len(refused) + bool(result.error),
+    )
+
+
+def _forgiving_its_own_failures(claim: Claim, facts: Facts) -> Claim:
+    """The claim, but passing the cases that fail even with every hypothesis."""
+
+    def identity(case: Case) -> str:
+        return repr((case.part, plain(case.witness)))
+
+    cases = islice(claim.check(facts), MAX_CASES)
+    failures = Counter(identity(case) for case in cases if not case.holds)
+
+    def check(facts: Facts) -> Iterator[Case]:
+        left = failures.copy()
+        for case in claim.check(facts):
+            if not case.holds and left[key := identity(case)]:
+                left[key] -= 1
+                yield Case(True, case.part)
+            else:
+                yield case
+
+    return replace(claim, check=check)

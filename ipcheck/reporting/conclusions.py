@@ -13,7 +13,7 @@ from ipcheck.campaign.running.custom_batches import own_extents
 from ipcheck.campaign.running.run import CampaignOutcome
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
-from ipcheck.reporting.hypotheses import hypothesis_lines
+from ipcheck.reporting.tables import hypothesis_lines
 from ipcheck.support.text import counted, printable
 
 CLAIMS = "Claims"

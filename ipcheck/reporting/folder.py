@@ -16,12 +16,11 @@ import pandas as pd
 from ipcheck.formats.instance_json import instance_text
 from ipcheck.model.instance import Instance
 from ipcheck.reporting.html import html_page
-from ipcheck.reporting.hypotheses import HYPOTHESIS_FOLDER, hypothesis_path
 from ipcheck.reporting.junit import junit_xml
 from ipcheck.reporting.markdown import markdown_summary
 from ipcheck.reporting.recognition import is_report
 from ipcheck.reporting.results import Results
-from ipcheck.reporting.tables import counterexample_path
+from ipcheck.reporting.tables import HYPOTHESIS_FOLDER, counterexample_path, hypothesis_path
 from ipcheck.support.errors import InputError
 from ipcheck.support.files import is_among, remove_leftovers, replacing, require_replaceable
 from ipcheck.support.text import spreadsheet_safe

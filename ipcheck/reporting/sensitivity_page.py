@@ -4,10 +4,9 @@ from matplotlib.figure import Figure
 
 from ipcheck.analysis.sensitivity.base_case import BaseCase
 from ipcheck.analysis.sensitivity.finding import Finding
-from ipcheck.model.caveats import caveats
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import UNKNOWN, status_of
-from ipcheck.plots.surroundings import draw_surroundings
+from ipcheck.plots.pieces import draw_surroundings
 from ipcheck.reporting.pictures import png
 from ipcheck.reporting.sensitivity_text import SOLVER_NOTE, Wording
 from ipcheck.reporting.templating import page_templates
@@ -37,7 +36,7 @@ def sensitivity_page(base: BaseCase, wording: Wording, title: str) -> str:
             minimize=inst.minimize,
             status=status_of(answer.value),
             value=wording.number(inst.units.value(answer.value)) if answer.value > UNKNOWN else "",
-            caveats="; ".join(caveats(inst)),
+            caveats="; ".join(inst.caveats),
             by_solver=answer.route == "solver",
             doubt=answer.doubt and answer.doubt.text(inst.units),
             has_plan=answer.x is not None,

@@ -1,10 +1,10 @@
-"""Native code that cannot be interrupted, run in a thread that its caller can walk away from."""
+"""Native code in other threads: in one that its caller can walk away from, or on every core."""
 
 import atexit
 import os
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias, TypeVar
@@ -21,6 +21,7 @@ _abandoned: list[Future[Any]] = []
 _idle: list[_Inbox] = []
 if hasattr(os, "register_at_fork"):  # a forked child has none of its parent's threads
     os.register_at_fork(after_in_child=_idle.clear)
+_Task = TypeVar("_Task")
 
 
 def in_background(
@@ -75,3 +76,19 @@ def _serve(inbox: _Inbox) -> None:
 def abandoned_work_ends() -> bool:
     """Whether abandoned work ends within a moment. If it returns in shutdown, Python aborts."""
     return not wait(_abandoned, _SECONDS_AT_EXIT).not_done
+
+
+def in_threads(
+    work: Callable[[_Task], _Result], tasks: Sequence[_Task], take: Callable[[_Result], None]
+) -> None:
+    """Run the tasks, and pass each result to `take` in this thread. If that raises, they stop."""
+    if len(tasks) < 2:
+        for task in tasks:
+            take(work(task))
+        return
+    with ThreadPoolExecutor(min(len(tasks), os.cpu_count() or 1)) as threads:
+        try:
+            for result in threads.map(work, tasks):
+                take(result)
+        finally:
+            threads.shutdown(cancel_futures=True)

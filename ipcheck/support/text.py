@@ -1,8 +1,8 @@
-"""Users' text made harmless for where it is going, and small wording helpers."""
+"""Users' text: made harmless for where it is going, and matched to names. Also wording helpers."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
 _PARTICULARS = re.compile(r"""(?<!\w)'(?:[^'\\]|\\.)*'|"[^"]*"|-?[A-Z]{0,3}[0-9][0-9.,/]*""")
@@ -10,6 +10,7 @@ _ALIKE_SHOWN = 3
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 _UNPRINTABLE = frozenset({"Cc", "Cs", "Zl", "Zp"})
+_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])\s*$")
 
 
 def printable(text: str) -> str:
@@ -62,3 +63,58 @@ def folded(messages: Iterable[str]) -> list[str]:
             shown[alike[_ALIKE_SHOWN - 1]] += f" (and {len(rest):,} more like this)"
             shown.update(dict.fromkeys(rest, ""))
     return list(filter(None, shown.values()))
+
+
+def spelling(name: str) -> str:
+    """`name` without spaces, or the apostrophe that our exports put before some names."""
+    return "".join(printable(name).split()).lstrip("'")
+
+
+def unit_of(name: str) -> str:
+    """What stands in brackets at the end, as in "Steel (kg)"."""
+    unit = _UNIT.search(name[-100:])
+    return spelling(unit[1][1:-1]).casefold() if unit else ""
+
+
+def _caseless(name: str) -> str:
+    return spelling(name).casefold()
+
+
+def _bare(name: str) -> str:
+    return re.sub("[_:-]", "", _caseless(_UNIT.sub("", spelling(name)))) or name
+
+
+LIKENESSES: tuple[Callable[[str], str], ...] = (str, spelling, _caseless, _bare)
+"""Keys under which names are compared, from the strictest to the loosest."""
+
+
+def position_of(name: str, names: Sequence[str]) -> int | None:
+    """Where `name` is among `names`, if need be regardless of case, spaces and a unit.
+
+    >>> position_of("steel", ["Hours", "Steel (kg)"]), position_of("x[3]", ["x[1]", "y"])
+    (1, None)
+    """
+    for key in LIKENESSES:
+        wanted = key(name)
+        found = [position for position, other in enumerate(names) if key(other) == wanted]
+        if found:
+            units = {unit_of(name), unit_of(names[found[0]])} - {""}
+            return found[0] if len(found) == 1 and len(units) < 2 else None
+    return None
+
+
+def unused_name(wanted: str, names: Sequence[str]) -> str:
+    while wanted in names:
+        wanted += "'"
+    return wanted
+
+
+def with_caveats(sentence: str, remarks: tuple[str, ...]) -> str:
+    """The verdict and the `remarks` in one sentence.
+
+    >>> with_caveats("Proved infeasible.", ["0.99999999999 is read as 1"])
+    'Proved infeasible (0.99999999999 is read as 1).'
+    """
+    if not remarks:
+        return sentence
+    return f"{sentence.removesuffix('.')} ({'; '.join(remarks)}){'.' * sentence.endswith('.')}"

@@ -8,10 +8,9 @@ import pytest
 import ipcheck
 from ipcheck import InputError, Instance
 from ipcheck.engine.group import kernels
-from ipcheck.engine.group.group_table import GroupBasis, GroupTable
+from ipcheck.engine.group.group_table import GroupBasis, GroupTable, StandardForm
 from ipcheck.engine.group.packed_tables import PackedTables
 from ipcheck.engine.group.round_robin import LOSS_CAP, UNREACHED, fill_classes
-from ipcheck.engine.group.standard_form import StandardForm
 from ipcheck.engine.planner import Planner
 from ipcheck.engine.route import Limits
 from ipcheck.model.exact import MAX_ENTRY

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ipcheck import Instance
-from ipcheck.oracle import pareto, table_proof
+from ipcheck.oracle import table_proof
 from ipcheck.oracle.connectivity import joined_by_curves
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import check_solutions
@@ -123,7 +123,7 @@ def test_a_result_for_another_box_is_not_proved():
 
 @pytest.mark.parametrize(("width", "spread"), [(1, 9), (2, 40), (4, 3), (7, 50)])
 def test_the_pareto_filter_against_all_pairs(width, spread, monkeypatch):
-    monkeypatch.setattr(pareto, "_ROWS_AT_ONCE", 150)
+    monkeypatch.setattr(frontier_proof, "_ROWS_AT_ONCE", 150)
     costs = np.random.default_rng(0).integers(0, spread, (400, width))
     costs[:, -1] -= costs[:, :-1].sum(axis=1)
     listed = rows(costs)
@@ -131,4 +131,4 @@ def test_the_pareto_filter_against_all_pairs(width, spread, monkeypatch):
         listed.index(v) == i and not any(u != v and below(u, v) for u in listed)
         for i, v in enumerate(listed)
     ]
-    assert pareto.undominated(costs, UNLIMITED).tolist() == expected
+    assert frontier_proof.undominated(costs, UNLIMITED).tolist() == expected

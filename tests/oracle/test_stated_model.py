@@ -8,8 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from ipcheck.analysis.relaxation import relaxations
-from ipcheck.oracle.stated_model import StatedModel, TooManySolutions
-from ipcheck.oracle.stated_relaxation import relaxed_value
+from ipcheck.oracle.stated_model import StatedModel, TooManySolutions, relaxed_value
 from tests.general_support import BruteForce, general_instances
 
 

@@ -8,8 +8,7 @@ from hypothesis import given
 import ipcheck
 from ipcheck import Case, InputError, Instance, claim
 from ipcheck.campaign.running import batches, journal
-from ipcheck.propositions.dropping import evaluate_further
-from ipcheck.propositions.evaluation import evaluate
+from ipcheck.propositions.evaluation import evaluate, evaluate_further
 from ipcheck.propositions.facts import facts_if_small
 from ipcheck.propositions.registry import PAPER_CLAIMS, select
 from ipcheck.reporting.recognition import is_report

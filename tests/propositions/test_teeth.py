@@ -11,7 +11,7 @@ from ipcheck import MCLevelSet
 from ipcheck.campaign.instances.families import generate
 from ipcheck.campaign.settings import RANDOM_SIZES
 from ipcheck.model.instance import Instance
-from ipcheck.oracle.unbounded_box import deciding_corner
+from ipcheck.oracle.connectivity import deciding_corner
 from ipcheck.propositions.evaluation import evaluate
 from ipcheck.propositions.facts import facts_if_small
 from ipcheck.propositions.paper import connected, constructions, examples

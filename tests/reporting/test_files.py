@@ -10,7 +10,7 @@ import pytest
 
 import ipcheck
 from ipcheck import InputError
-from ipcheck.campaign import verify as verification
+from ipcheck.campaign import verify
 from ipcheck.support import files
 from tests.support import PAPER_EXAMPLE, ROOT
 
@@ -25,7 +25,7 @@ REPORTS = (
 
 @pytest.fixture
 def no_run(monkeypatch):
-    monkeypatch.setattr(verification, "run_campaign", lambda *_, **__: pytest.fail("it ran"))
+    monkeypatch.setattr(verify, "run_campaign", lambda *_, **__: pytest.fail("it ran"))
 
 
 def contents(folder="."):

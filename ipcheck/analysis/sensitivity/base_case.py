@@ -49,9 +49,8 @@ class BaseCase:
         self.off_lattice = {row for _, row in query.between}
         """The equalities whose right-hand side has more decimals than any activity can have."""
         self.named_rows = [named_row(inst, i) for i in range(inst.m)]
-        table = (
-            None if inst.is_mixed else self.cheap_table(np.array([self.beta, self.beta]), budget)
-        )
+        corners = np.array([self.beta, self.beta])
+        table = None if inst.is_mixed else self.cheap_table(corners, budget)
         self.has_cheap_table = table is not None
         self.answer = self._solve(table, budget)
         self.activities = None if self.answer.x is None else inst.matrix.times(self.answer.x)

@@ -57,9 +57,8 @@ def findings(
 
     found = of_rows(wanted, is_drawn_at_once, budget.stage(0, share))
     if rows is None and not any(map(is_worth_loosening, found.values())):
-        found |= of_rows(
-            [i for i in range(inst.m) if i not in found], False, budget.stage(share, share)
-        )
+        left_out = [i for i in range(inst.m) if i not in found]
+        found |= of_rows(left_out, False, budget.stage(share, share))
         found = dict(sorted(found.items()))
     ahead = [inst.rows.index(finding.row) for finding in leading(list(found.values()))]
     ahead = [i for i in ahead if is_drawn and not found[i].surroundings]

@@ -8,6 +8,7 @@ from ipcheck.analysis.sensitivity.choice import chosen_rows
 from ipcheck.analysis.sensitivity.finding import FIGURES, Figure, Finding
 from ipcheck.analysis.sensitivity.findings import findings, goal_of
 from ipcheck.engine.build import limits_of
+from ipcheck.engine.route import Limits
 from ipcheck.model.exact import EXACT_FLOATS, plain_number
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import as_instance
@@ -87,15 +88,7 @@ def sensitivity(
     """
     import pandas as pd
 
-    lines = analyse(
-        inst,
-        rhs,
-        rows=rows,
-        target=target,
-        time_limit=time_limit,
-        max_memory=max_memory,
-        progress=progress,
-    ).records()
+    lines = analyse(inst, rhs, rows, target, limits_of(max_memory, time_limit), progress).records()
     columns: dict[str, Any] = {name: [line[name] for line in lines] for name in lines[0]}
     for name in (*FIGURES, "lp_price"):
         numbers = [math.nan if number is None else number for number in columns[name]]
@@ -106,13 +99,12 @@ def sensitivity(
 
 def analyse(
     inst: Instance,
-    rhs: Any = None,
+    rhs: Any,
+    rows: Any,
+    target: Any,
+    limits: Limits,
+    progress: Progress | None,
     *,
-    rows: Any = None,
-    target: Any = None,
-    time_limit: float | None = None,
-    max_memory: int | str | None = None,
-    progress: Progress | None = None,
     with_surroundings: bool = False,
     is_for_a_report: bool = False,
 ) -> Analysis:
@@ -120,7 +112,7 @@ def analyse(
     inst = as_instance(inst, "sensitivity")
     goal, chosen = goal_of(inst, target), None if rows is None else chosen_rows(inst, rows)
     budget = Budget(progress=progress)
-    base = BaseCase(inst, rhs, limits_of(max_memory, time_limit), budget=budget.stage(0, 0))
+    base = BaseCase(inst, rhs, limits, budget=budget.stage(0, 0))
     return Analysis(base, findings(base, goal, chosen, with_surroundings, is_for_a_report, budget))
 
 

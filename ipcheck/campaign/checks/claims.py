@@ -12,8 +12,7 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.variants import maximised, with_integer_rows
 from ipcheck.oracle.enumeration import Enumeration, enumerate_if_small
 from ipcheck.propositions.claim import NO_NEGATIVE_VALUE, NO_ZERO_BOUND, NO_ZERO_COLUMN, Claim
-from ipcheck.propositions.dropping import evaluate_further
-from ipcheck.propositions.evaluation import Evaluation, evaluate
+from ipcheck.propositions.evaluation import Evaluation, evaluate, evaluate_further
 from ipcheck.propositions.facts import Facts, facts_if_small
 from ipcheck.propositions.registry import is_built_in
 from ipcheck.support.budget import Budget

@@ -9,17 +9,21 @@ from ipcheck.campaign.findings.tally import Coverage, Tally
 from ipcheck.campaign.settings import Settings
 from ipcheck.certify.boxes.arguments import prove
 from ipcheck.certify.boxes.proof import BoxProof, raising_is_a_fault
-from ipcheck.certify.boxes.query import check_query, value_at_b
-from ipcheck.engine.methods import Method
+from ipcheck.engine.build import build
+from ipcheck.engine.methods import ROUTES, Method
 from ipcheck.engine.route import Limits
 from ipcheck.model.box import Box
-from ipcheck.model.caveats import caveats, with_caveats
+from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance, is_in_standard_form
 from ipcheck.model.rounding import ROUNDED_COPY
 from ipcheck.oracle.enumeration import Enumeration
+from ipcheck.oracle.evidence import Discrepancy, check_solutions
+from ipcheck.oracle.sampling import point_of_b
+from ipcheck.support.arrays import as_point
 from ipcheck.support.budget import UNLIMITED, Budget
-from ipcheck.support.errors import LimitError
+from ipcheck.support.errors import InputError, LimitError
 from ipcheck.support.memory import MemoryLimit
+from ipcheck.support.text import with_caveats
 
 
 def prove_in_time(
@@ -69,7 +73,7 @@ def check_engine(
     try:
         proof = prove_in_time(box, enumeration, method, settings, budget.stage(0, 0.7))
         with raising_is_a_fault(proof):
-            value = None if proof.fault else value_at_b(proof)
+            value = None if proof.fault else _value_at_b(proof)
             if value is not None and not settings.instances:
                 check_query(proof, value, budget.stage(0.7, 0.7))
     except LimitError as error:
@@ -91,7 +95,7 @@ def check_engine(
     if is_rounded := inst.name in settings.rounded:
         how += f"; all this is about {ROUNDED_COPY}"
     if not settings.instances:
-        how = with_caveats(how, caveats(inst))
+        how = with_caveats(how, inst.caveats)
         tally.sections += sections_of(proof)
         if proof.proves_b and not is_rounded:
             tally.proved_at_b.append(inst.name)
@@ -100,3 +104,35 @@ def check_engine(
     tally.record_solves(inst, solved)
     shown = "" if value is None else inst.units.text(value)
     return Coverage(inst.name, inst.m, inst.n, shown, proof.is_whole, how)
+
+
+def _value_at_b(proof: BoxProof) -> Exact | None:
+    """z(b), or None if the box does not hold b. Raises LimitError if it is unknown."""
+    if (point := point_of_b(proof.box)) is None:
+        return None
+    if proof.true_values and proof.is_whole:
+        return int(proof.true_values(point)[0])
+    return proof.store.answer(point, False).value_at_b(proof.box.instance.units)
+
+
+def check_query(proof: BoxProof, right: Exact, budget: Budget) -> None:
+    """Compare `query`, which may take another route than the box did, with the `right` z(b).
+
+    A difference becomes the proof's fault. Raises LimitError if `query` has no value.
+    """
+    inst, method, limits = proof.box.instance, proof.method, proof.limits
+    memory, seconds, b = limits.memory.size, limits.time_limit, inst.rhs[None].copy()
+    vf = build(inst, None, method, unbounded=True, max_memory=memory, time_limit=seconds)
+    try:
+        answers = vf.store.answer_in_full(b, budget)
+    except InputError as error:
+        raise LimitError(f"`query` refuses b: {error}") from None
+    value, problem = answers.value_at_b(inst.units, "for `query`, z(b)"), None
+    if value != right:
+        standing = "is proved to be" if proof.proves_b else "was first given as"
+        found, reported = inst.units.text(value), inst.units.text(right)
+        problem = Discrepancy(as_point(b[0]), f"the value is {found}, but {standing} {reported}")
+    elif answers.x is not None:
+        problem = check_solutions(inst, inst.n, b, answers.values, answers.x)
+    if problem:
+        proof.fault = f"for `query`, by the route {ROUTES[answers.routes[0]]}, {problem.text(inst)}"

@@ -1,7 +1,8 @@
-"""The batches of the claims that ask for instances of their own."""
+"""The batches that serve one claim: its own instances, or a search near its closest case."""
 
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from random import Random
 
@@ -9,12 +10,12 @@ import numpy as np
 
 from ipcheck.campaign.checks.claim_process import ClaimStuck, call_safely
 from ipcheck.campaign.checks.claims import check_claim
-from ipcheck.campaign.findings.tally import ClaimTally, Counts, Incident, Tally
+from ipcheck.campaign.findings.tally import ClaimTally, Counts, Incident, Tally, Tightest
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.instances.families import drawn_for_a_claim
 from ipcheck.campaign.instances.variation import varied
 from ipcheck.campaign.running.executors import Task
-from ipcheck.campaign.selection import chosen_claim, own_specs
+from ipcheck.campaign.selection import chosen_claim, chosen_claims, own_specs
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance
 from ipcheck.model.packing import why_mixed
@@ -38,6 +39,9 @@ _ATTEMPTS = 400
 _STRIDE = 1_000_000_007
 # Rejection alone is slow for a rare condition. From here on, the last success is varied as well.
 _ATTEMPTS_BEFORE_VARYING = 10
+_RANDOM_INSTANCES_FOR_A_STEP = 4
+# Going on from several of the closest gets past a dead end.
+_KEPT = 6
 
 
 class _GeneratorFailed(Exception):
@@ -174,3 +178,38 @@ def _instance_or_error(claim: Claim, seed: list[int]) -> Instance | str:
             raise ValueError(f"a claim needs integer variables, but {why_mixed(inst)}")
         return with_integer_rows(inst)
     return failure.error
+
+
+def _search(claim_id: str, tightest: Tightest, settings: Settings, _budget: Budget) -> Tally:
+    """A descent on one claim's margin, from the tightest case of all the random instances."""
+    claim = chosen_claim(settings, claim_id)
+    rng, sizes = Random(f"{settings.seed} {claim.id}"), settings.sizes_for(claim.instance_spec)
+    start = Instance(**tightest.instance).replace(name="")
+    closest, seen, tally = [(Fraction(tightest.margin), start)], {start}, Tally()
+    for step in range(settings.instances // _RANDOM_INSTANCES_FOR_A_STEP):
+        _, parent = rng.choice((closest[0], rng.choice(closest)))
+        inst = varied(parent, rng, sizes)
+        if inst in seen or not (facts := facts_if_small(inst.replace(name=f"steered-{step}"))):
+            continue
+        seen.add(inst)
+        tally.steered += 1
+        result = check_claim(claim, facts, "steered", settings, tally)
+        if result.violations:
+            break
+        if result.closest:
+            # The newest wins a tie, so that the search wanders where the margin is flat.
+            rivals = [(result.closest.margin, inst), *closest]
+            closest = sorted(rivals, key=lambda rival: rival[0])[:_KEPT]
+    return tally
+
+
+def local_searches(settings: Settings, found: Tally) -> list[Task[Tally]]:
+    """A search for each claim that has given a margin, and has not failed yet."""
+    return [
+        partial(_search, claim.id, tightest, settings)
+        for claim in chosen_claims(settings)
+        if settings.is_random
+        and not claim.instance_spec.is_shape_unstated
+        and (tightest := found.of(claim.id).tightest)
+        and not found.of(claim.id).refutation
+    ]

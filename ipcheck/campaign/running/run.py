@@ -10,10 +10,13 @@ from ipcheck.campaign.checks.process_pool import borrowed, close_pool
 from ipcheck.campaign.findings.counterexamples import Counterexample, counterexample, smallest_fault
 from ipcheck.campaign.findings.tally import Incident, Tally
 from ipcheck.campaign.running.batches import batch_count, batches
-from ipcheck.campaign.running.custom_batches import custom_batch_count, custom_batches
+from ipcheck.campaign.running.custom_batches import (
+    custom_batch_count,
+    custom_batches,
+    local_searches,
+)
 from ipcheck.campaign.running.executors import Runner, Task, runner
 from ipcheck.campaign.running.journal import Journal
-from ipcheck.campaign.running.local_search import local_searches
 from ipcheck.campaign.selection import chosen_claim, chosen_claims, lacking, sharing_claims
 from ipcheck.campaign.settings import Settings
 from ipcheck.model.instance import Instance

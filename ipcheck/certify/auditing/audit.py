@@ -9,12 +9,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ipcheck import mip
 from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.auditing.answers import judge_status, judge_value
 from ipcheck.certify.auditing.certificate import judge_certificate, opened
 from ipcheck.certify.auditing.report import AnswerReport, AuditReport
 from ipcheck.certify.auditing.solution import judge_solution
-from ipcheck.certify.prove import proved_answer
+from ipcheck.certify.prove import solve_and_check
 from ipcheck.engine.build import limits_of
 from ipcheck.formats.linear.pulp_problem import solution_in_pulp
 from ipcheck.formats.solutions import (
@@ -24,7 +25,6 @@ from ipcheck.formats.solutions import (
     saved_plan,
 )
 from ipcheck.formats.source import plain_name
-from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import as_instance, is_pulp_problem
@@ -109,7 +109,7 @@ def _judged_answer(
     ) -> ProvedAnswer:
         # What follows a search that used up the time is mostly one LP, and gets a little more.
         left = max(all_searches.seconds_left, seconds / 10)
-        return proved_answer(model, left, budget, target, start)
+        return solve_and_check(mip.Problem.of(model), left, budget, target, start)
 
     prove = partial(solve, inst)
     if kind == "status":
@@ -120,7 +120,7 @@ def _judged_answer(
         report = judge_status(inst, stated.status, prove)
     else:
         report = judge_solution(inst, stated, prove, solve)
-    return report.with_caveats(caveats(inst))
+    return report.with_caveats(inst.caveats)
 
 
 def _stated_solution(inst: Instance, candidate: Any, encoding: str | None) -> StatedSolution:

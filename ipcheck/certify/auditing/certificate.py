@@ -8,7 +8,6 @@ from typing import IO, cast
 
 from ipcheck.certify.auditing.report import AnswerReport
 from ipcheck.formats.source import FilePath, blame
-from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import readable_text
 from ipcheck.model.instance import Instance
 from ipcheck.oracle.certificates.checking import check_certificate
@@ -36,14 +35,14 @@ def judge_certificate(inst: Instance | None, path: FilePath, budget: Budget) -> 
         match, model = _matched_either_way(statement, inst)
     except AnotherModel as error:
         lines = [f"Wrong: the certificate is valid, but it is about another model: {error}."]
-        return AnswerReport.of("wrong", lines).with_caveats(caveats(inst))
+        return AnswerReport.of("wrong", lines).with_caveats(inst.caveats)
     if is_empty:
         lines = [
             "Undecided: the certificate claims no bound, so it proves nothing about this model."
         ]
         return AnswerReport.of("undecided", lines)
     about = "this model" if model is inst else "this model, with every digit as written,"
-    return _what_is_shown(statement, steps, match, about).with_caveats(caveats(model))
+    return _what_is_shown(statement, steps, match, about).with_caveats(model.caveats)
 
 
 def _matched_either_way(statement: Statement, inst: Instance) -> tuple[Match, Instance]:

@@ -22,7 +22,6 @@ from ipcheck.engine.route import Limits
 from ipcheck.engine.store import Store
 from ipcheck.engine.value_function import ValueFunction
 from ipcheck.model.box import Box
-from ipcheck.model.caveats import caveats
 from ipcheck.model.exact import Exact, plain_number
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import require_integer, require_rows
@@ -79,7 +78,7 @@ def compare_tables(
     # Only a DataFrame can give a cell twice.
     distinct = distinct_rows(points) if isinstance(candidate, pd.DataFrame) else points
     report = AuditReport(len(distinct), box.size, proved=bool(proved.all()), rounded=is_rounded)
-    report = replace(report, caveats=caveats(inst))
+    report = replace(report, caveats=inst.caveats)
     if complete and (missing := box.size - len(distinct)):
         first = _shown(box, first_missing(box, distinct))
         report = replace(report, missing=missing, first_missing=first)

@@ -5,10 +5,9 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from ipcheck.certify.answer import ProvedAnswer
-from ipcheck.model.caveats import with_caveats
 from ipcheck.model.exact import number_text
 from ipcheck.model.rounding import ROUNDED_COPY
-from ipcheck.support.text import count_text, counted, printable, vector_text
+from ipcheck.support.text import count_text, counted, printable, vector_text, with_caveats
 
 Verdict: TypeAlias = Literal["right", "wrong", "not optimal", "infeasible", "undecided"]
 

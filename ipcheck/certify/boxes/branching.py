@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ipcheck import mip
+from ipcheck.certify.answer import checked
 from ipcheck.certify.boxes.proof import NOTHING_PROVED, REST_ON_SOLVERS, BoxProof, TriedPoints
-from ipcheck.certify.checking import checked
 from ipcheck.engine.answers import Answers
 from ipcheck.model.exact import number_text
 from ipcheck.model.status import UNBOUNDED, UNKNOWN, status_of

@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from fractions import Fraction
 
 from ipcheck import mip
+from ipcheck.certify.answer import checked
 from ipcheck.certify.boxes.branching import PARAMS, is_proved
 from ipcheck.certify.boxes.proof import REST_ON_SOLVERS, BoxProof
-from ipcheck.certify.checking import checked
 from ipcheck.engine.parametric.curve import Curve
 from ipcheck.engine.parametric.piece import NO_SOLUTION, Piece, Repetition, Segment
 from ipcheck.model.box import Box, point_array

@@ -13,8 +13,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from ipcheck.support.arrays import Array
+from ipcheck.support.background import in_threads
 from ipcheck.support.compiling import inlined, kernel
-from ipcheck.support.threads import in_threads
 
 _WORDS = 4
 _BLOCK = 64 * _WORDS

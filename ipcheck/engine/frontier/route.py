@@ -21,9 +21,8 @@ class FrontierRoute(Route):
     def answer(self, question: Question, work_limit: float, budget: Budget) -> float:
         knapsack, memory = question.knapsack, self.limits.memory
         try:
-            question.values = build_frontier(
-                knapsack, memory, budget.part(work_limit), question.should_continue
-            )
+            trial = budget.part(work_limit)
+            question.values = build_frontier(knapsack, memory, trial, question.should_continue)
             self._failed_limit = 0
         except OutOfBudget:
             budget.check()

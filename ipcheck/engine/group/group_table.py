@@ -8,8 +8,8 @@ import numpy as np
 from ipcheck.engine import costs
 from ipcheck.engine.group.lattice import Lattice, lattice_of
 from ipcheck.engine.group.round_robin import Classes, fill_classes
-from ipcheck.engine.group.standard_form import NO_BOUND, StandardForm
 from ipcheck.model.exact import magnitude
+from ipcheck.model.instance import Instance, upper_bounds
 from ipcheck.support.arrays import Array, Point
 from ipcheck.support.budget import Budget
 
@@ -22,6 +22,27 @@ _SAFE = 2**61
 # About this many moves survive in a table, however many there are.
 _USEFUL_MOVES = 30
 BYTES_PER_CLASS = 50
+NO_BOUND = 2**63 - 1
+
+
+class StandardForm(NamedTuple):
+    """The model in equalities: n variables, then m slacks. A missing bound is ±NO_BOUND."""
+
+    columns: Array
+    objective: Array
+    lower: Array
+    upper: Array
+
+    @classmethod
+    def of(cls, inst: Instance) -> "StandardForm":
+        lower = [*inst.lower, *(None if relation == ">=" else 0 for relation in inst.relations)]
+        upper = [*upper_bounds(inst), *(None if rel == "<=" else 0 for rel in inst.relations)]
+        return cls(
+            np.vstack([inst.columns, np.eye(inst.m, dtype=np.int64)]),
+            np.concatenate([inst.objective, np.zeros(inst.m, np.int64)]),
+            np.array([-NO_BOUND if bound is None else bound for bound in lower], np.int64),
+            np.array([NO_BOUND if bound is None else bound for bound in upper], np.int64),
+        )
 
 
 class GroupBasis(NamedTuple):

@@ -8,10 +8,15 @@ import numpy as np
 from ipcheck.engine import costs
 from ipcheck.engine.answers import Answer, Answers
 from ipcheck.engine.group import kernels
-from ipcheck.engine.group.group_table import BYTES_PER_CLASS, GroupBasis, GroupTable, cuts_of
+from ipcheck.engine.group.group_table import (
+    BYTES_PER_CLASS,
+    GroupBasis,
+    GroupTable,
+    StandardForm,
+    cuts_of,
+)
 from ipcheck.engine.group.kernels import NO_TABLE
 from ipcheck.engine.group.packed_tables import PackedTables
-from ipcheck.engine.group.standard_form import StandardForm
 from ipcheck.mip import HighsModel
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN

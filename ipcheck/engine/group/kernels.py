@@ -7,9 +7,9 @@ import heapq
 
 import numpy as np
 
+from ipcheck.engine.group.group_table import NO_BOUND, StandardForm
 from ipcheck.engine.group.packed_tables import NOT_A_CUT, Tables
 from ipcheck.engine.group.round_robin import LOSS_CAP, UNREACHED, Classes
-from ipcheck.engine.group.standard_form import NO_BOUND, StandardForm
 from ipcheck.model.exact import MAX_ENTRY
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
 from ipcheck.support.arrays import Array

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine.group.group_table import GroupTable
+from ipcheck.engine.group.group_table import NO_BOUND, GroupTable, StandardForm
 from ipcheck.engine.group.round_robin import Classes
-from ipcheck.engine.group.standard_form import NO_BOUND, StandardForm
 from ipcheck.support.arrays import Array
 
 NOT_A_CUT = -NO_BOUND

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.engine.group.group_table import BYTES_PER_CLASS, GroupBasis, GroupTable
+from ipcheck.engine.group.group_table import BYTES_PER_CLASS, GroupBasis, GroupTable, StandardForm
 from ipcheck.engine.group.round_robin import UNREACHED
-from ipcheck.engine.group.standard_form import StandardForm
 from ipcheck.engine.reduction import Declined, Reduction, Tabulation
 from ipcheck.engine.table.builder import build_table
 from ipcheck.model.exact import plain_number

@@ -18,7 +18,7 @@ _ERROR = 2.0**-90
 _AT_ONCE = 2**14
 
 
-class Found(NamedTuple):
+class CurveLookup(NamedTuple):
     indices: Array
     """Indices into the curve's parts."""
     values: Array
@@ -26,7 +26,7 @@ class Found(NamedTuple):
     is_doubtful: Array
 
 
-def look_up_floats(curve: Curve, betas: Array) -> Found:
+def look_up_floats(curve: Curve, betas: Array) -> CurveLookup:
     units, parts = curve.box.instance.units, curve.parts
     points = np.array([float(part.start) for part in parts[::2]])
     after = np.searchsorted(points, betas).clip(0, len(points) - 1)
@@ -44,7 +44,7 @@ def look_up_floats(curve: Curve, betas: Array) -> Found:
             values[some], is_doubtful[some] = _on_lines(
                 numbers[:, indices[some]], betas[some], rest
             )
-    return Found(indices, values, is_doubtful)
+    return CurveLookup(indices, values, is_doubtful)
 
 
 def _on_lines(lines: Array, beta: Array, rest: Array) -> tuple[Array, Array]:
@@ -73,10 +73,8 @@ def _meant_less_float(betas: Array, scale: int) -> Array:
     is_plain &= abs(betas) < EXACT_FLOATS // 4 // scale
     decimals = np.where(is_plain, 14 - first_digit, 0).astype(np.int64)
     factors = [_POWERS_OF_TEN[decimals + more] for more in (2, 1, 0)]
-    for factor in [
-        *factors,
-        np.array(min(scale, EXACT_FLOATS), np.float64),
-    ]:  # the last that fits counts
+    factors.append(np.array(min(scale, EXACT_FLOATS), np.float64))
+    for factor in factors:  # the last that fits counts
         scaled, scaled_rest = _product(betas, factor)
         part = scaled - np.rint(scaled) + scaled_rest
         miss = np.rint(part) - part

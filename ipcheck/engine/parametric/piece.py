@@ -68,9 +68,8 @@ class Repetition:
 
     def copy_at(self, beta: Exact) -> int:
         """The multiple of the step that serves β."""
-        return math.floor(Fraction(beta - self.pattern[0].start, self.period)) - bool(
-            beta == self.end
-        )
+        periods = Fraction(beta - self.pattern[0].start, self.period)
+        return math.floor(periods) - bool(beta == self.end)
 
     def point(self, beta: Exact) -> Array:
         copy = self.copy_at(beta)

@@ -9,7 +9,7 @@ from ipcheck.engine.parametric.piece import NO_SOLUTION, Endpoint, Line, is_infi
 from ipcheck.model.arguments import named_row, scaled_into_range
 from ipcheck.model.exact import Exact
 from ipcheck.model.instance import Instance, upper_bounds
-from ipcheck.support.names import unused_name
+from ipcheck.support.text import unused_name
 
 LOOSENING = {"<=": 1, ">=": -1, "=": 0}
 """By relation, the direction in which a right-hand side loosens its row."""

@@ -13,7 +13,7 @@ from ipcheck.engine.answers import Answer
 from ipcheck.engine.methods import RouteName
 from ipcheck.engine.mip_route import BranchRoute
 from ipcheck.engine.parametric.envelope import Envelope
-from ipcheck.engine.parametric.lp import ParametricLP
+from ipcheck.engine.parametric.lp import ParametricLP, repeated
 from ipcheck.engine.parametric.piece import (
     Endpoint,
     Line,
@@ -24,7 +24,6 @@ from ipcheck.engine.parametric.piece import (
     is_infinite,
 )
 from ipcheck.engine.parametric.questions import MovingModel
-from ipcheck.engine.parametric.repetition import repeated
 from ipcheck.mip import in_highs_thread
 from ipcheck.model.exact import MAX_ENTRY, Exact, exact, magnitude
 from ipcheck.model.instance import Instance
@@ -159,16 +158,10 @@ class Tracer:
         return None
 
     def _answer(
-        self,
-        question: Instance,
-        known: list[Exact] | None,
-        enough: Endpoint,
-        is_likely: bool = False,
+        self, mip: Instance, start: list[Exact] | None, target: Endpoint, is_likely: bool = False
     ) -> Answer:
         self._budget.report(self._share)
-        answer = self._mip_fallback.answer_about(
-            question, known, enough, is_likely, self._solve_budget
-        )
+        answer = self._mip_fallback.answer_about(mip, start, target, is_likely, self._solve_budget)
         if answer.doubt:
             raise LimitError(answer.doubt.reason)
         return answer

@@ -14,8 +14,8 @@ from ipcheck.engine.knapsack import Bundle, KnapsackForm
 from ipcheck.engine.table.grid import Grid
 from ipcheck.engine.table.sweep import sweep_in_turn
 from ipcheck.support.arrays import Array
+from ipcheck.support.background import in_threads
 from ipcheck.support.budget import UNLIMITED, Budget
-from ipcheck.support.threads import in_threads
 
 _TILE_BYTES = 2**21
 # What a tile looks back at is swept twice, so it is kept to a quarter of a tile.

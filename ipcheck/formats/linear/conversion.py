@@ -36,9 +36,7 @@ def to_instance(model: LinearModel, minimize: bool | None) -> Instance:
     """
     for row in model.rows:
         if not all(row.terms.values()):
-            row.terms = {
-                name: coefficient for name, coefficient in row.terms.items() if coefficient
-            }
+            row.terms = {name: a for name, a in row.terms.items() if a}
     stated = set(model.variables)
     for name in _PLACEHOLDERS:
         _remove_placeholder(model, name)

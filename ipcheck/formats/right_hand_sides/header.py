@@ -7,8 +7,7 @@ from ipcheck.formats.sheets.cell_numbers import looks_numeric
 from ipcheck.formats.sheets.sheet import Record, is_unnamed, title_notes, trimmed
 from ipcheck.formats.source import listed, quoted
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import LIKENESSES, position_of, unit_of
-from ipcheck.support.text import counted
+from ipcheck.support.text import LIKENESSES, counted, position_of, unit_of
 
 # What a program or a spreadsheet leaves where it has no number, and a number with a word.
 _FAILED_NUMBER = re.compile(r"nan|n/?a|null|none|[+-]?inf(inity)?|#.*[!?aA]|\W?\d.*", re.IGNORECASE)

@@ -25,7 +25,7 @@ from ipcheck.formats.sheets.sheet import is_unnamed
 from ipcheck.formats.source import listed, quoted
 from ipcheck.model.validation import as_list
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import unit_of
+from ipcheck.support.text import unit_of
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from ipcheck.model.exact import Exact, exact
 from ipcheck.model.instance import Instance
 from ipcheck.model.validation import Relation
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import position_of
+from ipcheck.support.text import position_of
 
 
 class _Resource(NamedTuple):

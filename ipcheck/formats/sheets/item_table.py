@@ -12,8 +12,7 @@ from ipcheck.formats.sheets.item_words import VALUE_ROLES, column_role
 from ipcheck.formats.sheets.sheet import HEADER_DEPTH, Record, trimmed
 from ipcheck.formats.source import listed, quoted
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import position_of, unit_of
-from ipcheck.support.text import counted
+from ipcheck.support.text import counted, position_of, unit_of
 
 _MOST_COLUMNS_SHOWN = 12
 

@@ -13,7 +13,7 @@ from ipcheck.formats.workbooks.solver_setup import solver_sheets
 from ipcheck.model.instance import Instance
 from ipcheck.model.reading import reading_a_file
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import position_of
+from ipcheck.support.text import position_of
 
 
 def parse_workbook(content: bytes, only_one: bool, source: Source) -> list[Instance]:

@@ -21,7 +21,7 @@ from ipcheck.model.instance import Instance
 from ipcheck.model.validation import Relation
 from ipcheck.model.violations import TOLERANCE
 from ipcheck.support.errors import InputError
-from ipcheck.support.names import unused_name
+from ipcheck.support.text import unused_name
 
 _MAXIMISE, _MINIMISE, _REACH = 1, 2, 3
 _PASTED = "; check that no number was pasted over a formula"

@@ -73,9 +73,8 @@ class HighsMip:
         # There is no optimum, so the model is unbounded if it has any solution.
         status = run(self._feasibility_model, math.inf)
         found = _result(status, self._feasibility_model, least_work)
-        return found._replace(
-            status="unbounded" if found.status == "optimal" else found.status, bound=None
-        )
+        status = "unbounded" if found.status == "optimal" else found.status
+        return found._replace(status=status, bound=None)
 
     @cached_property
     def _model(self) -> HighsModel:

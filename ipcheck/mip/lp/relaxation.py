@@ -1,20 +1,31 @@
-"""The LP at the current node: solved in floating point, and made as exact as it has to be."""
+"""LP relaxations, of a node or of a whole model: solved in floats, and then made exact."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from ipcheck.mip import costs
 from ipcheck.mip.aggregation import Aggregation
 from ipcheck.mip.canonical import CanonicalForm
-from ipcheck.mip.lp.simplex import LpSolution, Simplex
+from ipcheck.mip.highs.thread import in_highs_thread
+from ipcheck.mip.lp.simplex import LpSolution, Ranging, Simplex
 from ipcheck.mip.lp.solver import LpSolver
 from ipcheck.mip.proof.log import ProofLog
 from ipcheck.mip.statistics import Statistics
 from ipcheck.mip.subproblem import DualBound, Subproblem
-from ipcheck.model.exact import integer_array
-from ipcheck.model.rationals import as_float
+from ipcheck.model.exact import Exact, integer_array
+from ipcheck.model.instance import Instance
+from ipcheck.model.rationals import (
+    as_float,
+    as_fraction,
+    clear_denominators,
+    floor,
+    from_exact,
+    ratio,
+)
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
@@ -58,9 +69,7 @@ class NodeLp:
         return self.value
 
     def pruning_bound(self) -> DualBound | None:
-        """The exact bound that prunes the node, if the last solve says to and its duals bear it
-        out.
-        """
+        """The exact bound that prunes the node, if the last solve's duals give one."""
         if not self.value <= self.cutoff:
             return None
         return next(filter(None, (found.pruning_bound() for found in self.aggregations())), None)
@@ -112,3 +121,56 @@ class NodeLp:
         is_wanted = sub.is_integer & (abs(self.solver.reduced_costs()) * ranges > 1.0001 * gap)
         found = next(self.aggregations(), None) if is_wanted.any() else None
         return found.propagate(is_wanted) if found else 0
+
+
+class ExactLp:
+    """The LP at the model's own b, solved exactly. Call its methods through `in_highs_thread`.
+
+    Vectors hold the numbers of `model.rationals`.
+    """
+
+    def __init__(self, inst: Instance, budget: Budget) -> None:
+        self._form = CanonicalForm.of(inst, inst.rhs)
+        self._lp = NodeLp.of(self._form, budget, Statistics())
+        self.is_integer = self._form.is_integer
+
+    def fix(self, j: int, value: Exact) -> None:
+        for index in (j, self._form.n + j):
+            self._lp.sub.domain.tighten(index, from_exact(value), 0, 0)
+
+    def unfix_all(self) -> None:
+        self._lp.sub.domain.undo(0)
+
+    def solve_with_ranging(self, j: int) -> tuple[Array, Ranging] | None:
+        """An optimal x and how it moves with the fixed variable j, or None if none is feasible."""
+        self._lp.solve()
+        simplex = self._lp.simplex()
+        x = simplex.solve().x
+        return None if x is None else (x, simplex.ranging(j))
+
+    def value_of(self, x: Array) -> Fraction:
+        return as_fraction(self._form.value_of(x) * self._form.objective_scale)
+
+    def max_steps(self, x: Array, step: Array) -> int | float:
+        """The ratio test: how often x can take a step that keeps every equality."""
+        rows, n = self._form.rows, self._form.n
+        slacks = list(zip(rows.activities(x) - rows.rhs, rows.activities(step), strict=True))
+        for j in step.nonzero()[0].tolist():
+            if (bound := self._form.bounds[j + n * (step[j] > 0)]) is not None:
+                slacks.append((abs(bound - x[j]), -abs(step[j])))
+        counts = (floor(ratio(slack, -rate)) for slack, rate in slacks if rate < 0)
+        return min(counts, default=math.inf)
+
+
+def improving_ray(inst: Instance) -> list[Exact] | None:
+    """An improving direction of the recession cone, which is the same at every right-hand side."""
+    form = CanonicalForm.of(inst, np.zeros(inst.m, np.int64))
+    cone = replace(form, bounds=[None if bound is None else 0 for bound in form.bounds])
+
+    def solve() -> list[Exact] | None:
+        lp = NodeLp.of(cone, Budget(), Statistics())
+        lp.solve()
+        ray = lp.solve_exactly().ray
+        return None if ray is None else list(clear_denominators(ray)[0].tolist())
+
+    return in_highs_thread(solve)

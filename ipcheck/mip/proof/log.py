@@ -59,8 +59,7 @@ class Unsplit(NamedTuple):
 
     claim: Row | ObjectiveAtMost
     premises: Array
-    """The step that shows it on one side, that side's assumption, and the same two for the other.
-    """
+    """For each side in turn, the step that derives the claim there and the side's assumption."""
 
 
 class ImpliedBounds(NamedTuple):
@@ -107,9 +106,8 @@ class ProofLog:
             self._numbers.append(self.count)
             if self._terms_left > 0:
                 self._first_steps.append(step)
-                self._terms_left -= (
-                    _TERMS_OF_A_STEP + len(step.premises) + len(getattr(step[0], "columns", ()))
-                )
+                columns = getattr(step[0], "columns", ())
+                self._terms_left -= _TERMS_OF_A_STEP + len(step.premises) + len(columns)
             else:
                 self._offsets.append(self._file.seek(0, os.SEEK_END))
                 pickle.dump(step, self._file, pickle.HIGHEST_PROTOCOL)

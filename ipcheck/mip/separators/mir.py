@@ -35,8 +35,7 @@ class MirBase(NamedTuple):
     is_at_upper: Array
     """For each variable, whether it is complemented, that is, measured from its upper bound."""
     is_integral: Array
-    """For each of the rows, whether its slack is to be treated as integral, which it must then be.
-    """
+    """For each of the rows, whether to treat its slack as integral, which it must then be."""
 
 
 def mir_cut(sub: Subproblem, base: MirBase) -> Row | None:

@@ -209,11 +209,8 @@ def _best_mir(lp: Vertex, terms: Array, columns: Array) -> tuple[float, float, A
         terms[k, 0], terms[k, 1] = -coefficient, lp.ranges[columns[k]] - value
         efficacy = _efficacy(terms, divisor)
         if efficacy > 1.001 * best:
-            best, complemented[complement_count], complement_count = (
-                efficacy,
-                columns[k],
-                complement_count + 1,
-            )
+            best, complemented[complement_count] = efficacy, columns[k]
+            complement_count += 1
         else:
             terms[k, 0], terms[k, 1] = coefficient, value
     return best, divisor, complemented[:complement_count]
@@ -243,10 +240,8 @@ def _cut(
     violation, count = f * (beta - f + 1), len(columns)
     for k in range(count):
         coefficient = _mir_coefficient(terms[k, 0] / divisor, terms[k, 3], f)
-        violation, cut[columns[k]] = (
-            violation - coefficient * terms[k, 1],
-            coefficient * lp.signs[columns[k]],
-        )
+        violation -= coefficient * terms[k, 1]
+        cut[columns[k]] = coefficient * lp.signs[columns[k]]
     for j in complemented:
         cut[j] = -cut[j]
     for k in range(len(rows)):
@@ -285,9 +280,7 @@ def _efficacy(terms: Array, divisor: float) -> float:
 
 @kernel
 def as_ratios(numbers: Array) -> tuple[Array, Array]:
-    """Simple fractions for the numbers, by continued fractions. One with none gets the denominator
-    0.
-    """
+    """Simple fractions for the numbers, by continued fractions, or else the denominator 0."""
     numerators, denominators = np.zeros(len(numbers), np.int64), np.zeros(len(numbers), np.int64)
     for k in range(len(numbers)):
         size = rest = abs(numbers[k])

@@ -15,7 +15,7 @@ import numpy as np
 
 from ipcheck.levelsets import LevelSetFinder, MCLevelSet, level_box
 from ipcheck.model.box import Box
-from ipcheck.oracle.unbounded_box import deciding_corner
+from ipcheck.oracle.connectivity import deciding_corner
 from ipcheck.propositions.claim import Case, CaseWithFault
 from ipcheck.propositions.facts import Facts, facts_if_small
 from ipcheck.propositions.vector import Vector

@@ -11,8 +11,7 @@ from ipcheck.analysis.sensitivity import sensitivity
 from ipcheck.campaign.checks.usage.examiner import DECLINED, Examiner, at, on_a_step, shown
 from ipcheck.campaign.checks.usage.models import as_typed
 from ipcheck.engine.build import build
-from ipcheck.oracle.stated_model import Value
-from ipcheck.oracle.stated_relaxation import relaxed_value
+from ipcheck.oracle.stated_model import Value, relaxed_value
 
 _Test = Callable[[Value], bool]
 

@@ -11,7 +11,7 @@ from ipcheck.campaign.checks.usage.examiner import CERTIFIED, Examiner, at
 from ipcheck.certify.prove import prove
 from ipcheck.engine.build import build
 from ipcheck.model.instance import Instance
-from ipcheck.oracle.stated_relaxation import mixed_value
+from ipcheck.oracle.stated_model import mixed_value
 
 _REACH, _POINTS_ON_PIECES, _POINTS_ON_A_GRID = 5, 8, 14
 _CONTINUOUS_IN_A_KNAPSACK = 4
