@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ipcheck import Instance
-from ipcheck.oracle import table_proof
+from ipcheck.oracle import frontier_proof, table_proof
 from ipcheck.oracle.connectivity import joined_by_curves
 from ipcheck.oracle.enumeration import enumerate_if_small
 from ipcheck.oracle.evidence import check_solutions
