@@ -54,8 +54,8 @@ class Noise:
         if scale >= 10**_LONG:  # such steps are finer than the noise
             return self.continuous_bound(given, number)
         nearest = Fraction(round(number * scale), scale)
-        tolerance = max(_SOLVER_TOLERANCE / scale, min(_error(number), 10 * _CHANCE / scale))
-        if abs(number - nearest) > tolerance:
+        error = min(_error(number, float(number)), 10 * _CHANCE / scale)
+        if abs(number - nearest) > max(_SOLVER_TOLERANCE / scale, error):
             return number
         return self._recover([number], {0: nearest})[0]
 
@@ -140,10 +140,10 @@ def digits(number: Exact) -> int:
     return len(str(abs(number.numerator) * 10**places // number.denominator))
 
 
-def _error(number: Exact) -> float:
-    """How far float arithmetic, or rounding at its last digit, may have moved `number`."""
+def _error(number: Exact, near: float) -> float:
+    """How far float arithmetic or rounding may have moved `number`, which is `near` as a float."""
     places = decimal_places(number)
-    return max(abs(float(number)) * _RELATIVE_ERROR, 0.5 * 10.0**-places if places else 0, 1e-300)
+    return max(abs(near) * _RELATIVE_ERROR, 0.5 * 10.0**-places if places else 0, 1e-300)
 
 
 def _simplified(long: dict[int, Exact]) -> dict[int, Exact]:
@@ -157,14 +157,15 @@ def _simplified(long: dict[int, Exact]) -> dict[int, Exact]:
 
 def _simple(number: Exact) -> Exact | None:
     """A short decimal or a simple fraction that is within the error of `number`."""
-    near, error = float(number), _error(number)
-    short = f"{near:.{_LONG - 2}e}"
-    denominator = min(Fraction(short).denominator, 10**305)  # a float can hold no more
-    if abs(float(short) - near) <= error <= 10 * _CHANCE / denominator:
+    near = number.numerator / number.denominator  # which is quicker than float(number)
+    error, short = _error(number, near), f"{near:.{_LONG - 2}e}"
+    is_near = abs(float(short) - near) <= error  # tested first, as a Fraction is slow to make
+    # The cap keeps the denominator within a float's range.
+    if is_near and error <= 10 * _CHANCE / min(Fraction(short).denominator, 10**305):
         return Fraction(short)
     # A ratio this near is a convergent of the continued fraction.
     rest, top, last_top, bottom, last_bottom = near, math.floor(near), 1, 1, 0
-    while min(bottom**2, 10**305) * error <= _CHANCE:
+    while bottom**2 <= _CHANCE / error:
         if abs(top / bottom - near) <= error:
             return Fraction(top, bottom)
         term = int(rest := 1 / max(rest % 1, 1e-100))
