@@ -73,6 +73,8 @@ def duration(seconds):
 
 
 def times(ratio):
+    if ratio < 0.1:
+        return f"{ratio:.2g}×"
     return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.2f}×"
 
 
