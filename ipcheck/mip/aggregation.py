@@ -51,7 +51,7 @@ class Aggregation:
         sub, scale = self._sub, self._cutoff_multiplier
         if len(self._infinite) or not scale:
             return None
-        value = ratio(ratio(self._slack, scale) + self._rows.rhs[0] + sub.objective_offset)
+        value = ratio(ratio(self._slack, scale) + self._rows.rhs[CUTOFF_ROW] + sub.objective_offset)
         premises, multipliers = self._with_bounds(sub.domain.steps[self._indices])
         # The cutoff as a premise gives way to the bound on the objective offset, if there is one.
         premises[0] = sub.offset_step

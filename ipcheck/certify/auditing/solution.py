@@ -17,7 +17,7 @@ from ipcheck.model.exact import Exact, brief_text, magnitude, number_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.violations import TOLERANCE, Violation, violations
 
-_BREACHES_NAMED = 10
+_MOST_NAMED = 10
 _TO_ITS_DIGITS = " to its printed digits"
 
 
@@ -217,5 +217,5 @@ def _beyond_noise(missed: list[Violation]) -> list[Violation]:
 
 
 def _listed(found: list[Violation]) -> str:
-    more = f", and {len(found) - _BREACHES_NAMED:,} more" if len(found) > _BREACHES_NAMED else ""
-    return ", ".join(map(str, found[:_BREACHES_NAMED])) + more
+    more = f", and {len(found) - _MOST_NAMED:,} more" if len(found) > _MOST_NAMED else ""
+    return ", ".join(map(str, found[:_MOST_NAMED])) + more

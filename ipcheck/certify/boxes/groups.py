@@ -17,7 +17,7 @@ from ipcheck.support.budget import SECOND, Budget
 from ipcheck.support.text import count_text, counted
 
 _CELLS_LOOKED_UP, _POINTS_LOOKED_UP = 20_000, 1000
-_BUDGET = 5 * SECOND
+_LOOKUP_WORK = 5 * SECOND
 
 
 def by_group_tables(proof: BoxProof, budget: Budget) -> None:
@@ -37,7 +37,7 @@ def by_group_tables(proof: BoxProof, budget: Budget) -> None:
     betas, proved = box.full_rhs(points), np.zeros(len(points), np.bool_)
     answers = Answers.unknown(len(points), inst.n, False)
     if groups:
-        answers = groups.look_up(betas, True, _BUDGET, budget.stage(0, 0.2))[0]
+        answers = groups.look_up(betas, True, _LOOKUP_WORK, budget.stage(0, 0.2))[0]
     if proof.audited_points:
         if box.was_chosen and store.can_be_traced and 2 * len(points) > box.size:
             store.compute_all(budget.stage(0.2, 0.2))

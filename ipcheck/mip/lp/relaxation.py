@@ -15,7 +15,7 @@ from ipcheck.mip.lp.simplex import LpSolution, Ranging, Simplex
 from ipcheck.mip.lp.solver import LpSolver
 from ipcheck.mip.proof.log import ProofLog
 from ipcheck.mip.statistics import Statistics
-from ipcheck.mip.subproblem import DualBound, Subproblem
+from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.model.exact import Exact, integer_array
 from ipcheck.model.instance import Instance
 from ipcheck.model.rationals import (
@@ -58,7 +58,7 @@ class NodeLp:
         sub = self.sub
         if sub.incumbent_value is None:
             return -math.inf
-        rhs, exponent = sub.rows.float_rhs[0], int(sub.rows.exponents[0])
+        rhs, exponent = sub.rows.float_rhs[CUTOFF_ROW], int(sub.rows.exponents[CUTOFF_ROW])
         noise = _TIE * max(1, abs(rhs))
         if sub.form.has_integral_values:
             return float(rhs - min(noise, as_float(1, exponent) / 2))
