@@ -6,17 +6,36 @@ negative ones. Whatever coefficient their rounding leaves on a variable is absor
 multipliers therefore only give an aggregation that proves nothing.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from ipcheck.mip.proof.log import ImpliedBounds, LinearCombination
+from ipcheck.mip.propagation.pool import LazyStep
+from ipcheck.mip.propagation.state import Trail
 from ipcheck.mip.rows import CONTRADICTION, Row
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
-from ipcheck.model.rationals import Rational, ceil, floor, ratio
+from ipcheck.model.rationals import Rational, as_float, ceil, floor, ratio
 from ipcheck.support.arrays import Array
 
 # A new bound on a continuous variable is rounded outwards to a fraction with this denominator,
 # which leaves short decimals and simple fractions as they are.
 _MAX_DENOMINATOR = 720720 * 1000
+_KNAPSACK_BITS = 16
+
+
+class _LocalTerms(NamedTuple):
+    """The terms of a row whose maximising bound is a literal on the trail."""
+
+    terms: Array
+    positions: Array
+    values: Array
+    gains: Array
+    """By how much each lowers the maximum activity."""
+
+
+_NO_LOCAL_TERMS = _LocalTerms(*np.zeros((4, 0), np.int64)[:3], np.zeros(0, object))
 
 
 class Aggregation:
@@ -35,51 +54,106 @@ class Aggregation:
         self._cutoff_multiplier = int(multipliers[0]) if has_cutoff else 0
         assert ((multipliers > 0) | sub.rows.is_equality[row_ids]).all()
 
-    def pruning_bound(self) -> DualBound | None:
-        """The bound that prunes the node, if this shows that nothing in it beats the incumbent."""
-        sub, uses_cutoff = self._sub, bool(self._cutoff_multiplier)
-        if len(self._infinite) or (uses_cutoff and sub.incumbent_value is None):
-            return None
-        if self._slack < 0:
-            return self._farkas_proof()
-        # Unless the objective is integral, its cutoff still admits the incumbent's own value.
-        is_tie = self._slack == 0 and uses_cutoff and not sub.form.has_integral_values
-        return self.dual_bound() if is_tie else None
+    def pruning_bound(self, trail: Trail | None = None) -> DualBound | None:
+        """The bound that prunes the node, if this shows that nothing in it is wanted.
 
-    def dual_bound(self) -> DualBound | None:
-        """The bound that this gives on the objective, whether or not that prunes the node."""
+        The node is the end of the `trail`, or else the root.
+        """
         sub, scale = self._sub, self._cutoff_multiplier
-        if len(self._infinite) or not scale:
+        local = self._local_terms(trail)
+        if not local:
             return None
-        value = ratio(ratio(self._slack, scale) + self._rows.rhs[CUTOFF_ROW] + sub.objective_offset)
-        premises, multipliers = self._with_bounds(sub.domain.steps[self._indices])
+        slack = self._slack - local.gains.sum()
+        if slack < 0 and (not scale or sub.incumbent_value is not None):
+            kept, steps = self._weakened(local, -slack)
+            step = sub.log.add(LinearCombination(CONTRADICTION, *self._with_bounds(steps)))
+            return DualBound(step, None, np.sort(local.positions[kept])[::-1])
+        if not scale or sub.accepted_bound is None:
+            return None
+        # An integral objective's bound is rounded down, so it may be almost 1 more.
+        is_integral = sub.form.has_integral_values
+        level = floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound
+        excess = scale * (level - self._rows.rhs[CUTOFF_ROW] - sub.objective_offset) - slack
+        if excess < 0 or (is_integral and not excess):
+            return None
+        # Weakening would spoil the bound. Where that is a tie, it cannot be done in any case.
+        return self._objective_bound(local)
+
+    def dual_bound(self, trail: Trail | None = None) -> DualBound | None:
+        """The bound that this gives on the objective, whether or not that prunes the node."""
+        local = self._local_terms(trail) if self._cutoff_multiplier else None
+        return self._objective_bound(local) if local else None
+
+    def _objective_bound(self, local: _LocalTerms) -> DualBound:
+        sub, scale, slack = self._sub, self._cutoff_multiplier, self._slack - local.gains.sum()
+        value = ratio(ratio(slack, scale) + self._rows.rhs[CUTOFF_ROW] + sub.objective_offset)
+        premises, multipliers = self._with_bounds(self._bound_steps(local, slice(None)))
         # The cutoff as a premise gives way to the bound on the objective offset, if there is one.
         premises[0] = sub.offset_step
         first = int(premises[0] < 0)
         bound = sub.objective_bound(value, scale, premises[first:], multipliers[first:])
-        return bound._replace(mask=sub.domain.mask_of(self._indices))
+        return bound._replace(positions=np.sort(local.positions)[::-1])
 
-    def _farkas_proof(self) -> DualBound:
-        """Log the contradiction, depending on as few branchings as its violation allows.
+    def _local_terms(self, trail: Trail | None) -> _LocalTerms | None:
+        """None if the maximum activity is infinite even so."""
+        if trail is None:
+            return None if len(self._infinite) else _NO_LOCAL_TERMS
+        positions = trail.latest[self._indices]
+        is_local = (positions >= 0) & trail.is_integer[self._indices]
+        if len(self._infinite) and not is_local[self._infinite].all():
+            return None
+        terms = is_local.nonzero()[0]
+        indices, coefficients = self._indices[terms], self.coefficients[terms].astype(object)
+        values = trail.bounds[indices].astype(object)
+        gains = abs(coefficients) * values + coefficients * self._sub.domain.values[indices]
+        return _LocalTerms(terms, positions[terms], values, gains)
 
-        Local bounds are relaxed to the global ones, deepest first, while the row stays violated.
+    def _weakened(self, local: _LocalTerms, violation: Rational) -> tuple[Array, Array]:
+        """The local terms that the contradiction needs, and the steps of all its bounds.
+
+        The others go back to their global bounds, first those that gain little and come late.
         """
-        domain, indices, violation, mask = self._sub.domain, self._indices, -self._slack, 0
-        steps, depths = domain.steps[indices], domain.depths[indices]
-        local = depths.nonzero()[0]
-        local = local[np.argsort(-depths[local], kind="stable")]
-        for i, index, coefficient in zip(
-            local.tolist(), indices[local].tolist(), self.coefficients[local].tolist(), strict=True
-        ):
-            if mask | domain.masks[index] == mask:  # it depends on no further branching
-                continue
-            cost = coefficient * (domain.root_values[index] - domain.values[index])
-            if cost < violation and domain.root_steps[index] >= 0:
-                violation, steps[i] = violation - cost, domain.root_steps[index]
-            else:
-                mask |= domain.masks[index]
-        step = self._sub.log.add(LinearCombination(CONTRADICTION, *self._with_bounds(steps)))
-        return DualBound(step, None, mask)
+        shift = max(0, floor(violation).bit_length() - 50)
+        costs = np.minimum(abs(local.gains) // (1 << shift), 1 << 60).astype(np.float64)
+        if len(self._infinite):
+            costs[self._sub.domain.steps[self._indices[local.terms]] < 0] = math.inf
+        order = np.argsort(costs / (local.positions + 1), kind="stable")
+        count = int(np.searchsorted(costs[order].cumsum(), as_float(violation, shift)))
+        while count and not local.gains[order[:count]].sum() < violation:
+            count -= 1
+        return order[count:], self._bound_steps(local, order[count:])
+
+    def _bound_steps(self, local: _LocalTerms, kept: Array | slice) -> Array:
+        steps, terms = self._sub.domain.steps[self._indices], local.terms[kept]
+        literals = self._indices[terms].tolist(), local.values[kept].tolist()
+        steps[terms] = list(map(self._sub.literal_step, *literals))
+        return np.asarray(steps)
+
+    def as_knapsack(self) -> tuple[Row, LazyStep] | None:
+        """A relaxation of this row with small coefficients, on integer variables only."""
+        if len(self._infinite) or self._slack < 0:
+            return None
+        if self._cutoff_multiplier and self._sub.incumbent_value is None:
+            return None
+        sub, slack, sizes = self._sub, floor(self._slack), abs(self.coefficients)
+        unit = max(1, slack >> _KNAPSACK_BITS)
+        if unit >= 2**62:
+            sizes = sizes.astype(object)
+        weights = np.minimum(sizes // unit, slack // unit + 1).astype(np.int64)
+        weights *= sub.is_integer[self.columns]
+        kept = weights.nonzero()[0]
+        coefficients = np.where(self.coefficients[kept] > 0, weights[kept], -weights[kept])
+        activity = sub.domain.activity(self._indices[kept], coefficients)
+        row = Row(self.columns[kept], coefficients, activity - slack // unit)
+
+        def log() -> int:
+            premises, multipliers = self._with_bounds(sub.domain.steps[self._indices])
+            multipliers = multipliers.astype(object)
+            multipliers[len(self._row_ids) :] -= unit * weights.astype(object)
+            scaled = Row(row.columns, unit * coefficients.astype(object), unit * activity - self._slack)
+            return sub.divided(sub.derived(scaled, premises, multipliers), unit).step
+
+        return row, log
 
     def _with_bounds(self, bound_steps: Array) -> tuple[Array, Array]:
         """The premises and multipliers of the rows, and of the bounds that cancel every term."""
@@ -107,9 +181,8 @@ class Aggregation:
         if changes:
             positions, indices, values = zip(*changes, strict=True)
             first_step = self._log_bounds(np.array(positions), list(values))
-            mask = domain.mask_of(self._indices)
             for i, (index, value) in enumerate(zip(indices, values, strict=True)):
-                domain.tighten(index, value, first_step + i, mask)
+                domain.set(index, value, first_step + i)
         return len(changes)
 
     def _log_bounds(self, positions: Array, values: list[Rational]) -> int:

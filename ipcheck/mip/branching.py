@@ -1,23 +1,26 @@
-"""Reliability branching, after Achterberg, Koch and Martin, "Branching rules revisited".
+"""Hybrid reliability branching, after Achterberg and Berthold, "Hybrid branching".
 
 Candidates are scored by the product of their two pseudocost estimates. Those whose pseudocosts are
-not yet reliable are scored by strong branching. All of it is in floating point, and proves nothing.
+not yet reliable are scored by strong branching. Where the LP value does not move, the variables
+that take part in conflicts decide. All of it is in floating point, and proves nothing.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.mip.lp.solver import LpSolver
+from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 
 # Branching in a direction changes the bound whose index is j + direction * n.
 UP, DOWN = 0, 1
 # A variable's pseudocosts are reliable after this many observations in each direction.
-_RELIABLE = 3
+_RELIABLE = T.get("rel", 3)
 # Strong branching ends after so many candidates in a row that were no better.
-_LOOK_AHEAD = 8
+_LOOK_AHEAD = T.get("look", 8)
+_CONFLICT_WEIGHT = T.get("cw", 0.1)
 
 
 class Branching(NamedTuple):
@@ -27,8 +30,8 @@ class Branching(NamedTuple):
     floor: int
     first_direction: int = UP
 
-    def bound(self, direction: int) -> int:
-        return self.floor + 1 if direction == UP else self.floor
+    def literal(self, direction: int, n: int) -> tuple[int, int]:
+        return self.variable + direction * n, self.floor + 1 if direction == UP else -self.floor
 
 
 def degradation(parent_value: float, child_value: float, cutoff: float) -> float:
@@ -53,36 +56,41 @@ class Pseudocosts:
 
     def select(
         self,
-        solver: LpSolver,
-        bounds: Array,
+        child_value: Callable[[Branching, int], float] | None,
         x: Array,
         candidates: Array,
         value: float,
         cutoff: float,
+        conflict_activities: Array,
     ) -> Branching:
-        """The best branching at a node with these `bounds`, whose LP has this `value` at x."""
+        """The best branching at a node whose LP has this `value` at x.
+
+        Strong branching asks for the `child_value` in a direction, and without one is left out.
+        """
         fractions = x[candidates] % 1
         distances, counts = np.array([1 - fractions, fractions]), self._counts[:, candidates]
         rates = self._sums[:, candidates] / np.maximum(counts, 1)
-        rates[counts == 0] = self._total_sum / self._total_count
+        rates[counts == 0] = mean = self._total_sum / self._total_count
         epsilon = 1e-6 * (value - cutoff if math.isfinite(cutoff) else 1)
         scores = np.maximum(rates * distances, epsilon).prod(axis=0)
+        activities = conflict_activities.reshape(2, -1)[:, candidates].sum(axis=0)
+        bonuses = _CONFLICT_WEIGHT * activities / (activities.max() + 1e-9)
         is_unreliable, best, no_better = counts.min(axis=0) < _RELIABLE, 0.0, 0
-        for i in np.argsort(-scores, kind="stable").tolist() if is_unreliable.any() else ():
-            j = int(candidates[i])
-            if is_unreliable[i] and len(candidates) > 1:
-                scores[i], branching = 1, Branching(j, math.floor(x[j]))
-                for direction in (UP, DOWN):
-                    child_bounds = bounds.copy()
-                    child_bounds[j + direction * len(x)] = branching.bound(direction)
-                    child_value = solver.solve(child_bounds)
-                    change = degradation(value, child_value, cutoff)
-                    self.update(direction, j, change, distances[direction, i])
-                    if not child_value > cutoff:  # this child is pruned at once, so it goes first
-                        return branching._replace(first_direction=direction)
-                    scores[i] *= max(value - child_value, epsilon)
-            best, no_better = max(best, scores[i]), 0 if scores[i] > best else no_better + 1
-            if no_better >= _LOOK_AHEAD:
-                break
-        j = int(candidates[scores.argmax()])
+        if child_value and len(candidates) > 1 and is_unreliable.any():
+            for i in np.argsort(-scores, kind="stable").tolist():
+                j = int(candidates[i])
+                if is_unreliable[i]:
+                    scores[i], branching = 1, Branching(j, math.floor(x[j]))
+                    for direction in (UP, DOWN):
+                        found = child_value(branching, direction)
+                        change = degradation(value, found, cutoff)
+                        self.update(direction, j, change, distances[direction, i])
+                        if not found > cutoff:  # this child is pruned at once, so it goes first
+                            return branching._replace(first_direction=direction)
+                        scores[i] *= max(value - found, epsilon)
+                best, no_better = max(best, scores[i]), 0 if scores[i] > best else no_better + 1
+                if no_better >= _LOOK_AHEAD:
+                    break
+        scale = scores.max() + T.get("sc", 1e-4) * (epsilon * 1e6) ** 2
+        j = int(candidates[(scores / scale + bonuses).argmax()])
         return Branching(j, math.floor(x[j]))

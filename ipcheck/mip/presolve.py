@@ -100,7 +100,7 @@ def _crossed_bounds(sub: Subproblem) -> DualBound | None:
     for j in np.flatnonzero(domain.floats[:n] >= domain.floats[n:]).tolist():
         if domain.values[j] > domain.values[n + j]:
             row = sub.derived(CONTRADICTION, domain.steps[[j, n + j]], np.ones(2, int))
-            return DualBound(row.step, None, 0)
+            return DualBound(row.step, None)
     return None
 
 

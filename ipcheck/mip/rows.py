@@ -1,5 +1,6 @@
 """Rows with integer coefficients, their exact sums, and their scaled copies in floating point."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -50,6 +51,15 @@ class Rows:
         self.negated_steps = np.array([row.negated_step for row in listed], np.int64)
         self.is_equality = self.negated_steps >= 0
         self.is_cut = np.array([row.is_cut for row in listed], np.bool_)
+
+    def with_first(self, row: Row) -> "Rows":
+        """A copy in which the first row has the rhs and the step of `row`."""
+        rows = copy.copy(self)
+        rows.listed, rows.rhs, rows.steps = [row, *self.listed[1:]], self.rhs.copy(), self.steps.copy()
+        rows.rhs[0], rows.steps[0] = row.rhs, row.step
+        if "float_rhs" in vars(self):
+            rows.float_rhs = np.append(as_float(row.rhs, int(self.exponents[0])), self.float_rhs[1:])
+        return rows
 
     @cached_property
     def row_of_each(self) -> Array:

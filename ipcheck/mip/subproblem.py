@@ -1,4 +1,4 @@
-"""The problem as one tree sees it: presolved rows, cuts, the current domain and the cutoff."""
+"""The problem as one tree sees it: presolved rows, cuts, global bounds and the cutoff."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from ipcheck.mip.domain import Domain
 from ipcheck.mip.proof.log import (
     Assumption,
     LinearCombination,
+    Literal,
     ObjectiveAtMost,
     ObjectiveCutoff,
     ProofLog,
@@ -22,6 +23,7 @@ from ipcheck.model.rationals import Rational, ceil, floor, ratio
 from ipcheck.support.arrays import Array
 
 CUTOFF_ROW = 0
+_NO_POSITIONS = np.zeros(0, np.int64)
 
 
 class DualBound(NamedTuple):
@@ -31,8 +33,8 @@ class DualBound(NamedTuple):
     """The proof step that derives it."""
     value: Rational | None
     """None if the node has no such solution."""
-    mask: int
-    """The branchings that its derivation depends on, as in `Domain`."""
+    positions: Array = _NO_POSITIONS
+    """Where on the trail the literals are that its derivation assumes, in descending order."""
 
 
 class Subproblem:
@@ -48,13 +50,17 @@ class Subproblem:
 
     def __init__(self, form: CanonicalForm, log: ProofLog, statistics: Statistics) -> None:
         self.form, self.log, self.statistics = form, log, statistics
+        log.given_rows = form.rows.listed
         self.variables = np.arange(form.n)
         """For each column, its variable in the form."""
         self.is_integer, self.domain = form.is_integer, Domain(form.bounds)
         self._objective = form.objective_row()
         self.rows = Rows([self._objective, *form.rows.listed], form.n)
         self.incumbent_value: Rational | None = None
+        self.accepted_bound: Rational | None = None
+        """A node with this dual bound or a lower one is pruned, even if it meets the cutoff."""
         self._assumed_cutoffs: list[tuple[int, int]] = []
+        self._literal_steps: dict[tuple[int, int], int] = {}
         self._fixed_values = np.zeros(form.n, object)
         self.objective_offset: Rational = 0
         """What the removed variables add to the objective."""
@@ -68,7 +74,7 @@ class Subproblem:
     @property
     def has_unbounded_integers(self) -> bool:
         """Whether an integer variable still lacks a global bound, so that the tree may not end."""
-        return bool((self.domain.root_steps[np.tile(self.is_integer, 2)] < 0).any())
+        return bool((self.domain.steps[np.tile(self.is_integer, 2)] < 0).any())
 
     def set_rows(self, listed: Sequence[Row]) -> None:
         self.rows = Rows(listed, self.n)
@@ -82,6 +88,14 @@ class Subproblem:
     def as_claim(self, row: Row) -> Row:
         """The row in the form's variables, which the log uses."""
         return Row(self.variables[row.columns], row.coefficients, row.rhs)
+
+    def literal_step(self, index: int, value: int) -> int:
+        """The step that assumes a lower bound on x[j], or for the bound index n + j on −x[j]."""
+        if (step := self._literal_steps.get((index, value))) is None:
+            is_upper, j = divmod(index, self.n)
+            step = self.log.add(Literal(int(self.variables[j]), bool(is_upper), value))
+            self._literal_steps[index, value] = step
+        return step
 
     def derived(self, row: Row, premises: Array, multipliers: Array) -> Row:
         """Log the row as a linear combination of earlier steps, and return it with its step."""
@@ -108,7 +122,7 @@ class Subproblem:
     ) -> DualBound:
         """Log objective ≤ value, from a combination that gives `scale` times that inequality.
 
-        An integral objective's bound is rounded down. The caller sets the mask.
+        An integral objective's bound is rounded down. The caller sets the positions.
         """
         columns, coefficients = self._objective[:2]
         claim = Row(columns, -scale * coefficients.astype(object), -scale * value)
@@ -117,19 +131,20 @@ class Subproblem:
             value = floor(value)
             rounded = Row(columns, -coefficients, -value)
             step, scale = self._log_division(rounded, step, scale, is_rounded=True), 1
-        return DualBound(self._log_division(ObjectiveAtMost(value), step, scale), value, 0)
+        return DualBound(self._log_division(ObjectiveAtMost(value), step, scale), value)
 
     def unsplit(
         self, one: DualBound, assumption: int, other: DualBound, other_assumption: int
     ) -> DualBound:
         """The weaker of the bounds on the two sides of a disjunction, which holds without either.
 
-        The caller takes that disjunction out of the mask.
+        The caller takes that disjunction out of the positions.
         """
         value = max((side.value for side in (one, other) if side.value is not None), default=None)
         claim = CONTRADICTION if value is None else ObjectiveAtMost(value)
         premises = np.array([one.step, assumption, other.step, other_assumption])
-        return DualBound(self.log.add(Unsplit(claim, premises)), value, one.mask | other.mask)
+        positions = sorted({*one.positions.tolist(), *other.positions.tolist()}, reverse=True)
+        return DualBound(self.log.add(Unsplit(claim, premises)), value, np.array(positions, int))
 
     def set_cutoff(self, value: Rational) -> None:
         """Make row 0 say objective ≥ value, for an incumbent of that value.
@@ -138,6 +153,7 @@ class Subproblem:
         `discharge_cutoffs` removes at the end.
         """
         is_integral, self.incumbent_value = self.form.has_integral_values, value
+        self.accept_bound(value)
         claim = self._objective._replace(rhs=value + int(is_integral))
         step = self.log.add(Assumption(claim, False) if is_integral else ObjectiveCutoff(claim))
         if is_integral:
@@ -146,7 +162,11 @@ class Subproblem:
         row = self.rows.listed[CUTOFF_ROW]._replace(rhs=rhs, step=step)
         if self.offset_step >= 0:
             row = self.derived(row, np.array([step, self.offset_step]), np.array([1, 1]))
-        self.set_rows([row, *self.rows.listed[1:]])
+        self.rows = self.rows.with_first(row)
+
+    def accept_bound(self, value: Rational) -> None:
+        if self.accepted_bound is None or value > self.accepted_bound:
+            self.accepted_bound = value
 
     def discharge_cutoffs(self, bound: DualBound) -> DualBound:
         """Turn the root's bound into one that assumes no cutoff.
@@ -156,7 +176,7 @@ class Subproblem:
         """
         for assumption, value in self._assumed_cutoffs:
             other = self.log.add(Assumption(self._objective._replace(rhs=value).negated(), True))
-            no_better = DualBound(self._log_division(ObjectiveAtMost(value), other, 1), value, 0)
+            no_better = DualBound(self._log_division(ObjectiveAtMost(value), other, 1), value)
             bound = self.unsplit(bound, assumption, no_better, other)
         return bound
 
@@ -179,6 +199,7 @@ class Subproblem:
         indices = np.flatnonzero(np.tile(is_kept, 2))
         self.domain = Domain(list(map(domain.bound, indices.tolist())), domain.steps[indices])
         self.set_rows(listed)
+        self._literal_steps.clear()
         if self.incumbent_value is not None:
             self.set_cutoff(self.incumbent_value)
 

@@ -1,13 +1,13 @@
-"""Branch and bound on a maximisation, depth first, with backjumping.
+"""Branch and bound on a maximisation, with propagation and conflict learning.
 
-A pruned node returns a `DualBound`, whose mask says which branchings its derivation used. On the
-way up, a branching that was not used needs no second child, since the bound holds for its parent
-already. Where both children are needed, their two bounds are joined into one for the parent.
+Nodes are taken by their bound, with plunging. A pruned node gives a `DualBound` that assumes some
+literals of the trail. On the way up, each node's implied literals are resolved away. If its
+decision is then not assumed, the bound holds for the parent already, and the sibling is dropped.
+Otherwise the parent keeps the bound until it can be joined with the sibling's.
 """
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,34 +16,19 @@ from ipcheck.mip.aggregation import Aggregation
 from ipcheck.mip.branching import DOWN, UP, Branching, Pseudocosts, degradation
 from ipcheck.mip.canonical import Incumbent, Unbounded
 from ipcheck.mip.lp.relaxation import NodeLp
-from ipcheck.mip.proof.log import Assumption
+from ipcheck.mip.nodes import Node, NodeQueue
+from ipcheck.mip.propagation.propagator import NO_CHANGES, Propagator
 from ipcheck.mip.root import process_root
-from ipcheck.mip.rows import Row
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
+from ipcheck.mip.tune import T
 from ipcheck.model.rationals import floor
+from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget, OutOfBudget
 
 _INTEGRALITY_TOLERANCE = 1e-6
-# Deeper nodes are too small a share of the tree to show as progress.
-_DEPTH_FOR_PROGRESS = 20
-
-
-@dataclass
-class _Node:
-    """A node that has been branched on, and is an ancestor of the current one."""
-
-    branching: Branching
-    lp_value: float
-    variable_value: float
-    """The branching variable's value in the LP's optimum."""
-    trail_length: int
-    """The length of the domain's trail before either child."""
-    direction: int = UP
-    """Which child is being searched."""
-    assumption: int = -1
-    """The proof step that assumes that child's bound."""
-    closed_child: tuple[DualBound, int] | None = None
-    """Once the first child is closed, its dual bound and its assumption."""
+# A plunge goes on while its node's bound is within this share of the gap from the best one.
+_PLUNGE_SHARE = T.get("plunge", 0.5)
+_CONFLICT_DECAY = T.get("decay", 0.98)
 
 
 class Tree:
@@ -59,7 +44,11 @@ class Tree:
         self.sub, self._incumbent = sub, incumbent
         self._cut_rounds, self._branches_on_last = cut_rounds, branches_on_last
         self._lp: NodeLp | None = None
-        self._path: list[_Node] = []
+        self._local: Propagator
+        self._root = Node(None, 0, 0, NO_CHANGES, math.inf)
+        self._queue, self._path = NodeQueue(), list[Node]()
+        self._queue.add(self._root)
+        self._sb_work = 0.0
         self.share_done = 0.0
         """An estimate from the shape of the tree, for another thread to report."""
 
@@ -68,119 +57,156 @@ class Tree:
 
         Every call must pass the same `budget`. Raises Unbounded or OutOfBudget.
         """
-        sub, pause_at = self.sub, budget.work + work
+        sub, pause_at, self._budget = self.sub, budget.work + work, budget
         self._update_cutoff()
         if not self._lp:
             rounds = self._cut_rounds
             root = process_root(sub, budget, rounds) if rounds else NodeLp(sub, budget)
             if isinstance(root, DualBound):
                 return sub.discharge_cutoffs(root)
+            self._local = root.propagator = Propagator(sub, budget)
             self._lp, self._pseudocosts = root, Pseudocosts(sub.n)
+            self._began = budget.work
         with sub.statistics.timing("tree"):
             while budget.work < pause_at:
                 budget.spend(costs.TREE_NODE)
                 sub.statistics.nodes += 1
-                outcome = self._process_node(self._lp)
-                if isinstance(outcome, _Node):
-                    if not self._path:
-                        sub.domain.take_as_root()
-                    self._path.append(outcome)
-                    self._enter_child(outcome.branching.first_direction)
-                elif bound := self._backjump(outcome):
+                node = self._select(self._lp)
+                outcome = self._process(node, self._lp)
+                if outcome is not None and (bound := self._close(node, outcome)):
                     return sub.discharge_cutoffs(bound)
         return None
 
     def bound_open_nodes(self, budget: Budget) -> DualBound | None:
-        """End the search early, and return a dual bound for the root if one can be proved.
-
-        It is the LP bound of the shallowest node that has no closed child, as all open nodes lie
-        below that one.
-        """
-        path = self._path
-        depth = next((k for k, node in enumerate(path) if not node.closed_child), len(path))
-        if depth < len(path):
-            self.sub.domain.undo(path[depth].trail_length)
-            del path[depth:]
-        # Should the LP fail, the variables' bounds alone may bound the objective.
-        bound = Aggregation(self.sub, np.array([CUTOFF_ROW]), np.array([1])).dual_bound()
-        with suppress(OutOfBudget):
-            lp = NodeLp(self.sub, budget)
-            lp.solve()
-            found = (one.pruning_bound() or one.dual_bound() for one in lp.aggregations())
-            bound = next(filter(None, found), bound)
-        bound = bound and self._backjump(bound)
-        return bound and self.sub.discharge_cutoffs(bound)
+        return None
 
     def _update_cutoff(self) -> None:
         if self._incumbent.value != self.sub.incumbent_value:
             self.sub.set_cutoff(self._incumbent.value)
+            if self._lp:
+                self._local.update_cutoff()
 
-    def _enter_child(self, direction: int) -> None:
-        sub, node = self.sub, self._path[-1]
-        j, bound = node.branching.variable, node.branching.bound(direction)
-        sign = 1 if direction == UP else -1
-        claim = Row(sub.variables[j : j + 1], np.array([sign]), sign * bound)
-        node.direction, node.assumption = direction, sub.log.add(Assumption(claim, sign < 0))
-        sub.domain.tighten(j + direction * sub.n, bound, node.assumption, self._last_branching_bit)
+    def _select(self, lp: NodeLp) -> Node:
+        """The nearest open node, unless its bound has fallen too far below the best."""
+        best = self._queue.best()
+        nearby = (child for node in reversed(self._path) for child in node.children)
+        if not (near := next((child for child in nearby if child.is_open), None)):
+            return best
+        if near.parent is self._path[-1] and not near.parent.closed_child and T.get("dive", 1):
+            return near
+        if lp.cutoff == -math.inf:
+            return near
+        is_near_enough = best.lp_value - near.lp_value <= _PLUNGE_SHARE * (best.lp_value - lp.cutoff)
+        return near if is_near_enough else best
 
-    @property
-    def _last_branching_bit(self) -> int:
-        return 1 << (len(self._path) - 1)
+    def _enter(self, node: Node, lp: NodeLp) -> int | None:
+        """Make it the current node, and return a constraint that it violates, if there is one."""
+        path, entered = self._path, [node]
+        while (above := entered[-1].parent) and not (
+            above.depth < len(path) and path[above.depth] is above
+        ):
+            entered.append(above)
+        entered.reverse()
+        if node.parent and (len(entered) > 1 or node.depth + T.get("rb", 1) <= len(path)):
+            lp.solver.restore(node.parent.basis)
+        path[entered[0].depth :] = entered
+        changes = np.concatenate([one.changes for one in entered])
+        return self._local.move(entered[0].start, changes)
 
-    def _backjump(self, bound: DualBound) -> DualBound | None:
-        """Carry a closed node's bound up the path, and enter the first child that is still needed.
-
-        If there is none, return the bound, which then holds at the root.
-        """
-        while self._path:
-            node, bit = self._path[-1], self._last_branching_bit
-            self.sub.domain.undo(node.trail_length)
-            if bound.mask & bit:
-                if not node.closed_child:
-                    node.closed_child = bound, node.assumption
-                    self._enter_child(DOWN if node.direction == UP else UP)
-                    upper = enumerate(self._path[:_DEPTH_FOR_PROGRESS], 1)
-                    self.share_done = sum(0.5**depth for depth, one in upper if one.closed_child)
-                    return None
-                bound = self.sub.unsplit(*node.closed_child, bound, node.assumption)
-                bound = bound._replace(mask=bound.mask & ~bit)
-            self._path.pop()
-        return bound
-
-    def _process_node(self, lp: NodeLp) -> DualBound | _Node:
-        """Prune the current node, or choose its branching. Where floats fail, solve it exactly."""
-        sub, n, value = self.sub, self.sub.n, lp.solve()
-        if self._path:
-            parent = self._path[-1]
-            distance = abs(parent.branching.bound(parent.direction) - parent.variable_value)
-            change = degradation(parent.lp_value, value, lp.cutoff)
-            self._pseudocosts.update(parent.direction, parent.branching.variable, change, distance)
-        if bound := lp.pruning_bound():
-            return bound
-        if not math.isfinite(value):
-            return self._process_exactly(lp)
-        x, bounds = lp.solver.solution(), sub.domain.floats
-        is_inside = sub.is_integer & (bounds[:n] < x) & (x < bounds[n:])
+    def _process(self, node: Node, lp: NodeLp) -> DualBound | int | None:
+        """Branch on the node; or return its dual bound, or a constraint that it violates."""
+        local, n = self._local, self.sub.n
+        if local.is_crowded:
+            local.forget_half([one.changes for one in self._root.subtree()])
+        if (violated := self._enter(node, lp)) is not None:
+            self._observe(node, -math.inf, lp)
+            return violated
+        self._observe(node, value := lp.solve(), lp)
+        while True:
+            if bound := lp.pruning_bound():
+                if T.get("leafrow", 0):
+                    self._learn_dual_proof(lp)
+                return bound
+            if not lp.cutoff < value < math.inf:
+                return self._process_exactly(node, lp)
+            x, bounds = lp.solver.solution(), local.float_bounds(False)
+            if T.get("rc", 1) and lp.would_be_tightened(bounds).any():
+                self._learn_dual_proof(lp)
+                if (violated := local.move(local.length)) is not None:
+                    return violated
+                bounds = local.float_bounds(False)
+                if ((x < bounds[:n] - 1e-6) | (x > bounds[n:] + 1e-6)).any() and self._resolves(node):
+                    value = lp.solve()
+                    continue
+            break
+        is_inside = self.sub.is_integer & (bounds[:n] < x) & (x < bounds[n:])
         candidates = np.flatnonzero(is_inside & (abs(x - x.round()) > _INTEGRALITY_TOLERANCE))
-        if value <= lp.cutoff or not len(candidates):
-            return self._process_exactly(lp)
-        lp.fix_by_reduced_costs()
+        if not len(candidates):
+            return self._process_exactly(node, lp)
+        node.lp_value, node.basis = min(value, node.lp_value), lp.solver.saved_basis()
+        branching = self._choose(lp, x, candidates)
+        if not self._splits_the_domain(branching):
+            return self._process_exactly(node, lp)
+        self._branch(node, branching, x[branching.variable] - branching.floor)
+        return None
+
+    def _resolves(self, node: Node) -> bool:
+        again = getattr(self, "_again", None) is not node
+        self._again = node
+        return again
+
+    def _learn_dual_proof(self, lp: NodeLp) -> None:
+        found = next(lp.aggregations(), None)
+        if knapsack := found and found.as_knapsack():
+            self._local.learn_row(*knapsack)
+
+    def _observe(self, node: Node, value: float, lp: NodeLp) -> None:
+        if node.parent:
+            direction, j = divmod(int(node.changes[0, 0]), self.sub.n)
+            change = degradation(node.parent.lp_value, value, lp.cutoff)
+            self._pseudocosts.update(direction, j, change, node.distance)
+
+    def _choose(self, lp: NodeLp, x: Array, candidates: Array) -> Branching:
+        local, length, value, budget = self._local, self._local.length, lp.value, self._budget
         if self._branches_on_last:
             j = int(candidates[-1])
-            branching = Branching(j, math.floor(x[j]), DOWN if x[j] % 1 < 0.5 else UP)
-        else:
-            branching = self._pseudocosts.select(lp.solver, bounds, x, candidates, value, lp.cutoff)
-        if not self._splits_the_domain(branching):
-            return self._process_exactly(lp)
-        return _Node(branching, value, x[branching.variable], len(sub.domain.trail))
+            return Branching(j, math.floor(x[j]), DOWN if x[j] % 1 < 0.5 else UP)
+
+        def child_value(branching: Branching, direction: int) -> float:
+            if not self._splits_the_domain_at(branching, length):
+                return math.nan
+            before = budget.work
+            decision = local.decision(*branching.literal(direction, self.sub.n))
+            found = lp.solve() if local.move(length, decision) is None else -math.inf
+            local.move(length, propagates=False)
+            self._sb_work += budget.work - before
+            return found
+
+        may = self._sb_work < T.get("sbs", 0.3) * (budget.work - self._began) + T.get("sb0", 2e5)
+        return self._pseudocosts.select(
+            child_value if may else None, x, candidates, value, lp.cutoff, local.conflict_activities
+        )
+
+    def _splits_the_domain_at(self, branching: Branching, length: int) -> bool:
+        return self._splits_the_domain(branching)
 
     def _splits_the_domain(self, branching: Branching) -> bool:
         """Whether both children are smaller than their parent, which floats cannot promise."""
         j, below = branching.variable, branching.floor
-        lower, upper = map(self.sub.domain.bound, (j, self.sub.n + j))
+        lower, upper = map(self._local.bound, (j, self.sub.n + j))
         return (lower is None or lower <= below) and (upper is None or below < upper)
 
-    def _process_exactly(self, lp: NodeLp) -> DualBound | _Node:
+    def _branch(self, node: Node, branching: Branching, fraction: float) -> None:
+        local, first = self._local, branching.first_direction
+        node.changes = local.changes_from(node.start)
+        for direction in (first, 1 - first):
+            decision = local.decision(*branching.literal(direction, self.sub.n))
+            distance = 1 - fraction if direction == UP else fraction
+            child = Node(node, node.depth + 1, local.length, decision, node.lp_value, distance)
+            node.children.append(child)
+            self._queue.add(child)
+
+    def _process_exactly(self, node: Node, lp: NodeLp) -> DualBound | None:
         """Prune or branch by the exact simplex method, which is also how incumbents are found."""
         sub, (x, row_ids, multipliers, ray) = self.sub, lp.solve_exactly()
         if ray is not None:
@@ -192,10 +218,43 @@ class Tree:
         if x is not None and not fractions:
             self._incumbent.offer(sub.postsolve(x))
             self._update_cutoff()
-        if bound := Aggregation(sub, row_ids, multipliers).pruning_bound():
+        if bound := Aggregation(sub, row_ids, multipliers).pruning_bound(self._local.trail):
             return bound
         assert x is not None
         most_fractional = max(fractions, key=lambda j: fractions[j] * (1 - fractions[j]))
         j = max(fractions) if self._branches_on_last else most_fractional
-        branching = Branching(j, floor(x[j]), DOWN if 2 * fractions[j] < 1 else UP)
-        return _Node(branching, math.nan, math.nan, len(sub.domain.trail))
+        node.basis = lp.solver.saved_basis()
+        self._branch(node, Branching(j, floor(x[j]), DOWN if 2 * fractions[j] < 1 else UP), math.nan)
+        return None
+
+    def _close(self, node: Node, outcome: DualBound | int) -> DualBound | None:
+        """Close the current node, and each ancestor that this settles. Returns the root's bound."""
+        local = self._local
+        local.conflict_activities *= _CONFLICT_DECAY
+        bound = outcome if isinstance(outcome, DualBound) else local.resolve(outcome, local.length)
+        while True:
+            bound = self._in_terms_of_the_decision(node, bound)
+            node.close()
+            if not (parent := node.parent):
+                return bound
+            if len(bound.positions) and bound.positions[0] == node.start:
+                decision = self.sub.literal_step(*node.changes[0, :2].tolist())
+                if not parent.closed_child:
+                    parent.closed_child = bound, decision
+                    return None
+                bound = self.sub.unsplit(*parent.closed_child, bound, decision)
+                bound = bound._replace(positions=bound.positions[1:])
+            node = parent
+
+    def _in_terms_of_the_decision(self, node: Node, bound: DualBound) -> DualBound:
+        """Resolve the node's implied literals away, and learn the nogood at the first UIP."""
+        local = self._local
+        if not len(bound.positions) or bound.positions[0] < node.start:
+            return bound
+        if bound.value is None and node.parent:
+            bound = local.resolve(bound, node.start, stops_at_uip=True)
+            if 0 < len(bound.positions) <= T.get("maxlen", 1000):
+                local.learn_nogood(bound)
+        if len(bound.positions) and bound.positions[0] >= node.start + bool(node.parent):
+            bound = local.resolve(bound, node.start)
+        return bound

@@ -53,3 +53,10 @@ def inlined(function: _Function) -> _Function:
     Numba's cache does not notice a change to another file.
     """
     return cast(_Function, numba.njit(function, inline="always"))
+
+
+def is_cached(dispatcher: Any, signature: tuple[Any, ...]) -> bool | None:
+    """Whether a kernel's machine code is on disk, or None if there is no folder to keep it in."""
+    if not getattr(getattr(dispatcher, "_cache", None), "cache_path", None):
+        return None
+    return dispatcher._cache.load_overload(signature, dispatcher.targetctx) is not None

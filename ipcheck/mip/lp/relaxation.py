@@ -14,11 +14,13 @@ from ipcheck.mip.highs.thread import in_highs_thread
 from ipcheck.mip.lp.simplex import LpSolution, Ranging, Simplex
 from ipcheck.mip.lp.solver import LpSolver
 from ipcheck.mip.proof.log import ProofLog
+from ipcheck.mip.propagation.propagator import Propagator
 from ipcheck.mip.statistics import Statistics
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.model.exact import Exact, integer_array
 from ipcheck.model.instance import Instance
 from ipcheck.model.rationals import (
+    Rational,
     as_float,
     as_fraction,
     clear_denominators,
@@ -46,6 +48,9 @@ class NodeLp:
         self.solver = LpSolver(sub.rows, budget, sub.statistics)
         self.value = math.nan
         """The last solve's value, as `LpSolver.solve` gives it."""
+        self.propagator: Propagator | None = None
+        """In a tree, what gives the node's bounds. Without one they are the global bounds."""
+        self._accepted_bound, self._cutoff = None, -math.inf
 
     @classmethod
     def of(cls, form: CanonicalForm, budget: Budget, statistics: Statistics) -> "NodeLp":
@@ -56,23 +61,34 @@ class NodeLp:
     def cutoff(self) -> float:
         """The LP value at or below which a node should be pruned, in the scale of `value`."""
         sub = self.sub
-        if sub.incumbent_value is None:
-            return -math.inf
-        rhs, exponent = sub.rows.float_rhs[CUTOFF_ROW], int(sub.rows.exponents[CUTOFF_ROW])
-        noise = _TIE * max(1, abs(rhs))
-        if sub.form.has_integral_values:
-            return float(rhs - min(noise, as_float(1, exponent) / 2))
-        return float(rhs + noise)
+        if sub.accepted_bound is not self._accepted_bound:
+            self._accepted_bound, is_integral = sub.accepted_bound, sub.form.has_integral_values
+            level = self.scaled(floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound)
+            noise = _TIE * max(1, abs(level))
+            half = as_float(1, int(sub.rows.exponents[CUTOFF_ROW])) / 2
+            self._cutoff = level - min(noise, half) if is_integral else level + noise
+        return self._cutoff
+
+    def scaled(self, objective_value: Rational) -> float:
+        """An objective value in the scale of `value`."""
+        exponent = int(self.sub.rows.exponents[CUTOFF_ROW])
+        return as_float(objective_value - self.sub.objective_offset, exponent)
+
+    def unscaled(self, value: float) -> Rational:
+        exact = from_exact(Fraction(value)) * 2 ** int(self.sub.rows.exponents[CUTOFF_ROW])
+        return ratio(exact + self.sub.objective_offset)
 
     def solve(self) -> float:
-        self.value = self.solver.solve(self.sub.domain.floats)
+        local = self.propagator
+        self.value = self.solver.solve(local.float_bounds(True) if local else self.sub.domain.floats)
         return self.value
 
     def pruning_bound(self) -> DualBound | None:
         """The exact bound that prunes the node, if the last solve's duals give one."""
         if not self.value <= self.cutoff:
             return None
-        return next(filter(None, (found.pruning_bound() for found in self.aggregations())), None)
+        trail = self.propagator and self.propagator.trail
+        return next(filter(None, (one.pruning_bound(trail) for one in self.aggregations())), None)
 
     def aggregations(self) -> Iterator[Aggregation]:
         """Dual proofs from the last solve, each more precise and more costly than the one before.
@@ -107,19 +123,25 @@ class NodeLp:
 
     def simplex(self) -> Simplex:
         """The exact simplex method, starting from the last solve's basis."""
-        return Simplex(self.sub.rows, self.sub.domain, self.solver.basis(), self._budget)
+        domain = self.propagator.exact_domain() if self.propagator else self.sub.domain
+        return Simplex(self.sub.rows, domain, self.solver.basis(), self._budget)
 
     def solve_exactly(self) -> LpSolution:
         return self.simplex().solve()
 
-    def fix_by_reduced_costs(self) -> int:
-        """Tighten integer variables' bounds by their reduced costs, and return how many changed."""
+    def would_be_tightened(self, bounds: Array) -> Array:
+        """For each variable, whether its reduced cost seems to tighten one of these bounds."""
         sub, gap = self.sub, self.value - self.cutoff
         if not 0 < gap < math.inf:
-            return 0
-        ranges = np.minimum(sub.domain.floats[sub.n :] - sub.domain.floats[: sub.n], 1e9)
-        is_wanted = sub.is_integer & (abs(self.solver.reduced_costs()) * ranges > 1.0001 * gap)
-        found = next(self.aggregations(), None) if is_wanted.any() else None
+            return np.zeros(sub.n, np.bool_)
+        ranges = np.minimum(bounds[sub.n :] - bounds[: sub.n], 1e9)
+        return np.asarray(sub.is_integer & (abs(self.solver.reduced_costs()) * ranges > 1.0001 * gap))
+
+    def fix_by_reduced_costs(self) -> int:
+        """At the root, tighten integer variables' global bounds, and return how many changed."""
+        is_wanted = self.would_be_tightened(self.sub.domain.floats)
+        is_possible = is_wanted.any() and self.sub.incumbent_value is not None
+        found = next(self.aggregations(), None) if is_possible else None
         return found.propagate(is_wanted) if found else 0
 
 
@@ -132,14 +154,14 @@ class ExactLp:
     def __init__(self, inst: Instance, budget: Budget) -> None:
         self._form = CanonicalForm.of(inst, inst.rhs)
         self._lp = NodeLp.of(self._form, budget, Statistics())
-        self.is_integer = self._form.is_integer
+        self.is_integer, self._domain = self._form.is_integer, self._lp.sub.domain.copy()
 
     def fix(self, j: int, value: Exact) -> None:
         for index in (j, self._form.n + j):
-            self._lp.sub.domain.tighten(index, from_exact(value), 0, 0)
+            self._lp.sub.domain.set(index, from_exact(value), 0)
 
     def unfix_all(self) -> None:
-        self._lp.sub.domain.undo(0)
+        self._lp.sub.domain = self._domain.copy()
 
     def solve_with_ranging(self, j: int) -> tuple[Array, Ranging] | None:
         """An optimal x and how it moves with the fixed variable j, or None if none is feasible."""

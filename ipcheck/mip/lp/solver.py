@@ -119,6 +119,14 @@ class LpSolver:
         is_usable = has_ray and math.isfinite(ray.sum())
         return np.concatenate([[0.0], ray]) if is_usable else np.zeros(self._m)
 
+    def saved_basis(self) -> object:
+        """The basis in HiGHS's own form, which is quick to get, for `restore`."""
+        return self._model.getBasis()
+
+    def restore(self, saved: Any) -> None:
+        if saved.valid:
+            self._model.setBasis(saved)
+
     def basis(self) -> Basis | None:
         return read_basis(self._model, first_row=1) if self._is_loaded else None
 

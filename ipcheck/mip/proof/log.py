@@ -5,6 +5,7 @@ import pickle
 import tempfile
 import weakref
 from array import array
+from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
 from typing import IO, NamedTuple, TypeAlias
@@ -80,7 +81,52 @@ class ImpliedBounds(NamedTuple):
         return np.concatenate([self.row.premises, self.bound_steps[self.bound_steps >= 0]])
 
 
-Step: TypeAlias = Assumption | ObjectiveCutoff | LinearCombination | Unsplit | ImpliedBounds
+class Literal(NamedTuple):
+    """The assumption x[variable] ≥ value, or −x[variable] ≥ value if it `is_upper`."""
+
+    variable: int
+    is_upper: bool
+    value: int
+    premises: Array = _NONE
+
+
+class Scope(NamedTuple):
+    """The columns and the global bounds of a tree, to which its resolutions refer."""
+
+    variables: Array
+    is_integer: Array
+    bound_steps: Array
+
+    @property
+    def premises(self) -> Array:
+        return np.asarray(self.bound_steps[self.bound_steps >= 0])
+
+
+class Resolution(NamedTuple):
+    """The claim of the step `start` again, with implied literals replaced by their reasons.
+
+    That claim is objective ≤ value, or with None a contradiction. With −1 there is no start, and
+    the first reason stands in for it.
+    """
+
+    value: Rational | None
+    scope: int
+    start: int
+    record: Array
+    """As propagation/resolving.py describes it, with proof steps for the constraints."""
+    premises: Array
+
+
+Step: TypeAlias = (
+    Assumption
+    | ObjectiveCutoff
+    | LinearCombination
+    | Unsplit
+    | ImpliedBounds
+    | Literal
+    | Scope
+    | Resolution
+)
 
 
 class ProofLog:
@@ -90,6 +136,8 @@ class ProofLog:
         self.count, self.is_kept = given, is_kept
         self.to_model: Array | None = None
         """After a lattice reformulation, the matrix that takes coefficients back to the model's."""
+        self.given_rows: list[Row] = []
+        """The model's rows in the variables that the steps use."""
         self._numbers, self._offsets = array("q"), array("q")
         self._first_steps: list[Step] = []
         self._terms_left = _TERMS_IN_MEMORY
@@ -106,7 +154,7 @@ class ProofLog:
             self._numbers.append(self.count)
             if self._terms_left > 0:
                 self._first_steps.append(step)
-                columns = getattr(step[0], "columns", ())
+                columns = step.record if type(step) is Resolution else getattr(step[0], "columns", ())
                 self._terms_left -= _TERMS_OF_A_STEP + len(step.premises) + len(columns)
             else:
                 self._offsets.append(self._file.seek(0, os.SEEK_END))
@@ -131,6 +179,9 @@ class ProofLog:
         if self._numbers:
             for i in np.flatnonzero(np.logical_or.reduceat(is_wanted, self._numbers)).tolist():
                 yield self._numbers[i], self._read(i)
+
+    def step(self, number: int) -> Step:
+        return self._read(bisect_right(self._numbers, number) - 1)
 
     def _read(self, i: int) -> Step:
         if i < len(self._first_steps):

@@ -48,7 +48,7 @@ class Certificate(NamedTuple):
             print(*_variables_and_objective(inst, form, factor), sep="\n", file=file)
             print(f"CON {len(given)} {len(given) - inst.m}", *given, sep="\n", file=file)
             print(*_claim(self, factor), sep="\n", file=file)
-            last_uses = derivations.last_uses[len(given) : derivations.count].tolist()
+            last_uses = derivations.last_uses()[len(given) :].tolist()
             print(f"DER {len(last_uses)}", file=file)
             waiting.seek(0)
             file.writelines(

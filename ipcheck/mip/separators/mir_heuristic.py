@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipcheck.support.arrays import Array
-from ipcheck.support.compiling import inlined, kernel
+from ipcheck.support.tiered import TieredKernel, subroutine
 
 _ZERO, _INSIDE = 1e-11, 1e-6
 _MIN_FRACTION, _MIN_EFFICACY = 0.01, 1e-5
@@ -59,7 +59,7 @@ class Candidate(NamedTuple):
     """The cut's coefficients, scaled to the norm 1."""
 
 
-@kernel
+@TieredKernel
 def find_mir_cuts(
     lp: Vertex, firsts: Array, starts: Array, rows: Array, multipliers: Array, max_aggregations: int
 ) -> list[tuple[float, Array, Array, Array, Array, Array]]:
@@ -103,7 +103,7 @@ def find_mir_cuts(
     return found
 
 
-@kernel
+@subroutine
 def _add_row(lp: Vertex, total: Array, row: int, factor: float) -> None:
     for entry in range(lp.starts[row], lp.starts[row + 1]):
         j, term = lp.columns[entry], factor * lp.coefficients[entry]
@@ -112,7 +112,7 @@ def _add_row(lp: Vertex, total: Array, row: int, factor: float) -> None:
             total[j] = 0
 
 
-@kernel
+@subroutine
 def _furthest_from_bounds(lp: Vertex, total: Array) -> int:
     furthest, most = -1, _INSIDE
     for j in range(len(total)):
@@ -121,7 +121,7 @@ def _furthest_from_bounds(lp: Vertex, total: Array) -> int:
     return furthest
 
 
-@kernel
+@subroutine
 def _cancelling_entry(lp: Vertex, j: int, used: Array) -> int:
     best, least = -1, math.inf
     for entry in range(lp.column_starts[j], lp.column_starts[j + 1]):
@@ -134,7 +134,7 @@ def _cancelling_entry(lp: Vertex, j: int, used: Array) -> int:
     return best
 
 
-@kernel
+@subroutine
 def _substitute_variable_bounds(
     lp: Vertex, total: Array, used: Array, factors: Array, side: int
 ) -> tuple[Array, Array, bool]:
@@ -158,7 +158,7 @@ def _substitute_variable_bounds(
     return rows, dense[rows], has_ties
 
 
-@kernel
+@subroutine
 def _terms(lp: Vertex, total: Array, columns: Array, rows: Array, factors: Array) -> Array:
     """For each variable and then each slack: a, t, its weight in the norm, and 1 if integral."""
     count = len(columns)
@@ -175,7 +175,7 @@ def _terms(lp: Vertex, total: Array, columns: Array, rows: Array, factors: Array
     return terms
 
 
-@kernel
+@subroutine
 def _best_mir(lp: Vertex, terms: Array, columns: Array) -> tuple[float, float, Array]:
     """The best cut's efficacy, divisor and complemented variables, whose `terms` it changes."""
     divisors, inside = np.zeros(_MAX_DIVISORS), np.zeros(_MAX_COMPLEMENTED, np.int64)
@@ -216,7 +216,7 @@ def _best_mir(lp: Vertex, terms: Array, columns: Array) -> tuple[float, float, A
     return best, divisor, complemented[:complement_count]
 
 
-@inlined
+@subroutine
 def _sum(terms: Array) -> float:
     total = 0.0
     for k in range(len(terms)):
@@ -224,13 +224,13 @@ def _sum(terms: Array) -> float:
     return total
 
 
-@inlined
+@subroutine
 def _mir_coefficient(a: float, is_integral: float, f: float) -> float:
     pi: float = np.floor(a + 1 - f) * is_integral
     return f * pi + max(a - pi, 0.0)
 
 
-@kernel
+@subroutine
 def _cut(
     lp: Vertex, terms: Array, divisor: float, columns: Array, rows: Array, complemented: Array
 ) -> tuple[float, Array, Array]:
@@ -260,7 +260,7 @@ def _cut(
     return violation / norm, used, cut[used]
 
 
-@kernel
+@subroutine
 def _efficacy(terms: Array, divisor: float) -> float:
     """An estimate of the cut's efficacy, which treats the slacks as variables."""
     beta = _sum(terms) / divisor
@@ -278,7 +278,7 @@ def _efficacy(terms: Array, divisor: float) -> float:
     return violation / math.sqrt(min(square, other_square) + 1e-12) if violation > _INSIDE else 0.0
 
 
-@kernel
+@TieredKernel
 def as_ratios(numbers: Array) -> tuple[Array, Array]:
     """Simple fractions for the numbers, by continued fractions, or else the denominator 0."""
     numerators, denominators = np.zeros(len(numbers), np.int64), np.zeros(len(numbers), np.int64)

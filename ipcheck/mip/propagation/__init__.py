@@ -1,0 +1,1 @@
+"""Domain propagation and conflict analysis, in exact integers."""

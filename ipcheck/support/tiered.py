@@ -1,0 +1,106 @@
+"""Tiered compilation: kernels that run as plain Python until compiling them is worth it.
+
+Importing numba takes half a second and compiling takes several, which is more than a small model
+needs in all. So a kernel is interpreted at first. Once that has cost a moment, its machine code is
+loaded from numba's cache, or else a child process compiles it while the interpreter carries on.
+A kernel must give the same result either way.
+"""
+
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from ipcheck.support.resident_process import ResidentProcess
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_SECONDS_INTERPRETED = 0.2
+
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
+_registering, _one_child_at_a_time = threading.Lock(), threading.Lock()
+
+
+def subroutine(function: _Function) -> _Function:
+    """Let the tiered kernels of the same module call `function`.
+
+    Numba's cache does not notice a change to another file.
+    """
+    _unregistered.append((function, True))
+    return function
+
+
+def leaf_subroutine(function: _Function) -> _Function:
+    """A `subroutine` that makes no array. It is spared the counting of references to its own."""
+    _unregistered.append((function, False))
+    return function
+
+
+class TieredKernel(Generic[_Arguments, _Result]):
+    """A decorator for a module's function. Every call must pass the same types."""
+
+    _seconds_interpreted = 0.0
+    """By all kernels together, since the import of numba is paid only once."""
+
+    def __init__(self, function: Callable[_Arguments, _Result]) -> None:
+        self.interpreted, self.__doc__ = function, function.__doc__
+        self._compiled: Callable[_Arguments, _Result] | None = None
+        self._is_requested = False
+
+    def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        is_due = TieredKernel._seconds_interpreted > _SECONDS_INTERPRETED
+        if not self._is_requested and (is_due or "numba" in sys.modules):
+            self._is_requested = True
+            self._request(arguments)
+        if self._compiled:
+            return self._compiled(*arguments, **keywords)
+        began = time.perf_counter()
+        result = self.interpreted(*arguments, **keywords)
+        TieredKernel._seconds_interpreted += time.perf_counter() - began
+        return result
+
+    def _request(self, arguments: tuple[Any, ...]) -> None:
+        from numba import typeof
+
+        from ipcheck.support.compiling import is_cached
+
+        signature, dispatcher = tuple(map(typeof, arguments)), self.dispatcher()
+        if is_cached(dispatcher, signature) is False and not hasattr(sys, "frozen"):
+            given = dispatcher, signature
+            threading.Thread(target=self._compile_in_a_child, args=given, daemon=True).start()
+        else:
+            self._compiled = dispatcher
+
+    def dispatcher(self) -> Any:
+        from numba.extending import register_jitable
+
+        from ipcheck.support.compiling import kernel
+
+        with _registering:
+            while _unregistered:
+                function, makes_arrays = _unregistered.pop()
+                register_jitable(_nrt=makes_arrays)(function)
+        return kernel(self.interpreted)
+
+    def _compile_in_a_child(self, dispatcher: Any, signature: tuple[Any, ...]) -> None:
+        """Should the child fail, the next call compiles the kernel itself."""
+        function = self.interpreted
+        with _one_child_at_a_time, suppress(OSError):
+            child = ResidentProcess(f"{__name__}:Compiler", detached=True)
+            try:
+                child.call("compile", function.__module__, function.__name__, signature)
+            finally:
+                child.close()
+        self._compiled = dispatcher
+
+
+class Compiler:
+    """The child's side, which leaves the machine code in numba's cache."""
+
+    def compile(self, module: str, name: str, signature: tuple[Any, ...]) -> None:
+        getattr(import_module(module), name).dispatcher().compile(signature)
