@@ -14,7 +14,7 @@ import numpy as np
 from ipcheck.mip.proof.log import ImpliedBounds, LinearCombination
 from ipcheck.mip.propagation.pool import LazyStep
 from ipcheck.mip.propagation.state import Trail
-from ipcheck.mip.rows import CONTRADICTION, Row
+from ipcheck.mip.rows import Row
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.model.rationals import Rational, as_float, ceil, floor, ratio
 from ipcheck.support.arrays import Array
@@ -66,7 +66,7 @@ class Aggregation:
         slack = self._slack - local.gains.sum()
         if slack < 0 and (not scale or sub.incumbent_value is not None):
             kept, steps = self._weakened(local, -slack)
-            step = sub.log.add(LinearCombination(CONTRADICTION, *self._with_bounds(steps)))
+            step = sub.contradiction(*self._with_bounds(steps))
             return DualBound(step, None, np.sort(local.positions[kept])[::-1])
         if not scale or sub.accepted_bound is None:
             return None

@@ -11,7 +11,7 @@ import numpy as np
 
 from ipcheck.mip import costs
 from ipcheck.mip.aggregation import Aggregation
-from ipcheck.mip.rows import CONTRADICTION, Row
+from ipcheck.mip.rows import Row
 from ipcheck.mip.separators.mir import MirBase, mir_cut
 from ipcheck.mip.subproblem import DualBound, Subproblem
 from ipcheck.model.rationals import ceil
@@ -99,8 +99,7 @@ def _crossed_bounds(sub: Subproblem) -> DualBound | None:
     domain, n = sub.domain, sub.n
     for j in np.flatnonzero(domain.floats[:n] >= domain.floats[n:]).tolist():
         if domain.values[j] > domain.values[n + j]:
-            row = sub.derived(CONTRADICTION, domain.steps[[j, n + j]], np.ones(2, int))
-            return DualBound(row.step, None)
+            return DualBound(sub.contradiction(domain.steps[[j, n + j]], np.ones(2, int)), None)
     return None
 
 

@@ -103,6 +103,10 @@ class Subproblem:
         step = LinearCombination(self.as_claim(row), premises[used], multipliers[used])
         return row._replace(step=self.log.add(step))
 
+    def contradiction(self, premises: Array, multipliers: Array) -> int:
+        """Log that a linear combination of earlier steps cannot hold, and return its step."""
+        return self.log.add(LinearCombination(CONTRADICTION, premises, multipliers))
+
     def divided(self, row: Row, divisor: int) -> Row:
         """Divide a row by a common factor, with Chvátal–Gomory rounding if it is all-integer."""
         is_rounded, rhs = bool(self.is_integer[row.columns].all()), ratio(row.rhs, divisor)

@@ -121,6 +121,8 @@ class Tree:
         if (violated := self._enter(node, lp)) is not None:
             self._observe(node, -math.inf, lp)
             return violated
+        if T.get("ob", 0) and lp.cutoff > -math.inf and self._root.lp_value < math.inf:
+            lp.solver.stop_below(lp.cutoff - T["ob"] * (self._root.lp_value - lp.cutoff) - 1e-7 * (1 + abs(lp.cutoff)))
         self._observe(node, value := lp.solve(), lp)
         while True:
             if bound := lp.pruning_bound():
@@ -177,7 +179,9 @@ class Tree:
                 return math.nan
             before = budget.work
             decision = local.decision(*branching.literal(direction, self.sub.n))
-            found = lp.solve() if local.move(length, decision) is None else -math.inf
+            found = -math.inf
+            if local.move(length, decision) is None:
+                found = lp.solver.estimate(local.float_bounds(True), T.get("si", 2000))
             local.move(length, propagates=False)
             self._sb_work += budget.work - before
             return found

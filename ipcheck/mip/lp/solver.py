@@ -9,9 +9,11 @@ import numpy as np
 from ipcheck.mip import costs
 from ipcheck.mip.rows import Rows
 from ipcheck.mip.statistics import Statistics
+from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
+_ITERATIONS_IN_A_RUN = 2000
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,
@@ -21,10 +23,13 @@ _OPTIONS: dict[str, Any] = {
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
     # A long solve comes in runs of so many iterations, between which it can be stopped.
-    "simplex_iteration_limit": 2000,
+    "simplex_iteration_limit": _ITERATIONS_IN_A_RUN,
+    **T.get("o", {}),
 }
 _STATUS = highspy.HighsModelStatus
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
+_WITH_A_VALUE = _STATUS.kOptimal, _STATUS.kObjectiveBound
+_CONCLUSIVE = (*_WITH_A_VALUE, _STATUS.kInfeasible)
 _RUNS_FOR_A_SOLVE = 500
 _LARGEST_RHS = 1e19  # HiGHS takes 1e20 for infinite
 
@@ -72,23 +77,36 @@ class LpSolver:
         self._model.deleteRows(len(row_ids), row_ids - 1)
         self._m -= len(row_ids)
 
-    def solve(self, bounds: Array) -> float:
+    def stop_below(self, value: float) -> None:
+        """From now on a solve may end as soon as its duals show that the optimum is below this."""
+        self._model.setOptionValue("objective_bound", -value)
+
+    def estimate(self, bounds: Array, iterations: int) -> float:
+        """What `solve` would give, or after that many iterations the dual bound so far."""
+        self._model.setOptionValue("simplex_iteration_limit", iterations)
+        try:
+            return self.solve(bounds, is_estimate=True)
+        finally:
+            self._model.setOptionValue("simplex_iteration_limit", _ITERATIONS_IN_A_RUN)
+
+    def solve(self, bounds: Array, is_estimate: bool = False) -> float:
         """The LP's optimum within these bounds: −inf if it is infeasible, or NaN on a failure."""
         n, model, self._solution = self._n, self._model, None
         differs = bounds != self._bounds
         changed = (differs[:n] | differs[n:]).nonzero()[0]
         self._bounds = bounds.copy()
         model.changeColsBounds(len(changed), changed, bounds[changed], bounds[changed + n])
-        self._status = self._run() if self._is_loaded else _STATUS.kModelError
-        if self._status not in (_STATUS.kOptimal, _STATUS.kInfeasible) and self._is_loaded:
+        runs = 1 if is_estimate else _RUNS_FOR_A_SOLVE
+        self._status = self._run(runs) if self._is_loaded else _STATUS.kModelError
+        if self._status not in _CONCLUSIVE and self._is_loaded and not is_estimate:
             model.clearSolver()
-            self._status = self._run()
-        if self._status == _STATUS.kOptimal:
+            self._status = self._run(runs)
+        if self._status in _WITH_A_VALUE or (is_estimate and self._status == _STATUS.kIterationLimit):
             return float(-model.getObjectiveValue())
         return -math.inf if self._status == _STATUS.kInfeasible else math.nan
 
-    def _run(self) -> Any:
-        for _ in range(_RUNS_FOR_A_SOLVE):
+    def _run(self, runs: int) -> Any:
+        for _ in range(runs):
             self._model.run()
             status = self._model.getModelStatus()
             # After a run that failed, HiGHS gives whatever was in memory for the count.

@@ -38,18 +38,17 @@ class ConstraintPool:
         lengths: Array,
         indices: Array,
         coefficients: Array,
-        capacities: Array,
-        thresholds: Array,
-        steps: Array,
-    ) -> Array:
-        """Store rows of the LP, and return their ids."""
+        capacities: Array | int,
+        thresholds: Array | int,
+        steps: Array | int,
+    ) -> None:
+        """Store rows of the LP."""
         ids, terms = self._reserve(len(lengths), len(indices))
         arrays, ends = self.arrays, terms.start + lengths.cumsum()
         arrays.starts[ids], arrays.ends[ids], arrays.is_in_lp[ids] = ends - lengths, ends, True
         arrays.indices[terms], arrays.coefficients[terms] = indices, coefficients
         arrays.capacities[ids], arrays.thresholds[ids] = capacities, thresholds
         self._steps[ids] = steps
-        return np.arange(ids.start, ids.stop)
 
     def learn(
         self,

@@ -12,13 +12,14 @@ from ipcheck.mip.propagation.pool import NUMBERS, ConstraintPool, LazyStep, grow
 from ipcheck.mip.propagation.state import DECISION, GLOBAL, GRID, INFINITE, LIMIT, Trail
 from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
+from ipcheck.mip.tune import T
 from ipcheck.model.rationals import ceil, floor
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
 NO_CHANGES = np.zeros((0, 4), np.int64)
-# A row is propagated only if its activity and its capacity stay below this.
-_LARGEST_ACTIVITY = 2.0**60
+# A row's activity and its capacity have at most so many bits, which leaves room for their sums.
+_ACTIVITY_BITS = 60
 _BY_POSITION = ("indices", "values", "previous", "reasons", "is_for_lp", "is_marked")
 _LEARNED_TERMS = 100_000
 
@@ -37,7 +38,7 @@ class Propagator:
         latest, length = np.where(is_finite, GLOBAL, INFINITE), np.zeros(1, np.int64)
         by_position = (np.zeros(0, bool if "is_" in name else np.int64) for name in _BY_POSITION)
         self.trail = Trail(is_integer, bounds, bounds.copy(), latest, *by_position, length)
-        sizes = np.where(is_finite, abs(bounds), LIMIT)
+        self._is_finite, sizes = is_finite, np.where(is_finite, abs(bounds) + (bounds == 0), LIMIT)
         self._sizes = np.tile(np.maximum(sizes[:n], sizes[n:]), 2).astype(np.float64)
         has_range = is_finite[:n] & is_finite[n:]
         self._ranges = np.tile(np.where(has_range, -bounds[:n] - bounds[n:], 2 * LIMIT), 2)
@@ -48,7 +49,8 @@ class Propagator:
         self._scope = sub.log.add(Scope(sub.variables, sub.is_integer, sub.domain.steps.copy()))
         self._pool, self._cutoff = ConstraintPool(n), -1
         self._make_room(0)
-        self._attach(self._pool.add(*self._as_constraints(sub.rows)))
+        self._load(sub.rows)
+        self._attach(np.arange(self._pool.count))
         self.update_cutoff()
 
     # ---- Moving in the tree
@@ -88,7 +90,7 @@ class Propagator:
         """By bound index as in `Domain`. Continuous variables keep their global bounds."""
         trail, bounds = self.trail, self._sub.domain.floats.copy()
         indices = trail.indices[: self.length]
-        is_taken = trail.is_for_lp[: len(indices)] if is_for_lp else trail.is_integer[indices]
+        is_taken = trail.is_for_lp[: len(indices)] if is_for_lp and not T.get("all") else trail.is_integer[indices]
         positions = is_taken.nonzero()[0]
         indices = indices[positions]
         bounds[indices] = trail.values[positions] * self._signs[indices]
@@ -145,18 +147,10 @@ class Propagator:
         self._attach(np.array([c]))
 
     def learn_row(self, row: Row, step: int | LazyStep) -> int:
-        """Propagate a row that the LP does not have. Returns its id, or −1 if it is too large."""
-        indices = self._sub.domain.maximising_indices(row.columns, row.coefficients)
-        is_integer, coefficients = self.trail.is_integer[indices], abs(row.coefficients)
-        if not len(indices) or coefficients.dtype == object:
+        """Propagate a row that the LP does not have. Returns its id, or −1 if it is not taken."""
+        if not (constraint := self._as_constraint(row)):
             return -1
-        is_mixed = not is_integer.all()
-        capacity = ceil(-row.rhs * GRID) if is_mixed else floor(-row.rhs)
-        factors = np.where(is_integer, GRID, 1) if is_mixed else 1
-        if max(coefficients @ (factors * self._sizes[indices]), abs(capacity)) >= _LARGEST_ACTIVITY:
-            return -1
-        coefficients = coefficients * factors
-        threshold = int((coefficients * self._ranges[indices]).max())
+        indices, coefficients, capacity, threshold = constraint
         c = self._pool.learn(indices, coefficients, step, (capacity, threshold))
         self._attach(np.array([c]))
         return c
@@ -176,15 +170,38 @@ class Propagator:
 
     # ---- The arrays
 
-    def _as_constraints(self, rows: Rows) -> tuple[Array, Array, Array, Array, Array, Array]:
-        """The arguments of `ConstraintPool.add` for the rows that fit, an equality's both sides."""
+    def _as_constraint(self, row: Row) -> tuple[Array, Array, int, int] | None:
+        """A row's bound indices, coefficients, capacity and threshold.
+
+        If they would overflow, it is relaxed to smaller numbers with the help of the global bounds.
+        Whatever the relaxed row then implies, so does the row itself.
+        """
+        trail, indices = self.trail, self._sub.domain.maximising_indices(*row[:2])
+        is_integer, coefficients, capacity = trail.is_integer[indices], abs(row.coefficients), -row.rhs
+        if is_mixed := not is_integer.all():
+            coefficients = coefficients.astype(object) * np.where(is_integer, GRID, 1)
+        capacity = ceil(capacity * GRID) if is_mixed else floor(capacity)
+        sizes = self._sizes[indices]
+        largest = coefficients @ (sizes.astype(np.int64) if coefficients.dtype == object else sizes)
+        if (shift := int(max(largest, abs(capacity))).bit_length() - _ACTIVITY_BITS) > 0:
+            if not self._is_finite[indices].all():
+                return None
+            bounds, coefficients = trail.global_bounds[indices], coefficients.astype(object)
+            slack, coefficients = capacity - coefficients @ bounds, coefficients >> shift
+            capacity = coefficients @ bounds - (-slack >> shift)
+            indices, coefficients = indices[coefficients > 0], coefficients[coefficients > 0]
+        coefficients = coefficients.astype(np.int64)
+        threshold = int((coefficients * self._ranges[indices]).max(initial=0))
+        return indices, coefficients, capacity, threshold
+
+    def _load(self, rows: Rows) -> None:
+        """Store the rows and the negations of the equalities, those that fit all at once."""
         is_integer, sizes = self._sub.is_integer[rows.columns], self._sizes[rows.columns]
         is_mixed = rows.count(~is_integer) > 0
         factors = np.where(is_integer & is_mixed[rows.row_of_each], GRID, 1)
         activities = np.bincount(rows.row_of_each, abs(rows.floats) * factors * sizes, rows.m)
         largest = np.maximum(activities, abs(rows.float_rhs) * GRID)
-        fits = largest < np.ldexp(_LARGEST_ACTIVITY, -rows.exponents)
-        fits &= (rows.max_bits < 50) & (rows.lengths > 0)
+        fits = largest < np.exp2(_ACTIVITY_BITS - rows.exponents)
         fits[CUTOFF_ROW] = False
         sides = np.flatnonzero(fits), np.flatnonzero(fits & rows.is_equality)
         row_ids, signs = np.concatenate(sides), np.repeat([1, -1], list(map(len, sides)))
@@ -197,7 +214,12 @@ class Propagator:
         np.maximum.at(thresholds, owners, coefficients * self._ranges[indices])
         pairs = zip(rows.rhs[row_ids] * -signs, is_mixed[row_ids].tolist(), strict=True)
         capacities = np.array([ceil(k * GRID) if mixed else floor(k) for k, mixed in pairs], int)
-        return lengths, indices, coefficients, capacities, thresholds, rows.premises(row_ids, signs)
+        steps = rows.premises(row_ids, signs)
+        self._pool.add(lengths, indices, coefficients, capacities, thresholds, steps)
+        for row in map(rows.listed.__getitem__, np.flatnonzero(~fits)[1:].tolist()):
+            for side in (row, row.negated())[: 1 + (row.negated_step >= 0)]:
+                if constraint := self._as_constraint(side):
+                    self._pool.add(np.array([len(constraint[0])]), *constraint, side.step)
 
     def _attach(self, ids: Array) -> None:
         self._kernel(propagating.attach)(self.trail, self._pool.arrays, ids)

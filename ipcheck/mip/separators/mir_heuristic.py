@@ -13,7 +13,7 @@ from ipcheck.support.arrays import Array
 from ipcheck.support.tiered import TieredKernel, subroutine
 
 _ZERO, _INSIDE = 1e-11, 1e-6
-_MIN_FRACTION, _MIN_EFFICACY = 0.01, 1e-5
+_MIN_FRACTION, _MIN_EFFICACY = 1e-4, 1e-5
 _MAX_DIVISORS, _MAX_COMPLEMENTED = 8, 16
 
 

@@ -1,13 +1,18 @@
 """One round of separation: cuts are found and selected in floating point, and then made exact."""
 
 import math
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipcheck.mip import costs
 from ipcheck.mip.lp.solver import LpSolver
+from ipcheck.mip.probing import Prober
 from ipcheck.mip.rows import Row, Rows
+from ipcheck.mip.separators.cliques import clique_row, find_cliques, proved_clique
+from ipcheck.mip.tune import T
 from ipcheck.mip.separators.mir import MirBase, mir_cut, with_small_coefficients
 from ipcheck.mip.separators.mir_heuristic import Candidate, Vertex, as_ratios, find_mir_cuts
 from ipcheck.mip.subproblem import Subproblem
@@ -15,32 +20,74 @@ from ipcheck.model.exact import integer_array
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
-_TABLEAU_ROWS, _MAX_CUTS = 50, 100
-_MAX_AGGREGATIONS = 5
+_TABLEAU_ROWS, _MAX_CUTS = T.get("tab", 50), T.get("mc", 100)
+_MAX_AGGREGATIONS, _POOL_SIZE = T.get("agg", 5), 1000
 # Each starting row costs a pass over all variables and rows.
 _MAX_ENTRIES_SCANNED = 4 * 10**6
-_MAX_PARALLELISM, _MIN_EFFICACY = 0.6, 1e-5
+_MAX_PARALLELISM, _MIN_EFFICACY = T.get("par", 0.6), 1e-5
 # With larger coefficients, a row's slack is too finely spaced for its integrality to help.
 _INTEGRAL_SLACK_BITS = 14
 
 
-def separate(sub: Subproblem, solver: LpSolver, budget: Budget) -> list[Row]:
-    """MIR and Gomory cuts that the solver's last optimum violates."""
-    rows, x = sub.rows, solver.solution()
-    vertex = _vertex_at(sub, x)
-    budget.spend(costs.CUT_ROUND + costs.CUT_ROUND_NONZERO * len(rows.columns))
-    candidates = _from_model_rows(vertex, rows) + _from_tableau(vertex, solver, x)
-    cuts = []
-    for _, row_ids, factors, complemented, _, _ in _select(candidates, sub.n):
-        is_at_upper = vertex.signs < 0
-        is_at_upper[complemented] ^= True
-        budget.spend(costs.CUT + costs.CUT_NONZERO * rows.lengths[row_ids].sum())
-        integers = _integer_multipliers(rows, row_ids, factors)
+class _Offer(NamedTuple):
+    """A cut that is not derived yet."""
+
+    efficacy: float
+    columns: Array
+    coefficients: Array
+    """Scaled to the norm 1."""
+    derive: Callable[[], Row | None]
+
+
+class Separator:
+    """It stays valid for as long as the subproblem's columns do."""
+
+    def __init__(self, sub: Subproblem, prober: Prober | None, budget: Budget) -> None:
+        self._sub, self._prober, self._budget = sub, prober, budget
+        self.pool: list[Row] = []
+        """Cuts that were dropped from the LP, and may be violated again."""
+
+    def cuts(self, solver: LpSolver) -> list[Row]:
+        """Cuts that the solver's last optimum violates."""
+        sub, x = self._sub, solver.solution()
+        self._budget.spend(costs.CUT_ROUND + costs.CUT_ROUND_NONZERO * len(sub.rows.columns))
+        offers = [*self._from_the_pool(x), *self._cliques(x), *self._mir_cuts(solver, x)]
+        cuts = [cut for offer in _select(offers, sub.n) if (cut := offer.derive())]
+        taken = {cut.step for cut in cuts}
+        self.pool = [cut for cut in self.pool[-_POOL_SIZE:] if cut.step not in taken]
+        return [cut._replace(is_cut=True) for cut in cuts]
+
+    def _from_the_pool(self, x: Array) -> Iterator[_Offer]:
+        rows = Rows(self.pool, self._sub.n)
+        norms = np.sqrt(np.bincount(rows.row_of_each, rows.floats**2, rows.m))
+        activities = np.bincount(rows.row_of_each, rows.floats * x[rows.columns], rows.m)
+        efficacies = (rows.float_rhs - activities) / norms
+        for i in np.flatnonzero(efficacies > _MIN_EFFICACY).tolist():
+            cut, direction = rows.listed[i], rows.floats[rows.starts[i] : rows.starts[i + 1]]
+            yield _Offer(efficacies[i], cut.columns, direction / norms[i], cut._replace)
+
+    def _cliques(self, x: Array) -> Iterator[_Offer]:
+        if prober := self._prober:
+            for literals in find_cliques(prober, x):
+                columns, coefficients, rhs = clique_row(literals, self._sub.n)[:3]
+                norm, derive = math.sqrt(len(columns)), partial(proved_clique, prober, literals)
+                yield _Offer((rhs - coefficients @ x[columns]) / norm, columns, coefficients / norm, derive)
+
+    def _mir_cuts(self, solver: LpSolver, x: Array) -> Iterator[_Offer]:
+        vertex = _vertex_at(self._sub, x)
+        for fields in _from_model_rows(vertex, self._sub.rows) + _from_tableau(vertex, solver, x):
+            found = Candidate(*fields)
+            derive = partial(self._mir_cut, vertex, found)
+            yield _Offer(found.efficacy, found.columns, found.coefficients, derive)
+
+    def _mir_cut(self, vertex: Vertex, candidate: Candidate) -> Row | None:
+        sub, row_ids, is_at_upper = self._sub, candidate.row_ids, vertex.signs < 0
+        is_at_upper[candidate.complemented] ^= True
+        self._budget.spend(costs.CUT + costs.CUT_NONZERO * sub.rows.lengths[row_ids].sum())
+        integers = _integer_multipliers(sub.rows, row_ids, candidate.factors)
         has_integral_slack = vertex.slack_spacings[row_ids] > 0
         cut = mir_cut(sub, MirBase(row_ids, *integers, is_at_upper, has_integral_slack))
-        if cut := cut and with_small_coefficients(sub, cut, is_at_upper):
-            cuts.append(cut._replace(is_cut=True))
-    return cuts
+        return cut and with_small_coefficients(sub, cut, is_at_upper)
 
 
 def _vertex_at(sub: Subproblem, x: Array) -> Vertex:
@@ -122,11 +169,11 @@ def _integer_multipliers(rows: Rows, row_ids: Array, factors: Array) -> tuple[Ar
     return integer_array(list(map(round, np.ldexp(numbers, bits).tolist()))), 2**bits
 
 
-def _select(found: list[Any], n: int) -> list[Candidate]:
+def _select(candidates: list[_Offer], n: int) -> list[_Offer]:
     """The candidates of most efficacy that are sparse enough, with no two nearly parallel."""
-    candidates, longest = (Candidate(*fields) for fields in found), 100 + n // 4
+    longest = 100 + n // T.get("den", 4)
     usable = [c for c in candidates if c.efficacy > _MIN_EFFICACY and len(c.columns) <= longest]
-    taken, directions = list[Candidate](), np.zeros((min(_MAX_CUTS, len(usable)), n))
+    taken, directions = list[_Offer](), np.zeros((min(_MAX_CUTS, len(usable)), n))
     for candidate in sorted(usable, key=lambda c: -c.efficacy):
         cosines = directions[: len(taken), candidate.columns] @ candidate.coefficients
         if (cosines < _MAX_PARALLELISM).all():
