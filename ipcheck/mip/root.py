@@ -28,6 +28,8 @@ def process_root(sub: Subproblem, budget: Budget, cut_rounds: int) -> NodeLp | D
                 return prober
         with sub.statistics.timing("separation"):
             lp = NodeLp(sub, budget)
+            if prober:
+                lp.bound_one_sided_variables()
             if bound := _cut_loop(sub, lp, Separator(sub, prober, budget), cut_rounds):
                 return bound
         if T.get("v"):

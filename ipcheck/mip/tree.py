@@ -16,6 +16,7 @@ from ipcheck.mip.aggregation import Aggregation
 from ipcheck.mip.branching import DOWN, UP, Branching, Pseudocosts, degradation
 from ipcheck.mip.canonical import Incumbent, Unbounded
 from ipcheck.mip.lp.relaxation import NodeLp
+from ipcheck.mip.lp.warm_solver import WarmSolver
 from ipcheck.mip.nodes import Node, NodeQueue
 from ipcheck.mip.propagation.propagator import NO_CHANGES, Propagator
 from ipcheck.mip.root import process_root
@@ -27,7 +28,7 @@ from ipcheck.support.budget import Budget, OutOfBudget
 
 _INTEGRALITY_TOLERANCE = 1e-6
 # A plunge goes on while its node's bound is within this share of the gap from the best one.
-_PLUNGE_SHARE = T.get("plunge", 0.5)
+_PLUNGE_SHARE = T.get("plunge", 9)
 _CONFLICT_DECAY = T.get("decay", 0.98)
 
 
@@ -67,6 +68,8 @@ class Tree:
             self._local = root.propagator = Propagator(sub, budget)
             self._lp, self._pseudocosts = root, Pseudocosts(sub.n)
             self._began = budget.work
+            if T.get("own", 1) and WarmSolver.suits(sub.rows, root.solver.basis()):
+                root.solver = WarmSolver(root.solver, sub.rows, budget, sub.statistics)
         with sub.statistics.timing("tree"):
             while budget.work < pause_at:
                 budget.spend(costs.TREE_NODE)
@@ -107,8 +110,10 @@ class Tree:
         ):
             entered.append(above)
         entered.reverse()
-        if node.parent and (len(entered) > 1 or node.depth + T.get("rb", 1) <= len(path)):
+        if node.parent and node.depth + T.get("rb", 1) <= len(path):
             lp.solver.restore(node.parent.basis)
+        for left in path[entered[0].depth :]:
+            left.basis = None
         path[entered[0].depth :] = entered
         changes = np.concatenate([one.changes for one in entered])
         return self._local.move(entered[0].start, changes)
@@ -121,8 +126,8 @@ class Tree:
         if (violated := self._enter(node, lp)) is not None:
             self._observe(node, -math.inf, lp)
             return violated
-        if T.get("ob", 0) and lp.cutoff > -math.inf and self._root.lp_value < math.inf:
-            lp.solver.stop_below(lp.cutoff - T["ob"] * (self._root.lp_value - lp.cutoff) - 1e-7 * (1 + abs(lp.cutoff)))
+        if T.get("ob", 1) and lp.cutoff > -math.inf and self._root.lp_value < math.inf:
+            lp.solver.stop_below(lp.cutoff - T.get("ob", 0.01) * (self._root.lp_value - lp.cutoff) - 1e-7 * (1 + abs(lp.cutoff)))
         self._observe(node, value := lp.solve(), lp)
         while True:
             if bound := lp.pruning_bound():
@@ -145,8 +150,8 @@ class Tree:
         candidates = np.flatnonzero(is_inside & (abs(x - x.round()) > _INTEGRALITY_TOLERANCE))
         if not len(candidates):
             return self._process_exactly(node, lp)
-        node.lp_value, node.basis = min(value, node.lp_value), lp.solver.saved_basis()
-        branching = self._choose(lp, x, candidates)
+        node.lp_value, node.basis = min(value, node.lp_value), lp.solver.snapshot()
+        branching = self._choose(node, lp, x, candidates)
         if not self._splits_the_domain(branching):
             return self._process_exactly(node, lp)
         self._branch(node, branching, x[branching.variable] - branching.floor)
@@ -168,7 +173,7 @@ class Tree:
             change = degradation(node.parent.lp_value, value, lp.cutoff)
             self._pseudocosts.update(direction, j, change, node.distance)
 
-    def _choose(self, lp: NodeLp, x: Array, candidates: Array) -> Branching:
+    def _choose(self, node: Node, lp: NodeLp, x: Array, candidates: Array) -> Branching:
         local, length, value, budget = self._local, self._local.length, lp.value, self._budget
         if self._branches_on_last:
             j = int(candidates[-1])
@@ -182,6 +187,7 @@ class Tree:
             found = -math.inf
             if local.move(length, decision) is None:
                 found = lp.solver.estimate(local.float_bounds(True), T.get("si", 2000))
+                lp.solver.restore(node.basis)
             local.move(length, propagates=False)
             self._sb_work += budget.work - before
             return found
@@ -227,7 +233,7 @@ class Tree:
         assert x is not None
         most_fractional = max(fractions, key=lambda j: fractions[j] * (1 - fractions[j]))
         j = max(fractions) if self._branches_on_last else most_fractional
-        node.basis = lp.solver.saved_basis()
+        node.basis = lp.solver.snapshot()
         self._branch(node, Branching(j, floor(x[j]), DOWN if 2 * fractions[j] < 1 else UP), math.nan)
         return None
 

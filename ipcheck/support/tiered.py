@@ -22,7 +22,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _SECONDS_INTERPRETED = 0.2
 
-_unregistered: list[tuple[Callable[..., Any], bool]] = []
+_unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
 _registering, _one_child_at_a_time = threading.Lock(), threading.Lock()
 
 
@@ -31,13 +31,20 @@ def subroutine(function: _Function) -> _Function:
 
     Numba's cache does not notice a change to another file.
     """
-    _unregistered.append((function, True))
+    _unregistered.append((function, {"_nrt": True}))
     return function
 
 
 def leaf_subroutine(function: _Function) -> _Function:
     """A `subroutine` that makes no array. It is spared the counting of references to its own."""
-    _unregistered.append((function, False))
+    _unregistered.append((function, {"_nrt": False}))
+    return function
+
+
+def vectorised_subroutine(function: _Function) -> _Function:
+    """A `leaf_subroutine` whose floats may be summed in any order. It is never to be interpreted."""
+    options = {"_nrt": False, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+    _unregistered.append((function, options))
     return function
 
 
@@ -64,6 +71,11 @@ class TieredKernel(Generic[_Arguments, _Result]):
         TieredKernel._seconds_interpreted += time.perf_counter() - began
         return result
 
+    @property
+    def compiled(self):
+        self._compiled = self._compiled or self.dispatcher()
+        return self._compiled
+
     def _request(self, arguments: tuple[Any, ...]) -> None:
         from numba import typeof
 
@@ -83,8 +95,8 @@ class TieredKernel(Generic[_Arguments, _Result]):
 
         with _registering:
             while _unregistered:
-                function, makes_arrays = _unregistered.pop()
-                register_jitable(_nrt=makes_arrays)(function)
+                function, options = _unregistered.pop()
+                register_jitable(**options)(function)
         return kernel(self.interpreted)
 
     def _compile_in_a_child(self, dispatcher: Any, signature: tuple[Any, ...]) -> None:

@@ -15,6 +15,7 @@ from ipcheck.mip.lp.simplex import LpSolution, Ranging, Simplex
 from ipcheck.mip.lp.solver import LpSolver
 from ipcheck.mip.proof.log import ProofLog
 from ipcheck.mip.propagation.propagator import Propagator
+from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.statistics import Statistics
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.model.exact import Exact, integer_array
@@ -96,7 +97,12 @@ class NodeLp:
         They take the duals rounded to 64-bit integers, then rounded to long integers, and last the
         exact duals of the basis.
         """
-        rows, duals = self.sub.rows, self.solver.multipliers()
+        yield from self._rounded(self.solver.multipliers())
+        if self.value > -math.inf and (found := self.simplex().basis_multipliers()):
+            yield self._aggregate(*found)
+
+    def _rounded(self, duals: Array) -> Iterator[Aggregation]:
+        rows = self.sub.rows
         row_ids = np.flatnonzero((duals > 0) | ((duals < 0) & rows.is_equality))
         if len(row_ids):
             duals = duals[row_ids] / abs(duals[row_ids]).max()
@@ -111,8 +117,6 @@ class NodeLp:
             shifts = (needed - exponents).tolist()
             integers = [round(y) << shift for y, shift in zip(scaled, shifts, strict=True)]
             yield self._aggregate(row_ids, integer_array(integers))
-        if self.value > -math.inf and (found := self.simplex().basis_multipliers()):
-            yield self._aggregate(*found)
 
     def _aggregate(self, row_ids: Array, multipliers: Array) -> Aggregation:
         used, sub = multipliers.nonzero()[0], self.sub
@@ -128,6 +132,23 @@ class NodeLp:
 
     def solve_exactly(self) -> LpSolution:
         return self.simplex().solve()
+
+    def bound_one_sided_variables(self) -> None:
+        """At the root, give a second bound to the variables that have one, by maximising their sum.
+
+        However weak, it absorbs the rounding of duals, which otherwise need an exact solve.
+        """
+        sub, is_infinite = self.sub, self.sub.domain.steps < 0
+        signs = is_infinite[sub.n :].astype(np.int64) - is_infinite[: sub.n]
+        if not len(columns := signs.nonzero()[0]):
+            return
+        has_cutoff = sub.incumbent_value is not None
+        rows = Rows([Row(columns, signs[columns], 0), *sub.rows.listed[not has_cutoff :]], sub.n)
+        solver = LpSolver(rows, self._budget, sub.statistics)
+        if math.isfinite(solver.solve(sub.domain.floats)):
+            duals = np.append([] if has_cutoff else [0], solver.multipliers()[1:])
+            if found := next(self._rounded(duals), None):
+                found.propagate(signs != 0)
 
     def would_be_tightened(self, bounds: Array) -> Array:
         """For each variable, whether its reduced cost seems to tighten one of these bounds."""

@@ -79,6 +79,7 @@ class LpSolver:
 
     def stop_below(self, value: float) -> None:
         """From now on a solve may end as soon as its duals show that the optimum is below this."""
+        self._model.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self._model.setOptionValue("objective_bound", -value)
 
     def estimate(self, bounds: Array, iterations: int) -> float:
@@ -137,13 +138,11 @@ class LpSolver:
         is_usable = has_ray and math.isfinite(ray.sum())
         return np.concatenate([[0.0], ray]) if is_usable else np.zeros(self._m)
 
-    def saved_basis(self) -> object:
-        """The basis in HiGHS's own form, which is quick to get, for `restore`."""
-        return self._model.getBasis()
+    def snapshot(self) -> None:
+        """HiGHS is quicker to go on from its last basis than to be given an earlier one."""
 
-    def restore(self, saved: Any) -> None:
-        if saved.valid:
-            self._model.setBasis(saved)
+    def restore(self, snapshot: object) -> None:
+        pass
 
     def basis(self) -> Basis | None:
         return read_basis(self._model, first_row=1) if self._is_loaded else None

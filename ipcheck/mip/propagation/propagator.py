@@ -90,7 +90,7 @@ class Propagator:
         """By bound index as in `Domain`. Continuous variables keep their global bounds."""
         trail, bounds = self.trail, self._sub.domain.floats.copy()
         indices = trail.indices[: self.length]
-        is_taken = trail.is_for_lp[: len(indices)] if is_for_lp and not T.get("all") else trail.is_integer[indices]
+        is_taken = trail.is_for_lp[: len(indices)] if is_for_lp and not T.get("all", 1) else trail.is_integer[indices]
         positions = is_taken.nonzero()[0]
         indices = indices[positions]
         bounds[indices] = trail.values[positions] * self._signs[indices]
