@@ -20,7 +20,7 @@ UP, DOWN = 0, 1
 _RELIABLE = T.get("rel", 3)
 # Strong branching ends after so many candidates in a row that were no better.
 _LOOK_AHEAD = T.get("look", 8)
-_CONFLICT_WEIGHT = T.get("cw", 0.1)
+_CONFLICT_WEIGHT = T.get("cw", 0.5)
 
 
 class Branching(NamedTuple):

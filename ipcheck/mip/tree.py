@@ -135,6 +135,9 @@ class Tree:
                     self._learn_dual_proof(lp)
                 return bound
             if not lp.cutoff < value < math.inf:
+                if lp.solver.distrust():
+                    value = lp.solve()
+                    continue
                 return self._process_exactly(node, lp)
             x, bounds = lp.solver.solution(), local.float_bounds(False)
             if T.get("rc", 1) and lp.would_be_tightened(bounds).any():

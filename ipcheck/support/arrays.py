@@ -37,3 +37,10 @@ def distinct_rows(points: Array) -> Array:
     """The distinct rows, sorted. Unlike `np.unique`, it takes integers of any size."""
     points = points[lexicographic_order(points)]
     return np.delete(points, np.flatnonzero((points[1:] == points[:-1]).all(axis=1)), axis=0)
+
+
+def grown(array: Array, size: int) -> Array:
+    """A copy with zeros appended, up to that size."""
+    larger = np.zeros(size, array.dtype)
+    larger[: len(array)] = array
+    return larger

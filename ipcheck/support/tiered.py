@@ -60,16 +60,22 @@ class TieredKernel(Generic[_Arguments, _Result]):
         self._is_requested = False
 
     def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        is_due = TieredKernel._seconds_interpreted > _SECONDS_INTERPRETED
-        if not self._is_requested and (is_due or "numba" in sys.modules):
-            self._is_requested = True
-            self._request(arguments)
-        if self._compiled:
+        if self._compiled or self.is_worth_compiling(0, *arguments):
+            assert self._compiled
             return self._compiled(*arguments, **keywords)
         began = time.perf_counter()
         result = self.interpreted(*arguments, **keywords)
         TieredKernel._seconds_interpreted += time.perf_counter() - began
         return result
+
+    def is_worth_compiling(self, seconds: float, *arguments: Any) -> bool:
+        """Whether it is compiled by now. If not, the caller expects to spend so many more `seconds`."""
+        if not self._is_requested:
+            TieredKernel._seconds_interpreted += seconds
+            if TieredKernel._seconds_interpreted > _SECONDS_INTERPRETED or "numba" in sys.modules:
+                self._is_requested = True
+                self._request(arguments)
+        return self._compiled is not None
 
     @property
     def compiled(self):

@@ -147,7 +147,7 @@ def _start(lp: Lp, factor: Factor) -> bool:
             is_at_upper = cost < 0 if abs(cost) > _MAX_SHIFT else is_at_upper
             is_at_upper = upper < math.inf and (is_at_upper or lower == -math.inf)
             sign = -1.0 if is_at_upper else 1.0
-            if sign * cost < -_MAX_SHIFT or (lower == -math.inf and not is_at_upper):
+            if lower == -math.inf and not is_at_upper:
                 return False
             factor.is_at_upper[v], value = is_at_upper, upper if is_at_upper else lower
             lp.reduced_costs[v] = (cost if sign * cost > 0 else 0.0) + sign * lp.perturbations[v]
@@ -178,7 +178,7 @@ def _dual_bound(lp: Lp, factor: Factor) -> float:
     bound = _objective(lp)
     for v in range(len(lp.values)):
         violation = lp.reduced_costs[v] if factor.is_at_upper[v] else -lp.reduced_costs[v]
-        if violation > _DUAL_TOLERANCE and not factor.is_basic[v]:
+        if violation > _MAX_SHIFT and not factor.is_basic[v]:
             bound -= violation * (lp.upper[v] - lp.lower[v])
     return bound if bound > -math.inf else math.nan
 

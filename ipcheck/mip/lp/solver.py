@@ -138,6 +138,10 @@ class LpSolver:
         is_usable = has_ray and math.isfinite(ray.sum())
         return np.concatenate([[0.0], ray]) if is_usable else np.zeros(self._m)
 
+    def distrust(self) -> bool:
+        """Whether another solver could be asked."""
+        return False
+
     def snapshot(self) -> None:
         """HiGHS is quicker to go on from its last basis than to be given an earlier one."""
 

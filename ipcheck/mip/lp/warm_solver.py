@@ -19,7 +19,7 @@ from ipcheck.support.budget import Budget
 
 # With more basic columns, or more that could be basic, the inverse is too large to keep in full.
 _MAX_BASIC, _MAX_SLOTS = T.get("mb", 700), 4000
-_PERTURBATION = T.get("pert", 1e-7)
+_PERTURBATION = T.get("pert", 1e-8)
 _MAX_ITERATIONS = 2000
 
 
@@ -69,6 +69,11 @@ class WarmSolver:
             self._factor.is_at_upper[: self._n] = basis.is_at_upper
             self._invert(is_basic)
         return value
+
+    def distrust(self) -> bool:
+        """Leave the next solve to HiGHS. Returns False if that made the last one already."""
+        self._has_basis &= self._status == FAILED
+        return self._status != FAILED
 
     def _invert(self, is_basic: Array) -> None:
         self._has_basis = dual_simplex.invert.compiled(self._lp, self._factor, is_basic)

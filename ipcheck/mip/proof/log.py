@@ -17,7 +17,7 @@ from ipcheck.model.rationals import Rational
 from ipcheck.support.arrays import Array
 
 # The first steps stay in memory, until they have about so many terms. Each counts for some more.
-_TERMS_IN_MEMORY, _TERMS_OF_A_STEP = 2 * 10**6, 30
+_TERMS_IN_MEMORY, _TERMS_OF_A_STEP = 2 * 10**7, 50
 _NONE = np.zeros(0, np.int64)
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ipcheck.mip.propagation.state import Constraints
-from ipcheck.support.arrays import Array
+from ipcheck.support.arrays import Array, grown
 
 LazyStep: TypeAlias = Callable[[], int]
 """Logs the derivation of a learned row when conflict analysis first needs it, as most never are."""
@@ -127,9 +127,3 @@ class ConstraintPool:
     def _grow(self, names: tuple[str, ...], size: int) -> None:
         larger = {name: grown(getattr(self.arrays, name), size) for name in names}
         self.arrays = self.arrays._replace(**larger)
-
-
-def grown(array: Array, size: int) -> Array:
-    larger = np.zeros(size, array.dtype)
-    larger[: len(array)] = array
-    return larger

@@ -8,20 +8,20 @@ from ipcheck.mip import costs
 from ipcheck.mip.domain import Domain
 from ipcheck.mip.proof.log import Resolution, Scope
 from ipcheck.mip.propagation import propagating, resolving
-from ipcheck.mip.propagation.pool import NUMBERS, ConstraintPool, LazyStep, grown
+from ipcheck.mip.propagation.pool import NUMBERS, ConstraintPool, LazyStep
 from ipcheck.mip.propagation.state import DECISION, GLOBAL, GRID, INFINITE, LIMIT, Trail
 from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.mip.tune import T
 from ipcheck.model.rationals import ceil, floor
-from ipcheck.support.arrays import Array
+from ipcheck.support.arrays import Array, grown
 from ipcheck.support.budget import Budget
 
 NO_CHANGES = np.zeros((0, 4), np.int64)
 # A row's activity and its capacity have at most so many bits, which leaves room for their sums.
 _ACTIVITY_BITS = 60
 _BY_POSITION = ("indices", "values", "previous", "reasons", "is_for_lp", "is_marked")
-_LEARNED_TERMS = 100_000
+_LEARNED_TERMS = T.get("lt", 30_000)
 
 
 class Propagator:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import IO, NamedTuple, NoReturn
 
 from ipcheck.model.exact import Exact
+from ipcheck.oracle.certificates.long_sums import LongSums, Sum
 from ipcheck.oracle.certificates.statement import (
     AT_LEAST,
     AT_MOST,
@@ -14,12 +15,14 @@ from ipcheck.oracle.certificates.statement import (
     Constraint,
     Statement,
     Vector,
-    read_constraint,
+    claim_in,
     read_statement,
 )
-from ipcheck.oracle.certificates.tokens import Tokens, unexpected
+from ipcheck.oracle.certificates.tokens import Tokens, shown, unexpected, vector, whole_number
 from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import InputError
+
+_STEPS_BETWEEN_REPORTS = 16
 
 
 class Verdict(NamedTuple):
@@ -58,6 +61,17 @@ class _Checker:
         self._better = AT_LEAST if statement.maximises else AT_MOST
         values = [self._checked_value(*solution) for solution in statement.solutions]
         self._best = (max if statement.maximises else min)(values, default=None)
+        self._long_sums = LongSums(self._known, len(statement.variables))
+        self._short_claims: dict[bytes, Constraint] = {}
+        self._splits: set[tuple[int, int]] = set()
+        """The pairs of constraints that have been found to be the two sides of a split."""
+        self._rules: dict[bytes, Callable[[Constraint, bytes], Constraint]] = {
+            b"lin": self._aggregation,
+            b"rnd": self._rounding,
+            b"uns": self._unsplit,
+            b"asm": self._assumption,
+            b"sol": self._objective_cutoff,
+        }
 
     def check(self, count: int, budget: Budget) -> None:
         statement, tokens = self._statement, self._tokens
@@ -69,25 +83,39 @@ class _Checker:
         is_proved = statement.bound is None and not statement.is_infeasible
         is_proved |= any(_implies(given, goal) for given in self._known.values())
         expiring: dict[int, list[int]] = defaultdict(list)
-        for done in range(count):
-            budget.report(done / count)
-            index, name = self._index, ""
+        pieces, first = tokens.pieces(), self._index
+        piece = next(pieces)
+        for index in range(first, first + count):
+            if not index % _STEPS_BETWEEN_REPORTS:
+                budget.report((index - first) / count)
+            head, _, reason = piece.partition(b" { ")
+            self._index, (name, _, text) = index, head.lstrip().partition(b" ")
             try:
-                name, claim = read_constraint(tokens, statement.objective, len(statement.variables))
-                claim = self._known[index] = claim._replace(assumptions=self._check_reason(claim))
-                if not tokens.skips(b"-1"):
-                    expiring[max(index, tokens.count())].append(index)
-                tokens.skips(b"global")  # a remark that SCIP adds
+                if (piece := next(pieces, b"")).isspace() or not piece:
+                    raise InputError("the file ends too soon")
+                claim = self._known[index] = self._derived(self._claim(text), reason)
+                last_use, _, piece = piece.lstrip().partition(b" ")
+                piece = piece.lstrip().removeprefix(b"global ")  # a remark that SCIP adds
+                if last_use != b"-1":
+                    expiring[max(index, whole_number(last_use))].append(index)
             except (_Flaw, InputError) as error:
-                raise type(error)(f"constraint {index} ({name!r:.40}): {error}") from None
+                raise type(error)(f"constraint {index} ({shown(name)}): {error}") from None
             is_proved |= not claim.assumptions and _implies(claim, goal)
             for old in expiring.pop(index, ()):
                 del self._known[old]
-            self._index += 1
-        if not tokens.is_at_end:
-            raise unexpected(tokens.word(), "the end of the file")
+                self._long_sums.forget(old)
+        if (rest := piece.split()[:1]) not in ([], [b"global"]) or next(pieces, None) is not None:
+            raise unexpected(b"".join(rest) or b"}", "the end of the file")
         if not is_proved:
             _reject("no constraint that is free of assumptions gives what is claimed")
+
+    def _claim(self, text: bytes) -> Constraint:
+        """Most claims are the same few, such as 0 ≥ 1."""
+        if (claim := self._short_claims.get(text)) is None:
+            claim = claim_in(text, self._statement)
+            if len(text) < 100 and len(self._short_claims) < 10**5:
+                self._short_claims[text] = claim
+        return claim
 
     def _checked_value(self, name: str, x: Vector) -> Exact:
         """The objective value of a listed solution, which must be feasible."""
@@ -103,70 +131,84 @@ class _Checker:
     def _is_attained(self, value: Exact) -> bool:
         return self._best is not None and (self._best - value) * self._better >= 0
 
-    def _check_reason(self, claim: Constraint) -> frozenset[int]:
-        """Read and check the reason for `claim`, and return the assumptions that it rests on."""
-        rules: dict[bytes, Callable[[Constraint], Constraint]] = {
-            b"lin": self._aggregation,
-            b"rnd": self._rounding,
-            b"uns": self._unsplit,
-            b"asm": self._assumption,
-            b"sol": self._objective_cutoff,
-        }
-        self._tokens.one_of(b"{")
-        derived = rules[self._tokens.one_of(*rules)](claim)
-        self._tokens.one_of(b"}")
+    def _derived(self, claim: Constraint, reason: bytes) -> Constraint:
+        """The claim, with the assumptions that it rests on. It must follow from the `reason`."""
+        kind, _, given = reason.lstrip().partition(b" ")
+        if not (rule := self._rules.get(kind)):
+            raise unexpected(kind, " or ".join(map(shown, self._rules)))
+        if kind in (b"asm", b"sol") and given.strip():
+            raise unexpected(given.split()[0], "'}'")
+        derived = rule(claim, given)
         if not _implies(derived, claim):
             _reject("it does not follow from its reason")
-        return derived.assumptions
+        return Constraint(claim.coefficients, claim.sense, claim.rhs, derived.assumptions)
 
     def _earlier(self, index: int) -> Constraint:
         if index not in self._known:
             _reject(f"it uses constraint {index}, which comes later or was given up")
         return self._known[index]
 
-    def _assumption(self, claim: Constraint) -> Constraint:
+    def _assumption(self, claim: Constraint, given: bytes) -> Constraint:
         return claim._replace(assumptions=frozenset([self._index]))
 
-    def _objective_cutoff(self, claim: Constraint) -> Constraint:
+    def _objective_cutoff(self, claim: Constraint, given: bytes) -> Constraint:
         """Solutions that are worse than a listed one cannot be the optimum."""
         if self._best is None:
             _reject("it needs a solution, and none is listed")
         return Constraint(self._statement.objective, self._better, self._best)
 
-    def _aggregation(self, claim: Constraint) -> Constraint:
-        total: Vector = defaultdict(int)
+    def _aggregation(self, claim: Constraint, given: bytes) -> Constraint:
+        total = self._long_sums.add_up(given + b" ") or self._sum(vector(given.split(), 2**31))
+        if {AT_LEAST, AT_MOST} <= total.directions:
+            _reject("its multipliers add inequalities that point opposite ways")
         numerators: Vector = defaultdict(int)  # by denominator, as adding fractions is slow
-        directions, assumptions = set[int](), set[int]()
-        for index, multiplier in self._tokens.vector(2**31).items():
-            coefficients, sense, rhs, assumed = self._known.get(index) or self._earlier(index)
-            for j, a in coefficients.items():
-                total[j] += multiplier * a
+        assumptions = set[int]()
+        for index, multiplier in total.multipliers.items():
+            _, _, rhs, assumed = self._known[index]
             numerators[rhs.denominator] += multiplier * rhs.numerator
-            directions.add(sense if multiplier > 0 else -sense)
             if assumed:
                 assumptions |= assumed
-        if {AT_LEAST, AT_MOST} <= directions:
-            _reject("its multipliers add inequalities that point opposite ways")
-        nonzeros = {j: a for j, a in total.items() if a}
-        rhs = sum(p if q == 1 else Fraction(p, q) for q, p in numerators.items())
-        return Constraint(nonzeros, sum(directions), rhs, frozenset(assumptions))
+        rhs = numerators.pop(1, 0)
+        if numerators:
+            common = math.lcm(*numerators)
+            rhs += Fraction(sum(p * (common // q) for q, p in numerators.items()), common)
+        return Constraint(total.coefficients, sum(total.directions), rhs, assumptions)
 
-    def _rounding(self, claim: Constraint) -> Constraint:
-        total = self._aggregation(claim)
+    def _sum(self, multipliers: Vector) -> Sum:
+        total: Vector = defaultdict(int)
+        common, directions = math.lcm(*{k.denominator for k in multipliers.values()}), set[int]()
+        for index, multiplier in multipliers.items():
+            coefficients, sense, _, _ = self._known.get(index) or self._earlier(index)
+            factor = multiplier.numerator * (common // multiplier.denominator)
+            for j, a in coefficients.items():
+                total[j] += factor * a
+            directions.add(sense if factor > 0 else -sense)
+        nonzeros = {j: Fraction(a, common) if a % common else a // common for j, a in total.items() if a}
+        return Sum(nonzeros, directions, multipliers)
+
+    def _rounding(self, claim: Constraint, given: bytes) -> Constraint:
+        total = self._aggregation(claim, given)
         if not self._is_integral(total.coefficients):
             _reject("it rounds a sum that need not be whole")
         rounded = {AT_LEAST: math.ceil(total.rhs), AT_MOST: math.floor(total.rhs)}
         return total._replace(rhs=rounded.get(total.sense, total.rhs))
 
-    def _unsplit(self, claim: Constraint) -> Constraint:
-        indices = [self._tokens.count() for _ in range(4)]
-        one, side, other, other_side = map(self._earlier, indices)
-        if not self._is_split(*sorted((side, other_side), key=lambda row: row.sense)):
-            _reject("its two sides are no split of a whole sum between two whole numbers")
+    def _unsplit(self, claim: Constraint, given: bytes) -> Constraint:
+        if len(words := given.split()) != 4 or not b"".join(words).isdigit() or len(given) > 999:
+            raise unexpected(given, "four indices")
+        first, assumed, second, other_assumed = map(int, words)
+        one, other = self._earlier(first), self._earlier(second)
+        side, other_side = self._earlier(assumed), self._earlier(other_assumed)
+        if (assumed, other_assumed) not in self._splits:
+            if not self._is_split(*sorted((side, other_side), key=lambda row: row.sense)):
+                _reject("its two sides are no split of a whole sum between two whole numbers")
+            self._splits.add((assumed, other_assumed))
         if not (_implies(one, claim) and _implies(other, claim)):
             _reject("it does not hold on both sides")
-        assumptions = (one.assumptions - {indices[1]}) | (other.assumptions - {indices[3]})
-        return claim._replace(assumptions=assumptions)
+        assumptions = set(one.assumptions)
+        assumptions.discard(assumed)
+        assumptions |= other.assumptions - {other_assumed}
+        return Constraint(claim.coefficients, claim.sense, claim.rhs, assumptions)
 
     def _is_split(self, below: Constraint, above: Constraint) -> bool:
         """Whether they are a·x ≤ d and a·x ≥ d + 1, with both a·x and d integral."""
@@ -190,5 +232,5 @@ def _dot(coefficients: Vector, x: Vector) -> Exact:
 def _implies(strong: Constraint, weak: Constraint) -> bool:
     if not strong.coefficients and not strong.holds_for(0):
         return True
-    is_alike = strong.coefficients == weak.coefficients and strong.sense in (EQUAL, weak.sense)
-    return is_alike and weak.holds_for(strong.rhs)
+    is_alike = strong.coefficients is weak.coefficients or strong.coefficients == weak.coefficients
+    return is_alike and strong.sense in (EQUAL, weak.sense) and weak.holds_for(strong.rhs)

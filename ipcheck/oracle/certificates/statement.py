@@ -1,10 +1,11 @@
 """All that a certificate says before its derivations: a model, a claim and some solutions."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from ipcheck.model.exact import Exact
-from ipcheck.oracle.certificates.tokens import Tokens
+from ipcheck.oracle.certificates.tokens import Tokens, number, unexpected, vector
 
 Vector: TypeAlias = dict[int, Exact]
 """The nonzeros, by index."""
@@ -17,7 +18,7 @@ class Constraint(NamedTuple):
     coefficients: Vector
     sense: int
     rhs: Exact
-    assumptions: frozenset[int] = frozenset()
+    assumptions: Set[int] = frozenset()
 
     def holds_for(self, value: Exact) -> bool:
         """Whether it holds where its left-hand side has that value."""
@@ -51,7 +52,7 @@ def read_statement(tokens: Tokens) -> Statement:
     tokens.one_of(b"CON")
     count = tokens.count()
     tokens.count(count)  # how many are bounds, which changes nothing
-    constraints = [read_constraint(tokens, objective, n) for _ in range(count)]
+    constraints = [_read_constraint(tokens, objective, n) for _ in range(count)]
     tokens.one_of(b"RTP")
     bounds: list[Exact | None] = [None, None]
     if not (is_infeasible := tokens.one_of(b"infeas", b"range") == b"infeas"):
@@ -65,9 +66,19 @@ def read_statement(tokens: Tokens) -> Statement:
     return Statement(*model, is_infeasible, attained, bound, solutions)
 
 
-def read_constraint(tokens: Tokens, objective: Vector, n: int) -> tuple[str, Constraint]:
+def _read_constraint(tokens: Tokens, objective: Vector, n: int) -> tuple[str, Constraint]:
     name, sense, rhs = _name(tokens), _SENSES[tokens.one_of(*_SENSES)], tokens.number()
     return name, Constraint(objective if tokens.skips(b"OBJ") else tokens.vector(n), sense, rhs)
+
+
+def claim_in(text: bytes, statement: Statement) -> Constraint:
+    """The constraint that a derivation claims, from its words between its name and its reason."""
+    sense, rhs, *terms = (words := text.split()) + [b"{"] * (2 - len(words))
+    if sense not in _SENSES:
+        raise unexpected(sense, "'G' or 'E' or 'L'")
+    is_objective = terms == [b"OBJ"]
+    coefficients = statement.objective if is_objective else vector(terms, len(statement.variables))
+    return Constraint(coefficients, _SENSES[sense], number(rhs))
 
 
 def _name(tokens: Tokens) -> str:
