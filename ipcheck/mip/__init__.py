@@ -19,4 +19,5 @@ from ipcheck.mip.params import Params as Params
 from ipcheck.mip.params import Trial as Trial
 from ipcheck.mip.problem import Problem as Problem
 from ipcheck.mip.result import Result as Result
+from ipcheck.mip.statistics import Standing as Standing
 from ipcheck.mip.statistics import Statistics as Statistics

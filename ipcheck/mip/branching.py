@@ -28,7 +28,14 @@ class Branching(NamedTuple):
 
     variable: int
     floor: int
+    fraction: float
+    """How far the LP's optimum is above the floor."""
     first_direction: int = UP
+
+    @classmethod
+    def at(cls, variable: int, value: float) -> "Branching":
+        """With the nearer side first."""
+        return cls(variable, math.floor(value), value % 1, DOWN if value % 1 < 0.5 else UP)
 
     def literal(self, direction: int, n: int) -> tuple[int, int]:
         return self.variable + direction * n, self.floor + 1 if direction == UP else -self.floor
@@ -42,10 +49,15 @@ def degradation(parent_value: float, child_value: float, cutoff: float) -> float
 class Pseudocosts:
     """For each direction and variable, the mean degradation for a unit change of the variable."""
 
-    def __init__(self, n: int) -> None:
-        self._sums, self._counts = np.zeros((2, n)), np.zeros((2, n))
+    def __init__(self, variables: Array) -> None:
+        self._variables, (self._sums, self._counts) = variables, np.zeros((2, 2, len(variables)))
         # The mean over all variables stands in for one that has not been observed.
         self._total_sum, self._total_count = 1e-6, 1
+
+    def restrict(self, variables: Array) -> None:
+        """Keep the columns of these variables, since presolve has removed the others."""
+        kept, self._variables = np.searchsorted(self._variables, variables), variables
+        self._sums, self._counts = self._sums[:, kept], self._counts[:, kept]
 
     def update(self, direction: int, j: int, change: float, distance: float) -> None:
         if distance > 1e-6 and math.isfinite(change):
@@ -70,7 +82,7 @@ class Pseudocosts:
         fractions = x[candidates] % 1
         distances, counts = np.array([1 - fractions, fractions]), self._counts[:, candidates]
         rates = self._sums[:, candidates] / np.maximum(counts, 1)
-        rates[counts == 0] = mean = self._total_sum / self._total_count
+        rates[counts == 0] = self._total_sum / self._total_count
         epsilon = 1e-6 * (value - cutoff if math.isfinite(cutoff) else 1)
         scores = np.maximum(rates * distances, epsilon).prod(axis=0)
         activities = conflict_activities.reshape(2, -1)[:, candidates].sum(axis=0)
@@ -80,7 +92,7 @@ class Pseudocosts:
             for i in np.argsort(-scores, kind="stable").tolist():
                 j = int(candidates[i])
                 if is_unreliable[i]:
-                    scores[i], branching = 1, Branching(j, math.floor(x[j]))
+                    scores[i], branching = 1, Branching.at(j, x[j])
                     for direction in (UP, DOWN):
                         found = child_value(branching, direction)
                         change = degradation(value, found, cutoff)
@@ -93,4 +105,4 @@ class Pseudocosts:
                     break
         scale = scores.max() + T.get("sc", 1e-4) * (epsilon * 1e6) ** 2
         j = int(candidates[(scores / scale + bonuses).argmax()])
-        return Branching(j, math.floor(x[j]))
+        return Branching.at(j, x[j])._replace(first_direction=UP)

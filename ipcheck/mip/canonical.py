@@ -106,10 +106,15 @@ class CanonicalForm:
 class Incumbent:
     """The best solution known, which all trees of one problem share."""
 
-    def __init__(self, form: CanonicalForm) -> None:
-        self._form = form
+    def __init__(self, form: CanonicalForm, gap_at: Callable[[Rational], Rational] | None = None) -> None:
+        """`gap_at` a value is how far above it a dual bound may be, and still end the search."""
+        self._form, self._gap_at = form, gap_at
         self.x: Array | None = None
         self.value: Rational | None = None
+
+    @property
+    def accepted_bound(self) -> Rational:
+        return self.value + self._gap_at(self.value) if self._gap_at else self.value
 
     def offer(self, x: Array) -> bool:
         """Take x if it is exactly feasible and better, and return whether it was taken."""

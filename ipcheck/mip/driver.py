@@ -5,26 +5,34 @@ The search itself runs a slice at a time in a thread that may use HiGHS.
 """
 
 import math
+import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from fractions import Fraction
 
+from flint import fmpq
+
 from ipcheck.mip import costs
-from ipcheck.mip.canonical import CanonicalForm
+from ipcheck.mip.canonical import CanonicalForm, Incumbent
 from ipcheck.mip.highs.mip_solver import NODE_LIMIT, HighsResult
-from ipcheck.mip.highs.thread import in_highs_thread
+from ipcheck.mip.highs.thread import in_highs_thread, start_in_highs_thread
 from ipcheck.mip.params import Allowance, Params
 from ipcheck.mip.problem import Problem
 from ipcheck.mip.proof.vipr import Certificate
 from ipcheck.mip.result import Result
-from ipcheck.mip.statistics import Statistics
+from ipcheck.mip.statistics import Standing, Statistics
+from ipcheck.mip.stopping import StoppingRule
 from ipcheck.mip.strategy import ExactSearch
 from ipcheck.model.exact import MAX_ENTRY, Exact
-from ipcheck.model.rationals import as_fraction, from_exact, objects
+from ipcheck.model.rationals import Rational, as_fraction, floor, from_exact, objects, ratio
 from ipcheck.model.violations import TOLERANCE
+from ipcheck.support.arrays import Array
 from ipcheck.support.budget import TIME_IS_UP, Budget, OutOfBudget
 
-# The extra seconds that completing a solution may take once time is up, and so may the last LP.
+# The extra seconds that completing a solution may take once time is up.
 _SECONDS_OF_OVERTIME = 3
+# HiGHS gets this long alone. It settles most small models in that time, always in the same way.
+_SECONDS_OF_HEAD_START = 0.1
 
 
 def solve(
@@ -39,12 +47,15 @@ def solve(
     driver = _Driver(problem, params, budget)
     if start:
         driver.search.incumbent.offer(objects(map(from_exact, start)))
-    if not driver.search_then_pause(params.work_before_highs):
-        driver.run_highs()
-        if params.accepts_highs:
-            driver.check_highs()
-        else:
-            driver.search_to_limit(params.search_work)
+    try:
+        if not driver.search_then_pause(params.work_before_highs):
+            driver.run_highs()
+            if params.accepts_highs:
+                driver.check_highs()
+            else:
+                driver.search_to_limit(params.search_work)
+    finally:
+        driver.stop_highs()
     if params.bounds_open_nodes:
         driver.bound_open_nodes()
     return driver.result()
@@ -55,11 +66,21 @@ class _Driver:
         self._problem, self._params, self._budget = problem, params, budget
         self._form, self._statistics = CanonicalForm.of(problem.instance, problem.rhs), Statistics()
         self._search_budget = budget.part()
-        self.search = ExactSearch(self._form, params, self._search_budget, self._statistics)
+        incumbent = Incumbent(self._form, self._gap_at if params.gap else None)
+        self.search = ExactSearch(self._form, incumbent, params, self._search_budget, self._statistics)
+        self._stopping = StoppingRule(self._form, params, budget) if params.bounds_open_nodes else None
+        self._beside: tuple[Future[HighsResult], Budget] | None = None
+        self._last_taken: Array | None = None
+        self._standing = Standing(None, None, 0)
         self._highs: HighsResult | None = None
         self._is_interrupted = False
         self._highs_work = 0.0
         """A low estimate of HiGHS's work on this problem, to which an `Allowance` is tied."""
+
+    def _gap_at(self, value: Rational) -> Rational:
+        units = self._problem.instance.units
+        allowed = self._params.gap * max(1, abs(units.value(self._form.unscaled(value))))
+        return ratio(from_exact(Fraction(allowed * units.scale)), self._form.objective_scale)
 
     def run_highs(self) -> None:
         """Run HiGHS's MIP solver.
@@ -83,7 +104,35 @@ class _Driver:
                     return
                 if not params.accepts_highs:  # as a heuristic it has had all its nodes
                     return
-        self._call_highs(params.highs_work)
+        if params.jobs > 1 and form.is_integer.any():
+            self._start_highs_beside()
+        else:
+            self._call_highs(params.highs_work)
+
+    def _start_highs_beside(self) -> None:
+        (_, rhs, highs), budget = self._problem, Budget(seconds=self._budget.seconds_left)
+        run = start_in_highs_thread(lambda: highs.solve(rhs, budget, math.inf, math.inf))
+        self._beside, self._statistics.highs_runs = (run, budget), self._statistics.highs_runs + 1
+        wait([run], _SECONDS_OF_HEAD_START)
+
+    def _take_from_highs(self) -> None:
+        """Offer the latest solution of the run beside the search, unless that keeps taking long."""
+        if not self._beside:
+            return
+        x, seconds = self._problem.highs.incumbent, self._statistics.seconds
+        if self._beside[0].done():
+            self._highs, self._beside = self._beside[0].result(), None
+            x = self._highs.x
+        elif x is self._last_taken or 4 * seconds.get("completion", 0) > sum(seconds.values()):
+            return
+        self._last_taken = x
+        self._offer(x)
+
+    def stop_highs(self) -> None:
+        if self._beside:
+            run, budget = self._beside
+            self._highs = run.result() if run.done() else self._highs
+            budget.cancel()
 
     @property
     def _has_wide_ranges(self) -> bool:
@@ -110,10 +159,13 @@ class _Driver:
         statistics.highs_runs += 1
         statistics.highs_work += budget.work
         self._highs, self._highs_work = highs, self._highs_work + highs.least_work
-        if (x := highs.x) is not None and not self.search.is_finished:
+        self._offer(highs.x)
+        return highs
+
+    def _offer(self, x: Array | None) -> None:
+        if x is not None and not self.search.is_finished:
             overtime = self._budget.overtime()
             self._in_thread(lambda: self.search.offer_completed(x, overtime), overtime)
-        return highs
 
     def check_highs(self) -> None:
         """Try to prove HiGHS's answer, and try harder if it has none or is refuted."""
@@ -139,16 +191,38 @@ class _Driver:
         """
         budget, interrupt = self._search_budget, self._params.interrupt
         budget.work_limit = budget.work + allowance.work(self._highs_work)
+        self._take_from_highs()
         while budget.work < budget.work_limit and not self._is_stopped and self._run_slice():
             self._is_interrupted = bool(interrupt and interrupt(self._statistics))
+            if self._stopping and self._stopping.must_stop(self.search.main):
+                break
+            self._take_from_highs()
 
     def _run_slice(self) -> bool:
         """Return whether there is more to search, and budget for it."""
         if self.search.is_finished or self._search_budget.has_ended:
             return False
+        began, work = time.monotonic(), self._search_budget.work
         has_budget = self._in_thread(self.search.run_slice, self._search_budget)
-        self._budget.progress(self.search.share_done)
+        if self._stopping:
+            self._stopping.count(time.monotonic() - began, self._search_budget.work - work)
+        if self._params.observer and not self.search.is_finished:
+            self._standing = self._find_standing()
+        self._report()
         return has_budget and not self.search.is_finished
+
+    def _find_standing(self) -> Standing:
+        form, tree, value = self._form, self.search.main, self.search.incumbent.value
+        bound = tree and tree.estimated_bound
+        if bound is not None:
+            bound = floor(bound + fmpq(1, 10**6)) if form.has_integral_values else bound
+            bound = form.unscaled(bound if value is None else max(bound, value))
+        return Standing(None if value is None else form.unscaled(value), bound, self._statistics.nodes)
+
+    def _report(self) -> None:
+        self._budget.progress(self.search.share_done)
+        if self._params.observer:
+            self._params.observer(self._standing)
 
     @property
     def _is_stopped(self) -> bool:
@@ -159,15 +233,17 @@ class _Driver:
 
     def bound_open_nodes(self) -> None:
         if not (self.search.is_finished or self._is_stopped):
-            overtime = self._budget.overtime(_SECONDS_OF_OVERTIME)
-            self._in_thread(lambda: self.search.bound_open_nodes(overtime), overtime)
+            assert self._stopping
+            seconds, work = self._stopping.time_to_stop(self.search.main)
+            overtime = self._budget.overtime(seconds)
+            self._in_thread(lambda: self.search.bound_open_nodes(overtime, work), overtime)
 
     def _in_thread(self, work: Callable[[], None], budget: Budget) -> bool:
         """Do `work` that spends from this `budget`. Returns False if the budget ended first."""
 
         def while_waiting() -> None:
-            self._budget.progress(self.search.share_done)
-            if self._budget.is_late:
+            self._report()
+            if self._budget.is_late and budget.seconds_left == math.inf:
                 budget.cancel(after=_SECONDS_OF_OVERTIME)
 
         try:
@@ -195,4 +271,5 @@ class _Driver:
             proof=proof,
             statistics=self._statistics,
             highs=self._highs,
+            limit_reached=self._stopping.limit_reached if self._stopping else "",
         )

@@ -30,10 +30,13 @@ class Node:
     """The dual bound of the child that was closed first, and the step that assumes its decision."""
     is_closed: bool = False
 
-    def close(self) -> None:
-        """Close it with all its descendants, which no longer matter, and let go of their data."""
-        for node in list(self.subtree()):
+    def close(self) -> list["Node"]:
+        """Close it with its descendants, which no longer matter. Returns those that were open."""
+        nodes = list(self.subtree())
+        were_open = [node for node in nodes if node.is_open]
+        for node in nodes:
             node.is_closed, node.children, node.basis, node.closed_child = True, [], None, None
+        return were_open
 
     def subtree(self) -> Iterator["Node"]:
         """It and its descendants, as far as they are not closed."""
@@ -53,14 +56,15 @@ class NodeQueue:
 
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Node]] = []
-        self._count = 0
+        self._count, self._clean_at = 0, 1000
 
     def add(self, node: Node) -> None:
         self._count += 1
         heapq.heappush(self._heap, (-node.lp_value, -self._count, node))
-        if len(self._heap) > 1000 and self._count % len(self._heap) == 0:
+        if len(self._heap) > self._clean_at:
             self._heap = [entry for entry in self._heap if entry[2].is_open]
             heapq.heapify(self._heap)
+            self._clean_at = 1000 + 2 * len(self._heap)
 
     def best(self) -> Node:
         while not self._heap[0][2].is_open:

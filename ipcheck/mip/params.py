@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ipcheck.mip.statistics import Statistics
+from ipcheck.mip.statistics import Standing, Statistics
 from ipcheck.model.exact import Exact
 from ipcheck.support.budget import MILLISECOND, SECOND
 
@@ -35,15 +35,27 @@ class Params:
     keeps_proof: bool = False
     """Whether the proof's steps are kept, so that the result has a certificate to write."""
     bounds_open_nodes: bool = False
-    """Whether a search that is stopped solves one more LP, to prove a dual bound."""
+    """Whether a search that is stopped goes on to prove the dual bound of its open nodes."""
+    gap: Exact = 0
+    """The search ends once |value − bound| is at most this share of the larger of 1 and |value|."""
+    jobs: int = 1
+    """With more than one, HiGHS runs beside the search, and the proof may differ between runs."""
+    observer: Callable[[Standing], None] | None = None
+    """Told how the search stands, in the caller's thread and several times a second."""
     objective_target: Exact | None = None
     """A solution whose value is above this ends the solve, though it may not be optimal."""
     interrupt: Callable[[Statistics], bool] | None = None
     """Called in the caller's thread between slices of the search, which ends if it returns True."""
 
+    # ---- With `bounds_open_nodes`, the search also ends at these
+    max_memory: int = 4 * 2**30
+    """The bytes by which the process may grow."""
+    max_disk: int = 8 * 2**30
+    """The bytes of temporary files, for the log and the certificate; or half of what is free."""
+
     # ---- HiGHS's MIP solver, which runs first and gives the first incumbent
     highs_nodes: float = 1000
-    """Its node limit. With 0 it does not run."""
+    """Its node limit, unless it runs beside the search. With 0 it does not run."""
     highs_work: float = math.inf
     highs_seconds: float = math.inf
     work_before_highs: float = 0

@@ -31,7 +31,9 @@ class Result:
     """The derivation of the status and the dual bound, with `Params.keeps_proof` and no ray."""
     statistics: Statistics
     highs: HighsResult | None
-    """What HiGHS's MIP solver said, if it ran."""
+    """What HiGHS's MIP solver said, if it ran to its end."""
+    limit_reached: str = ""
+    """The limit on memory or disk that ended the search, if one did, in words."""
 
     @property
     def is_solved(self) -> bool:

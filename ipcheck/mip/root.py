@@ -1,97 +1,152 @@
-"""The root node: presolve, rounds of cuts, and a restart once many variables are fixed."""
+"""The root node: presolve, probing, rounds of cuts, and restarts once many variables are fixed."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
+from ipcheck.mip.aggregation import Aggregation
 from ipcheck.mip.lp.relaxation import NodeLp
 from ipcheck.mip.presolve import presolve
 from ipcheck.mip.probing import Prober
 from ipcheck.mip.separators.cliques import merge_cliques
 from ipcheck.mip.separators.selection import Separator
-from ipcheck.mip.subproblem import DualBound, Subproblem
+from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.mip.tune import T
-from ipcheck.support.budget import Budget
+from ipcheck.support.budget import Budget, OutOfBudget
 
 # Separation has stalled when so many rounds together have closed less than this share of the gap.
 _STALL_ROUNDS, _MIN_GAP_CLOSED = T.get("sr", 3), T.get("gc", 0.02)
 # With this share of the variables fixed, it is worth restarting without them.
-_RESTART_SHARE = 0.1
+_RESTART_SHARE = T.get("rs", 0.1)
 _PROBING_ROUNDS = 3
 
 
-def process_root(sub: Subproblem, budget: Budget, cut_rounds: int) -> NodeLp | DualBound:
-    """Return the strengthened LP to branch from, or the dual bound that prunes the root."""
-    while True:
-        with sub.statistics.timing("presolve"):
-            if isinstance(prober := _presolve_and_probe(sub, budget), DualBound):
-                return prober
-        with sub.statistics.timing("separation"):
-            lp = NodeLp(sub, budget)
+class Root:
+    """With no `cut_rounds` it only loads the LP."""
+
+    def __init__(self, sub: Subproblem, budget: Budget, cut_rounds: int) -> None:
+        self._sub, self._budget, self._cut_rounds = sub, budget, cut_rounds
+        self.lp: NodeLp
+        self.value = math.nan
+        """The value of the root's LP, once it is processed."""
+        self.bound: DualBound | None = None
+        """The dual bound from the last LP that gave one cheaply."""
+        self._verdict: tuple[float, bool] = -math.inf, False
+
+    def process(self) -> Iterator[DualBound | None]:
+        """Yields None after each round, or the bound that prunes the root. It leaves the `lp`."""
+        sub, budget, began = self._sub, self._budget, self._budget.work
+        if not self._cut_rounds:
+            self.lp = NodeLp(sub, budget)
+            return
+        while True:
+            self._had_incumbent = sub.incumbent_value is not None
+            with sub.statistics.timing("presolve"):
+                prober = self._presolve_and_probe()
+            yield prober if isinstance(prober, DualBound) else None
+            assert not isinstance(prober, DualBound)
+            yield from self._cut_loop(prober)
+            if not self._has_many_fixed:
+                break
+        self.value, self._work, self._ended = self.lp.value, budget.work - began, budget.work
+        ranges = np.minimum(sub.domain.floats[sub.n :] - sub.domain.floats[: sub.n], 1)
+        self._penalties = abs(self.lp.solver.reduced_costs() * ranges)[sub.is_integer]
+        self._verdict = -math.inf, False
+        if T.get("v"):
+            print("root", sub.n, sub.rows.m, len(sub.rows.columns), self.value, self.lp.cutoff, budget.work)
+
+    def is_worth_repeating(self, share_done: float) -> bool:
+        """Whether a better incumbent would fix so many variables that the tree should start again."""
+        if not math.isfinite(self.value) or share_done > 0.5:
+            return False
+        if (cutoff := self.lp.cutoff) != self._verdict[0]:
+            fixed = (self._penalties >= self.value - cutoff).sum()
+            is_worth = fixed > 2 * _RESTART_SHARE * len(self._penalties) or not self._had_incumbent
+            self._verdict = cutoff, is_worth
+        has_waited = self._budget.work - self._ended > T.get("rw", 0.3) * self._work
+        return self._verdict[1] and (has_waited or self.value <= cutoff)
+
+    def final_bound(self) -> DualBound | None:
+        """The `bound`, or if there is none, whatever the budget still allows."""
+        if not self.bound:
+            # Should the LP fail, the variables' bounds alone may bound the objective.
+            self.bound = Aggregation(self._sub, np.array([CUTOFF_ROW]), np.array([1])).dual_bound()
+            with suppress(OutOfBudget):
+                lp = NodeLp(self._sub, self._budget)
+                lp.solve()
+                self.bound = lp.dual_bound() or self.bound
+        return self.bound
+
+    def _presolve_and_probe(self) -> Prober | DualBound | None:
+        sub, budget = self._sub, self._budget
+        for rounds_left in reversed(range(_PROBING_ROUNDS)):
+            if bound := presolve(sub, budget):
+                return bound
+            if not sub.is_integer.any():
+                return None
+            if (prober := Prober(sub, budget)).violated is not None:
+                return prober.contradiction()
+            if not rounds_left:
+                break
+            prober.probe_all()
+            if not prober.fix_failed_literals():
+                break
+        merge_cliques(prober)
+        return prober
+
+    @property
+    def _has_many_fixed(self) -> bool:
+        return bool(self._sub.domain.is_fixed().sum() > _RESTART_SHARE * self._sub.n)
+
+    def _cut_loop(self, prober: Prober | None) -> Iterator[DualBound | None]:
+        sub, timing = self._sub, self._sub.statistics.timing
+        with timing("separation"):
+            lp = self.lp = NodeLp(sub, self._budget)
             if prober:
                 lp.bound_one_sided_variables()
-            if bound := _cut_loop(sub, lp, Separator(sub, prober, budget), cut_rounds):
-                return bound
-        if T.get("v"):
-            print("root", sub.n, sub.rows.m, len(sub.rows.columns), lp.value, lp.cutoff, budget.work)
-        if not _should_restart(sub):
-            return lp
+            values, separator = [lp.solve()], Separator(sub, prober, self._budget)
+        for _ in range(self._cut_rounds):
+            with timing("separation"):
+                pruned = lp.pruning_bound()
+                goes_on = prober and lp.cutoff < lp.value < math.inf and self._round(separator, values)
+            yield pruned
+            if not goes_on:
+                return
 
-
-def _presolve_and_probe(sub: Subproblem, budget: Budget) -> Prober | DualBound | None:
-    for rounds_left in reversed(range(_PROBING_ROUNDS)):
-        if bound := presolve(sub, budget):
-            return bound
-        if not sub.is_integer.any():
-            return None
-        if (prober := Prober(sub, budget)).violated is not None:
-            return prober.contradiction()
-        if not rounds_left:
-            break
-        prober.probe_all()
-        if not prober.fix_failed_literals():
-            break
-    if T.get("merge", 1):
-        merge_cliques(prober)
-    return prober
-
-
-def _should_restart(sub: Subproblem) -> bool:
-    return bool(sub.domain.is_fixed().sum() > _RESTART_SHARE * sub.n)
-
-
-def _cut_loop(sub: Subproblem, lp: NodeLp, separator: Separator, rounds: int) -> DualBound | None:
-    values = [lp.solve()]
-    for _ in range(rounds):
+    def _round(self, separator: Separator, values: list[float]) -> bool:
+        """Add a round of cuts to an LP that has had these `values`, unless they have stalled."""
+        sub, lp = self._sub, self.lp
         if T.get("v") == 2:
             print("   ", sub.n, sub.rows.m, len(sub.rows.columns), lp.value, lp.cutoff, sub.statistics.cuts)
-        if not lp.cutoff < lp.value < math.inf:
-            return lp.pruning_bound()
-        if lp.fix_by_reduced_costs() and _should_restart(sub):
-            return None
+        if sub.log.is_kept and (found := next(lp.aggregations(), None)):
+            self.bound = found.dual_bound() or self.bound
+        if lp.fix_by_reduced_costs() and self._has_many_fixed:
+            return False
         earlier = values[-1 - _STALL_ROUNDS] if len(values) > _STALL_ROUNDS else math.inf
         gap = earlier - lp.cutoff if math.isfinite(lp.cutoff) else values[0] - lp.value
         if earlier - lp.value < _MIN_GAP_CLOSED * gap or earlier <= lp.value:
-            break
-        if not (cuts := separator.cuts(lp.solver)):
-            break
+            return False
+        if not (cuts := separator.cuts(lp.highs)):
+            return False
         sub.statistics.cuts += len(cuts)
         sub.set_rows([*sub.rows.listed, *cuts])
-        lp.solver.add_rows(sub.rows)
+        lp.highs.add_rows(sub.rows)
         values.append(lp.solve())
         if math.isfinite(lp.value):
-            _drop_slack_cuts(sub, lp, separator)
-    return None
+            self._drop_slack_cuts(separator)
+        return True
 
-
-def _drop_slack_cuts(sub: Subproblem, lp: NodeLp, separator: Separator) -> None:
-    if not (basis := lp.solver.basis()):
-        return
-    is_kept = ~sub.rows.is_cut
-    is_kept[basis.tight_rows] = True
-    if not is_kept.all():
-        dropped = np.flatnonzero(~is_kept)
-        lp.solver.delete_rows(dropped)
-        separator.pool += [sub.rows.listed[i] for i in dropped.tolist()]
-        sub.set_rows([row for row, stays in zip(sub.rows.listed, is_kept, strict=True) if stays])
-        lp.solve()
+    def _drop_slack_cuts(self, separator: Separator) -> None:
+        sub, lp = self._sub, self.lp
+        if not (basis := lp.solver.basis()):
+            return
+        is_kept = ~sub.rows.is_cut
+        is_kept[basis.tight_rows] = True
+        if not is_kept.all():
+            dropped = np.flatnonzero(~is_kept)
+            lp.highs.delete_rows(dropped)
+            separator.pool += [sub.rows.listed[i] for i in dropped.tolist()]
+            sub.set_rows([sub.rows.listed[i] for i in np.flatnonzero(is_kept).tolist()])
+            lp.solve()

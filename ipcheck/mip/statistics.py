@@ -4,11 +4,21 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
+
+from ipcheck.model.exact import Exact
 
 Phase: TypeAlias = Literal["highs", "completion", "presolve", "separation", "tree", "lattice"]
 """HiGHS's MIP solve; making its solution exact; presolve; the root LP with its cuts; branch and
 bound; and lattice reduction."""
+
+
+class Standing(NamedTuple):
+    """How a search stands, in the units of the `Instance`. Nothing in it has been checked yet."""
+
+    primal: Exact | None
+    dual: Exact | None
+    nodes: int
 
 
 @dataclass

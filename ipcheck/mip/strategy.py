@@ -32,13 +32,18 @@ class ExactSearch:
     """The whole exact search on one problem. Call its methods through `in_highs_thread`."""
 
     def __init__(
-        self, form: CanonicalForm, params: Params, budget: Budget, statistics: Statistics
+        self,
+        form: CanonicalForm,
+        incumbent: Incumbent,
+        params: Params,
+        budget: Budget,
+        statistics: Statistics,
     ) -> None:
         self._form, self._params, self._budget, self._statistics = form, params, budget, statistics
-        self._main: Tree | None = None
+        self.main: Tree | None = None
         self._slices: Iterator[None] | None = None
         """The search that is under way, as a generator that pauses after each slice."""
-        self.incumbent, self.log = Incumbent(form), self._new_log()
+        self.incumbent, self.log = incumbent, self._new_log()
         self.dual_bound: DualBound | None = None
         """What `log` derives for the whole problem, once it is finished or its tree is bounded."""
         self.ray: Array | None = None
@@ -56,7 +61,7 @@ class ExactSearch:
 
     @property
     def share_done(self) -> float:
-        return self._main.share_done if self._main else 0
+        return self.main.share_done if self.main else 0
 
     def offer_completed(self, float_x: Array, budget: Budget) -> None:
         """Offer HiGHS's solution, with its integers rounded and the rest from an exact LP."""
@@ -71,8 +76,7 @@ class ExactSearch:
                 if (found := lp.solve_exactly().x) is None:
                     return
             x = found
-        if self.incumbent.offer(x):
-            self._slices = None  # a better cutoff changes the root, so the search starts again
+        self.incumbent.offer(x)
 
     def run_slice(self) -> None:
         """Search for a while. After OutOfBudget the next call starts again, with the incumbent."""
@@ -83,10 +87,10 @@ class ExactSearch:
         except StopIteration:
             self.is_finished = True
 
-    def bound_open_nodes(self, budget: Budget) -> None:
-        """End an unfinished search with whatever `dual_bound` one more LP can prove."""
-        tree = self._main or self._new_tree(self._form, self.incumbent, 0)
-        self.log, self.dual_bound = tree.sub.log, tree.bound_open_nodes(budget)
+    def bound_open_nodes(self, budget: Budget, work: float) -> None:
+        """End an unfinished search with whatever `dual_bound` about so much work can prove."""
+        tree = self.main or self._new_tree(self._form, self.incumbent, 0)
+        self.log, self.dual_bound = tree.sub.log, tree.bound_open_nodes(budget, work)
 
     def _search(self) -> Iterator[None]:
         try:
@@ -108,13 +112,13 @@ class ExactSearch:
         params, budget = self._params, self._budget
         if trial := next((one for one in params.trials if form.n <= one.max_variables), None):
             tree = self._new_tree(form, incumbent, trial.cut_rounds)
-            if bound := tree.advance(budget, trial.work):
+            if bound := tree.advance(trial.work):
                 return tree.sub.log, bound
         main = self._new_tree(form, incumbent, params.cut_rounds)
-        self._main = main if form is self._form else None
+        self.main = main if form is self._form else None
         lattice_work = params.first_lattice_turn if self._suits_a_lattice else math.inf
         turn_began = budget.work
-        while not (bound := main.advance(budget, min(params.slice_work, lattice_work))):
+        while not (bound := main.advance(min(params.slice_work, lattice_work))):
             # With unbounded integers the main tree may be infinite, so it gets no more than half.
             ratio = 1 if main.sub.has_unbounded_integers else params.main_turn_ratio
             if budget.work - turn_began >= ratio * lattice_work:
@@ -147,12 +151,14 @@ class ExactSearch:
         with self._statistics.timing("lattice"):
             reduced, log.to_model = reformulated(form, incumbent.value, budget)
         sub = Subproblem(reduced, log, self._statistics)
-        bound = Tree(sub, incumbent, cut_rounds=0, branches_on_last=True).advance(budget, math.inf)
+        tree = Tree(sub, incumbent, self._params, budget, cut_rounds=0, branches_on_last=True)
+        bound = tree.advance(math.inf)
         assert bound
         return log, bound
 
     def _new_tree(self, form: CanonicalForm, incumbent: Incumbent, cut_rounds: int) -> Tree:
-        return Tree(Subproblem(form, self._new_log(), self._statistics), incumbent, cut_rounds)
+        sub = Subproblem(form, self._new_log(), self._statistics)
+        return Tree(sub, incumbent, self._params, self._budget, cut_rounds)
 
     def _new_log(self) -> ProofLog:
         model_steps = 2 * (self._form.n + self._form.rows.m)  # as `CanonicalForm` numbers them

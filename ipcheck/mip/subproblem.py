@@ -36,6 +36,13 @@ class DualBound(NamedTuple):
     positions: Array = _NO_POSITIONS
     """Where on the trail the literals are that its derivation assumes, in descending order."""
 
+    @property
+    def last_position(self) -> int:
+        return int(self.positions[0]) if len(self.positions) else -1
+
+    def is_as_tight_as(self, other: "DualBound") -> bool:
+        return self.value is None or (other.value is not None and self.value <= other.value)
+
 
 class Subproblem:
     """The working copy of a problem, which one tree presolves, cuts and branches on.

@@ -1,256 +1,180 @@
 """Branch and bound on a maximisation, with propagation and conflict learning.
 
-Nodes are taken by their bound, with plunging. A pruned node gives a `DualBound` that assumes some
-literals of the trail. On the way up, each node's implied literals are resolved away. If its
-decision is then not assumed, the bound holds for the parent already, and the sibling is dropped.
-Otherwise the parent keeps the bound until it can be joined with the sibling's.
+A pruned node gives a `DualBound` that assumes some literals of the trail. On the way up, each
+node's implied literals are resolved away. If its decision is then not assumed, the bound holds for
+the parent already, and the sibling is dropped. Otherwise the parent keeps the bound until it can be
+joined with the sibling's. So nodes may be searched in any order.
 """
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
 from ipcheck.mip import costs
-from ipcheck.mip.aggregation import Aggregation
-from ipcheck.mip.branching import DOWN, UP, Branching, Pseudocosts, degradation
-from ipcheck.mip.canonical import Incumbent, Unbounded
-from ipcheck.mip.lp.relaxation import NodeLp
-from ipcheck.mip.lp.warm_solver import WarmSolver
+from ipcheck.mip.branching import UP, Branching, Pseudocosts
+from ipcheck.mip.canonical import Incumbent
+from ipcheck.mip.node_solver import NodeSolver
 from ipcheck.mip.nodes import Node, NodeQueue
-from ipcheck.mip.propagation.propagator import NO_CHANGES, Propagator
-from ipcheck.mip.root import process_root
-from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
+from ipcheck.mip.params import Params
+from ipcheck.mip.propagation.propagator import NO_CHANGES
+from ipcheck.mip.root import Root
+from ipcheck.mip.subproblem import DualBound, Subproblem
 from ipcheck.mip.tune import T
-from ipcheck.model.rationals import floor
+from ipcheck.model.rationals import Rational
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget, OutOfBudget
 
-_INTEGRALITY_TOLERANCE = 1e-6
-# A plunge goes on while its node's bound is within this share of the gap from the best one.
-_PLUNGE_SHARE = T.get("plunge", 9)
+# Depth first, what is learned at one node serves the next, and the LP changes little. So a plunge
+# has so many nodes, and this share of all so far, before the node with the best bound is taken.
+_PLUNGE_NODES, _PLUNGE_SHARE = T.get("pn", 100), T.get("ps", 0.05)
 _CONFLICT_DECAY = T.get("decay", 0.98)
+_LONGEST_NOGOOD = T.get("maxlen", 60)
+# The LP solver may stop once it is this share of the root's gap beyond the cutoff. With less to
+# spare, a dual proof would need more of the node's literals.
+_BEYOND_THE_CUTOFF = T.get("ob", 0.02)
 
 
 class Tree:
-    """One branch-and-bound tree.
-
-    With no `cut_rounds` the root is not presolved either. With `branches_on_last` it branches on
-    the last fractional variable, which in a reduced lattice has the fewest values.
-    """
+    """One branch-and-bound tree. With no `cut_rounds` its root is not presolved either."""
 
     def __init__(
-        self, sub: Subproblem, incumbent: Incumbent, cut_rounds: int, branches_on_last: bool = False
+        self,
+        sub: Subproblem,
+        incumbent: Incumbent,
+        params: Params,
+        budget: Budget,
+        cut_rounds: int,
+        branches_on_last: bool = False,
     ) -> None:
-        self.sub, self._incumbent = sub, incumbent
+        self.sub, self._incumbent, self._params, self._budget = sub, incumbent, params, budget.part()
         self._cut_rounds, self._branches_on_last = cut_rounds, branches_on_last
-        self._lp: NodeLp | None = None
-        self._local: Propagator
-        self._root = Node(None, 0, 0, NO_CHANGES, math.inf)
-        self._queue, self._path = NodeQueue(), list[Node]()
-        self._queue.add(self._root)
-        self._sb_work = 0.0
+        self._pseudocosts = Pseudocosts(sub.variables)
+        self._root = Root(sub, self._budget, cut_rounds)
+        self._solver: NodeSolver | None = None
+        """None for as long as the root is being processed."""
+        self._steps = self._search()
+        self.is_best_first = False
+        """Whether to raise the dual bound, at the cost of finishing later."""
         self.share_done = 0.0
-        """An estimate from the shape of the tree, for another thread to report."""
+        """The weight of the closed nodes, where each child has half of its parent's."""
 
-    def advance(self, budget: Budget, work: float) -> DualBound | None:
+    def advance(self, work: float) -> DualBound | None:
         """Search for about that much work, and return the root's dual bound once it is closed.
 
-        Every call must pass the same `budget`. Raises Unbounded or OutOfBudget.
+        Raises Unbounded or OutOfBudget, after which only `bound_open_nodes` may be called.
         """
-        sub, pause_at, self._budget = self.sub, budget.work + work, budget
+        pause_at = self._budget.work + work
         self._update_cutoff()
-        if not self._lp:
-            rounds = self._cut_rounds
-            root = process_root(sub, budget, rounds) if rounds else NodeLp(sub, budget)
-            if isinstance(root, DualBound):
-                return sub.discharge_cutoffs(root)
-            self._local = root.propagator = Propagator(sub, budget)
-            self._lp, self._pseudocosts = root, Pseudocosts(sub.n)
-            self._began = budget.work
-            if T.get("own", 1) and WarmSolver.suits(sub.rows, root.solver.basis()):
-                root.solver = WarmSolver(root.solver, sub.rows, budget, sub.statistics)
-        with sub.statistics.timing("tree"):
-            while budget.work < pause_at:
-                budget.spend(costs.TREE_NODE)
-                sub.statistics.nodes += 1
-                node = self._select(self._lp)
-                outcome = self._process(node, self._lp)
-                if outcome is not None and (bound := self._close(node, outcome)):
-                    return sub.discharge_cutoffs(bound)
+        while self._budget.work < pause_at:
+            if bound := next(self._steps):
+                return self.sub.discharge_cutoffs(bound)
         return None
 
-    def bound_open_nodes(self, budget: Budget) -> DualBound | None:
-        return None
+    def _search(self) -> Iterator[DualBound | None]:
+        """Yields after each round at the root and after each node, and in the end the bound."""
+        while True:
+            self._solver = None
+            yield from self._root.process()
+            solver = self._start_branching()
+            while not self._root.is_worth_repeating(self.share_done):
+                with self.sub.statistics.timing("tree"):
+                    bound = self._process(self._select(), solver)
+                yield bound
+
+    def _start_branching(self) -> NodeSolver:
+        self._top = Node(None, 0, 0, NO_CHANGES, math.inf)
+        self._queue, self._path = NodeQueue(), list[Node]()
+        self._queue.add(self._top)
+        self._nodes = self._plunge_began = self.open_count = 1
+        self._began, self.share_done = self._budget.work, 0.0
+        self._pseudocosts.restrict(self.sub.variables)
+        given = self._root.lp, self._pseudocosts, self._budget, self._offer, self._branches_on_last
+        self._solver = NodeSolver(*given)
+        self._limit_lp()
+        return self._solver
+
+    def _offer(self, x: Array) -> None:
+        self._incumbent.offer(self.sub.postsolve(x))
+        self._update_cutoff()
 
     def _update_cutoff(self) -> None:
         if self._incumbent.value != self.sub.incumbent_value:
             self.sub.set_cutoff(self._incumbent.value)
-            if self._lp:
-                self._local.update_cutoff()
+            self.sub.accept_bound(self._incumbent.accepted_bound)
+            if self._solver:
+                self._solver.local.update_cutoff()
+                self._limit_lp()
 
-    def _select(self, lp: NodeLp) -> Node:
-        """The nearest open node, unless its bound has fallen too far below the best."""
-        best = self._queue.best()
-        nearby = (child for node in reversed(self._path) for child in node.children)
-        if not (near := next((child for child in nearby if child.is_open), None)):
-            return best
-        if near.parent is self._path[-1] and not near.parent.closed_child and T.get("dive", 1):
-            return near
-        if lp.cutoff == -math.inf:
-            return near
-        is_near_enough = best.lp_value - near.lp_value <= _PLUNGE_SHARE * (best.lp_value - lp.cutoff)
-        return near if is_near_enough else best
+    def _limit_lp(self) -> None:
+        lp, root_value = self._root.lp, self._root.value
+        if math.isfinite(lp.cutoff) and math.isfinite(root_value):
+            margin = _BEYOND_THE_CUTOFF * abs(root_value - lp.cutoff) + 1e-7 * (1 + abs(lp.cutoff))
+            lp.solver.stop_below(lp.cutoff - margin)
 
-    def _enter(self, node: Node, lp: NodeLp) -> int | None:
-        """Make it the current node, and return a constraint that it violates, if there is one."""
-        path, entered = self._path, [node]
-        while (above := entered[-1].parent) and not (
-            above.depth < len(path) and path[above.depth] is above
-        ):
-            entered.append(above)
-        entered.reverse()
-        if node.parent and node.depth + T.get("rb", 1) <= len(path):
-            lp.solver.restore(node.parent.basis)
-        for left in path[entered[0].depth :]:
-            left.basis = None
-        path[entered[0].depth :] = entered
-        changes = np.concatenate([one.changes for one in entered])
-        return self._local.move(entered[0].start, changes)
+    # ---- Going down
 
-    def _process(self, node: Node, lp: NodeLp) -> DualBound | int | None:
-        """Branch on the node; or return its dual bound, or a constraint that it violates."""
-        local, n = self._local, self.sub.n
+    def _select(self) -> Node:
+        """The nearest open node, until the plunge ends."""
+        plunged = self._nodes - self._plunge_began
+        if not self.is_best_first and plunged < _PLUNGE_NODES + _PLUNGE_SHARE * self._nodes:
+            for node in reversed(self._path):
+                for child in node.children:
+                    if child.is_open:
+                        return child
+        self._plunge_began = self._nodes
+        return self._queue.best()
+
+    def _process(self, node: Node, solver: NodeSolver) -> DualBound | None:
+        budget, local = self._budget, solver.local
+        budget.spend(costs.TREE_NODE + costs.TREE_NODE_AND_COLUMN * self.sub.n)
+        self.sub.statistics.nodes += 1
+        self._nodes += 1
+        solver.lp.warm_up(budget.work - self._began, waits=self._params.jobs == 1)
         if local.is_crowded:
-            local.forget_half([one.changes for one in self._root.subtree()])
-        if (violated := self._enter(node, lp)) is not None:
-            self._observe(node, -math.inf, lp)
-            return violated
-        if T.get("ob", 1) and lp.cutoff > -math.inf and self._root.lp_value < math.inf:
-            lp.solver.stop_below(lp.cutoff - T.get("ob", 0.01) * (self._root.lp_value - lp.cutoff) - 1e-7 * (1 + abs(lp.cutoff)))
-        self._observe(node, value := lp.solve(), lp)
-        while True:
-            if bound := lp.pruning_bound():
-                if T.get("leafrow", 0):
-                    self._learn_dual_proof(lp)
-                return bound
-            if not lp.cutoff < value < math.inf:
-                if lp.solver.distrust():
-                    value = lp.solve()
-                    continue
-                return self._process_exactly(node, lp)
-            x, bounds = lp.solver.solution(), local.float_bounds(False)
-            if T.get("rc", 1) and lp.would_be_tightened(bounds).any():
-                self._learn_dual_proof(lp)
-                if (violated := local.move(local.length)) is not None:
-                    return violated
-                bounds = local.float_bounds(False)
-                if ((x < bounds[:n] - 1e-6) | (x > bounds[n:] + 1e-6)).any() and self._resolves(node):
-                    value = lp.solve()
-                    continue
-            break
-        is_inside = self.sub.is_integer & (bounds[:n] < x) & (x < bounds[n:])
-        candidates = np.flatnonzero(is_inside & (abs(x - x.round()) > _INTEGRALITY_TOLERANCE))
-        if not len(candidates):
-            return self._process_exactly(node, lp)
-        node.lp_value, node.basis = min(value, node.lp_value), lp.solver.snapshot()
-        branching = self._choose(node, lp, x, candidates)
-        if not self._splits_the_domain(branching):
-            return self._process_exactly(node, lp)
-        self._branch(node, branching, x[branching.variable] - branching.floor)
-        return None
-
-    def _resolves(self, node: Node) -> bool:
-        again = getattr(self, "_again", None) is not node
-        self._again = node
-        return again
-
-    def _learn_dual_proof(self, lp: NodeLp) -> None:
-        found = next(lp.aggregations(), None)
-        if knapsack := found and found.as_knapsack():
-            self._local.learn_row(*knapsack)
-
-    def _observe(self, node: Node, value: float, lp: NodeLp) -> None:
-        if node.parent:
-            direction, j = divmod(int(node.changes[0, 0]), self.sub.n)
-            change = degradation(node.parent.lp_value, value, lp.cutoff)
-            self._pseudocosts.update(direction, j, change, node.distance)
-
-    def _choose(self, node: Node, lp: NodeLp, x: Array, candidates: Array) -> Branching:
-        local, length, value, budget = self._local, self._local.length, lp.value, self._budget
-        if self._branches_on_last:
-            j = int(candidates[-1])
-            return Branching(j, math.floor(x[j]), DOWN if x[j] % 1 < 0.5 else UP)
-
-        def child_value(branching: Branching, direction: int) -> float:
-            if not self._splits_the_domain_at(branching, length):
-                return math.nan
-            before = budget.work
-            decision = local.decision(*branching.literal(direction, self.sub.n))
-            found = -math.inf
-            if local.move(length, decision) is None:
-                found = lp.solver.estimate(local.float_bounds(True), T.get("si", 2000))
-                lp.solver.restore(node.basis)
-            local.move(length, propagates=False)
-            self._sb_work += budget.work - before
-            return found
-
-        may = self._sb_work < T.get("sbs", 0.3) * (budget.work - self._began) + T.get("sb0", 2e5)
-        return self._pseudocosts.select(
-            child_value if may else None, x, candidates, value, lp.cutoff, local.conflict_activities
-        )
-
-    def _splits_the_domain_at(self, branching: Branching, length: int) -> bool:
-        return self._splits_the_domain(branching)
-
-    def _splits_the_domain(self, branching: Branching) -> bool:
-        """Whether both children are smaller than their parent, which floats cannot promise."""
-        j, below = branching.variable, branching.floor
-        lower, upper = map(self._local.bound, (j, self.sub.n + j))
-        return (lower is None or lower <= below) and (upper is None or below < upper)
-
-    def _branch(self, node: Node, branching: Branching, fraction: float) -> None:
-        local, first = self._local, branching.first_direction
-        node.changes = local.changes_from(node.start)
+            local.forget_half([one.changes for one in self._top.subtree()])
+        outcome = solver.solve(node, self._enter(node, solver))
+        if not isinstance(outcome, Branching):
+            return self._close(node, outcome, solver)
+        node.changes, first = local.changes_from(node.start), outcome.first_direction
         for direction in (first, 1 - first):
-            decision = local.decision(*branching.literal(direction, self.sub.n))
-            distance = 1 - fraction if direction == UP else fraction
+            decision = local.decision(*outcome.literal(direction, self.sub.n))
+            distance = 1 - outcome.fraction if direction == UP else outcome.fraction
             child = Node(node, node.depth + 1, local.length, decision, node.lp_value, distance)
             node.children.append(child)
             self._queue.add(child)
-
-    def _process_exactly(self, node: Node, lp: NodeLp) -> DualBound | None:
-        """Prune or branch by the exact simplex method, which is also how incumbents are found."""
-        sub, (x, row_ids, multipliers, ray) = self.sub, lp.solve_exactly()
-        if ray is not None:
-            full_ray = np.zeros(sub.form.n, object)
-            full_ray[sub.variables] = ray
-            raise Unbounded(full_ray)
-        entries = () if x is None else enumerate(x)
-        fractions = {j: k - floor(k) for j, k in entries if sub.is_integer[j] and k.denominator > 1}
-        if x is not None and not fractions:
-            self._incumbent.offer(sub.postsolve(x))
-            self._update_cutoff()
-        if bound := Aggregation(sub, row_ids, multipliers).pruning_bound(self._local.trail):
-            return bound
-        assert x is not None
-        most_fractional = max(fractions, key=lambda j: fractions[j] * (1 - fractions[j]))
-        j = max(fractions) if self._branches_on_last else most_fractional
-        node.basis = lp.solver.snapshot()
-        self._branch(node, Branching(j, floor(x[j]), DOWN if 2 * fractions[j] < 1 else UP), math.nan)
+        self.open_count += 1
         return None
 
-    def _close(self, node: Node, outcome: DualBound | int) -> DualBound | None:
+    def _enter(self, node: Node, solver: NodeSolver) -> int | None:
+        """Make it the current node, and return a constraint that it violates, if there is one."""
+        path, entered = self._path, [node]
+        while (above := entered[-1].parent) and path[above.depth : above.depth + 1] != [above]:
+            entered.append(above)
+        entered.reverse()
+        if node.parent and node.depth < len(path):
+            solver.lp.solver.restore(node.parent.basis)
+        for left in path[entered[0].depth :]:
+            left.basis = None
+        path[entered[0].depth :] = entered
+        changes = np.concatenate([one.changes for one in entered]) if entered[1:] else node.changes
+        return solver.local.move(entered[0].start, changes)
+
+    # ---- Going up
+
+    def _close(self, node: Node, outcome: DualBound | int, solver: NodeSolver) -> DualBound | None:
         """Close the current node, and each ancestor that this settles. Returns the root's bound."""
-        local = self._local
+        local = solver.local
         local.conflict_activities *= _CONFLICT_DECAY
         bound = outcome if isinstance(outcome, DualBound) else local.resolve(outcome, local.length)
         while True:
-            bound = self._in_terms_of_the_decision(node, bound)
-            node.close()
+            bound = self._free_of_implied_literals(node, bound, solver)
+            for leaf in node.close():
+                self.open_count, self.share_done = self.open_count - 1, self.share_done + 0.5**leaf.depth
             if not (parent := node.parent):
                 return bound
-            if len(bound.positions) and bound.positions[0] == node.start:
+            if bound.last_position == node.start:
                 decision = self.sub.literal_step(*node.changes[0, :2].tolist())
                 if not parent.closed_child:
                     parent.closed_child = bound, decision
@@ -259,15 +183,67 @@ class Tree:
                 bound = bound._replace(positions=bound.positions[1:])
             node = parent
 
-    def _in_terms_of_the_decision(self, node: Node, bound: DualBound) -> DualBound:
-        """Resolve the node's implied literals away, and learn the nogood at the first UIP."""
-        local = self._local
-        if not len(bound.positions) or bound.positions[0] < node.start:
-            return bound
-        if bound.value is None and node.parent:
-            bound = local.resolve(bound, node.start, stops_at_uip=True)
-            if 0 < len(bound.positions) <= T.get("maxlen", 1000):
+    def _free_of_implied_literals(self, node: Node, bound: DualBound, solver: NodeSolver) -> DualBound:
+        """Resolve the node's own away, and on the way learn the nogood at the first UIP."""
+        local, first_implied = solver.local, node.start + bool(node.parent)
+        if bound.value is None and node.parent and bound.last_position >= node.start:
+            if bound.last_position >= first_implied:
+                bound = local.resolve(bound, node.start, stops_at_uip=True)
+            else:
+                local.conflict_activities[local.trail.indices[bound.positions]] += 1
+            if 0 < len(bound.positions) <= _LONGEST_NOGOOD:
                 local.learn_nogood(bound)
-        if len(bound.positions) and bound.positions[0] >= node.start + bool(node.parent):
-            bound = local.resolve(bound, node.start)
-        return bound
+        return local.resolve(bound, node.start) if bound.last_position >= first_implied else bound
+
+    # ---- Stopping early
+
+    @property
+    def estimated_bound(self) -> Rational | None:
+        """What the open nodes' LPs say, in floating point. Call it only between two steps."""
+        if not self._solver or not math.isfinite(value := self._queue.best().lp_value):
+            return self._root.bound and self._root.bound.value
+        return self._solver.lp.unscaled(value)
+
+    @property
+    def work_to_stop(self) -> float:
+        """About what `bound_open_nodes` needs for the best bound that it could prove."""
+        return self.open_count * self._work_per_node if self._solver else 0
+
+    @property
+    def _work_per_node(self) -> float:
+        return 1 + (self._budget.work - self._began) / self._nodes
+
+    def bound_open_nodes(self, budget: Budget, work: float) -> DualBound | None:
+        """End the search with the best dual bound that about so much `work` can prove, if any."""
+        self._budget.continue_in(budget)
+        bound = None
+        with suppress(OutOfBudget):
+            if self._solver:
+                bound = self._close_frontier(self._solver, int(min(work / self._work_per_node, 1e9)))
+        at_root = self._root.final_bound()
+        if not bound or (at_root and at_root.is_as_tight_as(bound)):
+            bound = at_root
+        return bound and self.sub.discharge_cutoffs(bound)
+
+    def _close_frontier(self, solver: NodeSolver, most: int) -> DualBound | None:
+        """Close the highest nodes whose LP is no weaker than the best open node's, by that LP.
+
+        If there would be more than `most` of them, a weaker bound will do.
+        """
+        values = sorted((node.lp_value for node in self._top.subtree()), reverse=True)
+        level = max([self._queue.best().lp_value, *values[most : most + 1]])
+        waiting, lp = [self._top], solver.lp
+        while True:
+            if (node := waiting.pop()).is_closed:
+                continue
+            if node.lp_value > level:
+                waiting += node.children
+                continue
+            outcome: DualBound | int | None = self._enter(node, solver)
+            if outcome is None:
+                lp.solve()
+                outcome = lp.dual_bound()
+            if outcome is None:
+                return None
+            if bound := self._close(node, outcome, solver):
+                return bound

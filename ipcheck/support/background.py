@@ -33,7 +33,28 @@ def in_background(
     runs on, so nothing that it writes to may be used again, but it keeps no process alive.
     """
     result: Future[_Result] = Future()
-    inbox, running = _free_inbox(), threading.Lock()  # quicker to wait for than a Future
+    running = threading.Lock()  # quicker to wait for than a Future
+    try:
+        running.acquire()
+        _submit(work, result, running.release)
+        while not running.acquire(timeout=_POLL_SECONDS):
+            while_waiting()
+    except BaseException:
+        _abandoned[:] = [result, *(other for other in _abandoned if not other.done())]
+        raise
+    return result.result()
+
+
+def start_in_background(work: Callable[[], _Result]) -> Future[_Result]:
+    """Start `work` and go on. Nobody need wait for it, as if it had been abandoned."""
+    result: Future[_Result] = Future()
+    _abandoned[:] = [result, *(other for other in _abandoned if not other.done())]
+    _submit(work, result, lambda: None)
+    return result
+
+
+def _submit(work: Callable[[], _Result], result: Future[_Result], then: Callable[[], None]) -> None:
+    inbox = _free_inbox()
 
     def run() -> None:
         try:
@@ -41,17 +62,9 @@ def in_background(
         except BaseException as error:
             result.set_exception(error)
         _idle.append(inbox)
-        running.release()
+        then()
 
-    try:
-        running.acquire()
-        inbox.put(run)
-        while not running.acquire(timeout=_POLL_SECONDS):
-            while_waiting()
-    except BaseException:
-        _abandoned[:] = [result, *(other for other in _abandoned if not other.done())]
-        raise
-    return result.result()
+    inbox.put(run)
 
 
 def _free_inbox() -> _Inbox:

@@ -36,7 +36,7 @@ class Budget:
         message: str = TIME_IS_UP,
         parent: "Budget | None" = None,
     ) -> None:
-        self.work_limit, self.work = work, 0.0
+        self.work_limit, self.work, self.is_cancelled = work, 0.0, False
         self.progress: Progress = progress or _ignore
         self._deadline, self._message, self._parent = time.monotonic() + seconds, message, parent
 
@@ -57,6 +57,10 @@ class Budget:
     def overtime(self, seconds: float = math.inf) -> "Budget":
         """A budget for finishing up, which outlasts this one but not those that enclose it."""
         return Budget(seconds=seconds, progress=self.progress, parent=self._parent)
+
+    def continue_in(self, other: "Budget") -> None:
+        """Be a part of that budget from now on, so that work which was stopped can be finished."""
+        self._parent = other
 
     def spend(self, work: float) -> None:
         """Count the work, and then `check`."""
@@ -102,6 +106,7 @@ class Budget:
 
     def cancel(self, after: float = 0) -> None:
         """End it now, or within `after` seconds. Any thread or signal handler may call this."""
+        self.is_cancelled |= time.monotonic() + after < self._deadline
         self._deadline = min(self._deadline, time.monotonic() + after)
 
 

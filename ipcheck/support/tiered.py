@@ -60,7 +60,7 @@ class TieredKernel(Generic[_Arguments, _Result]):
         self._is_requested = False
 
     def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        if self._compiled or self.is_worth_compiling(0, *arguments):
+        if self._compiled or self.is_compiled(0, *arguments):
             assert self._compiled
             return self._compiled(*arguments, **keywords)
         began = time.perf_counter()
@@ -68,7 +68,7 @@ class TieredKernel(Generic[_Arguments, _Result]):
         TieredKernel._seconds_interpreted += time.perf_counter() - began
         return result
 
-    def is_worth_compiling(self, seconds: float, *arguments: Any) -> bool:
+    def is_compiled(self, seconds: float, *arguments: Any) -> bool:
         """Whether it is compiled by now. If not, the caller expects to spend so many more `seconds`."""
         if not self._is_requested:
             TieredKernel._seconds_interpreted += seconds
@@ -76,11 +76,6 @@ class TieredKernel(Generic[_Arguments, _Result]):
                 self._is_requested = True
                 self._request(arguments)
         return self._compiled is not None
-
-    @property
-    def compiled(self):
-        self._compiled = self._compiled or self.dispatcher()
-        return self._compiled
 
     def _request(self, arguments: tuple[Any, ...]) -> None:
         from numba import typeof

@@ -52,7 +52,8 @@ class HighsMip:
 
         def announce_if_long(share: float) -> None:
             budget.progress(share)
-            if not self._has_announced and time.monotonic() - began > LONG_SECONDS:
+            is_unlimited = budget.seconds_left == math.inf
+            if is_unlimited and not self._has_announced and time.monotonic() - began > LONG_SECONDS:
                 self._has_announced = True
                 cheaper = "--time-limit (time_limit=) gives the best solution and bound so far"
                 announce("the solver", None, cheaper)
@@ -75,6 +76,12 @@ class HighsMip:
         found = _result(status, self._feasibility_model, least_work)
         status = "unbounded" if found.status == "optimal" else found.status
         return found._replace(status=status, bound=None)
+
+    @property
+    def incumbent(self) -> Array | None:
+        """The best solution so far of a run in another thread."""
+        model = vars(self).get("_model")
+        return next(iter(model.incumbents.copy()), None) if model else None
 
     @cached_property
     def _model(self) -> HighsModel:

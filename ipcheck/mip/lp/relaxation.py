@@ -1,6 +1,7 @@
 """LP relaxations, of a node or of a whole model: solved in floats, and then made exact."""
 
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -13,6 +14,7 @@ from ipcheck.mip.canonical import CanonicalForm
 from ipcheck.mip.highs.thread import in_highs_thread
 from ipcheck.mip.lp.simplex import LpSolution, Ranging, Simplex
 from ipcheck.mip.lp.solver import LpSolver
+from ipcheck.mip.lp.warm_solver import WarmSolver
 from ipcheck.mip.proof.log import ProofLog
 from ipcheck.mip.propagation.propagator import Propagator
 from ipcheck.mip.rows import Row, Rows
@@ -30,7 +32,7 @@ from ipcheck.model.rationals import (
     ratio,
 )
 from ipcheck.support.arrays import Array
-from ipcheck.support.budget import Budget
+from ipcheck.support.budget import MILLISECOND, Budget
 
 # Multipliers are tried in 64-bit integers if they then have this many more bits than a coefficient.
 _SPARE_BITS = 16
@@ -38,6 +40,8 @@ _SPARE_BITS = 16
 _DUAL_PRECISION_BITS = 64
 # Relative to the cutoff, LP values this near to it count as equal.
 _TIE = 1e-10
+# A short search must not wait for a compiler. By whether it would.
+_WORK_BEFORE_WARMING_UP = {False: 10 * MILLISECOND, True: 150 * MILLISECOND}
 
 
 class NodeLp:
@@ -46,7 +50,10 @@ class NodeLp:
     def __init__(self, sub: Subproblem, budget: Budget) -> None:
         self.sub, self._budget = sub, budget
         budget.spend(costs.LP_LOADING + costs.ROW_PASS_NONZERO * len(sub.rows.columns))
-        self.solver = LpSolver(sub.rows, budget, sub.statistics)
+        self.highs = LpSolver(sub.rows, budget, sub.statistics)
+        self.solver: LpSolver | WarmSolver = self.highs
+        self._warm: WarmSolver | None = None
+        self._may_warm_up = True
         self.value = math.nan
         """The last solve's value, as `LpSolver.solve` gives it."""
         self.propagator: Propagator | None = None
@@ -81,7 +88,7 @@ class NodeLp:
 
     def solve(self) -> float:
         local = self.propagator
-        self.value = self.solver.solve(local.float_bounds(True) if local else self.sub.domain.floats)
+        self.value = self.solver.solve(local.float_bounds() if local else self.sub.domain.floats)
         return self.value
 
     def pruning_bound(self) -> DualBound | None:
@@ -90,6 +97,28 @@ class NodeLp:
             return None
         trail = self.propagator and self.propagator.trail
         return next(filter(None, (one.pruning_bound(trail) for one in self.aggregations())), None)
+
+    def dual_bound(self) -> DualBound | None:
+        """The exact bound that the last solve's duals give, whether or not it prunes the node."""
+        trail = self.propagator and self.propagator.trail
+        found = (one.pruning_bound(trail) or one.dual_bound(trail) for one in self.aggregations())
+        return next(filter(None, found), None)
+
+    def warm_up(self, work_done: float, waits: bool) -> None:
+        """In a search that has had this much work, change to `WarmSolver` if that suits the LP.
+
+        It must be compiled first. If this `waits` for that, the change comes at a fixed node.
+        """
+        sub, budget = self.sub, self._budget
+        if not self._may_warm_up or work_done < _WORK_BEFORE_WARMING_UP[waits]:
+            return
+        if not self._warm and WarmSolver.suits(sub.rows, self.highs.basis()):
+            self._warm = WarmSolver(self.highs, sub.rows, budget, sub.statistics)
+        while waits and self._warm and not self._warm.is_compiled:
+            budget.check()
+            time.sleep(0.01)
+        if not self._warm or self._warm.is_compiled:
+            self.solver, self._may_warm_up = self._warm or self.highs, False
 
     def aggregations(self) -> Iterator[Aggregation]:
         """Dual proofs from the last solve, each more precise and more costly than the one before.

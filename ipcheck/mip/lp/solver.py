@@ -9,7 +9,6 @@ import numpy as np
 from ipcheck.mip import costs
 from ipcheck.mip.rows import Rows
 from ipcheck.mip.statistics import Statistics
-from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
@@ -24,13 +23,12 @@ _OPTIONS: dict[str, Any] = {
     "small_matrix_value": 1e-12,
     # A long solve comes in runs of so many iterations, between which it can be stopped.
     "simplex_iteration_limit": _ITERATIONS_IN_A_RUN,
-    **T.get("o", {}),
 }
 _STATUS = highspy.HighsModelStatus
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _WITH_A_VALUE = _STATUS.kOptimal, _STATUS.kObjectiveBound
 _CONCLUSIVE = (*_WITH_A_VALUE, _STATUS.kInfeasible)
-_RUNS_FOR_A_SOLVE = 500
+_RUNS_FOR_A_SOLVE, _DEVEX = 500, 1
 _LARGEST_RHS = 1e19  # HiGHS takes 1e20 for infinite
 
 
@@ -59,6 +57,7 @@ class LpSolver:
         part = slice(rows.starts[1])
         self._model.changeColsCost(rows.starts[1], rows.columns[part], -rows.floats[part])
         self._m, self._is_loaded, self._solution = 1, True, None
+        self.floor = -math.inf
         self.add_rows(rows)
 
     def add_rows(self, rows: Rows) -> None:
@@ -79,7 +78,9 @@ class LpSolver:
 
     def stop_below(self, value: float) -> None:
         """From now on a solve may end as soon as its duals show that the optimum is below this."""
-        self._model.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        self.floor = value
+        # Steepest edge costs more to set up, in each of many short solves, than it saves.
+        self._model.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._model.setOptionValue("objective_bound", -value)
 
     def estimate(self, bounds: Array, iterations: int) -> float:

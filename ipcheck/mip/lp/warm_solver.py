@@ -35,7 +35,7 @@ class WarmSolver:
             *(np.zeros(slots, np.int64), np.zeros(slots, np.int64), np.zeros(2, np.int64)),
             *(np.zeros(size, np.int64), np.zeros(size, bool), np.zeros(size, bool), np.ones(size)),
         )
-        self._size, self._stop_at, self._status = size + len(rows.columns) / 4, math.inf, FAILED
+        self._size, self._status = size + len(rows.columns) / 4, FAILED
         self._has_basis = False
         self._solves = self._failures = 0
 
@@ -44,24 +44,32 @@ class WarmSolver:
         is_small = basis and len(basis.variables) <= _MAX_BASIC and min(rows.n, rows.m) < _MAX_SLOTS
         return bool(is_small) and rows.m > 1
 
+    @property
+    def is_compiled(self) -> bool:
+        """Asking starts the compiler. Interpreted, this would be far slower than HiGHS."""
+        lp, factor = self._lp, self._factor
+        has_solve = dual_simplex.solve.is_compiled(math.inf, lp, factor, 0.0, 0)
+        return dual_simplex.invert.is_compiled(math.inf, lp, factor, factor.is_basic) and has_solve
+
     def stop_below(self, value: float) -> None:
-        self._stop_at = -value
+        self._highs.stop_below(value)
 
     def estimate(self, bounds: Array, iterations: int) -> float:
-        return self._run(bounds, self._stop_at, iterations) if self._has_basis else math.nan
+        if not self._has_basis:
+            return self._highs.estimate(bounds, iterations)
+        return self._run(bounds, self._highs.floor, iterations)
 
     def solve(self, bounds: Array) -> float:
         self._solves, self._status = self._solves + 1, FAILED
         if self._has_basis:
             if self._factor.counts[1] > 500 + 10 * self._factor.counts[0]:
                 self._invert(self._factor.is_basic.copy())
-            value = self._run(bounds, self._stop_at, _MAX_ITERATIONS)
-            if self._status == CUT_OFF and -value < self._stop_at:
-                value = self._run(bounds, math.inf, _MAX_ITERATIONS)
+            value = self._run(bounds, self._highs.floor, _MAX_ITERATIONS)
+            if self._status == CUT_OFF and value > self._highs.floor:
+                value = self._run(bounds, -math.inf, _MAX_ITERATIONS)
             if self._status not in (FAILED, ITERATION_LIMIT):
                 return value
         self._failures, self._status, self._has_basis = self._failures + 1, FAILED, False
-        self._statistics.cuts += 1000000
         value = self._highs.solve(bounds)
         if self._failures < 10 + self._solves / 10 and (basis := self._highs.basis()):
             is_basic = np.arange(len(self._scales)) >= self._n
@@ -76,15 +84,15 @@ class WarmSolver:
         return self._status != FAILED
 
     def _invert(self, is_basic: Array) -> None:
-        self._has_basis = dual_simplex.invert.compiled(self._lp, self._factor, is_basic)
+        self._has_basis = dual_simplex.invert(self._lp, self._factor, is_basic)
         self._spend(int(self._factor.counts[0]) // 2)
 
-    def _run(self, bounds: Array, stop_at: float, max_iterations: int) -> float:
+    def _run(self, bounds: Array, floor: float, max_iterations: int) -> float:
         lp, n = self._lp, self._n
         np.divide(bounds[:n], self._scales[:n], lp.lower[:n])
         np.divide(bounds[n:], self._scales[:n], lp.upper[:n])
-        given = lp, self._factor, stop_at, max_iterations
-        self._status, value, iterations = dual_simplex.solve.compiled(*given)
+        given = lp, self._factor, -floor, max_iterations
+        self._status, value, iterations = dual_simplex.solve(*given)
         self._statistics.lp_iterations += iterations
         self._spend(iterations)
         return -value

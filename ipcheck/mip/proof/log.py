@@ -115,6 +115,8 @@ class Resolution(NamedTuple):
     record: Array
     """As propagation/resolving.py describes it, with proof steps for the constraints."""
     premises: Array
+    lemma_terms: int
+    """The length of its reasons together."""
 
 
 Step: TypeAlias = (
@@ -129,6 +131,15 @@ Step: TypeAlias = (
 )
 
 
+def _size_of(step: Step) -> tuple[int, int]:
+    if isinstance(step, Resolution):
+        return 2 * len(step.premises) - 3, len(step.record) // 2 + step.lemma_terms
+    if isinstance(step, ImpliedBounds):
+        count = len(step.values)
+        return 3 * count, len(step.row.premises) + 2 * len(step.bound_steps) + count * count.bit_length()
+    return 1, len(step.premises) + len(getattr(step[0], "columns", ()))
+
+
 class ProofLog:
     """Numbers the steps, after the `given` ones of the model. It stores them if it `is_kept`."""
 
@@ -140,7 +151,8 @@ class ProofLog:
         """The model's rows in the variables that the steps use."""
         self._numbers, self._offsets = array("q"), array("q")
         self._first_steps: list[Step] = []
-        self._terms_left = _TERMS_IN_MEMORY
+        self.lines = self.terms = 0
+        """About how long the certificate would be if it needed every step."""
 
     @cached_property
     def _file(self) -> IO[bytes]:
@@ -152,10 +164,10 @@ class ProofLog:
         """Log a step that stands for `count` steps, and return the number of the first."""
         if self.is_kept:
             self._numbers.append(self.count)
-            if self._terms_left > 0:
+            lines, terms = _size_of(step)
+            self.lines, self.terms = self.lines + lines, self.terms + terms
+            if self.terms + _TERMS_OF_A_STEP * len(self._numbers) < _TERMS_IN_MEMORY:
                 self._first_steps.append(step)
-                columns = step.record if type(step) is Resolution else getattr(step[0], "columns", ())
-                self._terms_left -= _TERMS_OF_A_STEP + len(step.premises) + len(columns)
             else:
                 self._offsets.append(self._file.seek(0, os.SEEK_END))
                 pickle.dump(step, self._file, pickle.HIGHEST_PROTOCOL)

@@ -42,10 +42,10 @@ class ConstraintPool:
         thresholds: Array | int,
         steps: Array | int,
     ) -> None:
-        """Store rows of the LP."""
+        """Store rows of the subproblem."""
         ids, terms = self._reserve(len(lengths), len(indices))
         arrays, ends = self.arrays, terms.start + lengths.cumsum()
-        arrays.starts[ids], arrays.ends[ids], arrays.is_in_lp[ids] = ends - lengths, ends, True
+        arrays.starts[ids], arrays.ends[ids] = ends - lengths, ends
         arrays.indices[terms], arrays.coefficients[terms] = indices, coefficients
         arrays.capacities[ids], arrays.thresholds[ids] = capacities, thresholds
         self._steps[ids] = steps
@@ -62,7 +62,7 @@ class ConstraintPool:
         arrays, c = self.arrays, ids.start
         arrays.starts[c], arrays.ends[c] = terms.start, terms.stop
         arrays.indices[terms], arrays.coefficients[terms] = indices, coefficients
-        arrays.is_nogood[c] = capacity_and_threshold is None
+        arrays.is_learned[c], arrays.is_nogood[c] = True, capacity_and_threshold is None
         arrays.capacities[c], arrays.thresholds[c] = capacity_and_threshold or (-1, 1)
         if callable(step):
             self._lazy_steps[c], step = step, -1
@@ -92,7 +92,7 @@ class ConstraintPool:
         stays = lengths[learned].cumsum() <= self.learned_terms // 2
         learned = np.sort(learned[stays | (learned == protected)])
         self.learned, self.learned_terms = learned.tolist(), int(lengths[learned].sum())
-        attached = np.append(np.flatnonzero(arrays.is_in_lp), learned)
+        attached = np.append(np.flatnonzero(~arrays.is_learned[: self.count]), learned)
         is_stored = np.zeros(self.count, np.bool_)
         is_stored[attached] = is_stored[reasons[reasons >= 0]] = True
         self._compact(is_stored, lengths)

@@ -36,15 +36,15 @@ def move(
 ) -> tuple[int, int]:
     """Undo the trail to that `length`, make the `changes`, and derive up to `max_implied` more.
 
-    Each change is a bound index, a value, a reason and whether it is for the LP. With `max_implied`
-    0 nothing is propagated. Returns a violated constraint if it meets one, and the terms visited.
+    Each change is a bound index, a value and a reason. With `max_implied` 0 nothing is propagated.
+    Returns a violated constraint if it meets one, and the terms visited.
     """
     visited = 0
     while trail.length[0] > length:
         visited += _undo_last(trail, constraints)
     for k in range(len(changes)):
         index, value, reason = changes[k, 0], changes[k, 1], changes[k, 2]
-        visited += _tighten(trail, constraints, index, value, reason, changes[k, 3] != 0)
+        visited += _tighten(trail, constraints, index, value, reason)
     last, ends = trail.length[0] + max_implied, constraints.queue_ends
     while max_implied and ends[0] < ends[1]:
         c = constraints.queue[ends[0] % len(constraints.queue)]
@@ -88,7 +88,7 @@ def _propagate(trail: Trail, constraints: Constraints, c: int, last: int) -> int
         is_infinite, old = trail.latest[index] == INFINITE, trail.bounds[opposite]
         is_first, width = trail.latest[opposite] == INFINITE, -old - trail.bounds[index]
         if is_nogood:
-            value, is_for_lp = 1 - coefficient, True
+            value = 1 - coefficient
             if _holds(trail, index, coefficient) or _holds(trail, opposite, value):
                 continue
         else:
@@ -102,21 +102,18 @@ def _propagate(trail: Trail, constraints: Constraints, c: int, last: int) -> int
             scale = abs(old) if is_infinite else width
             if abs(value) >= LIMIT or not (is_first or value - old > scale // _MIN_IMPROVEMENT):
                 continue
-            is_rounded = distance * coefficient != slack
-            is_for_lp = is_integer and (is_rounded or not constraints.is_in_lp[c])
         if trail.length[0] < last:
-            visited += _tighten(trail, constraints, opposite, value, c, is_for_lp)
+            visited += _tighten(trail, constraints, opposite, value, c)
     return int(visited)
 
 
 @leaf_subroutine
 def _tighten(
-    trail: Trail, constraints: Constraints, index: int, value: int, reason: int, is_for_lp: bool
+    trail: Trail, constraints: Constraints, index: int, value: int, reason: int
 ) -> int:
     position, old, previous = trail.length[0], trail.bounds[index], trail.latest[index]
     trail.indices[position], trail.values[position] = index, value
     trail.previous[position], trail.reasons[position] = previous, reason
-    trail.is_for_lp[position] = is_for_lp
     trail.bounds[index], trail.latest[index] = value, position
     trail.length[0] += 1
     return _update_slacks(constraints, index, old, value, previous == INFINITE, -1)
@@ -131,7 +128,7 @@ def _undo_last(trail: Trail, constraints: Constraints) -> int:
     trail.bounds[index], trail.latest[index] = old, previous
     # What was learned deep in the tree may imply the same higher up, where nothing wakes it.
     reason = trail.reasons[position]
-    if reason != DECISION and not constraints.is_in_lp[reason]:
+    if reason != DECISION and constraints.is_learned[reason]:
         _enqueue(constraints, reason)
     return _update_slacks(constraints, index, old, trail.values[position], previous == INFINITE, 1)
 

@@ -40,8 +40,6 @@ class Trail(NamedTuple):
     """The position of the same bound's change before this one."""
     reasons: Array
     """The constraint that implied it."""
-    is_for_lp: Array
-    """Whether the LP is told of it. Its own rows imply the others, and make shorter proofs."""
     is_marked: Array
     """Scratch space for conflict analysis, which leaves it all false."""
     length: Array
@@ -59,7 +57,7 @@ class Constraints(NamedTuple):
     ends: Array
     """Its terms are those from its start to its end."""
     is_nogood: Array
-    is_in_lp: Array
+    is_learned: Array
     capacities: Array
     slacks: Array
     """A row's capacity less its finite terms; or a nogood's literals that do not hold, less 1."""

@@ -66,7 +66,7 @@ class LongSums:
                 *(np.frombuffer(text, np.uint8), self._sums, self._premises),
                 *(self._columns, self._coefficients, self._numbers, self._total, self._found),
             )
-            if not _add_up.is_worth_compiling(len(text) / 10**7, *arguments):
+            if not _add_up.is_compiled(len(text) / 10**7, *arguments):
                 return None
             count, rest, least, greatest = _add_up(*arguments)
             if count != _NOT_STORED:
