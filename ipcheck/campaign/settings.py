@@ -6,7 +6,7 @@ from typing import Any
 
 from ipcheck.propositions.instance_spec import KINDS, InstanceSpec
 from ipcheck.support.errors import InputError
-from ipcheck.support.flags import flag_name
+from ipcheck.support.flags import flag_name, require_count
 
 INSTANCES = 1400
 # The classics are dearer to check, and most of their hypotheses are met by any instance.
@@ -17,13 +17,6 @@ SOLVES_IF_EXHAUSTIVE = 1000
 
 def usual_instances(collection: str) -> int:
     return INSTANCES_FOR_THE_CLASSICS if collection == "classics" else INSTANCES
-
-
-def require_count(name: str, value: object, *, least: int) -> None:
-    if not isinstance(value, int) or value < least:
-        raise InputError(
-            f"{flag_name(name)} is {value!r}, but must be a whole number from {least} up"
-        )
 
 
 @dataclass(frozen=True)

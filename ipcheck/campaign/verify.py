@@ -19,11 +19,10 @@ from ipcheck.campaign.findings.tally import Tally
 from ipcheck.campaign.instances import exhaustive
 from ipcheck.campaign.options import FilePath, VerifyOptions
 from ipcheck.campaign.running.custom_batches import own_extents
-from ipcheck.campaign.running.executors import all_cores
 from ipcheck.campaign.running.journal import Journal
 from ipcheck.campaign.running.run import run_campaign
 from ipcheck.campaign.selection import chosen_claims, sharing_claims
-from ipcheck.campaign.settings import Settings, require_count
+from ipcheck.campaign.settings import Settings
 from ipcheck.engine.methods import checked_method
 from ipcheck.formats.reader import as_asked, read_all
 from ipcheck.model.instance import Instance
@@ -37,9 +36,10 @@ from ipcheck.reporting.folder import Destinations
 from ipcheck.reporting.report import Report
 from ipcheck.reporting.results import Results
 from ipcheck.reporting.solve_log import SolveLog
+from ipcheck.support.background import all_cores
 from ipcheck.support.budget import Budget
 from ipcheck.support.errors import InputError, InputWarning
-from ipcheck.support.flags import flag_name
+from ipcheck.support.flags import flag_name, require_count
 from ipcheck.support.memory import memory_limit
 from ipcheck.support.text import count_text, counted, printable
 

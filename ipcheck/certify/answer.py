@@ -8,13 +8,15 @@ import io
 import shutil
 import tempfile
 import weakref
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from typing import IO
 
 from ipcheck import mip
+from ipcheck.model.exact import Exact
+from ipcheck.model.gap import relative_gap
 from ipcheck.oracle.certificates.checking import check_certificate
 from ipcheck.oracle.certificates.matching import AnotherModel, matched
 from ipcheck.oracle.evidence import is_ray, objective_value_of
@@ -29,15 +31,18 @@ class ProvedAnswer:
     """The result of `prove`. The oracle has checked all that it says, in exact numbers.
 
     Attributes:
-        status: "optimal", "infeasible" or "unbounded"; or "unknown" if time ran out.
-        proved: whether it is one of the first three.
+        status: "optimal", "infeasible" or "unbounded"; "within gap", if a `gap` was allowed and
+            that is all that is proved; or "unknown" if the search was stopped.
+        proved: whether it is anything but "unknown".
         value: the optimum, or else the value of the best solution found; or None.
         bound: no solution is better than this; or None.
+        gap: |value − bound| over the larger of 1 and |value|; or None.
+        nodes: how many nodes the search took.
         x: a solution that has that value, or any solution of an unbounded model; or None.
         ray: for an unbounded model, a step that gains and that x can take for ever; else None.
         has_certificate: whether `save` has anything to write.
         evidence: how this was shown, in words.
-        note: what HiGHS got wrong, if anything.
+        note: what HiGHS got wrong, or which limit other than time stopped the search.
         caveats: where the model that was solved is not quite the one given, as when float noise
             was cleaned; each in words.
     """
@@ -51,6 +56,11 @@ class ProvedAnswer:
     note: str = ""
     _certificate: IO[bytes] | None = field(default=None, repr=False)
     caveats: tuple[str, ...] = ()
+    nodes: int = 0
+
+    @property
+    def gap(self) -> Fraction | None:
+        return relative_gap(self.value, self.bound)
 
     @property
     def proved(self) -> bool:
@@ -88,7 +98,7 @@ class FailedProof(RuntimeError):
         super().__init__(f"ipcheck's own proof fails its check: {flaw}")
 
 
-def checked(result: mip.Result, budget: Budget) -> ProvedAnswer:
+def checked(result: mip.Result, budget: Budget, gap: Exact = 0) -> ProvedAnswer:
     """Check a result that was solved with `keeps_proof`. Raises FailedProof."""
     if result.ray is not None:
         return _checked_ray(result, result.ray)
@@ -98,6 +108,8 @@ def checked(result: mip.Result, budget: Budget) -> ProvedAnswer:
     except BaseException:
         file.close()
         raise
+    if not answer.proved and answer.gap is not None and answer.gap <= gap:
+        answer = replace(answer, status="within gap")
     weakref.finalize(answer, file.close)
     return answer
 
@@ -108,9 +120,8 @@ def _checked_ray(result: mip.Result, ray: list[int]) -> ProvedAnswer:
         raise FailedProof("its solution and its ray do not show that the model is unbounded")
     vectors = tuple(map(Fraction, x)), tuple(map(Fraction, ray))
     evidence = "the oracle has checked a solution and a ray, which VIPR cannot state"
-    return ProvedAnswer(
-        "unbounded", None, None, *vectors, evidence, result.highs_error, None, inst.caveats
-    )
+    known = result.highs_error, None, inst.caveats, result.statistics.nodes
+    return ProvedAnswer("unbounded", None, None, *vectors, evidence, *known)
 
 
 def _checked_certificate(result: mip.Result, file: IO[bytes], budget: Budget) -> ProvedAnswer:
@@ -137,6 +148,7 @@ def _checked_certificate(result: mip.Result, file: IO[bytes], budget: Budget) ->
         x = match.solution(statement.solutions[0][1]) if statement.solutions else None
         status = "optimal" if value is not None and value == bound else "unknown"
     evidence = f"the oracle has checked a certificate of {counted(steps, 'step')}"
-    return ProvedAnswer(
-        status, value, bound, x, None, evidence, result.highs_error, file, inst.caveats
-    )
+    stopped = result.limit_reached and f"the search was stopped since {result.limit_reached}"
+    note = "; ".join(filter(None, [result.highs_error, stopped]))
+    known = note, file, inst.caveats, result.statistics.nodes
+    return ProvedAnswer(status, value, bound, x, None, evidence, *known)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ipcheck import mip
 from ipcheck.certify.answer import FailedProof, ProvedAnswer, checked
@@ -14,15 +14,20 @@ from ipcheck.certify.boxes.proof import BoxProof
 from ipcheck.engine.build import limits_of
 from ipcheck.model.box import Box
 from ipcheck.model.exact import Exact
+from ipcheck.model.gap import allowance, checked_gap, percent_text, relative_gap
 from ipcheck.model.instance import Instance
 from ipcheck.model.noise import as_exact_json
 from ipcheck.model.queries import for_every_row, one_query_in
 from ipcheck.model.requirements import as_instance
 from ipcheck.model.status import INFEASIBLE, UNKNOWN
+from ipcheck.model.units import Units
 from ipcheck.oracle.evidence import objective_value_of
 from ipcheck.support.arrays import Array
-from ipcheck.support.budget import SECOND, Budget, Progress
+from ipcheck.support.background import all_cores
+from ipcheck.support.budget import SECOND, Budget, Progress, ProgressWithStatus
 from ipcheck.support.errors import InputError
+from ipcheck.support.flags import require_count
+from ipcheck.support.text import counted
 
 _AroundSearch: TypeAlias = Callable[[Budget], AbstractContextManager[object]]
 """How the command gets hold of the search's budget, which it cancels on Ctrl-C."""
@@ -36,23 +41,38 @@ _TABLE_ARGUMENTS = (groups.by_group_tables, packing.by_recursion, general.by_rec
 _SOLVER_SECONDS = 1
 
 
+class Goal(NamedTuple):
+    """What would settle a question before the optimum does. Values are in the engine's units."""
+
+    target: Exact | None = None
+    """A solution that beats this."""
+    accepted_bound: Callable[[Exact], Exact] | None = None
+    """For the best value found, a bound that is near enough."""
+    start: list[Exact] | None = None
+    """A solution that is known already."""
+
+
 def prove(
     inst: Instance,
     rhs: Any = None,
     *,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    gap: float | Fraction | None = None,
+    jobs: int | None = None,
     _around_search: _AroundSearch = nullcontext,
 ) -> ProvedAnswer:
     """Solve a model exactly, integer or mixed, and have the oracle check the proof.
 
-    On a hard model the search may not end in any useful time, so give it a `time_limit`.
+    On a hard model the search may not end in any useful time, so give it a `time_limit` or a `gap`.
 
     Args:
         inst: the model, or a `pulp.LpProblem`.
         rhs: a right-hand side in place of b, or a dict that gives some rows by name.
-        time_limit: seconds for the search. Checking what it found comes on top.
+        time_limit: seconds for the search and the check together, which may pass it by a fifth.
         progress: as for `build`.
+        gap: end once the answer's own `gap` is proved to be at most this, such as 1e-4.
+        jobs: how many cores to use, by default all. With 1 every run gives the same certificate.
 
     Returns:
         A `ProvedAnswer`. At the time limit it has the best solution, and the bound that is proved.
@@ -62,23 +82,28 @@ def prove(
     ('optimal', Fraction(28, 3), True)
     """
     seconds, budget = limits_of(None, time_limit).time_limit, Budget(progress=progress)
-    inst, beta = _at(as_instance(inst, "prove"), rhs)
-    problem = mip.Problem.of(inst).at(beta)
-    return solve_and_check(problem, seconds, budget, around_search=_around_search)
+    if jobs is not None:
+        require_count("jobs", jobs, least=1)
+    allowed, (inst, beta) = checked_gap(gap), _at(as_instance(inst, "prove"), rhs)
+    units, problem = inst.units, mip.Problem.of(inst).at(beta)
+
+    def accepted_bound(value: Exact) -> Exact:
+        return value + allowance(units.value(value), allowed) * units.scale
+
+    goal = Goal(accepted_bound=accepted_bound if allowed else None)
+    return solve_and_check(problem, seconds, budget, goal, allowed, jobs, _around_search)
 
 
 def solve_and_check(
     problem: mip.Problem,
     seconds: float,
     budget: Budget,
-    target: Exact | None = None,
-    start: list[Exact] | None = None,
+    goal: Goal,
+    gap: Exact = 0,
+    jobs: int | None = None,
     around_search: _AroundSearch = nullcontext,
 ) -> ProvedAnswer:
-    """Search for at most those `seconds`, and check what was found.
-
-    An audit may know a `start`, and may need only a solution that beats a `target`.
-    """
+    """Search, and check what was found, in about those `seconds`."""
     search = budget.stage(0, _SHARE_OF_THE_SEARCH).part(seconds=seconds)
     tables_at = min(_WORK_BEFORE_TABLES, search.seconds_left / 4 * SECOND)
     by_table: ProvedAnswer | None = None
@@ -91,16 +116,32 @@ def solve_and_check(
             by_table = _proved_by_a_table(problem.instance, problem.rhs, half)
         return by_table is not None
 
+    def show(standing: mip.Standing | None) -> None:
+        if isinstance(budget.progress, ProgressWithStatus):
+            units = problem.instance.units
+            budget.progress.status = _status(standing, units) if standing else "checking the proof"
+
     params = mip.Params(
         keeps_proof=True,
         bounds_open_nodes=True,
-        objective_target=target,
+        accepted_bound=goal.accepted_bound,
+        objective_target=goal.target,
         interrupt=try_tables,
+        observer=show if isinstance(budget.progress, ProgressWithStatus) else None,
+        jobs=jobs or all_cores(),
         highs_seconds=search.seconds_left / 2,
     )
     with around_search(search):
-        result = mip.solve(problem, params, search, start)
-        return by_table or checked(result, budget.stage(_SHARE_OF_THE_SEARCH, 1))
+        result = mip.solve(problem, params, search, goal.start)
+        show(None)
+        return by_table or checked(result, budget.stage(_SHARE_OF_THE_SEARCH, 1), gap)
+
+
+def _status(standing: mip.Standing, units: Units) -> str:
+    value, bound = (None if z is None else units.value(z) for z in standing[:2])
+    best, limit = ("none" if k is None else f"{float(k):.9g}" for k in (value, bound))
+    gap = "" if (share := relative_gap(value, bound)) is None else f", gap {percent_text(share)}"
+    return f"best {best}, bound {limit}{gap}, {counted(standing.nodes, 'node')}"
 
 
 def _at(inst: Instance, rhs: Any) -> tuple[Instance, Array]:

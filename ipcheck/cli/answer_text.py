@@ -12,6 +12,7 @@ from ipcheck.model.exact import (
     ratio_text,
     readable_text,
 )
+from ipcheck.model.gap import percent_text, relative_gap
 from ipcheck.model.instance import Instance
 from ipcheck.model.objective import value_limit
 from ipcheck.model.status import UNKNOWN, status_of
@@ -36,6 +37,14 @@ class AnsweredQuery(NamedTuple):
     route: RouteName
     x: list[Exact] | None
     doubt: Doubt | None
+    bound: Exact | None = None
+    """For a value that is the solver's word, an exact bound on the optimum."""
+
+
+def _proved_gap(inst: Instance, answered: AnsweredQuery) -> Exact | None:
+    if answered.bound is None:
+        return None
+    return relative_gap(inst.units.value(answered.value), inst.units.value(answered.bound))
 
 
 def value_text(inst: Instance, value: Exact) -> str:
@@ -49,7 +58,7 @@ def value_text(inst: Instance, value: Exact) -> str:
 
 
 def answer_line(inst: Instance, function: str, b: list[Exact], answered: AnsweredQuery) -> str:
-    beta, value, route, x, doubt = answered
+    beta, value, route, x, doubt, _ = answered
     shown = [i for i in range(inst.m) if inst.m <= _MAX_ROWS_SHOWN or beta[i] != b[i]]
     entries = [f"{inst.rows[i]} = {number_text(beta[i])}" for i in shown]
     if len(shown) < inst.m or not shown:
@@ -62,22 +71,29 @@ def answer_line(inst: Instance, function: str, b: list[Exact], answered: Answere
         line += "" if doubt.x is None else f"; that solution is {solution_text(inst, doubt.x)}"
     elif x is not None:
         line += f" with {solution_text(inst, x)}"
-    return printable(f"{line} [{ROUTE_TEXTS[route]}]" if route not in NAMED_AT_THE_END else line)
+    how = ROUTE_TEXTS[route]
+    if gap := _proved_gap(inst, answered):
+        how += f"; proved gap {percent_text(gap)}"
+    return printable(f"{line} [{how}]" if route not in NAMED_AT_THE_END else line)
 
 
 def answer_record(inst: Instance, answered: AnsweredQuery, has_names: bool) -> dict[str, Any]:
-    beta, value, route, x, doubt = answered
+    beta, value, route, x, doubt, bound = answered
     rhs, shown = list(map(plain_number, beta)), None if x is None else list(map(plain_number, x))
     number = inst.units.number(value) if value > UNKNOWN else None
     record: dict[str, Any] = {"rhs": rhs, "value": number, "solution": shown}
     record |= {"status": status_of(value), "route": route}
     record["exact"] = ratio_text(inst.units.value(value)) if value > UNKNOWN else None
+    if route == "solver" and value > UNKNOWN:
+        gap = _proved_gap(inst, answered)
+        record["proved_bound"] = None if bound is None else plain_number(inst.units.value(bound))
+        record["gap"] = None if gap is None else plain_number(gap)
     if doubt:
-        best, bound = (
+        best, claimed = (
             None if z is None else inst.units.number(z) for z in (doubt.best, doubt.bound)
         )
         best_x = None if doubt.x is None else list(map(plain_number, doubt.x.tolist()))
-        record |= {"reason": doubt.reason, "best": best, "best_solution": best_x, "bound": bound}
+        record |= {"reason": doubt.reason, "best": best, "best_solution": best_x, "bound": claimed}
     if remarks := inst.caveats:
         record["caveats"] = remarks
     if has_names:

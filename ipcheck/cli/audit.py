@@ -86,9 +86,7 @@ def audit(
     out: shared.CertificateOut = None,
     time_limit: Annotated[
         float | None,
-        shared.option(
-            "SECONDS", "For the search. With --command: for one instance, by default 10."
-        ),
+        shared.option("SECONDS", "For the proof. With --command: for one instance, by default 10."),
     ] = None,
     vary: shared.Vary = None,
     complete: Annotated[
@@ -96,6 +94,7 @@ def audit(
     ] = False,
     solver: shared.SolverName = "cbc",
     max_memory: shared.MaxMemory = None,
+    gap: shared.Gap = None,
     *,
     reading: ReadOptions,
     trying: CommandOptions,
@@ -106,7 +105,7 @@ def audit(
     from ipcheck.formats.source import plain_name
 
     if trying.command is not None:
-        if file or vary or claimed or out or reading != ReadOptions():
+        if file or vary or claimed or out or gap or reading != ReadOptions():
             raise InputError(_CHOICES)
         audit_command(trying, time_limit)
         return
@@ -141,6 +140,7 @@ def audit(
             max_memory=max_memory,
             progress=progress,
             time_limit=time_limit,
+            gap=gap,
         )
     print(report)
     if out and isinstance(report, AnswerReport):

@@ -13,7 +13,7 @@ from typing import Any
 import typer
 
 from ipcheck.cli.streams import CLOSED_PIPE, outlasting_the_reader
-from ipcheck.support.budget import Progress
+from ipcheck.support.budget import Progress, ProgressWithStatus
 from ipcheck.support.errors import InputError, InputWarning, SolverError
 from ipcheck.support.notices import LOGGER, LONG_SECONDS
 from ipcheck.support.text import printable
@@ -79,13 +79,13 @@ def _cause(error: Exception) -> str:
 def _lines_of_progress(label: str) -> Progress:
     began, due = time.monotonic(), LONG_SECONDS
 
-    def report(share: float) -> None:
+    def report(share: float, status: str) -> None:
         nonlocal due
         if (spent := time.monotonic() - began) > due:
             due *= 2
-            tell(f"{label.lower()}: about {share:.0%} after {spent:.0f} s")
+            tell(f"{label.lower()}: {status or f'about {share:.0%}'} after {spent:.0f} s")
 
-    return report
+    return ProgressWithStatus(report)
 
 
 @contextmanager
@@ -99,16 +99,22 @@ def progress_bar(label: str, *, in_lines: bool = False) -> Iterator[Progress | N
         return
     from rich.console import Console
     from rich.progress import Progress as Bar
+    from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
     bar = Bar(console=Console(stderr=True), transient=True, redirect_stdout=False)
     task, began = bar.add_task(label, total=1), time.monotonic()
+    usual, in_words = (
+        bar.columns,
+        (SpinnerColumn(), TextColumn("{task.description}"), TimeElapsedColumn()),
+    )
 
-    def update(share: float) -> None:
-        bar.update(task, completed=share)
+    def update(share: float, status: str) -> None:
+        bar.columns = in_words if status else usual
+        bar.update(task, completed=share, description=f"{label}: {status}" if status else label)
         if time.monotonic() - began > _SECONDS_BEFORE_A_BAR:
             bar.start()
 
     try:
-        yield update
+        yield ProgressWithStatus(update)
     finally:
         bar.stop()

@@ -39,6 +39,9 @@ TimeLimit = Annotated[
     option("SECONDS", "For HiGHS and the search at one β. By default there is no limit."),
 ]
 CertificateOut = Annotated[Path | None, option("FILE", "Save the certificate here, as VIPR.")]
+Gap = Annotated[
+    float | None, option("1e-4", "Settle for a proof that the optimum is within this share.")
+]
 SolverName = Annotated[str, option("NAME", SOLVER_HELP)]
 
 

@@ -32,12 +32,16 @@ def prove(
     ] = None,
     out: shared.CertificateOut = None,
     time_limit: Annotated[
-        float | None, option("SECONDS", "For the search. By default there is no limit.")
+        float | None, option("SECONDS", "For the search and the check. By default there is none.")
     ] = None,
     as_json: Annotated[
         bool,
         switch("--json", "Print one object, with the status, value, bound, solution and evidence."),
     ] = False,
+    gap: shared.Gap = None,
+    jobs: Annotated[
+        int | None, option("N", "Cores to use, by default all. With 1 the proof is reproducible.")
+    ] = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -56,7 +60,13 @@ def prove(
     beta = rhs_entries(given[0], Box.of(inst, is_open=True)) if given else None
     with progress_bar("Proving", in_lines=True) as progress:
         answer = ipcheck.prove(
-            inst, beta, time_limit=time_limit, progress=progress, _around_search=_stopping_gently
+            inst,
+            beta,
+            time_limit=time_limit,
+            progress=progress,
+            gap=gap,
+            jobs=jobs,
+            _around_search=_stopping_gently,
         )
     if as_json:
         print(json.dumps(_record(inst, answer)))
@@ -103,13 +113,19 @@ def _stopping_gently(search: Budget) -> Iterator[None]:
 
 def _lines(inst: "Instance", answer: "ProvedAnswer") -> Iterator[str]:
     from ipcheck.model.exact import readable_text
+    from ipcheck.model.gap import percent_text
     from ipcheck.oracle.evidence import solution_text
     from ipcheck.support.text import with_caveats
 
     value, bound = ("none" if k is None else readable_text(k) for k in (answer.value, answer.bound))
+    gap = None if answer.gap is None else percent_text(answer.gap)
     if not answer.proved:
         yield with_caveats("Not proved: the search was stopped.", answer.caveats)
         yield f"Best value found: {value}"
+        yield f"Proved bound: {bound}"
+        yield from [f"Gap: {gap}"] if gap else []
+    elif answer.status == "within gap":
+        yield with_caveats(f"Proved within {gap} of the optimum: {value}", answer.caveats)
         yield f"Proved bound: {bound}"
     else:
         verdict = f"Proved {answer.status}{f': {value}' if answer.status == 'optimal' else '.'}"
@@ -136,6 +152,8 @@ def _record(inst: "Instance", answer: "ProvedAnswer") -> dict[str, Any]:
         "value": None if value is None else plain_number(value),
         "exact": None if value is None else ratio_text(value),
         "bound": None if bound is None else plain_number(bound),
+        "gap": None if answer.gap is None else plain_number(answer.gap),
+        "nodes": answer.nodes,
         "solution": shown(answer.x),
         "ray": shown(answer.ray),
         "variables": inst.variables,

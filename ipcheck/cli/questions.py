@@ -112,4 +112,6 @@ class Questions:
                     continue
                 every = vf.solutions([beta[i] for i in vf.box.rows]) if all_solutions else None
                 for x in every or [answers.x[row]]:
-                    yield AnsweredQuery(beta, value, route, x.tolist(), None)
+                    yield AnsweredQuery(
+                        beta, value, route, x.tolist(), None, answers.bounds.get(row)
+                    )

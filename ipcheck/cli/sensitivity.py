@@ -105,9 +105,9 @@ def _first_line(base: "BaseCase", k: int) -> str:
     from ipcheck.engine.value_function import function_name
     from ipcheck.model.box import Box
 
-    inst, (value, route, x, doubt) = base.instance, base.answer
+    inst, (value, route, x, doubt, bound) = base.instance, base.answer
     for plan in (None if x is None else x.tolist(), None):
-        answered = AnsweredQuery(base.entries, value, route, plan, doubt)
+        answered = AnsweredQuery(base.entries, value, route, plan, doubt, bound)
         line = answer_line(inst, function_name(inst, k), Box.of(inst).entries(inst.rhs), answered)
         if len(line) <= _LONG_LINE:
             break

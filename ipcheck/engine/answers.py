@@ -44,6 +44,8 @@ class Answers:
     """A solution for each finite value, or None if solutions were not asked for."""
     doubts: dict[int, Doubt] = field(default_factory=dict)
     """For the index of each unknown value, the reason."""
+    bounds: dict[int, Exact] = field(default_factory=dict)
+    """For the index of a value that is the solver's word, any exact bound on the optimum."""
 
     @classmethod
     def by(cls, route: RouteName, values: Array, x: Array | None) -> "Answers":
@@ -59,7 +61,9 @@ class Answers:
         """The answer with index `row`. An unbounded one has an x too, which is merely feasible."""
         value = self.values[row : row + 1].tolist()[0]
         x = None if self.x is None or value in (INFEASIBLE, UNKNOWN) else self.x[row].copy()
-        return Answer(value, ROUTES[self.routes[row]], x, self.doubts.get(row))
+        return Answer(
+            value, ROUTES[self.routes[row]], x, self.doubts.get(row), self.bounds.get(row)
+        )
 
     def record(self, row: int, answer: "Answer") -> None:
         self.values[row], self.routes[row] = answer.value, ROUTES.index(answer.route)
@@ -67,6 +71,8 @@ class Answers:
             self.x[row] = answer.x
         if answer.doubt:
             self.doubts[row] = answer.doubt
+        if answer.bound is not None:
+            self.bounds[row] = answer.bound
 
     def require_known(self, box: Box, points: Array) -> None:
         """Raise LimitError if the value at one of the `points` that were asked about is unknown."""
@@ -88,3 +94,4 @@ class Answer(NamedTuple):
     route: RouteName
     x: Array | None = None
     doubt: Doubt | None = None
+    bound: Exact | None = None

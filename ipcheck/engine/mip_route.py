@@ -63,6 +63,7 @@ class BranchRoute(Route):
             return 0
         problem = self._problem.at(question.next_beta)
         params = self._params(costs.PROOF, work_limit)
+        params = replace(params, bounds_open_nodes=params.accepts_highs)
         result, own_budget = self._solve(problem, params, budget.stage(0, 0))
         self.solves += result.statistics.highs_runs
         self.solver_work += result.statistics.highs_work
@@ -156,7 +157,9 @@ class BranchRoute(Route):
         route: RouteName = "branch" if is_proved else "solver"
         if result.status == "unbounded":
             return Answer(UNBOUNDED, route, x)
-        return Answer(INFEASIBLE if value is None else value, route, x)
+        if value is None:
+            return Answer(INFEASIBLE, route, x)
+        return Answer(value, route, x, bound=None if is_proved else result.dual)
 
     def _why_unknown(self, result: mip.Result, is_late: bool) -> tuple[str, Exact | None]:
         """The reason, and HiGHS's dual bound if nothing casts doubt on it."""

@@ -22,7 +22,7 @@ from ipcheck.support.arrays import Array
 # A new bound on a continuous variable is rounded outwards to a fraction with this denominator,
 # which leaves short decimals and simple fractions as they are.
 _MAX_DENOMINATOR = 720720 * 1000
-_KNAPSACK_BITS = 16
+_KNAPSACK_BITS, _PINNED_TOGETHER = 16, 5
 
 
 class _LocalTerms(NamedTuple):
@@ -48,7 +48,7 @@ class Aggregation:
         self._indices = domain.maximising_indices(self.columns, self.coefficients)
         self._infinite = np.flatnonzero(domain.steps[self._indices] < 0)
         """The positions of the terms whose contribution to the maximum activity is infinite."""
-        self._slack = domain.activity(self._indices, self.coefficients) - self._rhs
+        self._slack: Rational = domain.activity(self._indices, self.coefficients) - self._rhs
         """The maximum activity of the other terms, less the rhs."""
         has_cutoff = len(row_ids) and row_ids[0] == CUTOFF_ROW
         self._cutoff_multiplier = int(multipliers[0]) if has_cutoff else 0
@@ -141,17 +141,25 @@ class Aggregation:
             sizes = sizes.astype(object)
         weights = np.minimum(sizes // unit, slack // unit + 1).astype(np.int64)
         weights *= sub.is_integer[self.columns]
-        kept = weights.nonzero()[0]
+        return self._with_weights(weights, unit)
+
+    def _with_weights(self, weights: Array, unit: int) -> tuple[Row, LazyStep]:
+        """The row in which each coefficient is lowered to its weight in these units, and rounded."""
+        sub, kept = self._sub, weights.nonzero()[0]
         coefficients = np.where(self.coefficients[kept] > 0, weights[kept], -weights[kept])
         activity = sub.domain.activity(self._indices[kept], coefficients)
-        row = Row(self.columns[kept], coefficients, activity - slack // unit)
+        row = Row(self.columns[kept], coefficients, activity - floor(self._slack) // unit)
 
         def log() -> int:
             premises, multipliers = self._with_bounds(sub.domain.steps[self._indices])
-            multipliers = multipliers.astype(object)
-            multipliers[len(self._row_ids) :] -= unit * weights.astype(object)
-            scaled = Row(row.columns, unit * coefficients.astype(object), unit * activity - self._slack)
-            return sub.divided(sub.derived(scaled, premises, multipliers), unit).step
+            is_large = multipliers.dtype == object or unit >= 2**62
+            factors = weights.astype(object) if is_large else weights
+            multipliers = multipliers.astype(factors.dtype)
+            multipliers[len(self._row_ids) :] -= unit * factors
+            scaled = unit * factors[kept] * np.sign(coefficients), unit * activity - self._slack
+            return sub.divided(
+                sub.derived(Row(row.columns, *scaled), premises, multipliers), unit
+            ).step
 
         return row, log
 
@@ -171,28 +179,56 @@ class Aggregation:
         # With one infinite term, only that term's variable can get a bound.
         wanted = self._infinite if len(self._infinite) else np.arange(len(self.columns))
         wanted = wanted[is_wanted[self.columns[wanted]]]
+        is_pinned = sub.is_integer[self.columns[wanted]] & (len(self._infinite) == 0)
+        is_pinned &= abs(self.coefficients[wanted]) > floor(self._slack)
+        pinned = self._pin(wanted[is_pinned]) if is_pinned.sum() >= _PINNED_TOGETHER else 0
+        wanted, changes = wanted[~is_pinned] if pinned else wanted, []
         terms = wanted.tolist(), self.columns[wanted].tolist(), self.coefficients[wanted].tolist()
-        changes = []
         for i, j, coefficient in zip(*terms, strict=True):
             index, other = (j, n + j) if coefficient > 0 else (n + j, j)
             new = _implied_bound(domain.values[other], self._slack, coefficient, sub.is_integer[j])
             if domain.steps[index] < 0 or (new - domain.values[index]) * coefficient > 0:
-                changes.append((i, index, new))
+                changes.append((i, new))
         if changes:
-            positions, indices, values = zip(*changes, strict=True)
-            first_step = self._log_bounds(np.array(positions), list(values))
-            for i, (index, value) in enumerate(zip(indices, values, strict=True)):
-                domain.set(index, value, first_step + i)
-        return len(changes)
+            positions, values = zip(*changes, strict=True)
+            premises = self._rows.premises(self._row_ids, self._multipliers), abs(self._multipliers)
+            row = Row(self.columns, self.coefficients, self._rhs)
+            self._set_bounds(row, *premises, np.array(positions), list(values))
+        return pinned + len(changes)
 
-    def _log_bounds(self, positions: Array, values: list[Rational]) -> int:
-        sub, indices = self._sub, self._indices
-        claim = sub.as_claim(Row(self.columns, self.coefficients, self._rhs))
-        premises = self._rows.premises(self._row_ids, self._multipliers)
-        row = LinearCombination(claim, premises, abs(self._multipliers))
-        bounds = sub.domain.steps[indices], sub.domain.values[indices]
-        is_integer = sub.is_integer[self.columns[positions]]
-        return sub.log.add(ImpliedBounds(row, *bounds, positions, values, is_integer), len(values))
+    def _pin(self, terms: Array) -> int:
+        """Fix integer variables whose coefficients exceed the slack, by a row with ±1 for each."""
+        domain, indices = self._sub.domain, self._indices[terms]
+        is_free = domain.values[indices] != domain.values[(indices + domain.n) % (2 * domain.n)]
+        is_free |= domain.steps[(indices + domain.n) % (2 * domain.n)] < 0
+        if count := int(is_free.sum()):
+            weights = np.zeros(len(self.columns), np.int64)
+            weights[terms[is_free]] = 1
+            row, log = self._with_weights(weights, floor(self._slack) + 1)
+            values = domain.values[indices[is_free]].tolist()
+            self._set_bounds(row, np.array([log()]), np.array([1]), np.arange(count), values)
+        return count
+
+    def _set_bounds(
+        self,
+        row: Row,
+        premises: Array,
+        multipliers: Array,
+        positions: Array,
+        values: list[Rational],
+    ) -> None:
+        """Log and set the bounds that a sum of the premises implies for its terms at `positions`."""
+        sub, domain = self._sub, self._sub.domain
+        indices = domain.maximising_indices(row.columns, row.coefficients)
+        bounds, is_integer = (
+            (domain.steps[indices], domain.values[indices]),
+            sub.is_integer[row.columns],
+        )
+        combination = LinearCombination(sub.as_claim(row), premises, multipliers)
+        step = ImpliedBounds(combination, *bounds, positions, values, is_integer[positions])
+        first, changed = sub.log.add(step, len(values)), (indices[positions] + sub.n) % (2 * sub.n)
+        for k, (index, value) in enumerate(zip(changed.tolist(), values, strict=True)):
+            domain.set(index, value, first + k)
 
 
 def _implied_bound(best: Rational, slack: Rational, coefficient: int, is_integer: bool) -> Rational:

@@ -106,15 +106,20 @@ class CanonicalForm:
 class Incumbent:
     """The best solution known, which all trees of one problem share."""
 
-    def __init__(self, form: CanonicalForm, gap_at: Callable[[Rational], Rational] | None = None) -> None:
-        """`gap_at` a value is how far above it a dual bound may be, and still end the search."""
-        self._form, self._gap_at = form, gap_at
+    def __init__(
+        self, form: CanonicalForm, accepted_bound: Callable[[Exact], Exact] | None = None
+    ) -> None:
+        self._form, self._accepted_bound = form, accepted_bound
         self.x: Array | None = None
         self.value: Rational | None = None
 
     @property
     def accepted_bound(self) -> Rational:
-        return self.value + self._gap_at(self.value) if self._gap_at else self.value
+        """A dual bound that is this low ends the search. There must be a `value`."""
+        if not self._accepted_bound:
+            return self.value
+        bound = from_exact(self._accepted_bound(self._form.unscaled(self.value)))
+        return max(self.value, ratio(bound, self._form.objective_scale))
 
     def offer(self, x: Array) -> bool:
         """Take x if it is exactly feasible and better, and return whether it was taken."""

@@ -26,7 +26,9 @@ class Domain:
 
     def copy(self) -> "Domain":
         other = copy.copy(self)
-        other.values, other.floats, other.steps = map(np.copy, (self.values, self.floats, self.steps))
+        other.values, other.floats, other.steps = map(
+            np.copy, (self.values, self.floats, self.steps)
+        )
         return other
 
     def bound(self, index: int) -> Rational | None:

@@ -24,12 +24,12 @@ from ipcheck.mip.statistics import Standing, Statistics
 from ipcheck.mip.stopping import StoppingRule
 from ipcheck.mip.strategy import ExactSearch
 from ipcheck.model.exact import MAX_ENTRY, Exact
-from ipcheck.model.rationals import Rational, as_fraction, floor, from_exact, objects, ratio
+from ipcheck.model.rationals import as_fraction, floor, from_exact, objects
 from ipcheck.model.violations import TOLERANCE
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import TIME_IS_UP, Budget, OutOfBudget
 
-# The extra seconds that completing a solution may take once time is up.
+# The extra seconds that completing a solution may take once time is up, if the limit is long.
 _SECONDS_OF_OVERTIME = 3
 # HiGHS gets this long alone. It settles most small models in that time, always in the same way.
 _SECONDS_OF_HEAD_START = 0.1
@@ -66,21 +66,23 @@ class _Driver:
         self._problem, self._params, self._budget = problem, params, budget
         self._form, self._statistics = CanonicalForm.of(problem.instance, problem.rhs), Statistics()
         self._search_budget = budget.part()
-        incumbent = Incumbent(self._form, self._gap_at if params.gap else None)
-        self.search = ExactSearch(self._form, incumbent, params, self._search_budget, self._statistics)
-        self._stopping = StoppingRule(self._form, params, budget) if params.bounds_open_nodes else None
+        incumbent = Incumbent(self._form, params.accepted_bound)
+        self.search = ExactSearch(
+            self._form, incumbent, params, self._search_budget, self._statistics
+        )
+        self._stopping = (
+            StoppingRule(self._form, params, budget) if params.bounds_open_nodes else None
+        )
+        if self._stopping:
+            self._search_budget.cancel(after=self._stopping.seconds_left(None))
         self._beside: tuple[Future[HighsResult], Budget] | None = None
         self._last_taken: Array | None = None
         self._standing = Standing(None, None, 0)
         self._highs: HighsResult | None = None
         self._is_interrupted = False
+        self._seconds_of_overtime = min(_SECONDS_OF_OVERTIME, 0.5 + budget.seconds_left / 20)
         self._highs_work = 0.0
         """A low estimate of HiGHS's work on this problem, to which an `Allowance` is tied."""
-
-    def _gap_at(self, value: Rational) -> Rational:
-        units = self._problem.instance.units
-        allowed = self._params.gap * max(1, abs(units.value(self._form.unscaled(value))))
-        return ratio(from_exact(Fraction(allowed * units.scale)), self._form.objective_scale)
 
     def run_highs(self) -> None:
         """Run HiGHS's MIP solver.
@@ -104,7 +106,7 @@ class _Driver:
                     return
                 if not params.accepts_highs:  # as a heuristic it has had all its nodes
                     return
-        if params.jobs > 1 and form.is_integer.any():
+        if params.jobs > 1 and form.n > params.tiny_model and form.is_integer.any():
             self._start_highs_beside()
         else:
             self._call_highs(params.highs_work)
@@ -217,7 +219,9 @@ class _Driver:
         if bound is not None:
             bound = floor(bound + fmpq(1, 10**6)) if form.has_integral_values else bound
             bound = form.unscaled(bound if value is None else max(bound, value))
-        return Standing(None if value is None else form.unscaled(value), bound, self._statistics.nodes)
+        return Standing(
+            None if value is None else form.unscaled(value), bound, self._statistics.nodes
+        )
 
     def _report(self) -> None:
         self._budget.progress(self.search.share_done)
@@ -234,7 +238,7 @@ class _Driver:
     def bound_open_nodes(self) -> None:
         if not (self.search.is_finished or self._is_stopped):
             assert self._stopping
-            seconds, work = self._stopping.time_to_stop(self.search.main)
+            seconds, work = self._stopping.time_to_stop(self.search.main, self._search_budget.work)
             overtime = self._budget.overtime(seconds)
             self._in_thread(lambda: self.search.bound_open_nodes(overtime, work), overtime)
 
@@ -244,7 +248,7 @@ class _Driver:
         def while_waiting() -> None:
             self._report()
             if self._budget.is_late and budget.seconds_left == math.inf:
-                budget.cancel(after=_SECONDS_OF_OVERTIME)
+                budget.cancel(after=self._seconds_of_overtime)
 
         try:
             in_highs_thread(work, while_waiting)

@@ -23,7 +23,10 @@ Outcome: TypeAlias = Branching | DualBound | int
 
 _INTEGRALITY_TOLERANCE = 1e-6
 # Strong branching may take this share of the tree's work, and some more to begin with.
-_STRONG_BRANCHING_SHARE, _STRONG_BRANCHING_START = T.get("sbs", 0.4), T.get("sb0", 300) * MILLISECOND
+_STRONG_BRANCHING_SHARE, _STRONG_BRANCHING_START = (
+    T.get("sbs", 0.4),
+    T.get("sb0", 300) * MILLISECOND,
+)
 _STRONG_BRANCHING_ITERATIONS = T.get("si", 500)
 
 

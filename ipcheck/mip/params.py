@@ -36,8 +36,9 @@ class Params:
     """Whether the proof's steps are kept, so that the result has a certificate to write."""
     bounds_open_nodes: bool = False
     """Whether a search that is stopped goes on to prove the dual bound of its open nodes."""
-    gap: Exact = 0
-    """The search ends once |value − bound| is at most this share of the larger of 1 and |value|."""
+    accepted_bound: Callable[[Exact], Exact] | None = None
+    """For an incumbent's value, a dual bound that is near enough to end the solve. It must not fall
+    as the value rises."""
     jobs: int = 1
     """With more than one, HiGHS runs beside the search, and the proof may differ between runs."""
     observer: Callable[[Standing], None] | None = None
@@ -47,7 +48,7 @@ class Params:
     interrupt: Callable[[Statistics], bool] | None = None
     """Called in the caller's thread between slices of the search, which ends if it returns True."""
 
-    # ---- With `bounds_open_nodes`, the search also ends at these
+    # ---- With `keeps_proof` and `bounds_open_nodes`, the search also ends at these
     max_memory: int = 4 * 2**30
     """The bytes by which the process may grow."""
     max_disk: int = 8 * 2**30
@@ -79,7 +80,7 @@ class Params:
     """With `accepts_highs`, what a search gets once HiGHS has failed or been refuted."""
     trials: tuple[Trial, ...] = (Trial(12, 0, 10 * MILLISECOND),)
     """Of these, the first that takes the model is tried."""
-    cut_rounds: int = 50
+    cut_rounds: int = 100
     slice_work: float = 50 * MILLISECOND
     """The search can pause only after each slice of this much work."""
 

@@ -1,7 +1,7 @@
 """Presolve by single rows: bound propagation, coefficient tightening and redundant rows.
 
 Floats pick the rows that are worth a look, and each reduction is then derived exactly. Dual
-reductions are left out, since a certificate cannot state them.
+reductions are left out, since a certificate cannot state them, but for one that is a relaxation.
 """
 
 import math
@@ -28,6 +28,7 @@ def presolve(sub: Subproblem, budget: Budget) -> DualBound | None:
     for _ in range(_PRESOLVE_ROUNDS):
         if bound := _propagate(sub, budget):
             return bound
+        _fix_unlocked(sub)
         if sub.domain.is_fixed().any():
             sub.remove_fixed_variables()
         _tighten_rows(sub, budget)
@@ -103,6 +104,21 @@ def _crossed_bounds(sub: Subproblem) -> DualBound | None:
     return None
 
 
+def _fix_unlocked(sub: Subproblem) -> None:
+    """Dual fixing: fix each variable at a bound that is best for the objective and for every row.
+
+    That a solution may be moved there cannot be proved in a certificate, and need not be. The
+    variable must be removed next, which relaxes each row by that bound and never uses the other.
+    """
+    rows, domain, n = sub.rows, sub.domain, sub.n
+    is_locked = np.zeros(2 * n, np.bool_)
+    is_locked[domain.maximising_indices(rows.columns, -rows.coefficients)] = True
+    in_equalities = rows.columns[rows.is_equality[rows.row_of_each]]
+    is_locked[in_equalities] = is_locked[n + in_equalities] = True
+    for index in np.flatnonzero(~is_locked & (domain.steps >= 0)).tolist():
+        domain.set((index + n) % (2 * n), domain.values[index], domain.steps[index])
+
+
 def _tighten_rows(sub: Subproblem, budget: Budget) -> None:
     """Tighten coefficients, divide each row by its gcd, and drop the redundant rows."""
     rows = sub.rows
@@ -134,7 +150,7 @@ def _tighten_coefficients(sub: Subproblem, i: int, budget: Budget) -> Row | None
     is_at_upper = np.zeros(sub.n, np.bool_)
     is_at_upper[row.columns] = row.coefficients < 0
     divisor = max(int(abs(row.coefficients).max(initial=0)), ceil(violation)) + 1
-    base = MirBase(np.array([i]), np.array([1]), divisor, is_at_upper, np.array([False]))
+    base = MirBase(sub.rows, np.array([i]), np.array([1]), divisor, is_at_upper, np.array([False]))
     cut = mir_cut(sub, base)
     return cut._replace(is_cut=row.is_cut) if cut else row
 

@@ -7,7 +7,7 @@ is a new lower bound, and n + j for "at its lower bound".
 import numpy as np
 
 from ipcheck.mip import costs
-from ipcheck.mip.proof.log import Unsplit
+from ipcheck.mip.proof.log import LinearCombination, Unsplit
 from ipcheck.mip.propagation.propagator import Propagator
 from ipcheck.mip.rows import Row
 from ipcheck.mip.subproblem import DualBound, Subproblem
@@ -15,8 +15,12 @@ from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import MILLISECOND, Budget
 
-# Probing ends once it has had this much work since it last fixed a variable.
-_FRUITLESS_WORK = T.get("pw", 30) * MILLISECOND
+# What probing may take, with the check of its proofs: at first, and for each variable and fixing.
+_WORK, _WORK_OF_A_VARIABLE, _WORK_OF_A_FIXING = (
+    T.get("pw", 20) * MILLISECOND,
+    T.get("pv", 15),
+    T.get("pf", 500),
+)
 
 
 class Prober:
@@ -34,7 +38,11 @@ class Prober:
         self.is_binary &= is_free[:n] & is_free[n:]
         self._is_literal = np.tile(self.is_binary, 2)
         self._conflicts: dict[int, Array] = {}
-        self._failed: list[int] = []
+
+    @property
+    def work(self) -> float:
+        """The work so far, with that of checking all that has been logged."""
+        return self.budget.work + self.sub.log.work_to_check
 
     def contradiction(self) -> DualBound:
         assert self.violated is not None
@@ -55,9 +63,7 @@ class Prober:
     def conflicts(self, literal: int) -> Array:
         """The literals that cannot hold if this one does."""
         if (found := self._conflicts.get(literal)) is None:
-            if is_failed := self._assume(literal) is not None:
-                self._failed.append(literal)
-            end = 0 if is_failed else self._local.length
+            end = self._local.length if self._assume(literal) is None else 0
             implied = self._local.trail.indices[self._base + 1 : end]
             found = self._conflicts[literal] = self.negated(implied[self._is_literal[implied]])
         return found
@@ -76,30 +82,32 @@ class Prober:
         step = sub.contradiction(premises, np.ones(len(premises), np.int64))
         return local.resolve(DualBound(step, None, positions), 0).step
 
-    def probe_all(self) -> None:
-        """Probe first the variables in many rows, until that has long been fruitless."""
-        sub, n, budget = self.sub, self.sub.n, self.budget
-        counts, last_fruit = np.bincount(sub.rows.columns, minlength=n), budget.work
-        binaries = np.flatnonzero(self.is_binary)
-        for j in binaries[np.argsort(-counts[binaries], kind="stable")].tolist():
-            failed = len(self._failed)
-            self.conflicts(j), self.conflicts(n + j)
-            if len(self._failed) > failed:
-                last_fruit = budget.work
-            elif budget.work > last_fruit + _FRUITLESS_WORK:
-                break
+    def fix_failed_literals(self, effort: float) -> int:
+        """Fix the variables for which probing meets a conflict, and return how many.
 
-    def fix_failed_literals(self) -> int:
-        """Fix the variables for which probing has met a conflict, and return how many."""
-        sub, count = self.sub, 0
-        while self._failed:
-            negation = int(self.negated(literal := self._failed.pop()))
-            value = int(negation < sub.n)
-            if sub.domain.values[negation] != value and (violated := self._assume(literal)) is not None:
-                refuted, assumed = self._local.resolve(violated, 0).step, self.step(negation)
-                row = Row(np.array([negation % sub.n]), np.array([2 * value - 1]), value)
-                side = sub.derived(row, np.array([assumed]), np.array([1])).step
-                sides = np.array([refuted, self.step(literal), side, assumed])
-                sub.domain.set(negation, value, sub.log.add(Unsplit(sub.as_claim(row), sides)))
-                count += 1
-        return count
+        It takes those in the most rows first, and goes on for as long as it pays.
+        """
+        sub, n = self.sub, self.sub.n
+        counts, binaries = (
+            np.bincount(sub.rows.columns, minlength=n),
+            np.flatnonzero(self.is_binary),
+        )
+        stop_at, fixed = self.work + effort * (_WORK + _WORK_OF_A_VARIABLE * n), 0
+        for j in binaries[np.argsort(-counts[binaries], kind="stable")].tolist():
+            if self.work > stop_at + fixed * _WORK_OF_A_FIXING:
+                break
+            for literal in (j, n + j):
+                if (violated := self._assume(literal)) is not None:
+                    self._fix_against(literal, violated)
+                    fixed += 1
+                    break
+        return fixed
+
+    def _fix_against(self, literal: int, violated: int) -> None:
+        sub, negation = self.sub, int(self.negated(literal))
+        refuted, assumed = self._local.resolve(violated, 0).step, self.step(negation)
+        value = int(negation < sub.n)
+        claim = sub.as_claim(Row(np.array([negation % sub.n]), np.array([2 * value - 1]), value))
+        side = sub.log.add(LinearCombination(claim, np.array([assumed]), np.array([1])))
+        sides = np.array([refuted, self.step(literal), side, assumed])
+        sub.domain.set(negation, value, sub.log.add(Unsplit(claim, sides)))

@@ -14,12 +14,15 @@ from ipcheck.mip.separators.cliques import merge_cliques
 from ipcheck.mip.separators.selection import Separator
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
 from ipcheck.mip.tune import T
-from ipcheck.support.budget import Budget, OutOfBudget
+from ipcheck.support.budget import MILLISECOND, Budget, OutOfBudget
 
-# Separation has stalled when so many rounds together have closed less than this share of the gap.
-_STALL_ROUNDS, _MIN_GAP_CLOSED = T.get("sr", 3), T.get("gc", 0.02)
+# Separation ends when so many rounds together have closed less than this share of the gap. By
+# whether it is thorough, as it is in a restart after a tree has made little headway.
+_STALL = {False: (T.get("sr", 3), T.get("gc", 0.02)), True: (6, 0.005)}
 # With this share of the variables fixed, it is worth restarting without them.
 _RESTART_SHARE = T.get("rs", 0.1)
+_SHARE_FOR_A_LATE_RESTART = 0.7
+_WORK_BEFORE_THOROUGH = 500 * MILLISECOND
 _PROBING_ROUNDS = 3
 
 
@@ -33,7 +36,7 @@ class Root:
         """The value of the root's LP, once it is processed."""
         self.bound: DualBound | None = None
         """The dual bound from the last LP that gave one cheaply."""
-        self._verdict: tuple[float, bool] = -math.inf, False
+        self._is_thorough = False
 
     def process(self) -> Iterator[DualBound | None]:
         """Yields None after each round, or the bound that prunes the root. It leaves the `lp`."""
@@ -42,7 +45,7 @@ class Root:
             self.lp = NodeLp(sub, budget)
             return
         while True:
-            self._had_incumbent = sub.incumbent_value is not None
+            self._was_blind = sub.incumbent_value is None
             with sub.statistics.timing("presolve"):
                 prober = self._presolve_and_probe()
             yield prober if isinstance(prober, DualBound) else None
@@ -53,20 +56,32 @@ class Root:
         self.value, self._work, self._ended = self.lp.value, budget.work - began, budget.work
         ranges = np.minimum(sub.domain.floats[sub.n :] - sub.domain.floats[: sub.n], 1)
         self._penalties = abs(self.lp.solver.reduced_costs() * ranges)[sub.is_integer]
-        self._verdict = -math.inf, False
+        self._cutoff, self._share_fixed = self.lp.cutoff, 0.0
         if T.get("v"):
-            print("root", sub.n, sub.rows.m, len(sub.rows.columns), self.value, self.lp.cutoff, budget.work)
+            print(
+                "root",
+                sub.n,
+                sub.rows.m,
+                len(sub.rows.columns),
+                self.value,
+                self.lp.cutoff,
+                budget.work,
+            )
 
-    def is_worth_repeating(self, share_done: float) -> bool:
-        """Whether a better incumbent would fix so many variables that the tree should start again."""
-        if not math.isfinite(self.value) or share_done > 0.5:
+    def is_worth_repeating(self) -> bool:
+        """Whether the tree should start again, with a better incumbent or a more thorough root."""
+        if not (math.isfinite(self.value) and len(self._penalties)):
             return False
-        if (cutoff := self.lp.cutoff) != self._verdict[0]:
-            fixed = (self._penalties >= self.value - cutoff).sum()
-            is_worth = fixed > 2 * _RESTART_SHARE * len(self._penalties) or not self._had_incumbent
-            self._verdict = cutoff, is_worth
-        has_waited = self._budget.work - self._ended > T.get("rw", 0.3) * self._work
-        return self._verdict[1] and (has_waited or self.value <= cutoff)
+        searched = self._budget.work - self._ended
+        if (cutoff := self.lp.cutoff) != self._cutoff:
+            self._cutoff, self._share_fixed = cutoff, (self._penalties >= self.value - cutoff).mean()
+        if self._share_fixed > _SHARE_FOR_A_LATE_RESTART:
+            return True
+        if not self._is_thorough and searched > T.get("tw", 1) * (_WORK_BEFORE_THOROUGH + 2 * self._work):
+            self._is_thorough = True
+            return True
+        has_news = self._share_fixed > 2 * _RESTART_SHARE or (cutoff > -math.inf and self._was_blind)
+        return has_news and self._work / 3 < searched < _WORK_BEFORE_THOROUGH + 4 * self._work
 
     def final_bound(self) -> DualBound | None:
         """The `bound`, or if there is none, whatever the budget still allows."""
@@ -88,10 +103,7 @@ class Root:
                 return None
             if (prober := Prober(sub, budget)).violated is not None:
                 return prober.contradiction()
-            if not rounds_left:
-                break
-            prober.probe_all()
-            if not prober.fix_failed_literals():
+            if not (rounds_left and prober.fix_failed_literals(5 if self._is_thorough else 1)):
                 break
         merge_cliques(prober)
         return prober
@@ -110,7 +122,9 @@ class Root:
         for _ in range(self._cut_rounds):
             with timing("separation"):
                 pruned = lp.pruning_bound()
-                goes_on = prober and lp.cutoff < lp.value < math.inf and self._round(separator, values)
+                goes_on = (
+                    prober and lp.cutoff < lp.value < math.inf and self._round(separator, values)
+                )
             yield pruned
             if not goes_on:
                 return
@@ -119,16 +133,24 @@ class Root:
         """Add a round of cuts to an LP that has had these `values`, unless they have stalled."""
         sub, lp = self._sub, self.lp
         if T.get("v") == 2:
-            print("   ", sub.n, sub.rows.m, len(sub.rows.columns), lp.value, lp.cutoff, sub.statistics.cuts)
-        if sub.log.is_kept and (found := next(lp.aggregations(), None)):
+            print(
+                "   ",
+                sub.n,
+                sub.rows.m,
+                len(sub.rows.columns),
+                lp.value,
+                lp.cutoff,
+                sub.statistics.cuts,
+            )
+        if found := next(lp.aggregations(), None):
             self.bound = found.dual_bound() or self.bound
         if lp.fix_by_reduced_costs() and self._has_many_fixed:
             return False
-        earlier = values[-1 - _STALL_ROUNDS] if len(values) > _STALL_ROUNDS else math.inf
-        gap = earlier - lp.cutoff if math.isfinite(lp.cutoff) else values[0] - lp.value
-        if earlier - lp.value < _MIN_GAP_CLOSED * gap or earlier <= lp.value:
+        if self._has_stalled(values, *_STALL[self._is_thorough]):
             return False
-        if not (cuts := separator.cuts(lp.highs)):
+        # Gomory cuts are dense, and hide the structure from the other kinds. So they come last.
+        uses_tableau = self._has_stalled(values, 1, T.get("gt", 0.02) / (1 + 3 * self._is_thorough))
+        if not (cuts := separator.cuts(lp.highs, uses_tableau, self._is_thorough)):
             return False
         sub.statistics.cuts += len(cuts)
         sub.set_rows([*sub.rows.listed, *cuts])
@@ -137,6 +159,14 @@ class Root:
         if math.isfinite(lp.value):
             self._drop_slack_cuts(separator)
         return True
+
+    def _has_stalled(self, values: list[float], rounds: int, share: float) -> bool:
+        """Whether the last so many `rounds` have closed less than that `share` of the gap."""
+        if len(values) <= rounds:
+            return False
+        earlier, cutoff = values[-1 - rounds], self.lp.cutoff
+        gap = earlier - cutoff if math.isfinite(cutoff) else values[0] - values[-1]
+        return earlier - values[-1] <= share * max(gap, 0)
 
     def _drop_slack_cuts(self, separator: Separator) -> None:
         sub, lp = self._sub, self.lp

@@ -55,10 +55,16 @@ class Rows:
     def with_first(self, row: Row) -> "Rows":
         """A copy in which the first row has the rhs and the step of `row`."""
         rows = copy.copy(self)
-        rows.listed, rows.rhs, rows.steps = [row, *self.listed[1:]], self.rhs.copy(), self.steps.copy()
+        rows.listed, rows.rhs, rows.steps = (
+            [row, *self.listed[1:]],
+            self.rhs.copy(),
+            self.steps.copy(),
+        )
         rows.rhs[0], rows.steps[0] = row.rhs, row.step
         if "float_rhs" in vars(self):
-            rows.float_rhs = np.append(as_float(row.rhs, int(self.exponents[0])), self.float_rhs[1:])
+            rows.float_rhs = np.append(
+                as_float(row.rhs, int(self.exponents[0])), self.float_rhs[1:]
+            )
         return rows
 
     @cached_property

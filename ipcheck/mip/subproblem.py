@@ -200,10 +200,10 @@ class Subproblem:
             if has_fixed[i] and i == CUTOFF_ROW:
                 row = self._objective_without_fixed(is_kept)
             elif has_fixed[i] and row.negated_step >= 0:
-                negated = self._without_fixed(row.negated(), is_kept)
-                row = self._without_fixed(row, is_kept)._replace(negated_step=negated.step)
+                negated = self.relaxed(row.negated(), is_kept[row.columns])
+                row = self.relaxed(row, is_kept[row.columns])._replace(negated_step=negated.step)
             elif has_fixed[i]:
-                row = self._without_fixed(row, is_kept)
+                row = self.relaxed(row, is_kept[row.columns])
             listed.append(row._replace(columns=new_columns[row.columns]))
         self._fixed_values[self.variables] = domain.values[: self.n]
         self.variables, self.is_integer = self.variables[is_kept], self.is_integer[is_kept]
@@ -214,15 +214,16 @@ class Subproblem:
         if self.incumbent_value is not None:
             self.set_cutoff(self.incumbent_value)
 
-    def _fixed_terms(self, row: Row, stays: Array) -> tuple[Rational, Array, Array]:
-        """The activity of a row's fixed terms, and the premises and multipliers to cancel them."""
+    def _cancelled_terms(self, row: Row, stays: Array) -> tuple[Rational, Array, Array]:
+        """The greatest activity of the terms that go, and premises and multipliers to cancel them."""
         columns, coefficients = row.columns[~stays], row.coefficients[~stays]
-        premises = self.domain.steps[self.domain.maximising_indices(columns, coefficients)]
-        return self.domain.activity(columns, coefficients), premises, abs(coefficients)
+        indices = self.domain.maximising_indices(columns, coefficients)
+        activity = self.domain.activity(indices, coefficients)
+        return activity, self.domain.steps[indices], abs(coefficients)
 
-    def _without_fixed(self, row: Row, is_kept: Array) -> Row:
-        stays = is_kept[row.columns]
-        activity, premises, multipliers = self._fixed_terms(row, stays)
+    def relaxed(self, row: Row, stays: Array) -> Row:
+        """The row with only the terms that stay, and the others at their greatest."""
+        activity, premises, multipliers = self._cancelled_terms(row, stays)
         rhs = ratio(row.rhs - activity)
         shorter = Row(row.columns[stays], row.coefficients[stays], rhs, is_cut=row.is_cut)
         return self.derived(shorter, np.append(premises, row.step), np.append(multipliers, 1))
@@ -230,7 +231,7 @@ class Subproblem:
     def _objective_without_fixed(self, is_kept: Array) -> Row:
         row = self.rows.listed[CUTOFF_ROW]
         stays = is_kept[row.columns]
-        activity, premises, multipliers = self._fixed_terms(row, stays)
+        activity, premises, multipliers = self._cancelled_terms(row, stays)
         if self.offset_step >= 0:
             premises, multipliers = np.append(premises, self.offset_step), np.append(multipliers, 1)
         self.objective_offset = ratio(self.objective_offset + activity)

@@ -48,7 +48,12 @@ class Tree:
         cut_rounds: int,
         branches_on_last: bool = False,
     ) -> None:
-        self.sub, self._incumbent, self._params, self._budget = sub, incumbent, params, budget.part()
+        self.sub, self._incumbent, self._params, self._budget = (
+            sub,
+            incumbent,
+            params,
+            budget.part(),
+        )
         self._cut_rounds, self._branches_on_last = cut_rounds, branches_on_last
         self._pseudocosts = Pseudocosts(sub.variables)
         self._root = Root(sub, self._budget, cut_rounds)
@@ -78,7 +83,7 @@ class Tree:
             self._solver = None
             yield from self._root.process()
             solver = self._start_branching()
-            while not self._root.is_worth_repeating(self.share_done):
+            while not self._root.is_worth_repeating():
                 with self.sub.statistics.timing("tree"):
                     bound = self._process(self._select(), solver)
                 yield bound
@@ -171,7 +176,10 @@ class Tree:
         while True:
             bound = self._free_of_implied_literals(node, bound, solver)
             for leaf in node.close():
-                self.open_count, self.share_done = self.open_count - 1, self.share_done + 0.5**leaf.depth
+                self.open_count, self.share_done = (
+                    self.open_count - 1,
+                    self.share_done + 0.5**leaf.depth,
+                )
             if not (parent := node.parent):
                 return bound
             if bound.last_position == node.start:
@@ -183,7 +191,9 @@ class Tree:
                 bound = bound._replace(positions=bound.positions[1:])
             node = parent
 
-    def _free_of_implied_literals(self, node: Node, bound: DualBound, solver: NodeSolver) -> DualBound:
+    def _free_of_implied_literals(
+        self, node: Node, bound: DualBound, solver: NodeSolver
+    ) -> DualBound:
         """Resolve the node's own away, and on the way learn the nogood at the first UIP."""
         local, first_implied = solver.local, node.start + bool(node.parent)
         if bound.value is None and node.parent and bound.last_position >= node.start:
@@ -219,7 +229,9 @@ class Tree:
         bound = None
         with suppress(OutOfBudget):
             if self._solver:
-                bound = self._close_frontier(self._solver, int(min(work / self._work_per_node, 1e9)))
+                bound = self._close_frontier(
+                    self._solver, int(min(work / self._work_per_node, 1e9))
+                )
         at_root = self._root.final_bound()
         if not bound or (at_root and at_root.is_as_tight_as(bound)):
             bound = at_root

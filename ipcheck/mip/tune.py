@@ -1,2 +1,3 @@
 import os
+
 T = eval("dict(%s)" % os.environ.get("T", ""))

@@ -105,3 +105,10 @@ def in_threads(
                 take(result)
         finally:
             threads.shutdown(cancel_futures=True)
+
+
+def all_cores() -> int:
+    """Those that this process may use, which in a container may be few."""
+    from loky import cpu_count
+
+    return int(cpu_count())

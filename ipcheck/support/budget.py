@@ -16,6 +16,16 @@ MILLISECOND, SECOND = 10**3, 10**6
 TIME_IS_UP = "the time limit was reached"
 
 
+class ProgressWithStatus:
+    """A `Progress` that can also show words, where those say more than a share."""
+
+    def __init__(self, show: Callable[[float, str], None]) -> None:
+        self._show, self.status = show, ""
+
+    def __call__(self, share: float) -> None:
+        self._show(share, self.status)
+
+
 class OutOfBudget(LimitError):
     """A budget's work or time is spent, or it was cancelled."""
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import field
 from typing import Any, NamedTuple, TypeVar
 
+from ipcheck.support.errors import InputError
+
 _Default = TypeVar("_Default")
 
 
@@ -46,3 +48,10 @@ def switch(help: str, *, incidental: bool = False) -> bool:
 def either_or(opposite: str, help: str) -> bool | None:
     """A pair of switches, such as --minimize and --maximize. With neither, the field is None."""
     return field(default=None, metadata={"flag": Flag("", help, True, opposite)})
+
+
+def require_count(name: str, value: object, *, least: int) -> None:
+    if not isinstance(value, int) or value < least:
+        raise InputError(
+            f"{flag_name(name)} is {value!r}, but must be a whole number from {least} up"
+        )

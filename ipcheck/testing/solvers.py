@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ipcheck.campaign.instances.shrinking import shrink
-from ipcheck.campaign.settings import require_count
 from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.auditing.answers import judge_status, judge_value, what_is_known
 from ipcheck.certify.auditing.audit import STATUSES
@@ -21,6 +20,7 @@ from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.exact import exact
 from ipcheck.model.instance import Instance
 from ipcheck.support.errors import InputError
+from ipcheck.support.flags import require_count
 from ipcheck.support.notices import no_notices
 from ipcheck.testing.kinds import KINDS, model_at
 
@@ -96,7 +96,7 @@ def check_solver(
 def _truth(inst: Instance) -> ProvedAnswer:
     """The proved answer, without a note on HiGHS, which would seem to be on the user's solver."""
     with no_notices():
-        answer = prove(inst, time_limit=_SECONDS_FOR_A_PROOF)
+        answer = prove(inst, time_limit=_SECONDS_FOR_A_PROOF, jobs=1)
     return replace(answer, note="")
 
 

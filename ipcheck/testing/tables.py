@@ -11,7 +11,7 @@ import numpy as np
 from ipcheck.campaign.findings.counterexamples import instance_line
 from ipcheck.campaign.instances.families import FAMILIES, generate
 from ipcheck.campaign.instances.shrinking import shrink
-from ipcheck.campaign.settings import RANDOM_SIZES, Sizes, require_count
+from ipcheck.campaign.settings import RANDOM_SIZES, Sizes
 from ipcheck.certify.auditing.command import Command, NoTable, NotTried
 from ipcheck.certify.auditing.values import smallest, wrong_cells
 from ipcheck.engine.build import build
@@ -22,6 +22,7 @@ from ipcheck.oracle.table_proof import check_table
 from ipcheck.support.arrays import Array, box_points
 from ipcheck.support.budget import UNLIMITED
 from ipcheck.support.errors import InputError
+from ipcheck.support.flags import require_count
 from ipcheck.support.text import vector_text
 
 _Test = TypeVar("_Test", bound=Callable[..., Any])

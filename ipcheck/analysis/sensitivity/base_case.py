@@ -22,6 +22,7 @@ from ipcheck.model.queries import for_every_row, one_query_in
 from ipcheck.model.requirements import require_rows
 from ipcheck.model.status import INFEASIBLE, UNBOUNDED, UNKNOWN
 from ipcheck.support.arrays import Array
+from ipcheck.support.background import all_cores
 from ipcheck.support.budget import UNLIMITED, Budget
 from ipcheck.support.errors import LimitError
 from ipcheck.support.memory import MemoryLimit
@@ -70,12 +71,10 @@ class BaseCase:
     @cached_property
     def helpers(self) -> int:
         """How many more processes may work on rows. Tables are better shared than made again."""
-        from loky import cpu_count
-
         if self.has_cheap_table or self.answer.route not in ("branch", "solver"):
             return 0
         by_memory = self.limits.memory.size // costs.WORKER_BYTES
-        return max(0, min(int(cpu_count()), by_memory) - 1)
+        return max(0, min(all_cores(), by_memory) - 1)
 
     @property
     def row_limits(self) -> Limits:

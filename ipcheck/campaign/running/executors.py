@@ -49,12 +49,6 @@ def runner(jobs: int, scheduler: str | None) -> AbstractContextManager[Runner[An
     return nullcontext(lambda tasks, budget: (task(budget) for task in tasks))
 
 
-def all_cores() -> int:
-    from loky import cpu_count
-
-    return int(cpu_count())
-
-
 def _in_order(
     submit: Callable[[int, Task[_Result]], Any],
     workers: int,

@@ -6,19 +6,21 @@ from typing import Any, TypeAlias
 
 from ipcheck.certify.answer import ProvedAnswer
 from ipcheck.certify.auditing.report import AnswerReport, Verdict
+from ipcheck.certify.prove import Goal
 from ipcheck.model.arguments import has_integral_objective
 from ipcheck.model.exact import Exact, brief_text, magnitude, plain_number, readable_text
+from ipcheck.model.gap import allowance, percent_text, relative_gap
 from ipcheck.model.instance import Instance
 from ipcheck.model.status import LEAST_VALUE
 from ipcheck.model.violations import TOLERANCE
 from ipcheck.oracle.evidence import solution_text
 
-Prove: TypeAlias = Callable[[Exact | None, list[Exact] | None], ProvedAnswer]
-"""Proves the model's answer, given an objective target and a start, as for `mip.solve`."""
+Prove: TypeAlias = Callable[[Goal], ProvedAnswer]
+"""Proves the model's answer, as far as the goal needs."""
 
 
 def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
-    truth = prove(LEAST_VALUE if claimed == "infeasible" else None, None)
+    truth = prove(Goal(LEAST_VALUE if claimed == "infeasible" else None))
     verdict: Verdict = "right" if truth.status in claimed.split() else "wrong"
     # A solution refutes the one, and a bound the other.
     refuted = {"infeasible": truth.x is not None, "unbounded": truth.bound is not None}
@@ -29,33 +31,55 @@ def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
     return answer_report(inst, verdict, claimed, truth, [headline])
 
 
-def judge_value(inst: Instance, claimed: Exact, prove: Prove) -> AnswerReport:
+def judge_value(inst: Instance, claimed: Exact, prove: Prove, gap: Exact) -> AnswerReport:
     # An optimum that is this far from the claim is surely not near it.
     margin: Exact = 2 * TOLERANCE * magnitude(claimed, 1)
     if has_integral_objective(inst):  # no tolerance may reach the next integer
         margin = 0 if claimed.denominator == 1 else min(margin, Fraction(1, 2))
-    truth, shown = prove(target_beyond(inst, claimed, margin), None), readable_text(claimed)
+    truth, shown = prove(goal_for(inst, claimed, margin, gap)), readable_text(claimed)
     verdict: Verdict = "undecided"
-    headline = f"Could not tell whether {shown} is the optimum."
+    wanted = f"within {percent_text(gap)} of the optimum" if gap else "the optimum"
+    headline = f"Could not tell whether {shown} is {wanted}."
     if all(
         bound is not None and abs(claimed - bound) <= min(TOLERANCE * (abs(bound) or 1), margin)
         for bound in (truth.value, truth.bound)
     ):
         verdict, headline = "right", f"Right: {how_near(claimed, truth)}."
+    elif is_within(claimed, truth, gap):
+        verdict, headline = "right", f"Right: {within_text(claimed, truth, gap)}."
     elif (
         truth.proved
-        or beats(inst, truth.value, claimed, margin)
-        or beats(inst, claimed, truth.bound, margin)
+        or beats(inst, truth.value, claimed, max(margin, allowance(claimed, gap)))
+        or beats(inst, claimed, truth.bound, max(margin, allowance(claimed, gap)))
     ):
-        gap = abs(claimed - truth.value) if truth.proved and truth.value is not None else 0
+        off = abs(claimed - truth.value) if truth.proved and truth.value is not None else 0
         verdict = "wrong"
-        headline = f"Wrong: {shown} is not the optimum{f', by {brief_text(gap)}' if gap else ''}."
+        headline = (
+            f"Wrong: {shown} is not {wanted}{f', by {brief_text(off)}' if off and not gap else ''}."
+        )
     return answer_report(inst, verdict, claimed, truth, [headline])
 
 
-def target_beyond(inst: Instance, value: Exact, margin: Exact) -> Exact:
-    """The objective target, in scaled units, past which a solution beats `value` by the margin."""
-    return inst.units.computed(value) + margin * inst.units.scale
+def goal_for(inst: Instance, value: Exact, margin: Exact, gap: Exact) -> Goal:
+    """A solution that beats the `value` by the margin and the gap, or bounds within that gap."""
+    claimed, scale = inst.units.computed(value), inst.units.scale
+    allowed = allowance(value, gap) * scale
+
+    def accepted_bound(best: Exact) -> Exact:
+        return claimed + allowed if best >= claimed - allowed else best
+
+    return Goal(claimed + max(margin * scale, allowed), accepted_bound if gap else None)
+
+
+def is_within(value: Exact, truth: ProvedAnswer, gap: Exact) -> bool:
+    """Whether a gap is allowed, and the optimum is proved to be that near the `value`."""
+    gaps = (relative_gap(value, end) for end in (truth.value, truth.bound))
+    return bool(gap) and all(one is not None and one <= gap for one in gaps)
+
+
+def within_text(value: Exact, truth: ProvedAnswer, gap: Exact) -> str:
+    known = f", which is {readable_text(truth.value)}" if truth.proved and truth.value else ""
+    return f"{brief_text(value)} is within {percent_text(gap)} of the optimum{known}"
 
 
 def beats(inst: Instance, one: Exact | None, other: Exact | None, margin: Exact) -> bool:

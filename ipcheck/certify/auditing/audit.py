@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from numbers import Real
 from os import PathLike
@@ -15,7 +16,7 @@ from ipcheck.certify.auditing.answers import judge_status, judge_value
 from ipcheck.certify.auditing.certificate import judge_certificate, opened
 from ipcheck.certify.auditing.report import AnswerReport, AuditReport
 from ipcheck.certify.auditing.solution import judge_solution
-from ipcheck.certify.prove import solve_and_check
+from ipcheck.certify.prove import Goal, solve_and_check
 from ipcheck.engine.build import limits_of
 from ipcheck.formats.linear.pulp_problem import solution_in_pulp
 from ipcheck.formats.solutions import (
@@ -26,6 +27,7 @@ from ipcheck.formats.solutions import (
 )
 from ipcheck.formats.source import plain_name
 from ipcheck.model.exact import Exact, exact
+from ipcheck.model.gap import checked_gap
 from ipcheck.model.instance import Instance
 from ipcheck.model.requirements import as_instance, is_pulp_problem
 from ipcheck.support.budget import Budget, Progress
@@ -52,6 +54,7 @@ def audit(
     max_memory: int | str | None = None,
     progress: Progress | None = None,
     time_limit: float | None = None,
+    gap: float | Fraction | None = None,
 ) -> AuditReport:
     """Compare somebody's answer, or their whole value function, with the proved one.
 
@@ -70,6 +73,8 @@ def audit(
         encoding: of a file that does not mark its own.
         max_memory, progress: as for `build`.
         time_limit: as for `prove`. For a value function, as for `build`.
+        gap: call a value or a feasible solution right if the optimum is proved to be this near,
+            as a share of the larger of 1 and its own size.
 
     Returns:
         An `AuditReport`, which is true if the candidate is right.
@@ -88,38 +93,44 @@ def audit(
     kind = kind_of(candidate, model)
     if kind != "table" and (vary or complete):
         raise InputError(f"--vary and --complete are for a table, but this is a {kind}")
+    if (allowed := checked_gap(gap)) and kind in ("table", "certificate"):
+        raise InputError(f"--gap is for a value or a solution, but this is a {kind}")
     if kind == "certificate":
         return judge_certificate(model, candidate, budget)
     if model is None:
         raise InputError(f"only a certificate can be checked without a model, and this is a {kind}")
     if kind != "table":
-        return _judged_answer(model, kind, candidate, encoding, limits.time_limit, budget)
+        return _judged_answer(model, kind, candidate, encoding, limits.time_limit, allowed, budget)
     from ipcheck.certify.auditing.compare import compare_tables  # which brings in pandas
 
     return compare_tables(model, candidate, vary, complete, solver, encoding, limits, budget)
 
 
 def _judged_answer(
-    inst: Instance, kind: str, candidate: Any, encoding: str | None, seconds: float, budget: Budget
+    inst: Instance,
+    kind: str,
+    candidate: Any,
+    encoding: str | None,
+    seconds: float,
+    gap: Exact,
+    budget: Budget,
 ) -> AnswerReport:
     all_searches = budget.part(seconds=seconds)
 
-    def solve(
-        model: Instance, target: Exact | None = None, start: list[Exact] | None = None
-    ) -> ProvedAnswer:
+    def solve(model: Instance, goal: Goal | None = None) -> ProvedAnswer:
         # What follows a search that used up the time is mostly one LP, and gets a little more.
         left = max(all_searches.seconds_left, seconds / 10)
-        return solve_and_check(mip.Problem.of(model), left, budget, target, start)
+        return solve_and_check(mip.Problem.of(model), left, budget, goal or Goal())
 
     prove = partial(solve, inst)
     if kind == "status":
         report = judge_status(inst, candidate, prove)
     elif kind == "value":
-        report = judge_value(inst, exact(candidate, "the claimed value"), prove)
+        report = judge_value(inst, exact(candidate, "the claimed value"), prove, gap)
     elif (stated := _stated_solution(inst, candidate, encoding)).x is None:
         report = judge_status(inst, stated.status, prove)
     else:
-        report = judge_solution(inst, stated, prove, solve)
+        report = judge_solution(inst, stated, prove, solve, gap)
     return report.with_caveats(inst.caveats)
 
 

@@ -8,12 +8,21 @@ import math
 from collections.abc import Sequence
 
 from ipcheck.certify.answer import ProvedAnswer
-from ipcheck.certify.auditing.answers import Prove, answer_report, beats, how_near, target_beyond
+from ipcheck.certify.auditing.answers import (
+    Prove,
+    answer_report,
+    beats,
+    goal_for,
+    how_near,
+    is_within,
+    within_text,
+)
 from ipcheck.certify.auditing.completion import Radius, Solve, best_within, best_within_tolerance
 from ipcheck.certify.auditing.objective import Objective, Plan
 from ipcheck.certify.auditing.report import AnswerReport, Verdict
 from ipcheck.formats.solutions import StatedSolution
 from ipcheck.model.exact import Exact, brief_text, magnitude, number_text
+from ipcheck.model.gap import allowance, percent_text
 from ipcheck.model.instance import Instance
 from ipcheck.model.violations import TOLERANCE, Violation, violations
 
@@ -22,16 +31,18 @@ _TO_ITS_DIGITS = " to its printed digits"
 
 
 def judge_solution(
-    inst: Instance, stated: StatedSolution, prove: Prove, solve: Solve
+    inst: Instance, stated: StatedSolution, prove: Prove, solve: Solve, gap: Exact
 ) -> AnswerReport:
     """`prove` answers the model itself, and `solve` one that is made from it."""
-    return _Judge(inst, stated, prove, solve).report()
+    return _Judge(inst, stated, prove, solve, gap).report()
 
 
 class _Judge:
-    def __init__(self, inst: Instance, stated: StatedSolution, prove: Prove, solve: Solve) -> None:
+    def __init__(
+        self, inst: Instance, stated: StatedSolution, prove: Prove, solve: Solve, gap: Exact
+    ) -> None:
         self._inst, self._stated, self._prove, self._solve = inst, stated, prove, solve
-        self._objective = Objective(inst)
+        self._objective, self._gap = Objective(inst), gap
         self._x: list[Exact] = []
         self._radii: list[Exact] = []
         """How far printing may have moved each entry of x."""
@@ -141,14 +152,21 @@ class _Judge:
         shown = brief_text(worth) if inst.is_mixed else number_text(worth)
         margin = 0 if truth.proved else error + self._objective.solver_margin(plan)
         verdict: Verdict = "undecided"
-        headline = f"Could not tell whether the solution is optimal{how}: it is worth {shown}."
+        gap, allowed = self._gap, allowance(worth, self._gap)
+        wanted = f"within {percent_text(gap)} of the optimum" if gap else "optimal"
+        headline = f"Could not tell whether the solution is {wanted}{how}: it is worth {shown}."
         if self._is_optimal(plan) and self._objective.attains(plan, truth.bound, truth.x):
             verdict = "right"
             headline = f"Right: the solution is feasible{how}, and {how_near(worth, truth)}."
-        elif truth.status == "unbounded" or beats(inst, truth.value, worth, margin):
+        elif is_within(worth, truth, gap) and not beats(inst, worth, truth.bound, margin):
+            verdict = "right"
+            headline = (
+                f"Right: the solution is feasible{how}, and {within_text(worth, truth, gap)}."
+            )
+        elif truth.status == "unbounded" or beats(inst, truth.value, worth, max(margin, allowed)):
             verdict, headline = (
                 "not optimal",
-                f"Feasible but not optimal{how}: it is worth {shown}.",
+                f"Feasible but not {wanted}{how}: it is worth {shown}.",
             )
         elif truth.proved or beats(inst, worth, truth.bound, margin):
             verdict = "infeasible"
@@ -166,8 +184,8 @@ class _Judge:
     def _ask(self, plan: Plan, error: Exact, *, is_feasible: bool) -> ProvedAnswer:
         """Solve the model, stopping at any solution that is surely better than the `plan`."""
         margin = error + self._objective.solver_margin(plan)
-        target = target_beyond(self._inst, self._objective.value_of(plan), margin)
-        self._truth = self._prove(target, list(plan) if is_feasible else None)
+        goal = goal_for(self._inst, self._objective.value_of(plan), margin, self._gap)
+        self._truth = self._prove(goal._replace(start=list(plan) if is_feasible else None))
         return self._truth
 
     def _best_within(self, radii: Sequence[Radius]) -> ProvedAnswer | None:

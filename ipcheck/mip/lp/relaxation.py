@@ -71,7 +71,9 @@ class NodeLp:
         sub = self.sub
         if sub.accepted_bound is not self._accepted_bound:
             self._accepted_bound, is_integral = sub.accepted_bound, sub.form.has_integral_values
-            level = self.scaled(floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound)
+            level = self.scaled(
+                floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound
+            )
             noise = _TIE * max(1, abs(level))
             half = as_float(1, int(sub.rows.exponents[CUTOFF_ROW])) / 2
             self._cutoff = level - min(noise, half) if is_integral else level + noise
@@ -185,7 +187,9 @@ class NodeLp:
         if not 0 < gap < math.inf:
             return np.zeros(sub.n, np.bool_)
         ranges = np.minimum(bounds[sub.n :] - bounds[: sub.n], 1e9)
-        return np.asarray(sub.is_integer & (abs(self.solver.reduced_costs()) * ranges > 1.0001 * gap))
+        return np.asarray(
+            sub.is_integer & (abs(self.solver.reduced_costs()) * ranges > 1.0001 * gap)
+        )
 
     def fix_by_reduced_costs(self) -> int:
         """At the root, tighten integer variables' global bounds, and return how many changed."""

@@ -103,7 +103,9 @@ class LpSolver:
         if self._status not in _CONCLUSIVE and self._is_loaded and not is_estimate:
             model.clearSolver()
             self._status = self._run(runs)
-        if self._status in _WITH_A_VALUE or (is_estimate and self._status == _STATUS.kIterationLimit):
+        if self._status in _WITH_A_VALUE or (
+            is_estimate and self._status == _STATUS.kIterationLimit
+        ):
             return float(-model.getObjectiveValue())
         return -math.inf if self._status == _STATUS.kInfeasible else math.nan
 

@@ -145,7 +145,11 @@ class WarmSolver:
 def _scaled(rows: Rows) -> tuple[Lp, Array]:
     """The LP with scaled columns and rows, and the power of 2 that each variable is counted in."""
     n, m, first = rows.n, rows.m - 1, rows.starts[1]
-    row_of, columns, coefficients = rows.row_of_each[first:] - 1, rows.columns[first:], rows.floats[first:]
+    row_of, columns, coefficients = (
+        rows.row_of_each[first:] - 1,
+        rows.columns[first:],
+        rows.floats[first:],
+    )
     logs, counts = np.log2(abs(coefficients) + 1e-30), np.bincount(columns, minlength=n)
     column_scales = np.exp2(-np.round(np.bincount(columns, logs, n) / np.maximum(counts, 1) / 2))
     coefficients, largest = coefficients * column_scales[columns], np.full(m, 1e-30)

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from flint import fmpz
 
 from ipcheck.mip.proof.log import (
     Assumption,
@@ -20,25 +19,12 @@ from ipcheck.mip.proof.log import (
     Unsplit,
 )
 from ipcheck.mip.proof.resolutions import ResolutionWriter
+from ipcheck.mip.proof.text import number_text, quotient_text, vector_text
 from ipcheck.mip.rows import Row
 from ipcheck.model.rationals import Rational, ratio
 from ipcheck.support.arrays import Array
 
-# Python refuses to print an integer of more than some thousand digits, and FLINT does not.
-_PRINTABLE = 2**2000
-
-
-def number_text(number: Rational) -> str:
-    return str(fmpz(number) if type(number) is int and abs(number) > _PRINTABLE else number)
-
-
-def vector_text(indices: Array, numbers: Array) -> str:
-    flat: list[Any] = [0] * (2 * len(indices))
-    flat[::2], flat[1::2] = indices.tolist(), numbers.tolist()
-    try:
-        return f"{len(indices)}{' %s %s' * len(indices) % tuple(flat)}"
-    except ValueError:
-        return " ".join(map(number_text, [len(indices), *flat]))
+_BOUNDS_FROM_ONE_LINE = 4
 
 
 class Derivations:
@@ -119,26 +105,30 @@ class Derivations:
         def narrow(
             lines: Array, multipliers: Array, rhs: Rational, gone: Array, left: Array
         ) -> None:
+            """From a sum with those terms `gone`, derive the bounds that are `left`."""
             kept = step.positions[left]
             some = gone[step.bound_values[gone].nonzero()[0]]
             rhs -= coefficients[some].astype(object) @ step.bound_values[some]
-            terms = (
-                np.concatenate([lines, bound_lines[gone]]),
-                np.concatenate([multipliers, factors[gone]]),
-            )
-            head = self.head(Row(columns[kept], coefficients[kept], rhs))
-            this = np.array([self._line(head, "lin", *terms)])
-            if len(left) > 1:
-                middle = len(left) // 2
-                narrow(this, np.array([1]), rhs, kept[middle:], left[:middle])
-                narrow(this, np.array([1]), rhs, kept[:middle], left[middle:])
+            terms = np.append(lines, bound_lines[gone]), np.append(multipliers, factors[gone])
+            line = self._line(self.head(Row(columns[kept], coefficients[kept], rhs)), "lin", *terms)
+            if len(left) > _BOUNDS_FROM_ONE_LINE:
+                this, middle = (np.array([line]), np.array([1])), len(left) // 2
+                narrow(*this, rhs, kept[middle:], left[:middle])
+                narrow(*this, rhs, kept[:middle], left[middle:])
                 return
-            k, coefficient = int(left[0]), int(coefficients[kept[0]])
-            sign = 1 if coefficient > 0 else -1
-            head = self.head(Row(columns[kept], np.array([sign]), sign * step.values[k]))
-            share = np.array([ratio(sign, coefficient)], object)
-            rule = "rnd" if step.is_integer[k] else "lin"
-            self._lines[number + k] = self._line(head, rule, this, share)
+            pairs = list(zip(bound_lines[kept].tolist(), factors[kept].tolist(), strict=True))
+            own = zip(
+                left.tolist(), columns[kept].tolist(), coefficients[kept].tolist(), strict=True
+            )
+            for i, (k, variable, coefficient) in enumerate(own):
+                used = [(line, 1), *pairs[:i], *pairs[i + 1 :]]
+                # Dividing by the coefficient also turns an upper bound into a ≤ row.
+                text = " ".join(f"{one} {quotient_text(m, coefficient)}" for one, m in used)
+                reason = f"{'rnd' if step.is_integer[k] else 'lin'} {len(used)} {text}"
+                value = step.values[k] if coefficient > 0 else -step.values[k]
+                head = self.bound_head(variable, coefficient < 0, value)
+                self._lines[number + k] = self.add_line(head, reason, [one for one, _ in used])
+                self._signs[number + k] = 1 if coefficient > 0 else -1
 
         premises, others = step.row.premises, np.ones(len(columns), np.bool_)
         others[step.positions[numbers]] = False

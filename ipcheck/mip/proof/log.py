@@ -12,6 +12,7 @@ from typing import IO, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ipcheck.mip import costs
 from ipcheck.mip.rows import Row
 from ipcheck.model.rationals import Rational
 from ipcheck.support.arrays import Array
@@ -136,7 +137,9 @@ def _size_of(step: Step) -> tuple[int, int]:
         return 2 * len(step.premises) - 3, len(step.record) // 2 + step.lemma_terms
     if isinstance(step, ImpliedBounds):
         count = len(step.values)
-        return 3 * count, len(step.row.premises) + 2 * len(step.bound_steps) + count * count.bit_length()
+        return 2 * count, len(step.row.premises) + 2 * len(
+            step.bound_steps
+        ) + count * count.bit_length()
     return 1, len(step.premises) + len(getattr(step[0], "columns", ()))
 
 
@@ -160,12 +163,16 @@ class ProofLog:
         weakref.finalize(self, file.close)
         return file
 
+    @property
+    def work_to_check(self) -> float:
+        return costs.CHECKED_LINE * self.lines + costs.CHECKED_TERM * self.terms
+
     def add(self, step: Step, count: int = 1) -> int:
         """Log a step that stands for `count` steps, and return the number of the first."""
+        lines, terms = _size_of(step)
+        self.lines, self.terms = self.lines + lines, self.terms + terms
         if self.is_kept:
             self._numbers.append(self.count)
-            lines, terms = _size_of(step)
-            self.lines, self.terms = self.lines + lines, self.terms + terms
             if self.terms + _TERMS_OF_A_STEP * len(self._numbers) < _TERMS_IN_MEMORY:
                 self._first_steps.append(step)
             else:

@@ -4,13 +4,13 @@ Each literal is assumed once, by a line that all its uses share. A nogood is the
 whose assumptions are its literals, and to resolve two nogoods is to unsplit them.
 """
 
-import math
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ipcheck.mip.proof.log import ObjectiveAtMost, Resolution, Scope
+from ipcheck.mip.proof.text import quotient_text
 from ipcheck.mip.propagation.resolving import BY_BOUND, BY_NOGOOD, BY_ROW, HEADER
 from ipcheck.mip.propagation.state import GRID
 
@@ -90,7 +90,10 @@ class ResolutionWriter:
         """The line that a literal contradicts the negation of a weaker one."""
         if (line := self._lemmas.get(key := (-1, index, strong, weak))) is None:
             n, sign = self._n, 1 if index < self._n else -1
-            one, other = self._literal(index, strong), self._literal((index + n) % (2 * n), 1 - weak)
+            one, other = (
+                self._literal(index, strong),
+                self._literal((index + n) % (2 * n), 1 - weak),
+            )
             reason = f"lin 2 {one} {sign} {other} {-sign}"
             line = self._lemmas[key] = self._out.add_line(_CONTRADICTION, reason, ())
         return line
@@ -138,5 +141,4 @@ class ResolutionWriter:
 
 def _divided(term: str, divisor: int) -> str:
     line, multiplier = term.split()
-    common = math.gcd(int(multiplier), divisor) * (1 if divisor > 0 else -1)
-    return f"{line} {int(multiplier) // common}/{divisor // common}".removesuffix("/1")
+    return f"{line} {quotient_text(int(multiplier), divisor)}"

@@ -8,8 +8,9 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from ipcheck.mip.canonical import CanonicalForm
-from ipcheck.mip.proof.derivations import Derivations, number_text, vector_text
+from ipcheck.mip.proof.derivations import Derivations
 from ipcheck.mip.proof.log import ProofLog
+from ipcheck.mip.proof.text import number_text, vector_text
 from ipcheck.mip.rows import Row
 from ipcheck.mip.subproblem import DualBound
 from ipcheck.model.instance import Instance

@@ -134,7 +134,9 @@ class Propagator:
         record[used] = reasons = self._pool.steps_of(ids)
         terms = int((arrays.ends[ids] - arrays.starts[ids]).sum())
         given = [self._scope, bound.step] if bound.step >= 0 else [self._scope]
-        step = Resolution(bound.value, self._scope, bound.step, record, np.append(reasons, given), terms)
+        step = Resolution(
+            bound.value, self._scope, bound.step, record, np.append(reasons, given), terms
+        )
         return DualBound(self._sub.log.add(step), bound.value, positions[:kept].copy())
 
     # ---- Learning
@@ -176,7 +178,11 @@ class Propagator:
         Whatever the relaxed row then implies, so does the row itself.
         """
         trail, indices = self.trail, self._sub.domain.maximising_indices(*row[:2])
-        is_integer, coefficients, capacity = trail.is_integer[indices], abs(row.coefficients), -row.rhs
+        is_integer, coefficients, capacity = (
+            trail.is_integer[indices],
+            abs(row.coefficients),
+            -row.rhs,
+        )
         if is_mixed := not is_integer.all():
             coefficients = coefficients.astype(object) * np.where(is_integer, GRID, 1)
         capacity = ceil(capacity * GRID) if is_mixed else floor(capacity)

@@ -14,28 +14,34 @@ from ipcheck.mip.proof.log import Assumption, Unsplit
 from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
-from ipcheck.support.budget import SECOND
+from ipcheck.support.budget import MILLISECOND
 
 # The proof grows with the square of the literals that are added.
 _MAX_ADDED = T.get("cl", 20)
 _MAX_SEEDS, _MIN_VIOLATION = 200, 0.01
-_MERGING_WORK = SECOND
+# Limits on the work, with that of checking the proofs.
+_MERGING_WORK, _MERGING_WORK_OF_A_ROW, _WORK_OF_A_CLIQUE = (
+    50 * MILLISECOND,
+    150,
+    T.get("cq", 8) * MILLISECOND,
+)
 
 
 def merge_cliques(prober: Prober) -> None:
     """Extend the set packing rows to larger cliques, and drop the rows that those contain."""
-    sub, budget = prober.sub, prober.budget
+    sub = prober.sub
     listed: list[Row | None] = list(sub.rows.listed)
     packing = _packing_rows(prober, sub.rows)
     counts = np.bincount(np.concatenate([[0], *packing.values()]), minlength=2 * sub.n) * 1.0
-    cliques_with, stop_at = defaultdict[int, set[int]](set), budget.work + _MERGING_WORK
+    cliques_with = defaultdict[int, set[int]](set)
+    stop_at = prober.work + _MERGING_WORK + _MERGING_WORK_OF_A_ROW * len(packing)
     for i in sorted(packing, key=lambda i: -len(packing[i])):
         literals, row = packing[i].tolist(), sub.rows.listed[i]
         counts[packing[i]] -= 1  # so that literals in rows still to come are preferred
         if row.negated_step < 0 and set.intersection(*(cliques_with[one] for one in literals)):
             listed[i] = None
             continue
-        if row.negated_step < 0 and budget.work < stop_at:
+        if row.negated_step < 0 and prober.work < stop_at:
             added = _extension(prober, literals, counts)
             listed[i], literals = _lifted(prober, row, literals, added)
         for literal in literals:
@@ -113,14 +119,21 @@ def _extension(
 def _lifted(prober: Prober, row: Row, clique: list[int], added: list[int]) -> tuple[Row, list[int]]:
     """A clique's proved row with more literals, and all the literals that it then has."""
     sub, log, ones = prober.sub, prober.sub.log, np.ones(2, np.int64)
+    stop_at = prober.work + _WORK_OF_A_CLIQUE
     for literal in added:
+        if prober.work > stop_at:
+            break
         prober.budget.spend(costs.CLIQUE_LIFTING)
         none = sub.as_claim(Row(row.columns, row.coefficients, row.rhs + 1))
         some = log.add(Assumption(Row(none.columns, -none.coefficients, -row.rhs), False))
         if (refuted := prober.refutation(literal, np.array(clique), some)) is None:
             continue
         clique, negation = [*clique, literal], int(prober.negated(literal))
-        larger, holds, fails = clique_row(clique, sub.n), prober.step(literal), prober.step(negation)
+        larger, holds, fails = (
+            clique_row(clique, sub.n),
+            prober.step(literal),
+            prober.step(negation),
+        )
         claim, assumed = sub.as_claim(larger), log.add(Assumption(none, True))
         alone = sub.derived(larger, np.array([assumed, sub.domain.steps[negation]]), ones).step
         if_holds = log.add(Unsplit(claim, np.array([refuted, some, alone, assumed])))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipcheck.mip.proof.log import Assumption, Unsplit
-from ipcheck.mip.rows import Row
+from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.subproblem import Subproblem
 from ipcheck.model.exact import integer_array
 from ipcheck.model.rationals import floor, ratio
@@ -29,6 +29,7 @@ _WIDEST_RANGE, _NEGLIGIBLE = 1e6, 1e-6
 class MirBase(NamedTuple):
     """The aggregation that a cut is made from."""
 
+    rows: Rows
     row_ids: Array
     multipliers: Array
     divisor: int
@@ -40,7 +41,7 @@ class MirBase(NamedTuple):
 
 def mir_cut(sub: Subproblem, base: MirBase) -> Row | None:
     """The cut, logged with its proof. None if f is 0, or a bound that it needs is infinite."""
-    rows, domain, row_ids = sub.rows, sub.domain, base.row_ids
+    rows, domain, row_ids = base.rows, sub.domain, base.row_ids
     columns, coefficients, rhs = rows.sparse_sum(row_ids, base.multipliers)
     is_at_upper = base.is_at_upper[columns]
     indices, signs = columns + sub.n * is_at_upper, 1 - 2 * is_at_upper
@@ -61,10 +62,12 @@ def mir_cut(sub: Subproblem, base: MirBase) -> Row | None:
     def in_variables(factors: Array, least: int) -> Row:
         some = factors[:count].nonzero()[0]
         dense, constant = rows.weighted_sum(row_ids[some], integer_array(factors[some]))
-        dense, own = dense.astype(object), factors[count:] * signs
-        dense[columns] += own
-        used = dense.nonzero()[0]
-        return Row(used, dense[used], ratio(least + constant + domain.activity(indices, own)))
+        is_used, own = dense != 0, factors[count:] * signs
+        is_used[columns] = True
+        total = dense[used := is_used.nonzero()[0]].astype(object)
+        total[np.searchsorted(used, columns)] += own
+        kept = total.nonzero()[0]
+        return Row(used[kept], total[kept], ratio(least + constant + domain.activity(indices, own)))
 
     upper_side = beta // divisor + 1
     cut = in_variables(f * pi + above, f * upper_side)

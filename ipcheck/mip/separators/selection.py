@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,16 +12,17 @@ from ipcheck.mip.lp.solver import LpSolver
 from ipcheck.mip.probing import Prober
 from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.separators.cliques import clique_row, find_cliques, proved_clique
-from ipcheck.mip.tune import T
 from ipcheck.mip.separators.mir import MirBase, mir_cut, with_small_coefficients
 from ipcheck.mip.separators.mir_heuristic import Candidate, Vertex, as_ratios, find_mir_cuts
 from ipcheck.mip.subproblem import Subproblem
+from ipcheck.mip.tune import T
 from ipcheck.model.exact import integer_array
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
 _TABLEAU_ROWS, _MAX_CUTS = T.get("tab", 50), T.get("mc", 100)
-_MAX_AGGREGATIONS, _POOL_SIZE = T.get("agg", 5), 1000
+_MAX_AGGREGATIONS, _POOL_SIZE = T.get("agg", 8), 1000
+_LONGEST_SHARED_BOUND = T.get("vb", 6)
 # Each starting row costs a pass over all variables and rows.
 _MAX_ENTRIES_SCANNED = 4 * 10**6
 _MAX_PARALLELISM, _MIN_EFFICACY = T.get("par", 0.6), 1e-5
@@ -47,12 +48,32 @@ class Separator:
         self.pool: list[Row] = []
         """Cuts that were dropped from the LP, and may be violated again."""
 
-    def cuts(self, solver: LpSolver) -> list[Row]:
+    @cached_property
+    def _variable_bounds(self) -> list[Row]:
+        """From each short row such as x + w ≤ u·y, the rows x ≤ u·y and w ≤ u·y."""
+        sub, rows, found = self._sub, self._sub.rows, []
+        is_shared = (rows.count(sub.is_integer[rows.columns]) == 1) & ~rows.is_equality
+        is_shared &= (rows.lengths > 2) & (rows.lengths <= _LONGEST_SHARED_BOUND) & ~rows.is_cut
+        for i in np.flatnonzero(is_shared[1:]).tolist():
+            row = rows.listed[1 + i]
+            is_integer = sub.is_integer[row.columns]
+            indices = sub.domain.maximising_indices(row.columns, row.coefficients)
+            if (sub.domain.steps[indices[~is_integer]] >= 0).all():
+                for j in row.columns[~is_integer]:
+                    found.append(sub.relaxed(row, is_integer | (row.columns == j)))
+        return found
+
+    def cuts(self, solver: LpSolver, uses_tableau: bool, may_be_dense: bool) -> list[Row]:
         """Cuts that the solver's last optimum violates."""
         sub, x = self._sub, solver.solution()
         self._budget.spend(costs.CUT_ROUND + costs.CUT_ROUND_NONZERO * len(sub.rows.columns))
-        offers = [*self._from_the_pool(x), *self._cliques(x), *self._mir_cuts(solver, x)]
-        cuts = [cut for offer in _select(offers, sub.n) if (cut := offer.derive())]
+        offers = [
+            *self._from_the_pool(x),
+            *self._cliques(x),
+            *self._mir_cuts(solver, x, uses_tableau),
+        ]
+        longest = 100 + sub.n // (2 if may_be_dense else T.get("den", 5))
+        cuts = [cut for offer in _select(offers, sub.n, longest) if (cut := offer.derive())]
         taken = {cut.step for cut in cuts}
         self.pool = [cut for cut in self.pool[-_POOL_SIZE:] if cut.step not in taken]
         return [cut._replace(is_cut=True) for cut in cuts]
@@ -71,27 +92,35 @@ class Separator:
             for literals in find_cliques(prober, x):
                 columns, coefficients, rhs = clique_row(literals, self._sub.n)[:3]
                 norm, derive = math.sqrt(len(columns)), partial(proved_clique, prober, literals)
-                yield _Offer((rhs - coefficients @ x[columns]) / norm, columns, coefficients / norm, derive)
+                yield _Offer(
+                    (rhs - coefficients @ x[columns]) / norm, columns, coefficients / norm, derive
+                )
 
-    def _mir_cuts(self, solver: LpSolver, x: Array) -> Iterator[_Offer]:
-        vertex = _vertex_at(self._sub, x)
-        for fields in _from_model_rows(vertex, self._sub.rows) + _from_tableau(vertex, solver, x):
+    def _mir_cuts(self, solver: LpSolver, x: Array, uses_tableau: bool) -> Iterator[_Offer]:
+        rows = self._sub.rows
+        if self._variable_bounds:
+            rows = Rows([*rows.listed, *self._variable_bounds], rows.n)
+        vertex = _vertex_at(self._sub, rows, x)
+        candidates = _from_model_rows(vertex, rows)
+        if uses_tableau or not candidates:
+            candidates += _from_tableau(vertex, solver, x)
+        for fields in candidates:
             found = Candidate(*fields)
-            derive = partial(self._mir_cut, vertex, found)
+            derive = partial(self._mir_cut, rows, vertex, found)
             yield _Offer(found.efficacy, found.columns, found.coefficients, derive)
 
-    def _mir_cut(self, vertex: Vertex, candidate: Candidate) -> Row | None:
+    def _mir_cut(self, rows: Rows, vertex: Vertex, candidate: Candidate) -> Row | None:
         sub, row_ids, is_at_upper = self._sub, candidate.row_ids, vertex.signs < 0
         is_at_upper[candidate.complemented] ^= True
-        self._budget.spend(costs.CUT + costs.CUT_NONZERO * sub.rows.lengths[row_ids].sum())
-        integers = _integer_multipliers(sub.rows, row_ids, candidate.factors)
+        self._budget.spend(costs.CUT + costs.CUT_NONZERO * rows.lengths[row_ids].sum())
+        integers = _integer_multipliers(rows, row_ids, candidate.factors)
         has_integral_slack = vertex.slack_spacings[row_ids] > 0
-        cut = mir_cut(sub, MirBase(row_ids, *integers, is_at_upper, has_integral_slack))
+        cut = mir_cut(sub, MirBase(rows, row_ids, *integers, is_at_upper, has_integral_slack))
         return cut and with_small_coefficients(sub, cut, is_at_upper)
 
 
-def _vertex_at(sub: Subproblem, x: Array) -> Vertex:
-    rows, n = sub.rows, sub.n
+def _vertex_at(sub: Subproblem, rows: Rows, x: Array) -> Vertex:
+    n = sub.n
     lower, upper = sub.domain.floats[:n], sub.domain.floats[n:]
     row_of, coefficients = rows.row_of_each, rows.floats
     norms = np.sqrt(np.bincount(row_of, coefficients**2, rows.m))
@@ -169,9 +198,8 @@ def _integer_multipliers(rows: Rows, row_ids: Array, factors: Array) -> tuple[Ar
     return integer_array(list(map(round, np.ldexp(numbers, bits).tolist()))), 2**bits
 
 
-def _select(candidates: list[_Offer], n: int) -> list[_Offer]:
+def _select(candidates: list[_Offer], n: int, longest: int) -> list[_Offer]:
     """The candidates of most efficacy that are sparse enough, with no two nearly parallel."""
-    longest = 100 + n // T.get("den", 4)
     usable = [c for c in candidates if c.efficacy > _MIN_EFFICACY and len(c.columns) <= longest]
     taken, directions = list[_Offer](), np.zeros((min(_MAX_CUTS, len(usable)), n))
     for candidate in sorted(usable, key=lambda c: -c.efficacy):

@@ -183,7 +183,9 @@ class _Checker:
             for j, a in coefficients.items():
                 total[j] += factor * a
             directions.add(sense if factor > 0 else -sense)
-        nonzeros = {j: Fraction(a, common) if a % common else a // common for j, a in total.items() if a}
+        nonzeros = {
+            j: Fraction(a, common) if a % common else a // common for j, a in total.items() if a
+        }
         return Sum(nonzeros, directions, multipliers)
 
     def _rounding(self, claim: Constraint, given: bytes) -> Constraint:

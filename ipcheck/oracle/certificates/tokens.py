@@ -100,7 +100,11 @@ def whole_number(word: bytes, maximum: int = 2**31) -> int:
 def vector(words: list[bytes], length: int) -> dict[int, Exact]:
     """What `Tokens.vector` would read from just these words."""
     if len(words) != (wanted := 1 + 2 * whole_number(words[0] if words else b"", length)):
-        raise unexpected(words[wanted], "a brace") if len(words) > wanted else InputError("a vector ends too soon")
+        raise (
+            unexpected(words[wanted], "a brace")
+            if len(words) > wanted
+            else InputError("a vector ends too soon")
+        )
     return _pairs(words[1:], length)
 
 

@@ -43,7 +43,7 @@ def ask_for_mixed_cuts(examiner: Examiner) -> None:
     c = [value if flag else value / 2 for value, flag in zip(model.c, integer, strict=True)]
     with examiner.asking("prove, with some variables continuous", must_answer=True):
         inst = Instance(**replace(model, c=c).arguments, integer=integer)
-        answer, found = prove(inst), build(inst, method="branch", unbounded=True)(model.b)
+        answer, found = prove(inst, jobs=1), build(inst, method="branch", unbounded=True)(model.b)
         is_same = answer.value is not None and found == float(answer.value)
         examiner.require(is_same, f"it gives {answer.value}, but the route branch {found}")
         examiner.counts[CERTIFIED] += answer.has_certificate

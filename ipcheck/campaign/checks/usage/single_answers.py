@@ -172,7 +172,7 @@ def ask_for_a_long_proof(examiner: Examiner) -> None:
 
 
 def _compare(examiner: Examiner, inst: Instance, right: Value) -> None:
-    model, answer = examiner.model, prove(inst)
+    model, answer = examiner.model, prove(inst, jobs=1)
     far = model.sense * float("inf")
     found = {"infeasible": -far, "unbounded": far}.get(answer.status, answer.value)
     examiner.agree(found == right, f"{at(model.b)} it gives {found}, but should give {right}")
