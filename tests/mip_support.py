@@ -107,5 +107,5 @@ def with_params(patch, **changes):
 
 
 def certificate_of(inst, path):
-    ipcheck.prove(inst).save(path)
+    ipcheck.prove(inst, jobs=1).save(path)
     return path.read_text()

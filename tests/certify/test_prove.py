@@ -137,7 +137,7 @@ def test_a_run_of_highs_that_is_left_behind_leaves_its_best_solution(monkeypatch
 def test_so_there_is_after_ctrl_c(model, tmp_path):
     process = start("prove", model(market_split()), "--out", "p.vipr", cwd=tmp_path)
     try:
-        while "proving: about" not in process.stderr.readline():
+        while "proving: best" not in process.stderr.readline():
             assert process.poll() is None
         process.send_signal(signal.SIGINT)
         assert "Proved bound: 0" in process.communicate(timeout=60)[0]
@@ -165,9 +165,9 @@ def test_where_branching_fails_a_table_still_proves(inst, value, evidence, monke
 
 
 def test_the_oracle_catches_a_search_that_closes_too_much(monkeypatch):
-    def hasty(self):
+    def hasty(self, *trail):
         self._slack -= 10**30 if self._cutoff_multiplier else 0
-        return pruning_bound(self)
+        return pruning_bound(self, *trail)
 
     pruning_bound = Aggregation.pruning_bound
     monkeypatch.setattr(Aggregation, "pruning_bound", hasty)

@@ -47,7 +47,9 @@ FAULTS = {
         lambda bound, best, slack, *rest: bound(best, slack // 2, *rest),
     ),
     "a branch is forgotten": wrapped(
-        Tree, "_backjump", lambda backjump, tree, bound: backjump(tree, bound._replace(mask=0))
+        Tree,
+        "_free_of_implied_literals",
+        lambda free, *given: free(*given)._replace(positions=np.zeros(0, int)),
     ),
     "a continuous variable is integer": wrapped(
         CanonicalForm, "of", form_with_every_variable_integer

@@ -52,7 +52,7 @@ def splitting(change):
 
 
 def rounding_by(ceil=math.ceil, floor=math.floor):
-    return lambda patch: patch.setattr(checking, "math", SimpleNamespace(ceil=ceil, floor=floor))
+    return lambda patch: patch.setattr(checking, "math", SimpleNamespace(ceil=ceil, floor=floor, lcm=math.lcm))
 
 
 def implication_ignoring(field):
@@ -75,8 +75,8 @@ def blind_to_continuous_variables(real, checker, coefficients):
     return real(checker, {j: a for j, a in coefficients.items() if j in integers})
 
 
-def trusting_without_a_solution(real, checker, claim):
-    return claim if checker._best is None else real(checker, claim)
+def trusting_without_a_solution(real, checker, claim, given):
+    return claim if checker._best is None else real(checker, claim, given)
 
 
 def aiming_the_other_way(real, checker, *given):
@@ -106,7 +106,7 @@ RULES = {
         forged(f"G 2 {X} {{ lin 1 0 1/2 }}", rows=["G 2 1 0 2"]),
     ),
     "a sum weighs its coefficients": (
-        edited(_Checker, "_aggregation", "multiplier * a", "a"),
+        edited(_Checker, "_sum", "factor * a", "a"),
         forged(f"G 2 {X} {{ lin 1 0 2 }}"),
     ),
     "a sum points one way": (
@@ -114,7 +114,7 @@ RULES = {
         forged(f"G 2 {X} {{ lin 2 0 1 1 -1 }}", rows=[f"G 3 {BOTH}", f"G 1 {Y}"]),
     ),
     "a negative multiplier reverses an inequality": (
-        edited(_Checker, "_aggregation", "sense if multiplier > 0 else -sense", "sense"),
+        edited(_Checker, "_sum", "sense if factor > 0 else -sense", "sense"),
         forged(f"G 2 {X} {{ lin 1 0 -1 }}", rows=["G -2 1 0 -1"]),
     ),
     "a sum keeps its assumptions": (

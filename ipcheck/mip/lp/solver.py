@@ -87,12 +87,15 @@ class LpSolver:
         """What `solve` would give, or after that many iterations the dual bound so far."""
         self._model.setOptionValue("simplex_iteration_limit", iterations)
         try:
-            return self.solve(bounds, is_estimate=True)
+            return self._solve(bounds, is_estimate=True)
         finally:
             self._model.setOptionValue("simplex_iteration_limit", _ITERATIONS_IN_A_RUN)
 
-    def solve(self, bounds: Array, is_estimate: bool = False) -> float:
+    def solve(self, bounds: Array) -> float:
         """The LP's optimum within these bounds: −inf if it is infeasible, or NaN on a failure."""
+        return self._solve(bounds, is_estimate=False)
+
+    def _solve(self, bounds: Array, is_estimate: bool) -> float:
         n, model, self._solution = self._n, self._model, None
         differs = bounds != self._bounds
         changed = (differs[:n] | differs[n:]).nonzero()[0]
