@@ -36,7 +36,7 @@ class TracedRow:
         """Why some figures are unknown."""
 
     def _nearby(self, budget: Budget) -> NearbyTracer:
-        base, inst, (z, route, x, _) = self.base, self.base.instance, self.base.answer
+        base, inst, (z, route, x, *_) = self.base, self.base.instance, self.base.answer
         objective = [0] * inst.n if self._ignores_objective else inst.objective.tolist()
         model = MovingModel(inst, self._row, base.entries, objective)
         tracer = NearbyTracer(model, base.planner_for_a_row().mip_fallback, budget)

@@ -78,5 +78,5 @@ def cross_check(
 
 
 def _own_answer(store: Store, point: Point) -> tuple[Exact, list[int] | None, str]:
-    value, route, x, _ = store.answer_in_full(point_array([point])).at(0)
+    value, route, x, *_ = store.answer_in_full(point_array([point])).at(0)
     return value, None if x is None else x.tolist(), route

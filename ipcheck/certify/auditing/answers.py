@@ -31,7 +31,7 @@ def judge_status(inst: Instance, claimed: str, prove: Prove) -> AnswerReport:
     return answer_report(inst, verdict, claimed, truth, [headline])
 
 
-def judge_value(inst: Instance, claimed: Exact, prove: Prove, gap: Exact) -> AnswerReport:
+def judge_value(inst: Instance, claimed: Exact, prove: Prove, gap: Exact = 0) -> AnswerReport:
     # An optimum that is this far from the claim is surely not near it.
     margin: Exact = 2 * TOLERANCE * magnitude(claimed, 1)
     if has_integral_objective(inst):  # no tolerance may reach the next integer

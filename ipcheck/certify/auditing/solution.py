@@ -31,7 +31,7 @@ _TO_ITS_DIGITS = " to its printed digits"
 
 
 def judge_solution(
-    inst: Instance, stated: StatedSolution, prove: Prove, solve: Solve, gap: Exact
+    inst: Instance, stated: StatedSolution, prove: Prove, solve: Solve, gap: Exact = 0
 ) -> AnswerReport:
     """`prove` answers the model itself, and `solve` one that is made from it."""
     return _Judge(inst, stated, prove, solve, gap).report()

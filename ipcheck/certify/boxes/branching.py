@@ -50,7 +50,7 @@ def is_proved(proof: BoxProof, point: Array, answers: Answers, row: int, budget:
     """Whether the answer in this `row` of `answers` is proved. A wrong one becomes the `fault`."""
     inst, beta = proof.box.instance, proof.box.full_rhs(point[None])
     assert answers.x is not None
-    (value, _, x, _, _), this = answers.at(row), slice(row, row + 1)
+    (value, _, x, *_), this = answers.at(row), slice(row, row + 1)
     fault = check_solutions(inst, inst.n, beta, answers.values[this], answers.x[this])
     if not fault and value != UNKNOWN:
         problem, start = mip.Problem.of(inst).at(beta[0]), None if x is None else x.tolist()
