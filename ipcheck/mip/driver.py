@@ -196,7 +196,8 @@ class _Driver:
         self._take_from_highs()
         while budget.work < budget.work_limit and not self._is_stopped and self._run_slice():
             self._is_interrupted = bool(interrupt and interrupt(self._statistics))
-            if self._stopping and self._stopping.must_stop(self.search.main):
+            tree = self.search.main
+            if self._stopping and tree and self._stopping.must_stop(tree):
                 break
             self._take_from_highs()
 

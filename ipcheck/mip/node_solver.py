@@ -114,7 +114,7 @@ class NodeSolver:
                 return math.nan
             before, value = budget.work, -math.inf
             if local.move(length, local.decision(*branching.literal(direction, len(x)))) is None:
-                value = lp.solver.estimate(local.float_bounds(), _STRONG_BRANCHING_ITERATIONS)
+                value = lp.solver.estimate(local.lp_bounds(), _STRONG_BRANCHING_ITERATIONS)
                 lp.solver.restore(node.basis)
             local.move(length, propagates=False)
             self._strong_branching_work += budget.work - before

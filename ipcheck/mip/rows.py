@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.model.rationals import Rational, as_float, objects
+from ipcheck.model.rationals import Rational, as_float, objects, over_a_common_denominator, ratio
 from ipcheck.support.arrays import Array
 
 # In scaling a row, no coefficient counts as more than this many bits below the largest.
@@ -106,8 +106,12 @@ class Rows:
     def activities(self, x: Array) -> Array:
         """Each row's coefficients·x, exactly."""
         entries, activities = np.flatnonzero((x != 0)[self.columns]), np.zeros(self.m, object)
+        x, denominator = over_a_common_denominator(x)
         terms = self.coefficients[entries].astype(object) * x[self.columns[entries]]
         np.add.at(activities, self.row_of_each[entries], terms)
+        if denominator != 1:
+            used = activities.nonzero()[0]
+            activities[used] = objects(ratio(total, denominator) for total in activities[used])
         return activities
 
     def are_satisfied_by(self, x: Array) -> bool:

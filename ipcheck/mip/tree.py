@@ -215,6 +215,14 @@ class Tree:
         return self._solver.lp.unscaled(value)
 
     @property
+    def steps_in_use(self) -> Array:
+        """The proof steps that a certificate of this tree would build on."""
+        sub, nodes = self.sub, self._top.subtree() if self._solver else ()
+        closed = [node.closed_child[0].step for node in nodes if node.closed_child]
+        steps = np.concatenate([sub.rows.steps, sub.domain.steps, [sub.offset_step, *closed]])
+        return np.asarray(steps[steps >= 0])
+
+    @property
     def work_to_stop(self) -> float:
         """About what `bound_open_nodes` needs for the best bound that it could prove."""
         return self.open_count * self._work_per_node if self._solver else 0

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from ipcheck.model.exact import Exact, integer_array
 from ipcheck.support.arrays import Array
@@ -48,6 +48,18 @@ def as_float(number: Rational, exponent: int = 0) -> float:
 
 def objects(numbers: Iterable[Rational]) -> Array:
     return np.fromiter(numbers, object)
+
+
+def over_a_common_denominator(numbers: Array) -> tuple[Array, Rational]:
+    """Numerators and their denominator, whose sums need no gcd. Some may be FLINT's integers."""
+    fractions = [j for j in numbers.nonzero()[0].tolist() if type(numbers[j]) is fmpq]
+    common = fmpz(1)
+    for j in fractions:
+        if common % numbers[j].q:
+            common = common.lcm(numbers[j].q)
+    if common == 1:
+        return numbers, 1
+    return objects(k and k.numerator * (common // k.denominator) for k in numbers.tolist()), common
 
 
 def clear_denominators(numbers: Iterable[Rational]) -> tuple[Array, int]:

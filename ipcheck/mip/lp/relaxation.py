@@ -90,7 +90,7 @@ class NodeLp:
 
     def solve(self) -> float:
         local = self.propagator
-        self.value = self.solver.solve(local.float_bounds() if local else self.sub.domain.floats)
+        self.value = self.solver.solve(local.lp_bounds() if local else self.sub.domain.floats)
         return self.value
 
     def pruning_bound(self) -> DualBound | None:

@@ -28,7 +28,9 @@ _STATUS = highspy.HighsModelStatus
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _WITH_A_VALUE = _STATUS.kOptimal, _STATUS.kObjectiveBound
 _CONCLUSIVE = (*_WITH_A_VALUE, _STATUS.kInfeasible)
-_RUNS_FOR_A_SOLVE, _DEVEX = 500, 1
+# A solve that takes more iterations than this for each row and column is taken to be cycling.
+_ITERATIONS_OF_A_VARIABLE = 30
+_DEVEX = 1
 _LARGEST_RHS = 1e19  # HiGHS takes 1e20 for infinite
 
 
@@ -101,7 +103,7 @@ class LpSolver:
         changed = (differs[:n] | differs[n:]).nonzero()[0]
         self._bounds = bounds.copy()
         model.changeColsBounds(len(changed), changed, bounds[changed], bounds[changed + n])
-        runs = 1 if is_estimate else _RUNS_FOR_A_SOLVE
+        runs = 1 if is_estimate else 2 + _ITERATIONS_OF_A_VARIABLE * (n + self._m) // _ITERATIONS_IN_A_RUN
         self._status = self._run(runs) if self._is_loaded else _STATUS.kModelError
         if self._status not in _CONCLUSIVE and self._is_loaded and not is_estimate:
             model.clearSolver()

@@ -152,7 +152,7 @@ class ProofLog:
         """After a lattice reformulation, the matrix that takes coefficients back to the model's."""
         self.given_rows: list[Row] = []
         """The model's rows in the variables that the steps use."""
-        self._numbers, self._offsets = array("q"), array("q")
+        self._numbers, self._offsets, self._work = array("q"), array("q"), array("f")
         self._first_steps: list[Step] = []
         self.lines = self.terms = 0
         """About how long the certificate would be if it needed every step."""
@@ -173,6 +173,7 @@ class ProofLog:
         self.lines, self.terms = self.lines + lines, self.terms + terms
         if self.is_kept:
             self._numbers.append(self.count)
+            self._work.append(costs.CHECKED_LINE * lines + costs.CHECKED_TERM * terms)
             if self.terms + _TERMS_OF_A_STEP * len(self._numbers) < _TERMS_IN_MEMORY:
                 self._first_steps.append(step)
             else:
@@ -181,8 +182,8 @@ class ProofLog:
         self.count += count
         return self.count - count
 
-    def needed_for(self, last: int) -> Array:
-        """For each step number, whether the step `last` depends on it."""
+    def needed_for(self, last: int | Array) -> Array:
+        """For each step number, whether the step or steps `last` depend on it."""
         is_needed, end = np.zeros(self.count, np.bool_), self.count
         is_needed[last] = True
         for i, number in zip(
@@ -192,6 +193,13 @@ class ProofLog:
                 is_needed[self._read(i).premises] = True
             end = number
         return is_needed
+
+    def work_to_check_for(self, last: Array) -> float:
+        """The part of `work_to_check` that these steps depend on."""
+        if not self._numbers:
+            return 0
+        is_needed = np.logical_or.reduceat(self.needed_for(last), self._numbers)
+        return float(np.array(self._work) @ is_needed)
 
     def steps(self, is_wanted: Array) -> Iterator[tuple[int, Step]]:
         """The marked steps in order, with their numbers."""

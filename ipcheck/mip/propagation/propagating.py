@@ -7,6 +7,7 @@ from ipcheck.support.tiered import TieredKernel, leaf_subroutine
 NO_CONFLICT = -1
 # A bound must take this share off its variable's range, or else two rows could creep on for long.
 _MIN_IMPROVEMENT = 1000
+_LONG_ROW = 30
 
 
 @TieredKernel
@@ -36,15 +37,15 @@ def move(
 ) -> tuple[int, int]:
     """Undo the trail to that `length`, make the `changes`, and derive up to `max_implied` more.
 
-    Each change is a bound index, a value and a reason. With `max_implied` 0 nothing is propagated.
-    Returns a violated constraint if it meets one, and the terms visited.
+    Each change is a bound index, a value, a reason and whether it is for the LP. With `max_implied`
+    0 nothing is propagated. Returns a violated constraint if it meets one, and the terms visited.
     """
     visited = 0
     while trail.length[0] > length:
         visited += _undo_last(trail, constraints)
     for k in range(len(changes)):
         index, value, reason = changes[k, 0], changes[k, 1], changes[k, 2]
-        visited += _tighten(trail, constraints, index, value, reason)
+        visited += _tighten(trail, constraints, index, value, reason, changes[k, 3] != 0)
     last, ends = trail.length[0] + max_implied, constraints.queue_ends
     while max_implied and ends[0] < ends[1]:
         c = constraints.queue[ends[0] % len(constraints.queue)]
@@ -82,13 +83,14 @@ def _propagate(trail: Trail, constraints: Constraints, c: int, last: int) -> int
     n, slack = len(trail.bounds) // 2, constraints.slacks[c]
     has_infinite, is_nogood = constraints.infinite_counts[c] > 0, constraints.is_nogood[c]
     visited = constraints.ends[c] - constraints.starts[c]
+    is_long = visited > _LONG_ROW and not constraints.is_learned[c]
     for term in range(constraints.starts[c], constraints.ends[c]):
         index, coefficient = constraints.indices[term], constraints.coefficients[term]
         opposite = index + n if index < n else index - n
         is_infinite, old = trail.latest[index] == INFINITE, trail.bounds[opposite]
         is_first, width = trail.latest[opposite] == INFINITE, -old - trail.bounds[index]
         if is_nogood:
-            value = 1 - coefficient
+            value, is_for_lp = 1 - coefficient, True
             if _holds(trail, index, coefficient) or _holds(trail, opposite, value):
                 continue
         else:
@@ -102,16 +104,18 @@ def _propagate(trail: Trail, constraints: Constraints, c: int, last: int) -> int
             scale = abs(old) if is_infinite else width
             if abs(value) >= LIMIT or not (is_first or value - old > scale // _MIN_IMPROVEMENT):
                 continue
+            is_for_lp = is_integer and not (is_long and distance * coefficient == slack)
         if trail.length[0] < last:
-            visited += _tighten(trail, constraints, opposite, value, c)
+            visited += _tighten(trail, constraints, opposite, value, c, is_for_lp)
     return int(visited)
 
 
 @leaf_subroutine
-def _tighten(trail: Trail, constraints: Constraints, index: int, value: int, reason: int) -> int:
+def _tighten(trail: Trail, constraints: Constraints, index: int, value: int, reason: int, is_for_lp: bool) -> int:
     position, old, previous = trail.length[0], trail.bounds[index], trail.latest[index]
     trail.indices[position], trail.values[position] = index, value
     trail.previous[position], trail.reasons[position] = previous, reason
+    trail.is_for_lp[position] = is_for_lp
     trail.bounds[index], trail.latest[index] = value, position
     trail.length[0] += 1
     return _update_slacks(constraints, index, old, value, previous == INFINITE, -1)

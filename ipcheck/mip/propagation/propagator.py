@@ -17,10 +17,10 @@ from ipcheck.model.rationals import ceil, floor
 from ipcheck.support.arrays import Array, grown
 from ipcheck.support.budget import Budget
 
-NO_CHANGES = np.zeros((0, 3), np.int64)
+NO_CHANGES = np.zeros((0, 4), np.int64)
 # A row's activity and its capacity have at most so many bits, which leaves room for their sums.
 _ACTIVITY_BITS = 60
-_BY_POSITION = ("indices", "values", "previous", "reasons", "is_marked")
+_BY_POSITION = ("indices", "values", "previous", "reasons", "is_for_lp", "is_marked")
 _LEARNED_TERMS = T.get("lt", 30_000)
 
 
@@ -63,13 +63,13 @@ class Propagator:
         """The change that assumes this literal."""
         if abs(value) >= LIMIT and not self._is_wide:
             self._widen()
-        return np.array([[index, value, DECISION]], self.trail.values.dtype)
+        return np.array([[index, value, DECISION, True]], self.trail.values.dtype)
 
     def changes_from(self, position: int) -> Array:
         """The end of the trail, as changes that `move` can make again."""
         trail, part = self.trail, slice(position, self.length)
-        columns = trail.indices, trail.values, trail.reasons
-        changes = np.empty((part.stop - position, 3), trail.values.dtype)
+        columns = trail.indices, trail.values, trail.reasons, trail.is_for_lp
+        changes = np.empty((part.stop - position, 4), trail.values.dtype)
         for k, column in enumerate(columns):
             changes[:, k] = column[part]
         return changes
@@ -92,6 +92,14 @@ class Propagator:
         is_local = (trail.latest >= 0) & trail.is_integer
         bounds = np.where(is_local, trail.bounds * self._signs, self._sub.domain.floats)
         return bounds.astype(np.float64, copy=False)
+
+    def lp_bounds(self) -> Array:
+        """Likewise, but only those that the LP is told of."""
+        trail, bounds = self.trail, self._sub.domain.floats.copy()
+        positions = trail.is_for_lp[: self.length].nonzero()[0]
+        indices = trail.indices[positions]
+        bounds[indices] = trail.values[positions] * self._signs[indices]  # the last one counts
+        return bounds
 
     def exact_domain(self) -> Domain:
         """For the exact simplex method, which needs no proof steps."""

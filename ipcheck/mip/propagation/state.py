@@ -40,6 +40,9 @@ class Trail(NamedTuple):
     """The position of the same bound's change before this one."""
     reasons: Array
     """The constraint that implied it."""
+    is_for_lp: Array
+    """Whether the LP is told of it. What a long row implies without rounding, the LP implies too,
+    and its duals are a far shorter proof."""
     is_marked: Array
     """Scratch space for conflict analysis, which leaves it all false."""
     length: Array

@@ -123,10 +123,13 @@ class _Checker:
         for j in statement.integers.intersection(x):
             if x[j].denominator != 1:
                 _reject(f"the solution {name!r} gives {statement.variables[j]!r} a fraction")
+        common = math.lcm(*{k.denominator for k in x.values()})  # as adding fractions is slow
+        scaled: Vector = {j: k.numerator * (common // k.denominator) for j, k in x.items()}
         for row, constraint in statement.constraints:
-            if not constraint.holds_for(_dot(constraint.coefficients, x)):
+            times_common = constraint._replace(rhs=constraint.rhs * common)
+            if not times_common.holds_for(_dot(constraint.coefficients, scaled)):
                 _reject(f"the solution {name!r} breaks the constraint {row!r}")
-        return _dot(statement.objective, x)
+        return Fraction(_dot(statement.objective, scaled), common)
 
     def _is_attained(self, value: Exact) -> bool:
         return self._best is not None and (self._best - value) * self._better >= 0
@@ -228,7 +231,10 @@ class _Checker:
 
 
 def _dot(coefficients: Vector, x: Vector) -> Exact:
-    return sum(a * x[j] for j, a in coefficients.items() if j in x)
+    common = math.lcm(*{a.denominator for a in coefficients.values()})
+    terms = ((a, x[j]) for j, a in coefficients.items() if j in x)
+    total = sum(a.numerator * (common // a.denominator) * value for a, value in terms)
+    return total if common == 1 else Fraction(total, common)
 
 
 def _implies(strong: Constraint, weak: Constraint) -> bool:
