@@ -120,8 +120,8 @@ def _checked_ray(result: mip.Result, ray: list[int]) -> ProvedAnswer:
         raise FailedProof("its solution and its ray do not show that the model is unbounded")
     vectors = tuple(map(Fraction, x)), tuple(map(Fraction, ray))
     evidence = "the oracle has checked a solution and a ray, which VIPR cannot state"
-    known = result.highs_error, None, inst.caveats, result.statistics.nodes
-    return ProvedAnswer("unbounded", None, None, *vectors, evidence, *known)
+    answer = ProvedAnswer("unbounded", None, None, *vectors, evidence, result.highs_error)
+    return replace(answer, caveats=inst.caveats, nodes=result.statistics.nodes)
 
 
 def _checked_certificate(result: mip.Result, file: IO[bytes], budget: Budget) -> ProvedAnswer:

@@ -1,4 +1,4 @@
-"""The exact core: an aggregated ≥ row, compared with its maximum activity in the current domain.
+"""The exact core: an aggregated ≥ row, compared with its maximum activity at a node.
 
 This is a dual proof. Any multipliers give a valid inequality, so long as only equalities have
 negative ones. Whatever coefficient their rounding leaves on a variable is absorbed by its bound
@@ -22,7 +22,11 @@ from ipcheck.support.arrays import Array
 # A new bound on a continuous variable is rounded outwards to a fraction with this denominator,
 # which leaves short decimals and simple fractions as they are.
 _MAX_DENOMINATOR = 720720 * 1000
-_KNAPSACK_BITS, _PINNED_TOGETHER = 16, 5
+# A learned row keeps so many bits of its slack.
+_KNAPSACK_BITS = 16
+# So many fixings are worth a row of their own, whose small numbers make their proofs shorter.
+_PINNED_TOGETHER = 5
+_NONE = np.zeros(0, np.int64)
 
 
 class _LocalTerms(NamedTuple):
@@ -35,7 +39,7 @@ class _LocalTerms(NamedTuple):
     """By how much each lowers the maximum activity."""
 
 
-_NO_LOCAL_TERMS = _LocalTerms(*np.zeros((4, 0), np.int64)[:3], np.zeros(0, object))
+_NO_LOCAL_TERMS = _LocalTerms(_NONE, _NONE, _NONE, np.zeros(0, object))
 
 
 class Aggregation:
@@ -144,7 +148,7 @@ class Aggregation:
         return self._with_weights(weights, unit)
 
     def _with_weights(self, weights: Array, unit: int) -> tuple[Row, LazyStep]:
-        """The row in which each coefficient is lowered to its weight in these units, and rounded."""
+        """The row with each coefficient lowered to its weight in these units, and rounded."""
         sub, kept = self._sub, weights.nonzero()[0]
         coefficients = np.where(self.coefficients[kept] > 0, weights[kept], -weights[kept])
         activity = sub.domain.activity(self._indices[kept], coefficients)
@@ -217,7 +221,7 @@ class Aggregation:
         positions: Array,
         values: list[Rational],
     ) -> None:
-        """Log and set the bounds that a sum of the premises implies for its terms at `positions`."""
+        """Log and set the bounds that a sum of premises implies for its terms at `positions`."""
         sub, domain = self._sub, self._sub.domain
         indices = domain.maximising_indices(row.columns, row.coefficients)
         bounds, is_integer = (

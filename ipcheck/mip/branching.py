@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 
 # Branching in a direction changes the bound whose index is j + direction * n.
 UP, DOWN = 0, 1
 # A variable's pseudocosts are reliable after this many observations in each direction.
-_RELIABLE = T.get("rel", 3)
+_RELIABLE = 3
 # Strong branching ends after so many candidates in a row that were no better.
-_LOOK_AHEAD = T.get("look", 8)
-_CONFLICT_WEIGHT = T.get("cw", 0.5)
+_LOOK_AHEAD = 8
+_CONFLICT_WEIGHT = 0.5
 
 
 class Branching(NamedTuple):
@@ -103,6 +102,6 @@ class Pseudocosts:
                 best, no_better = max(best, scores[i]), 0 if scores[i] > best else no_better + 1
                 if no_better >= _LOOK_AHEAD:
                     break
-        scale = scores.max() + T.get("sc", 1e-4) * (epsilon * 1e6) ** 2
+        scale = scores.max() + 1e-4 * (epsilon * 1e6) ** 2
         j = int(candidates[(scores / scale + bonuses).argmax()])
         return Branching.at(j, x[j])._replace(first_direction=UP)

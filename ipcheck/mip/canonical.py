@@ -94,6 +94,9 @@ class CanonicalForm:
         """An objective value in the units of the `Instance`."""
         return exact(as_fraction(value * self.objective_scale), "an objective value")
 
+    def scaled(self, value: Exact) -> Rational:
+        return ratio(from_exact(value), self.objective_scale)
+
     def is_feasible(self, x: Array) -> bool:
         ranges = zip(self.bounds[: self.n], x, self.bounds[self.n :], strict=True)
         return (
@@ -118,8 +121,8 @@ class Incumbent:
         """A dual bound that is this low ends the search. There must be a `value`."""
         if not self._accepted_bound:
             return self.value
-        bound = from_exact(self._accepted_bound(self._form.unscaled(self.value)))
-        return max(self.value, ratio(bound, self._form.objective_scale))
+        form = self._form
+        return max(self.value, form.scaled(self._accepted_bound(form.unscaled(self.value))))
 
     def offer(self, x: Array) -> bool:
         """Take x if it is exactly feasible and better, and return whether it was taken."""

@@ -1,4 +1,4 @@
-"""`solve`: HiGHS for an incumbent, and then the exact search for the proof.
+"""`solve`: HiGHS for incumbents, and the exact search for the proof.
 
 This module runs in the caller's thread, so that progress is reported and Ctrl-C is noticed there.
 The search itself runs a slice at a time in a thread that may use HiGHS.
@@ -7,15 +7,13 @@ The search itself runs a slice at a time in a thread that may use HiGHS.
 import math
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
 from fractions import Fraction
-
-from flint import fmpq
 
 from ipcheck.mip import costs
 from ipcheck.mip.canonical import CanonicalForm, Incumbent
+from ipcheck.mip.highs.beside import RunBeside
 from ipcheck.mip.highs.mip_solver import NODE_LIMIT, HighsResult
-from ipcheck.mip.highs.thread import in_highs_thread, start_in_highs_thread
+from ipcheck.mip.highs.thread import in_highs_thread
 from ipcheck.mip.params import Allowance, Params
 from ipcheck.mip.problem import Problem
 from ipcheck.mip.proof.vipr import Certificate
@@ -24,15 +22,14 @@ from ipcheck.mip.statistics import Standing, Statistics
 from ipcheck.mip.stopping import StoppingRule
 from ipcheck.mip.strategy import ExactSearch
 from ipcheck.model.exact import MAX_ENTRY, Exact
-from ipcheck.model.rationals import as_fraction, floor, from_exact, objects
+from ipcheck.model.gap import shortened
+from ipcheck.model.rationals import as_fraction, from_exact, objects
 from ipcheck.model.violations import TOLERANCE
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import TIME_IS_UP, Budget, OutOfBudget
 
 # The extra seconds that completing a solution may take once time is up, if the limit is long.
 _SECONDS_OF_OVERTIME = 3
-# HiGHS gets this long alone. It settles most small models in that time, always in the same way.
-_SECONDS_OF_HEAD_START = 0.1
 
 
 def solve(
@@ -70,13 +67,11 @@ class _Driver:
         self.search = ExactSearch(
             self._form, incumbent, params, self._search_budget, self._statistics
         )
-        self._stopping = (
-            StoppingRule(self._form, params, budget) if params.bounds_open_nodes else None
-        )
-        if self._stopping:
+        self._stopping: StoppingRule | None = None
+        if params.bounds_open_nodes:
+            self._stopping = StoppingRule(self._form, params, budget)
             self._search_budget.cancel(after=self._stopping.seconds_left(None))
-        self._beside: tuple[Future[HighsResult], Budget] | None = None
-        self._last_taken: Array | None = None
+        self._beside: RunBeside | None = None
         self._standing = Standing(None, None, 0)
         self._highs: HighsResult | None = None
         self._is_interrupted = False
@@ -107,34 +102,22 @@ class _Driver:
                 if not params.accepts_highs:  # as a heuristic it has had all its nodes
                     return
         if params.jobs > 1 and form.n > params.tiny_model and form.is_integer.any():
-            self._start_highs_beside()
+            self._beside = RunBeside(self._problem, self._budget.seconds_left)
+            self._statistics.highs_runs += 1
         else:
             self._call_highs(params.highs_work)
 
-    def _start_highs_beside(self) -> None:
-        (_, rhs, highs), budget = self._problem, Budget(seconds=self._budget.seconds_left)
-        run = start_in_highs_thread(lambda: highs.solve(rhs, budget, math.inf, math.inf))
-        self._beside, self._statistics.highs_runs = (run, budget), self._statistics.highs_runs + 1
-        wait([run], _SECONDS_OF_HEAD_START)
-
-    def _take_from_highs(self) -> None:
-        """Offer the latest solution of the run beside the search, unless that keeps taking long."""
-        if not self._beside:
-            return
-        x, seconds = self._problem.highs.incumbent, self._statistics.seconds
-        if self._beside[0].done():
-            self._highs, self._beside = self._beside[0].result(), None
-            x = self._highs.x
-        elif x is self._last_taken or 4 * seconds.get("completion", 0) > sum(seconds.values()):
-            return
-        self._last_taken = x
-        self._offer(x)
+    def _take_from_highs(self, is_last_chance: bool = False) -> None:
+        """Offer a new solution of the run beside the search, unless that keeps taking long."""
+        seconds = self._statistics.seconds
+        is_slow = 4 * seconds.get("completion", 0) > sum(seconds.values())
+        if self._beside and (is_last_chance or self._beside.result or not is_slow):
+            self._offer(self._beside.new_solution())
 
     def stop_highs(self) -> None:
         if self._beside:
-            run, budget = self._beside
-            self._highs = run.result() if run.done() else self._highs
-            budget.cancel()
+            self._highs = self._beside.result or self._highs
+            self._beside.stop()
 
     @property
     def _has_wide_ranges(self) -> bool:
@@ -200,6 +183,7 @@ class _Driver:
             if self._stopping and tree and self._stopping.must_stop(tree):
                 break
             self._take_from_highs()
+        self._take_from_highs(is_last_chance=True)
 
     def _run_slice(self) -> bool:
         """Return whether there is more to search, and budget for it."""
@@ -210,19 +194,9 @@ class _Driver:
         if self._stopping:
             self._stopping.count(time.monotonic() - began, self._search_budget.work - work)
         if self._params.observer and not self.search.is_finished:
-            self._standing = self._find_standing()
+            self._standing = self.search.standing
         self._report()
         return has_budget and not self.search.is_finished
-
-    def _find_standing(self) -> Standing:
-        form, tree, value = self._form, self.search.main, self.search.incumbent.value
-        bound = tree and tree.estimated_bound
-        if bound is not None:
-            bound = floor(bound + fmpq(1, 10**6)) if form.has_integral_values else bound
-            bound = form.unscaled(bound if value is None else max(bound, value))
-        return Standing(
-            None if value is None else form.unscaled(value), bound, self._statistics.nodes
-        )
 
     def _report(self) -> None:
         self._budget.progress(self.search.share_done)
@@ -242,6 +216,12 @@ class _Driver:
             seconds, work = self._stopping.time_to_stop(self.search.main, self._search_budget.work)
             overtime = self._budget.overtime(seconds)
             self._in_thread(lambda: self.search.bound_open_nodes(overtime, work), overtime)
+            form, units, bound = self._form, self._problem.instance.units, self.search.dual_bound
+            if bound and bound.value not in (None, self.search.incumbent.value):
+                short = units.computed(
+                    shortened(units.value(form.unscaled(bound.value)), units.sign)
+                )
+                self.search.dual_bound = bound._replace(value=form.scaled(short))
 
     def _in_thread(self, work: Callable[[], None], budget: Budget) -> bool:
         """Do `work` that spends from this `budget`. Returns False if the budget ended first."""

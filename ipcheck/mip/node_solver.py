@@ -13,7 +13,6 @@ from ipcheck.mip.lp.relaxation import NodeLp
 from ipcheck.mip.nodes import Node
 from ipcheck.mip.propagation.propagator import Propagator
 from ipcheck.mip.subproblem import DualBound
-from ipcheck.mip.tune import T
 from ipcheck.model.rationals import floor, objects
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import MILLISECOND, Budget
@@ -24,10 +23,10 @@ Outcome: TypeAlias = Branching | DualBound | int
 _INTEGRALITY_TOLERANCE = 1e-6
 # Strong branching may take this share of the tree's work, and some more to begin with.
 _STRONG_BRANCHING_SHARE, _STRONG_BRANCHING_START = (
-    T.get("sbs", 0.4),
-    T.get("sb0", 300) * MILLISECOND,
+    0.4,
+    300 * MILLISECOND,
 )
-_STRONG_BRANCHING_ITERATIONS = T.get("si", 500)
+_STRONG_BRANCHING_ITERATIONS = 500
 
 
 class NodeSolver:
@@ -49,7 +48,7 @@ class NodeSolver:
         self._began, self._strong_branching_work = budget.work, 0.0
 
     def solve(self, node: Node, violated: int | None) -> Outcome:
-        """Decide about the node that the propagator has just entered, and perhaps found `violated`."""
+        """Decide about the node just entered, where propagation may have `violated` a constraint."""
         lp, local, n = self.lp, self.local, self._sub.n
         value = lp.solve() if violated is None else -math.inf
         if node.parent:
@@ -58,7 +57,7 @@ class NodeSolver:
             self._pseudocosts.update(direction, j, change, node.distance)
         if violated is not None:
             return violated
-        if outcome := self._pruned(node):
+        if outcome := self._pruned():
             return outcome
         x, bounds = lp.solver.solution(), local.float_bounds()
         if lp.would_be_tightened(bounds).any():
@@ -67,7 +66,7 @@ class NodeSolver:
             bounds = local.float_bounds()
             if (np.maximum(bounds[:n] - x, x - bounds[n:]) > _INTEGRALITY_TOLERANCE).any():
                 lp.solve()
-                if outcome := self._pruned(node):
+                if outcome := self._pruned():
                     return outcome
                 x = lp.solver.solution()
         is_inside = self._sub.is_integer & (bounds[:n] < x) & (x < bounds[n:])
@@ -78,7 +77,16 @@ class NodeSolver:
         branching = self._select(node, x, candidates)
         return branching if self._splits_the_domain(branching) else self._solve_exactly()
 
-    def _pruned(self, node: Node) -> DualBound | Branching | None:
+    def bound(self, violated: int | None) -> DualBound | int | None:
+        """As `solve`, but with whatever bound the LP gives in place of a branching."""
+        if violated is not None:
+            return violated
+        self.lp.solve()
+        if not (bound := self.lp.dual_bound()) and self.lp.solver.distrust():
+            return self.bound(None)
+        return bound
+
+    def _pruned(self) -> DualBound | Branching | None:
         """None if the LP's value says that the node must be searched. Otherwise that is settled."""
         lp = self.lp
         if lp.cutoff < lp.value < math.inf:
@@ -88,7 +96,7 @@ class NodeSolver:
         if not lp.solver.distrust():
             return self._solve_exactly()
         lp.solve()
-        return self._pruned(node)
+        return self._pruned()
 
     def _propagate_dual_proof(self) -> int | None:
         """Reduced cost fixing, by a row that holds in the whole tree. Returns as `move` does."""

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ipcheck.mip.lp.dual_simplex import Factor
 from ipcheck.mip.subproblem import DualBound
 from ipcheck.support.arrays import Array
 
@@ -23,8 +24,8 @@ class Node:
     """Its LP's value in floating point, or while it is open, its parent's."""
     distance: float = math.nan
     """How far its decision is from the parent's LP optimum."""
-    basis: object = None
-    """Once it is branched on, its LP's optimal basis."""
+    basis: Factor | None = None
+    """Once it is branched on, and while it is on the current path, its LP's optimal basis."""
     children: list["Node"] = field(default_factory=list)
     closed_child: tuple[DualBound, int] | None = None
     """The dual bound of the child that was closed first, and the step that assumes its decision."""

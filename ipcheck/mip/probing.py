@@ -11,15 +11,14 @@ from ipcheck.mip.proof.log import LinearCombination, Unsplit
 from ipcheck.mip.propagation.propagator import Propagator
 from ipcheck.mip.rows import Row
 from ipcheck.mip.subproblem import DualBound, Subproblem
-from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import MILLISECOND, Budget
 
 # What probing may take, with the check of its proofs: at first, and for each variable and fixing.
 _WORK, _WORK_OF_A_VARIABLE, _WORK_OF_A_FIXING = (
-    T.get("pw", 20) * MILLISECOND,
-    T.get("pv", 15),
-    T.get("pf", 500),
+    20 * MILLISECOND,
+    15,
+    500,
 )
 
 

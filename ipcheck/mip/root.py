@@ -13,14 +13,13 @@ from ipcheck.mip.probing import Prober
 from ipcheck.mip.separators.cliques import merge_cliques
 from ipcheck.mip.separators.selection import Separator
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
-from ipcheck.mip.tune import T
 from ipcheck.support.budget import MILLISECOND, Budget, OutOfBudget
 
 # Separation ends when so many rounds together have closed less than this share of the gap. By
-# whether it is thorough, as it is in a restart after a tree has made little headway.
-_STALL = {False: (T.get("sr", 3), T.get("gc", 0.02)), True: (6, 0.005)}
+# whether it is thorough, as it is in a restart after a tree has had some work.
+_STALL = {False: (3, 0.02), True: (6, 0.005)}
 # With this share of the variables fixed, it is worth restarting without them.
-_RESTART_SHARE = T.get("rs", 0.1)
+_RESTART_SHARE = 0.1
 _SHARE_FOR_A_LATE_RESTART = 0.7
 _WORK_BEFORE_THOROUGH = 500 * MILLISECOND
 _PROBING_ROUNDS = 3
@@ -45,7 +44,7 @@ class Root:
             self.lp = NodeLp(sub, budget)
             return
         while True:
-            self._was_blind = sub.incumbent_value is None
+            self._had_no_cutoff = sub.incumbent_value is None
             with sub.statistics.timing("presolve"):
                 prober = self._presolve_and_probe()
             yield prober if isinstance(prober, DualBound) else None
@@ -56,32 +55,25 @@ class Root:
         self.value, self._work, self._ended = self.lp.value, budget.work - began, budget.work
         ranges = np.minimum(sub.domain.floats[sub.n :] - sub.domain.floats[: sub.n], 1)
         self._penalties = abs(self.lp.solver.reduced_costs() * ranges)[sub.is_integer]
+        """What it costs to move each integer variable off its bound."""
         self._cutoff, self._share_fixed = self.lp.cutoff, 0.0
-        if T.get("v"):
-            print(
-                "root",
-                sub.n,
-                sub.rows.m,
-                len(sub.rows.columns),
-                self.value,
-                self.lp.cutoff,
-                budget.work,
-            )
 
     def is_worth_repeating(self) -> bool:
         """Whether the tree should start again, with a better incumbent or a more thorough root."""
         if not (math.isfinite(self.value) and len(self._penalties)):
             return False
-        searched = self._budget.work - self._ended
-        if (cutoff := self.lp.cutoff) != self._cutoff:
-            self._cutoff, self._share_fixed = cutoff, (self._penalties >= self.value - cutoff).mean()
-        if self._share_fixed > _SHARE_FOR_A_LATE_RESTART:
-            return True
-        if not self._is_thorough and searched > T.get("tw", 1) * (_WORK_BEFORE_THOROUGH + 2 * self._work):
+        searched, cutoff = self._budget.work - self._ended, self.lp.cutoff
+        if cutoff != self._cutoff:
+            self._cutoff = cutoff
+            self._share_fixed = float((self._penalties >= self.value - cutoff).mean())
+        if not self._is_thorough and searched > _WORK_BEFORE_THOROUGH + 2 * self._work:
             self._is_thorough = True
             return True
-        has_news = self._share_fixed > 2 * _RESTART_SHARE or (cutoff > -math.inf and self._was_blind)
-        return has_news and self._work / 3 < searched < _WORK_BEFORE_THOROUGH + 4 * self._work
+        has_first_cutoff = self._had_no_cutoff and cutoff > -math.inf
+        has_news = has_first_cutoff or self._share_fixed > 2 * _RESTART_SHARE
+        # Too soon, the roots would take all the time. Too late, much of a tree would be lost.
+        is_time = self._work / 3 < searched < _WORK_BEFORE_THOROUGH + 4 * self._work
+        return (has_news and is_time) or self._share_fixed > _SHARE_FOR_A_LATE_RESTART
 
     def final_bound(self) -> DualBound | None:
         """The `bound`, or if there is none, whatever the budget still allows."""
@@ -103,10 +95,14 @@ class Root:
                 return None
             if (prober := Prober(sub, budget)).violated is not None:
                 return prober.contradiction()
-            if not (rounds_left and prober.fix_failed_literals(5 if self._is_thorough else 1)):
+            if not (rounds_left and prober.fix_failed_literals(self._effort)):
                 break
         merge_cliques(prober)
         return prober
+
+    @property
+    def _effort(self) -> int:
+        return 5 if self._is_thorough else 1
 
     @property
     def _has_many_fixed(self) -> bool:
@@ -122,9 +118,8 @@ class Root:
         for _ in range(self._cut_rounds):
             with timing("separation"):
                 pruned = lp.pruning_bound()
-                goes_on = (
-                    prober and lp.cutoff < lp.value < math.inf and self._round(separator, values)
-                )
+                is_open = lp.cutoff < lp.value < math.inf
+                goes_on = is_open and prober and self._round(separator, values)
             yield pruned
             if not goes_on:
                 return
@@ -132,16 +127,6 @@ class Root:
     def _round(self, separator: Separator, values: list[float]) -> bool:
         """Add a round of cuts to an LP that has had these `values`, unless they have stalled."""
         sub, lp = self._sub, self.lp
-        if T.get("v") == 2:
-            print(
-                "   ",
-                sub.n,
-                sub.rows.m,
-                len(sub.rows.columns),
-                lp.value,
-                lp.cutoff,
-                sub.statistics.cuts,
-            )
         if found := next(lp.aggregations(), None):
             self.bound = found.dual_bound() or self.bound
         if lp.fix_by_reduced_costs() and self._has_many_fixed:
@@ -149,7 +134,7 @@ class Root:
         if self._has_stalled(values, *_STALL[self._is_thorough]):
             return False
         # Gomory cuts are dense, and hide the structure from the other kinds. So they come last.
-        uses_tableau = self._has_stalled(values, 1, T.get("gt", 0.02) / (1 + 3 * self._is_thorough))
+        uses_tableau = self._has_stalled(values, 1, _STALL[self._is_thorough][1])
         if not (cuts := separator.cuts(lp.highs, uses_tableau, self._is_thorough)):
             return False
         sub.statistics.cuts += len(cuts)

@@ -16,10 +16,10 @@ from ipcheck.mip.lattice import reformulated
 from ipcheck.mip.lp.relaxation import NodeLp
 from ipcheck.mip.params import Params
 from ipcheck.mip.proof.log import ProofLog
-from ipcheck.mip.statistics import Statistics
+from ipcheck.mip.statistics import Standing, Statistics
 from ipcheck.mip.subproblem import DualBound, Subproblem
 from ipcheck.mip.tree import Tree
-from ipcheck.model.rationals import clear_denominators, objects
+from ipcheck.model.rationals import clear_denominators, floor, objects, ratio
 from ipcheck.model.status import Status
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget, OutOfBudget
@@ -62,6 +62,18 @@ class ExactSearch:
     @property
     def share_done(self) -> float:
         return self.main.share_done if self.main else 0
+
+    @property
+    def standing(self) -> Standing:
+        """Ask only between two slices."""
+        form, value = self._form, self.incumbent.value
+        bound = self.main.estimated_bound if self.main else None
+        if bound is not None and form.has_integral_values:
+            bound = floor(bound + ratio(1, 10**6))
+        if bound is not None and value is not None:
+            bound = max(bound, value)
+        primal, dual = (None if z is None else form.unscaled(z) for z in (value, bound))
+        return Standing(primal, dual, self._statistics.nodes)
 
     def offer_completed(self, float_x: Array, budget: Budget) -> None:
         """Offer HiGHS's solution, with its integers rounded and the rest from an exact LP."""

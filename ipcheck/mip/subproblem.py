@@ -215,7 +215,7 @@ class Subproblem:
             self.set_cutoff(self.incumbent_value)
 
     def _cancelled_terms(self, row: Row, stays: Array) -> tuple[Rational, Array, Array]:
-        """The greatest activity of the terms that go, and premises and multipliers to cancel them."""
+        """The greatest activity of the terms that go, and what cancels them in a proof."""
         columns, coefficients = row.columns[~stays], row.coefficients[~stays]
         indices = self.domain.maximising_indices(columns, coefficients)
         activity = self.domain.activity(indices, coefficients)

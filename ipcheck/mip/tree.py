@@ -21,19 +21,18 @@ from ipcheck.mip.params import Params
 from ipcheck.mip.propagation.propagator import NO_CHANGES
 from ipcheck.mip.root import Root
 from ipcheck.mip.subproblem import DualBound, Subproblem
-from ipcheck.mip.tune import T
 from ipcheck.model.rationals import Rational
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget, OutOfBudget
 
 # Depth first, what is learned at one node serves the next, and the LP changes little. So a plunge
 # has so many nodes, and this share of all so far, before the node with the best bound is taken.
-_PLUNGE_NODES, _PLUNGE_SHARE = T.get("pn", 100), T.get("ps", 0.05)
-_CONFLICT_DECAY = T.get("decay", 0.98)
-_LONGEST_NOGOOD = T.get("maxlen", 60)
+_PLUNGE_NODES, _PLUNGE_SHARE = 100, 0.05
+_CONFLICT_DECAY = 0.98
+_LONGEST_NOGOOD = 60
 # The LP solver may stop once it is this share of the root's gap beyond the cutoff. With less to
 # spare, a dual proof would need more of the node's literals.
-_BEYOND_THE_CUTOFF = T.get("ob", 0.02)
+_BEYOND_THE_CUTOFF = 0.02
 
 
 class Tree:
@@ -83,7 +82,7 @@ class Tree:
             self._solver = None
             yield from self._root.process()
             solver = self._start_branching()
-            while not self._root.is_worth_repeating():
+            while self.is_best_first or not self._root.is_worth_repeating():
                 with self.sub.statistics.timing("tree"):
                     bound = self._process(self._select(), solver)
                 yield bound
@@ -252,18 +251,16 @@ class Tree:
         """
         values = sorted((node.lp_value for node in self._top.subtree()), reverse=True)
         level = max([self._queue.best().lp_value, *values[most : most + 1]])
-        waiting, lp = [self._top], solver.lp
+        waiting = [self._top]
         while True:
             if (node := waiting.pop()).is_closed:
                 continue
             if node.lp_value > level:
                 waiting += node.children
                 continue
-            outcome: DualBound | int | None = self._enter(node, solver)
-            if outcome is None:
-                lp.solve()
-                outcome = lp.dual_bound()
-            if outcome is None:
-                return None
+            while (outcome := solver.bound(self._enter(node, solver))) is None:
+                if not node.parent:
+                    return None
+                node = node.parent
             if bound := self._close(node, outcome, solver):
                 return bound

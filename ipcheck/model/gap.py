@@ -1,7 +1,7 @@
 """The relative gap between a value and a bound, in the user's units."""
 
 import math
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -26,6 +26,14 @@ def checked_gap(gap: Any) -> Exact:
     if gap is None or 0 <= (gap := exact(gap, name)) < 1:
         return gap or 0
     raise InputError(f"{name} must be at least 0 and below 1; for 0.01% it is 1e-4")
+
+
+def shortened(bound: Fraction, sign: int) -> Fraction:
+    """A bound that is a long fraction, weakened to ten digits: upwards if the `sign` is 1."""
+    if bound.denominator < 10**6:
+        return bound
+    context = Context(10, ROUND_CEILING if sign > 0 else ROUND_FLOOR)
+    return Fraction(context.divide(bound.numerator, bound.denominator))
 
 
 def percent_text(gap: Exact) -> str:

@@ -89,6 +89,12 @@ class Budget:
         self.progress(share)
         self.check()
 
+    def wait_until(self, is_ready: Callable[[], bool]) -> None:
+        """Wait for another thread or process, but no longer than this budget lasts."""
+        while not is_ready():
+            self.check()
+            time.sleep(0.01)
+
     def check(self) -> None:
         """Raise OutOfBudget if this budget or an enclosing one has ended."""
         if ended := self._first_ended():

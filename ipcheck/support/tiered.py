@@ -42,7 +42,7 @@ def leaf_subroutine(function: _Function) -> _Function:
 
 
 def vectorised_subroutine(function: _Function) -> _Function:
-    """A `leaf_subroutine` whose floats may be summed in any order. It is never to be interpreted."""
+    """A `leaf_subroutine` whose floats may be summed in any order. It is not for interpreting."""
     options = {"_nrt": False, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
     _unregistered.append((function, options))
     return function
@@ -69,7 +69,7 @@ class TieredKernel(Generic[_Arguments, _Result]):
         return result
 
     def is_compiled(self, seconds: float, *arguments: Any) -> bool:
-        """Whether it is compiled by now. If not, the caller expects to spend so many more `seconds`."""
+        """Whether it is compiled by now. If not, that costs the caller about so many `seconds`."""
         if not self._is_requested:
             TieredKernel._seconds_interpreted += seconds
             if TieredKernel._seconds_interpreted > _SECONDS_INTERPRETED or "numba" in sys.modules:

@@ -52,7 +52,9 @@ def splitting(change):
 
 
 def rounding_by(ceil=math.ceil, floor=math.floor):
-    return lambda patch: patch.setattr(checking, "math", SimpleNamespace(ceil=ceil, floor=floor, lcm=math.lcm))
+    return lambda patch: patch.setattr(
+        checking, "math", SimpleNamespace(ceil=ceil, floor=floor, lcm=math.lcm)
+    )
 
 
 def implication_ignoring(field):

@@ -238,7 +238,7 @@ def _subtract_tight_rows(lp: Lp, factor: Factor, total: Array) -> None:
 
 @vectorised_subroutine
 def _ratio_test(lp: Lp, factor: Factor, sign: float, violation: float) -> int:
-    """The entering variable or −1. Before it, variables go to their other bound while that helps."""
+    """The entering variable or −1. Before it, others go to their far bound while that helps."""
     candidates, count, has_flipped = lp.candidates, 0, False
     for v in range(len(lp.values)):
         rate = -sign * lp.pivot_row[v] if factor.is_at_upper[v] else sign * lp.pivot_row[v]

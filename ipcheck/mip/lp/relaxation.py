@@ -1,7 +1,6 @@
 """LP relaxations, of a node or of a whole model: solved in floats, and then made exact."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -97,12 +96,12 @@ class NodeLp:
         """The exact bound that prunes the node, if the last solve's duals give one."""
         if not self.value <= self.cutoff:
             return None
-        trail = self.propagator and self.propagator.trail
+        trail = self.propagator.trail if self.propagator else None
         return next(filter(None, (one.pruning_bound(trail) for one in self.aggregations())), None)
 
     def dual_bound(self) -> DualBound | None:
         """The exact bound that the last solve's duals give, whether or not it prunes the node."""
-        trail = self.propagator and self.propagator.trail
+        trail = self.propagator.trail if self.propagator else None
         found = (one.pruning_bound(trail) or one.dual_bound(trail) for one in self.aggregations())
         return next(filter(None, found), None)
 
@@ -116,9 +115,8 @@ class NodeLp:
             return
         if not self._warm and WarmSolver.suits(sub.rows, self.highs.basis()):
             self._warm = WarmSolver(self.highs, sub.rows, budget, sub.statistics)
-        while waits and self._warm and not self._warm.is_compiled:
-            budget.check()
-            time.sleep(0.01)
+        if waits and (warm := self._warm):
+            budget.wait_until(lambda: warm.is_compiled)
         if not self._warm or self._warm.is_compiled:
             self.solver, self._may_warm_up = self._warm or self.highs, False
 

@@ -13,13 +13,12 @@ from ipcheck.mip.lp.dual_simplex import CUT_OFF, FAILED, INFEASIBLE, ITERATION_L
 from ipcheck.mip.lp.solver import Basis, LpSolver
 from ipcheck.mip.rows import Rows
 from ipcheck.mip.statistics import Statistics
-from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
 # With more basic columns, or more that could be basic, the inverse is too large to keep in full.
-_MAX_BASIC, _MAX_SLOTS = T.get("mb", 700), 4000
-_PERTURBATION = T.get("pert", 1e-8)
+_MAX_BASIC, _MAX_SLOTS = 700, 4000
+_PERTURBATION = 1e-8
 _MAX_ITERATIONS = 2000
 
 

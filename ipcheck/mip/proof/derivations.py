@@ -44,7 +44,7 @@ class Derivations:
 
         Literals and global bounds are used so often that they are kept for good, with −1.
         """
-        for lines in (*self._permanent, list(self._literals.values())):
+        for lines in (*self._permanent, np.array(list(self._literals.values()), np.int64)):
             self._last_uses[lines] = -1
         return self._last_uses[: self.count]
 

@@ -12,7 +12,7 @@ LazyStep: TypeAlias = Callable[[], int]
 """Logs the derivation of a learned row when conflict analysis first needs it, as most never are."""
 
 _BY_TERM = ("indices", "coefficients", "owners", "next_terms")
-_BY_CONSTRAINT = tuple(name for name in Constraints._fields[:9])
+_BY_CONSTRAINT = Constraints._fields[: Constraints._fields.index("queue")]
 NUMBERS = ("capacities", "slacks", "thresholds", "coefficients")
 """The arrays whose entries may outgrow 64 bits."""
 
@@ -59,7 +59,7 @@ class ConstraintPool:
     ) -> int:
         """Store a row, or without the last argument a nogood, and return its id."""
         ids, terms = self._reserve(1, len(indices))
-        arrays, c = self.arrays, ids.start
+        arrays, c = self.arrays, int(ids.start)
         arrays.starts[c], arrays.ends[c] = terms.start, terms.stop
         arrays.indices[terms], arrays.coefficients[terms] = indices, coefficients
         arrays.is_learned[c], arrays.is_nogood[c] = True, capacity_and_threshold is None

@@ -111,7 +111,9 @@ def _propagate(trail: Trail, constraints: Constraints, c: int, last: int) -> int
 
 
 @leaf_subroutine
-def _tighten(trail: Trail, constraints: Constraints, index: int, value: int, reason: int, is_for_lp: bool) -> int:
+def _tighten(
+    trail: Trail, constraints: Constraints, index: int, value: int, reason: int, is_for_lp: bool
+) -> int:
     position, old, previous = trail.length[0], trail.bounds[index], trail.latest[index]
     trail.indices[position], trail.values[position] = index, value
     trail.previous[position], trail.reasons[position] = previous, reason

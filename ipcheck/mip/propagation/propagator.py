@@ -12,7 +12,6 @@ from ipcheck.mip.propagation.pool import NUMBERS, ConstraintPool, LazyStep
 from ipcheck.mip.propagation.state import DECISION, GLOBAL, GRID, INFINITE, LIMIT, Trail
 from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
-from ipcheck.mip.tune import T
 from ipcheck.model.rationals import ceil, floor
 from ipcheck.support.arrays import Array, grown
 from ipcheck.support.budget import Budget
@@ -21,7 +20,7 @@ NO_CHANGES = np.zeros((0, 4), np.int64)
 # A row's activity and its capacity have at most so many bits, which leaves room for their sums.
 _ACTIVITY_BITS = 60
 _BY_POSITION = ("indices", "values", "previous", "reasons", "is_for_lp", "is_marked")
-_LEARNED_TERMS = T.get("lt", 30_000)
+_LEARNED_TERMS = 30_000
 
 
 class Propagator:
@@ -37,7 +36,7 @@ class Propagator:
         bounds, is_finite = _on_the_grid(sub.domain, is_integer)
         latest, length = np.where(is_finite, GLOBAL, INFINITE), np.zeros(1, np.int64)
         by_position = (np.zeros(0, bool if "is_" in name else np.int64) for name in _BY_POSITION)
-        self.trail = Trail(is_integer, bounds, bounds.copy(), latest, *by_position, length)
+        self.trail = Trail._make([is_integer, bounds, bounds.copy(), latest, *by_position, length])
         self._is_finite, sizes = is_finite, np.where(is_finite, abs(bounds) + (bounds == 0), LIMIT)
         self._sizes = np.tile(np.maximum(sizes[:n], sizes[n:]), 2).astype(np.float64)
         has_range = is_finite[:n] & is_finite[n:]
@@ -75,7 +74,7 @@ class Propagator:
         return changes
 
     def move(self, length: int, changes: Array = NO_CHANGES, propagates: bool = True) -> int | None:
-        """Undo the trail to that `length`, and make the `changes`. Returns any violated constraint."""
+        """Undo the trail to that `length`, make the `changes`, and return what is violated."""
         self._make_room(length + len(changes))
         if self._is_wide:
             changes = changes.astype(object)
@@ -196,7 +195,7 @@ class Propagator:
         capacity = ceil(capacity * GRID) if is_mixed else floor(capacity)
         sizes = self._sizes[indices]
         largest = coefficients @ (sizes.astype(np.int64) if coefficients.dtype == object else sizes)
-        if (shift := int(max(largest, abs(capacity))).bit_length() - _ACTIVITY_BITS) > 0:
+        if (shift := max(int(largest), abs(capacity)).bit_length() - _ACTIVITY_BITS) > 0:
             if not self._is_finite[indices].all():
                 return None
             bounds, coefficients = trail.global_bounds[indices], coefficients.astype(object)

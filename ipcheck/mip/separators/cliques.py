@@ -12,18 +12,17 @@ from ipcheck.mip import costs
 from ipcheck.mip.probing import Prober
 from ipcheck.mip.proof.log import Assumption, Unsplit
 from ipcheck.mip.rows import Row, Rows
-from ipcheck.mip.tune import T
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import MILLISECOND
 
 # The proof grows with the square of the literals that are added.
-_MAX_ADDED = T.get("cl", 20)
+_MAX_ADDED = 20
 _MAX_SEEDS, _MIN_VIOLATION = 200, 0.01
 # Limits on the work, with that of checking the proofs.
 _MERGING_WORK, _MERGING_WORK_OF_A_ROW, _WORK_OF_A_CLIQUE = (
     50 * MILLISECOND,
     150,
-    T.get("cq", 8) * MILLISECOND,
+    8 * MILLISECOND,
 )
 
 

@@ -15,17 +15,17 @@ from ipcheck.mip.separators.cliques import clique_row, find_cliques, proved_cliq
 from ipcheck.mip.separators.mir import MirBase, mir_cut, with_small_coefficients
 from ipcheck.mip.separators.mir_heuristic import Candidate, Vertex, as_ratios, find_mir_cuts
 from ipcheck.mip.subproblem import Subproblem
-from ipcheck.mip.tune import T
 from ipcheck.model.exact import integer_array
 from ipcheck.support.arrays import Array
 from ipcheck.support.budget import Budget
 
-_TABLEAU_ROWS, _MAX_CUTS = T.get("tab", 50), T.get("mc", 100)
-_MAX_AGGREGATIONS, _POOL_SIZE = T.get("agg", 8), 1000
-_LONGEST_SHARED_BOUND = T.get("vb", 6)
+_TABLEAU_ROWS, _MAX_CUTS = 50, 100
+_MAX_AGGREGATIONS, _POOL_SIZE = 8, 1000
+_LONGEST_SHARED_BOUND = 6
 # Each starting row costs a pass over all variables and rows.
 _MAX_ENTRIES_SCANNED = 4 * 10**6
-_MAX_PARALLELISM, _MIN_EFFICACY = T.get("par", 0.6), 1e-5
+_SECONDS_OF_AN_ENTRY, _MOST_SECONDS_INTERPRETED = 3e-6, 1
+_MAX_PARALLELISM, _MIN_EFFICACY = 0.6, 1e-5
 # With larger coefficients, a row's slack is too finely spaced for its integrality to help.
 _INTEGRAL_SLACK_BITS = 14
 
@@ -72,7 +72,7 @@ class Separator:
             *self._cliques(x),
             *self._mir_cuts(solver, x, uses_tableau),
         ]
-        longest = 100 + sub.n // (2 if may_be_dense else T.get("den", 5))
+        longest = 100 + sub.n // (2 if may_be_dense else 5)
         cuts = [cut for offer in _select(offers, sub.n, longest) if (cut := offer.derive())]
         taken = {cut.step for cut in cuts}
         self.pool = [cut for cut in self.pool[-_POOL_SIZE:] if cut.step not in taken]
@@ -101,9 +101,9 @@ class Separator:
         if self._variable_bounds:
             rows = Rows([*rows.listed, *self._variable_bounds], rows.n)
         vertex = _vertex_at(self._sub, rows, x)
-        candidates = _from_model_rows(vertex, rows)
+        candidates = _from_model_rows(vertex, rows, self._budget)
         if uses_tableau or not candidates:
-            candidates += _from_tableau(vertex, solver, x)
+            candidates += _from_tableau(vertex, solver, x, self._budget)
         for fields in candidates:
             found = Candidate(*fields)
             derive = partial(self._mir_cut, rows, vertex, found)
@@ -161,7 +161,7 @@ def _vertex_at(sub: Subproblem, rows: Rows, x: Array) -> Vertex:
     )
 
 
-def _from_model_rows(vertex: Vertex, rows: Rows) -> list[Any]:
+def _from_model_rows(vertex: Vertex, rows: Rows, budget: Budget) -> list[Any]:
     """Candidates from aggregations that start at one of the model's rows."""
     is_promising = rows.count((vertex.distances > 1e-6)[rows.columns]) > 0
     starting_rows = np.flatnonzero(is_promising & (vertex.penalties < math.inf))
@@ -169,10 +169,10 @@ def _from_model_rows(vertex: Vertex, rows: Rows) -> list[Any]:
     every = np.arange(rows.m + 1)  # as a sparse identity matrix: aggregation i is row i alone
     most = _MAX_ENTRIES_SCANNED // (rows.n + rows.m)
     aggregations = every, every, np.ones(len(every))
-    return find_mir_cuts(vertex, starting_rows[:most].copy(), *aggregations, _MAX_AGGREGATIONS)
+    return _search(budget, vertex, starting_rows[:most].copy(), *aggregations, _MAX_AGGREGATIONS)
 
 
-def _from_tableau(vertex: Vertex, solver: LpSolver, x: Array) -> list[Any]:
+def _from_tableau(vertex: Vertex, solver: LpSolver, x: Array, budget: Budget) -> list[Any]:
     """Gomory mixed-integer candidates, from the tableau rows of the most fractional variables."""
     fractions = abs(x - x.round()) * vertex.is_integer
     chosen = np.argsort(-fractions, kind="stable")[:_TABLEAU_ROWS]
@@ -182,7 +182,15 @@ def _from_tableau(vertex: Vertex, solver: LpSolver, x: Array) -> list[Any]:
     lines, row_ids = (abs(dense) > 1e-11 * abs(dense).max(axis=1, keepdims=True)).nonzero()
     starts = np.searchsorted(lines, np.arange(len(dense) + 1))
     aggregations = starts, row_ids.copy(), dense[lines, row_ids]
-    return find_mir_cuts(vertex, np.arange(len(dense)), *aggregations, 0)
+    return _search(budget, vertex, np.arange(len(dense)), *aggregations, 0)
+
+
+def _search(budget: Budget, vertex: Vertex, firsts: Array, *rest: Any) -> list[Any]:
+    """`find_mir_cuts`, which on a large model waits to be compiled."""
+    seconds = _SECONDS_OF_AN_ENTRY * len(firsts) * (len(vertex.signs) + len(vertex.slacks))
+    if seconds > _MOST_SECONDS_INTERPRETED:
+        budget.wait_until(lambda: find_mir_cuts.is_compiled(seconds, vertex, firsts, *rest))
+    return find_mir_cuts(vertex, firsts, *rest)
 
 
 def _integer_multipliers(rows: Rows, row_ids: Array, factors: Array) -> tuple[Array, int]:

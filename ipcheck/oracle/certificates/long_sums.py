@@ -28,7 +28,7 @@ class Sum(NamedTuple):
 
 
 class _Premises(NamedTuple):
-    """By constraint, whose terms lie from its start to its end. One that is not stored ends at 0."""
+    """By constraint, with its terms from its start to its end. One not stored ends at 0."""
 
     starts: Array
     ends: Array

@@ -1,3 +1,0 @@
-import os
-
-T = eval("dict(%s)" % os.environ.get("T", ""))
