@@ -1,95 +1,154 @@
-"""The benchmark of `prove`, beside HiGHS on the same file."""
+"""The benchmark of `prove`, beside HiGHS and exact SCIP on the same files.
+
+Each solve has a fresh process, which is this file run as a script.
+"""
 
 import gzip
+import json
 import math
+import re
+import resource
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
 from typing import NamedTuple
 
-import highspy
-from measuring import heading, require, row, timed, times
-
-import ipcheck
+from measuring import heading, require, row, times
 
 SECONDS = 60
-BANDS = [(0, 1), (1, 10), (10, SECONDS)]
+COLUMNS = "solved", "wall", "CPU", "ipcheck's wall relative", "nodes", "memory", "certificate"
 
 
-class Measurement(NamedTuple):
-    name: str
-    ours: float
-    theirs: float
-    highs_timed_out: bool
-    megabytes: float
+class Run(NamedTuple):
+    value: float | None
+    """The optimum, if the solver finished."""
+    wall: float
+    cpu: float
+    nodes: int
+    megabytes: float = 0
+
+    @property
+    def is_solved(self):
+        return self.value is not None and self.wall <= SECONDS
 
 
-def by_highs(path):
-    """HiGHS's time with no gap, and its value if it finished."""
+def by_ipcheck(model, certificate):
+    import ipcheck
+
+    with warnings.catch_warnings(action="ignore"):
+        inst, prove = ipcheck.read(model, minimize=True), ipcheck.prove
+    wall, cpu = time.perf_counter(), time.process_time()
+    answer = prove(inst, time_limit=SECONDS)
+    spent = time.perf_counter() - wall, time.process_time() - cpu
+    if answer.has_certificate:
+        answer.save(certificate)
+    return Run(float(answer.value) if answer.proved else None, *spent, answer.nodes)
+
+
+def by_highs(model):
+    import highspy
+
     highs = highspy.Highs()
     highs.silent()
-    for name, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": SECONDS}.items():
-        highs.setOptionValue(name, float(value))
-    highs.readModel(str(path))
-    seconds, _ = timed(highs.run)
-    return seconds, highs.getObjectiveValue() if highs.getModelStatus().name == "kOptimal" else None
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1, "time_limit": float(SECONDS)}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    highs.readModel(model)
+    wall, cpu = time.perf_counter(), time.process_time()
+    highs.run()
+    spent = time.perf_counter() - wall, time.process_time() - cpu
+    value = highs.getObjectiveValue() if highs.getModelStatus().name == "kOptimal" else None
+    return Run(value, *spent, highs.getInfo().mip_node_count)
 
 
-def one_proof(packed, folder, viprchk):
-    """The Measurement of one model, or None if there is no checked proof within the limit."""
+def by_scip(model, scip):
+    """In exact arithmetic, but with no certificate to write or check."""
+    commands = f"set exact enable TRUE set limits time {SECONDS} read {model} optimize quit"
+    try:
+        log = subprocess.run(
+            [scip, "-c", commands], capture_output=True, text=True, timeout=2 * SECONDS, check=False
+        ).stdout
+    except subprocess.TimeoutExpired:
+        log = ""
+    said = dict(re.findall(r"^(Solving Time|Solving Nodes|Primal Bound).*?: (\S+)", log, re.M))
+    value = float(said["Primal Bound"]) if "[optimal solution found]" in log else None
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    wall = float(said.get("Solving Time", SECONDS))
+    return Run(value, wall, usage.ru_utime + usage.ru_stime, int(said.get("Solving Nodes", 0)))
+
+
+SOLVERS = {"ipcheck": by_ipcheck, "HiGHS": by_highs, "exact SCIP": by_scip}
+
+
+def measure(solver, *arguments):
+    # A child inherits its parent's peak of memory, so a shell stands in between.
+    command = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, __file__, solver, *arguments]
+    return Run(*json.loads(subprocess.check_output(command).splitlines()[-1]))
+
+
+def compare(packed, folder, options):
+    """Each solver's run on one model, and the megabytes of ipcheck's certificate."""
     model, certificate = folder / "model.mps", folder / "proof.vipr"
     model.write_bytes(gzip.decompress(packed.read_bytes()))
-    with warnings.catch_warnings(action="ignore"):
-        inst = ipcheck.read(model, minimize=True)
-    ours, answer = timed(lambda: ipcheck.prove(inst, time_limit=SECONDS))
-    answer.save(certificate)
-    if viprchk:
-        verdict = subprocess.run([viprchk, certificate], capture_output=True, check=False)
+    certificate.unlink(missing_ok=True)
+    runs = {"ipcheck": measure("ipcheck", model, certificate), "HiGHS": measure("HiGHS", model)}
+    if options.scip:
+        runs["exact SCIP"] = measure("exact SCIP", model, options.scip)
+    values = [run.value for run in runs.values() if run.value is not None]
+    require(all(math.isclose(v, values[0], rel_tol=1e-6, abs_tol=1e-6) for v in values), packed)
+    if options.viprchk and certificate.exists():
+        verdict = subprocess.run([options.viprchk, certificate], capture_output=True, check=False)
         require(verdict.returncode == 0, f"viprchk rejects the certificate of {packed.name}")
-    if not answer.proved or ours > SECONDS:
-        return None
-    theirs, value = by_highs(model)
-    require(value is None or math.isclose(value, answer.value, rel_tol=1e-6), packed.name)
-    return Measurement(
-        name_of(packed), ours, theirs, value is None, certificate.stat().st_size / 1e6
+    return runs, certificate.stat().st_size / 1e6 if certificate.exists() else 0
+
+
+def mean_time(runs, field):
+    """The geometric mean with a shift of 1 s. A time-out counts as the limit."""
+    return geometric_mean(1 + (getattr(r, field) if r.is_solved else SECONDS) for r in runs) - 1
+
+
+def report(title, results):
+    heading(f"Proofs of the {len(results)} models of `{title}`", "solver", *COLUMNS)
+    ours = [runs["ipcheck"] for runs, _ in results.values()]
+    largest = max((size for runs, size in results.values() if runs["ipcheck"].is_solved), default=0)
+    for solver in next(iter(results.values()))[0]:
+        own = [runs[solver] for runs, _ in results.values()]
+        solved, wall = [run for run in own if run.is_solved], mean_time(own, "wall")
+        row(
+            *(solver, len(solved), f"{wall:.2f} s", f"{mean_time(own, 'cpu'):.2f} s"),
+            "" if solver == "ipcheck" else times(mean_time(ours, "wall") / wall),
+            f"{median([run.nodes for run in solved] or [0]):,.0f}",
+            f"{max((run.megabytes for run in solved), default=0):,.0f} MB",
+            f"{largest:,.0f} MB" if solver == "ipcheck" else "",
+        )
+    unproved = [name for name, run in zip(results, ours, strict=True) if not run.is_solved]
+    print(f"\nNot proved: {', '.join(unproved) or 'none'}.", end=" ")
+    print(f"The longest run took {max(run.wall for run in ours):.0f} s.", flush=True)
+
+
+def proofs(options):
+    for source in options.prove:
+        results, files = {}, sorted(source.glob("*.gz"))
+        with tempfile.TemporaryDirectory() as folder:
+            for file in files:
+                name = re.sub(r"(\.mps)?\.gz$", "", file.name)
+                results[name] = compare(file, Path(folder), options)
+                print(name, *results[name], file=sys.stderr, flush=True)
+        report(source.name, results)
+    if options.prove and options.viprchk:
+        print("\n`viprchk` accepts every certificate, those of a mere bound included.")
+
+
+if __name__ == "__main__":
+    measured = SOLVERS[sys.argv[1]](*sys.argv[2:])
+    peak = max(
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
-
-
-def name_of(packed):
-    return packed.name.split(".")[0]
-
-
-def summary(measured):
-    return (
-        len(measured),
-        times(median(one.ours / one.theirs for one in measured)),
-        times(max(one.ours / one.theirs for one in measured)),
-        sum(one.highs_timed_out for one in measured),
-        f"{max(one.megabytes for one in measured):.1f} MB",
+    print(
+        json.dumps(measured._replace(megabytes=peak / (1e6 if sys.platform == "darwin" else 1e3)))
     )
-
-
-def miplib(options):
-    if not options.miplib:
-        return
-    files, proved, unproved = sorted(options.miplib.glob("*.gz")), [], []
-    with tempfile.TemporaryDirectory() as folder:
-        for file in files:
-            if measurement := one_proof(file, Path(folder), options.viprchk):
-                proved.append(measurement)
-            else:
-                unproved.append(name_of(file))
-            print(measurement or f"{name_of(file)} is not proved", file=sys.stderr)
-    columns = "relative", "at worst", "HiGHS's time-outs", "largest certificate"
-    heading("Proofs of MIPLIB 3", "proved in", "models", *columns)
-    for low, high in BANDS:
-        if band := [one for one in proved if low < one.ours <= high]:
-            row(f"{low} to {high} s", *summary(band))
-    if proved:
-        row("all", *summary(proved))
-    print(f"\nNot proved, of {len(files)}: {', '.join(unproved) or 'none'}.")
-    if options.viprchk:
-        print("`viprchk` accepts every certificate, those of a mere bound included.")

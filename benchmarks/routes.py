@@ -8,6 +8,7 @@ from statistics import median
 
 import highspy
 import numpy as np
+import psutil
 from measuring import (
     duration,
     family,
@@ -293,7 +294,10 @@ def checkpoints(_):
 
 def warm_up():
     """Load every kernel, so that compiling is not timed."""
-    ipcheck.prove(family(2, 30, 500, 20, 90, seed=2).replace(upper=1))
+    hard = family(4, 30, 500, 20, 90, seed=2).replace(upper=1)
+    ipcheck.prove(hard, jobs=1)
+    while any(child.is_running() for child in psutil.Process().children()):  # the compiler
+        ipcheck.prove(hard, jobs=1)
     small = family(2, 8, 90, 2, 14)
     for scale in (1, 10**4, 10**9):
         for upper in (None, 2):

@@ -7,6 +7,7 @@ It needs the `bench` extra. docs/performance.md has the method, and the tables i
 
 import argparse
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -31,7 +32,7 @@ from measuring import (
     times,
 )
 from mixed import page, pieces
-from proofs import miplib
+from proofs import proofs
 from reading import reading
 
 import ipcheck
@@ -218,7 +219,7 @@ SECTIONS = {
     f.__name__: f
     for f in (
         *(routes.one_beta, routes.choice, routes.far, routes.frobenius, solvers),
-        *(miplib, pieces, page),
+        *(proofs, pieces, page),
         *(tables, routes.relations, sparse, routes.checkpoints, memory, scaling),
         *(lookups, labels, columns, reading, campaign),
     )
@@ -229,7 +230,10 @@ def main():
     parser, folders = argparse.ArgumentParser(description=__doc__), ", ".join(routes.FOLDERS)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
     parser.add_argument("--data", type=Path, help=f"a folder with the subfolders {folders}")
-    parser.add_argument("--miplib", type=Path, help="a folder of gzipped MPS files to prove")
+    parser.add_argument(
+        "--prove", type=Path, nargs="+", default=[], help="folders of gzipped MPS files to prove"
+    )
+    parser.add_argument("--scip", default=shutil.which("scip"), help="SCIP 10, if not on the PATH")
     parser.add_argument(
         "--viprchk", type=Path, help="VIPR's own checker, to run on each certificate"
     )

@@ -48,7 +48,7 @@ class NodeSolver:
         self._began, self._strong_branching_work = budget.work, 0.0
 
     def solve(self, node: Node, violated: int | None) -> Outcome:
-        """Decide about the node just entered, where propagation may have `violated` a constraint."""
+        """Decide about the node just entered, where a constraint may be `violated` already."""
         lp, local, n = self.lp, self.local, self._sub.n
         value = lp.solve() if violated is None else -math.inf
         if node.parent:

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from importlib import import_module
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -74,17 +74,17 @@ class TieredKernel(Generic[_Arguments, _Result]):
             TieredKernel._seconds_interpreted += seconds
             if TieredKernel._seconds_interpreted > _SECONDS_INTERPRETED or "numba" in sys.modules:
                 self._is_requested = True
-                self._request(arguments)
+                self._request(arguments, is_urgent=seconds > 1)
         return self._compiled is not None
 
-    def _request(self, arguments: tuple[Any, ...]) -> None:
+    def _request(self, arguments: tuple[Any, ...], is_urgent: bool) -> None:
         from numba import typeof
 
         from ipcheck.support.compiling import is_cached
 
         signature, dispatcher = tuple(map(typeof, arguments)), self.dispatcher()
         if is_cached(dispatcher, signature) is False and not hasattr(sys, "frozen"):
-            given = dispatcher, signature
+            given = dispatcher, signature, nullcontext() if is_urgent else _one_child_at_a_time
             threading.Thread(target=self._compile_in_a_child, args=given, daemon=True).start()
         else:
             self._compiled = dispatcher
@@ -100,10 +100,12 @@ class TieredKernel(Generic[_Arguments, _Result]):
                 register_jitable(**options)(function)
         return kernel(self.interpreted)
 
-    def _compile_in_a_child(self, dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    def _compile_in_a_child(
+        self, dispatcher: Any, signature: tuple[Any, ...], turn: AbstractContextManager[object]
+    ) -> None:
         """Should the child fail, the next call compiles the kernel itself."""
         function = self.interpreted
-        with _one_child_at_a_time, suppress(OSError):
+        with turn, suppress(OSError):
             child = ResidentProcess(f"{__name__}:Compiler", detached=True)
             try:
                 child.call("compile", function.__module__, function.__name__, signature)

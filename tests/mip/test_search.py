@@ -75,6 +75,7 @@ def lie(patch, rng, share):
 
     lies = {
         "solve": lambda true: rng.choice([-math.inf, math.nan, 0.0, -1e9, 1e9, true - 1]),
+        "estimate": lambda true: rng.choice([-math.inf, math.nan, 1e9, true - 1]),
         "basis": lambda true: true and rng.choice([None, any_basis(true)]),
         "basis_inverse_rows": lambda true: [np.append(0, noise(row[1:])) for row in true],
         **dict.fromkeys(("solution", "multipliers", "reduced_costs"), noise),
@@ -108,7 +109,7 @@ def test_lies_cost_work(inst, no_solver, monkeypatch):
     spent, spend = [], Budget.spend
     monkeypatch.setattr(Budget, "spend", lambda self, work: spent.append(work) or spend(self, work))
     right, honest = ipcheck.prove(inst).value, sum(spent)
-    lie(monkeypatch, Random(0), 0.5)
+    lie(monkeypatch, Random(0), 0.8)
     assert ipcheck.prove(inst).value == right
     assert sum(spent) > 2 * honest
 

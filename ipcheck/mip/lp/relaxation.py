@@ -113,8 +113,11 @@ class NodeLp:
         sub, budget = self.sub, self._budget
         if not self._may_warm_up or work_done < _WORK_BEFORE_WARMING_UP[waits]:
             return
-        if not self._warm and WarmSolver.suits(sub.rows, self.highs.basis()):
-            self._warm = WarmSolver(self.highs, sub.rows, budget, sub.statistics)
+        if not self._warm:
+            if not (basis := self.highs.basis()):
+                return
+            if WarmSolver.suits(sub.rows, basis):
+                self._warm = WarmSolver(self.highs, sub.rows, budget, sub.statistics)
         if waits and (warm := self._warm):
             budget.wait_until(lambda: warm.is_compiled)
         if not self._warm or self._warm.is_compiled:

@@ -39,9 +39,10 @@ class WarmSolver:
         self._solves = self._failures = 0
 
     @staticmethod
-    def suits(rows: Rows, basis: Basis | None) -> bool:
-        is_small = basis and len(basis.variables) <= _MAX_BASIC and min(rows.n, rows.m) < _MAX_SLOTS
-        return bool(is_small) and rows.m > 1
+    def suits(rows: Rows, basis: Basis) -> bool:
+        return (
+            len(basis.variables) <= _MAX_BASIC and rows.m > 1 and min(rows.n, rows.m) < _MAX_SLOTS
+        )
 
     @property
     def is_compiled(self) -> bool:

@@ -185,11 +185,8 @@ class Propagator:
         Whatever the relaxed row then implies, so does the row itself.
         """
         trail, indices = self.trail, self._sub.domain.maximising_indices(*row[:2])
-        is_integer, coefficients, capacity = (
-            trail.is_integer[indices],
-            abs(row.coefficients),
-            -row.rhs,
-        )
+        coefficients: Array = abs(row.coefficients)
+        is_integer, capacity = trail.is_integer[indices], -row.rhs
         if is_mixed := not is_integer.all():
             coefficients = coefficients.astype(object) * np.where(is_integer, GRID, 1)
         capacity = ceil(capacity * GRID) if is_mixed else floor(capacity)
