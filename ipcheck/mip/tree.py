@@ -236,9 +236,8 @@ class Tree:
         bound = None
         with suppress(OutOfBudget):
             if self._solver:
-                bound = self._close_frontier(
-                    self._solver, int(min(work / self._work_per_node, 1e9))
-                )
+                most = int(min(work / self._work_per_node, 1e9))
+                bound = self._close_frontier(self._solver, most)
         at_root = self._root.final_bound()
         if not bound or (at_root and at_root.is_as_tight_as(bound)):
             bound = at_root
@@ -249,8 +248,9 @@ class Tree:
 
         If there would be more than `most` of them, a weaker bound will do.
         """
-        values = sorted((node.lp_value for node in self._top.subtree()), reverse=True)
-        level = max([self._queue.best().lp_value, *values[most : most + 1]])
+        nodes = list(self._top.subtree())
+        values = sorted((node.lp_value for node in nodes), reverse=True)
+        level = max([*(node.lp_value for node in nodes if node.is_open), *values[most : most + 1]])
         waiting = [self._top]
         while True:
             if (node := waiting.pop()).is_closed:

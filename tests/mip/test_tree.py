@@ -1,6 +1,7 @@
 """The tree with all that it learns, against another solver, and when it is stopped."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
@@ -9,6 +10,7 @@ import pytest
 
 import ipcheck
 from ipcheck import Instance, mip
+from ipcheck.certify.answer import checked
 from ipcheck.mip import root, tree
 from ipcheck.mip.canonical import CanonicalForm
 from ipcheck.mip.lp import relaxation
@@ -72,6 +74,7 @@ def test_a_warm_solver_that_lies_never_changes_an_answer(kind, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.lowest
 def test_the_warm_solver_agrees_with_highs_and_seldom_needs_it(kind):
     inst, rng, budget = kind(4), np.random.default_rng(0), Budget()
     form = CanonicalForm.of(inst, inst.rhs)
@@ -99,6 +102,7 @@ def test_the_tree_may_branch_beyond_what_64_bits_can_propagate(shift, any_tree):
 
 
 @pytest.mark.parametrize("kind", [models.one_machine, models.bin_packing, models.network])
+@pytest.mark.lowest
 def test_one_job_gives_the_same_certificate_compiled_or_not(kind, monkeypatch, tmp_path):
     def compiled_now(kernel, *given):
         Budget().wait_until(lambda: kernel.is_compiled(math.inf, *given))
@@ -140,6 +144,15 @@ def test_a_stopped_search_keeps_the_bound_of_its_open_nodes(monkeypatch):
         assert answer.status == "unknown"
         bounds.append(answer.bound)
     assert bounds[0] > bounds[1] > bounds[2] > optimum
+
+
+def test_a_search_may_be_stopped_in_the_middle_of_any_node(any_tree):
+    inst = models.one_machine(1)
+    optimum, params = optimum_by_scipy(inst), mip.Params(keeps_proof=True, bounds_open_nodes=True)
+    for work in range(2000, 90_000, 2300):
+        limited = replace(params, search_work=mip.Allowance(work))
+        answer = checked(mip.solve(mip.Problem.of(inst), limited, Budget()), Budget())
+        assert answer.bound >= optimum - 1e-6, work
 
 
 @pytest.mark.parametrize(("limit", "words"), [("max_disk", "temporary"), ("max_memory", "memory")])

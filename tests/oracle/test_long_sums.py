@@ -28,6 +28,7 @@ def always_quick(monkeypatch):
 
 
 @pytest.mark.parametrize("bits", [3, 30, 31, 32, 62])
+@pytest.mark.lowest
 def test_a_sum_is_exact_or_declined(bits, always_quick):
     rng, declined = Random(bits), 0
 

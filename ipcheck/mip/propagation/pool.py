@@ -85,7 +85,7 @@ class ConstraintPool:
 
         Those are deleted, unless they are among the `reasons` that the tree still refers to.
         """
-        arrays, learned = self.arrays, np.array(self.learned)
+        arrays, learned = self.arrays, np.array(self.learned, np.int64)
         lengths = (arrays.ends - arrays.starts)[: self.count]
         ages = (self.count - self._last_uses[learned] + 1) * np.sqrt(lengths[learned])
         learned = learned[np.argsort(ages, kind="stable")]
