@@ -103,10 +103,8 @@ def progress_bar(label: str, *, in_lines: bool = False) -> Iterator[Progress | N
 
     bar = Bar(console=Console(stderr=True), transient=True, redirect_stdout=False)
     task, began = bar.add_task(label, total=1), time.monotonic()
-    usual, in_words = (
-        bar.columns,
-        (SpinnerColumn(), TextColumn("{task.description}"), TimeElapsedColumn()),
-    )
+    usual = bar.columns
+    in_words = SpinnerColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
 
     def update(share: float, status: str) -> None:
         bar.columns = in_words if status else usual

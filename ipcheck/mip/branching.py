@@ -82,7 +82,8 @@ class Pseudocosts:
         distances, counts = np.array([1 - fractions, fractions]), self._counts[:, candidates]
         rates = self._sums[:, candidates] / np.maximum(counts, 1)
         rates[counts == 0] = self._total_sum / self._total_count
-        epsilon = 1e-6 * (value - cutoff if math.isfinite(cutoff) else 1)
+        gap = value - cutoff if math.isfinite(cutoff) else 1
+        epsilon = 1e-6 * gap
         scores = np.maximum(rates * distances, epsilon).prod(axis=0)
         activities = conflict_activities.reshape(2, -1)[:, candidates].sum(axis=0)
         bonuses = _CONFLICT_WEIGHT * activities / (activities.max() + 1e-9)
@@ -102,6 +103,7 @@ class Pseudocosts:
                 best, no_better = max(best, scores[i]), 0 if scores[i] > best else no_better + 1
                 if no_better >= _LOOK_AHEAD:
                     break
-        scale = scores.max() + 1e-4 * (epsilon * 1e6) ** 2
+        # Scores far below the square of a hundredth of the gap say little, and count for less.
+        scale = scores.max() + (gap / 100) ** 2
         j = int(candidates[(scores / scale + bonuses).argmax()])
         return Branching.at(j, x[j])._replace(first_direction=UP)

@@ -9,6 +9,7 @@ import numpy as np
 from ipcheck.mip.aggregation import Aggregation
 from ipcheck.mip.branching import DOWN, UP, Branching, Pseudocosts, degradation
 from ipcheck.mip.canonical import Unbounded
+from ipcheck.mip.implications import as_knapsack
 from ipcheck.mip.lp.relaxation import NodeLp
 from ipcheck.mip.nodes import Node
 from ipcheck.mip.propagation.propagator import Propagator
@@ -101,7 +102,7 @@ class NodeSolver:
     def _propagate_dual_proof(self) -> int | None:
         """Reduced cost fixing, by a row that holds in the whole tree. Returns as `move` does."""
         found = next(self.lp.aggregations(), None)
-        if knapsack := found and found.as_knapsack():
+        if knapsack := found and as_knapsack(found):
             self.local.learn_row(*knapsack)
         return self.local.move(self.local.length)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ipcheck.mip import costs
 from ipcheck.mip.aggregation import Aggregation
+from ipcheck.mip.implications import tighten_bounds
 from ipcheck.mip.rows import Row
 from ipcheck.mip.separators.mir import MirBase, mir_cut
 from ipcheck.mip.subproblem import DualBound, Subproblem
@@ -65,7 +66,7 @@ def _propagate(sub: Subproblem, budget: Budget) -> DualBound | None:
                 row = Aggregation(sub, np.array([i]), np.array([sign]))
                 if bound := row.pruning_bound():
                     return bound
-                changes += row.propagate(is_wanted)
+                changes += tighten_bounds(row, is_wanted)
         if bound := _crossed_bounds(sub):
             return bound
         if not changes:

@@ -166,7 +166,7 @@ def test_where_branching_fails_a_table_still_proves(inst, value, evidence, monke
 
 def test_the_oracle_catches_a_search_that_closes_too_much(monkeypatch):
     def hasty(self, *trail):
-        self._slack -= 10**30 if self._cutoff_multiplier else 0
+        self.slack -= 10**30 if self.cutoff_multiplier else 0
         return pruning_bound(self, *trail)
 
     pruning_bound = Aggregation.pruning_bound

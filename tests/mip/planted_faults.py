@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipcheck.mip import aggregation, driver
+from ipcheck.mip import driver, implications
 from ipcheck.mip.canonical import CanonicalForm
 from ipcheck.mip.separators import mir
 from ipcheck.mip.tree import Tree
@@ -42,7 +42,7 @@ FAULTS = {
     "presolve is believed": wrapped(driver._Driver, "check_highs", search_only_if_highs_fails),
     "a cut is one too deep": wrapped(mir, "mir_cut", cut_one_too_deep),
     "a bound is implied too soon": wrapped(
-        aggregation,
+        implications,
         "_implied_bound",
         lambda bound, best, slack, *rest: bound(best, slack // 2, *rest),
     ),

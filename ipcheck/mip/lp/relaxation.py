@@ -11,6 +11,7 @@ from ipcheck.mip import costs
 from ipcheck.mip.aggregation import Aggregation
 from ipcheck.mip.canonical import CanonicalForm
 from ipcheck.mip.highs.thread import in_highs_thread
+from ipcheck.mip.implications import tighten_bounds
 from ipcheck.mip.lp.simplex import LpSolution, Ranging, Simplex
 from ipcheck.mip.lp.solver import LpSolver
 from ipcheck.mip.lp.warm_solver import WarmSolver
@@ -70,20 +71,16 @@ class NodeLp:
         sub = self.sub
         if sub.accepted_bound is not self._accepted_bound:
             self._accepted_bound, is_integral = sub.accepted_bound, sub.form.has_integral_values
-            level = self.scaled(
-                floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound
-            )
+            exact = floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound
+            exponent = int(sub.rows.exponents[CUTOFF_ROW])
+            level = as_float(exact - sub.objective_offset, exponent)
             noise = _TIE * max(1, abs(level))
-            half = as_float(1, int(sub.rows.exponents[CUTOFF_ROW])) / 2
+            half = as_float(1, exponent) / 2
             self._cutoff = level - min(noise, half) if is_integral else level + noise
         return self._cutoff
 
-    def scaled(self, objective_value: Rational) -> float:
-        """An objective value in the scale of `value`."""
-        exponent = int(self.sub.rows.exponents[CUTOFF_ROW])
-        return as_float(objective_value - self.sub.objective_offset, exponent)
-
     def unscaled(self, value: float) -> Rational:
+        """The objective value that an LP's `value` stands for."""
         exact = from_exact(Fraction(value)) * 2 ** int(self.sub.rows.exponents[CUTOFF_ROW])
         return ratio(exact + self.sub.objective_offset)
 
@@ -180,7 +177,7 @@ class NodeLp:
         if math.isfinite(solver.solve(sub.domain.floats)):
             duals = np.append([] if has_cutoff else [0], solver.multipliers()[1:])
             if found := next(self._rounded(duals), None):
-                found.propagate(signs != 0)
+                tighten_bounds(found, signs != 0)
 
     def would_be_tightened(self, bounds: Array) -> Array:
         """For each variable, whether its reduced cost seems to tighten one of these bounds."""
@@ -197,7 +194,7 @@ class NodeLp:
         is_wanted = self.would_be_tightened(self.sub.domain.floats)
         is_possible = is_wanted.any() and self.sub.incumbent_value is not None
         found = next(self.aggregations(), None) if is_possible else None
-        return found.propagate(is_wanted) if found else 0
+        return tighten_bounds(found, is_wanted) if found else 0
 
 
 class ExactLp:

@@ -106,8 +106,8 @@ class Scope(NamedTuple):
 class Resolution(NamedTuple):
     """The claim of the step `start` again, with implied literals replaced by their reasons.
 
-    That claim is objective ≤ value, or with None a contradiction. With −1 there is no start, and
-    the first reason stands in for it.
+    That claim is objective ≤ value, or with None a contradiction. With −1 the start is the
+    violated constraint with which the record begins.
     """
 
     value: Rational | None

@@ -77,7 +77,7 @@ class ResolutionWriter:
                 continue
             sides = literal(index, value), literal((index + n) % (2 * n), 1 - value)
             current = out.unsplit(head, current, sides[0], reason, sides[1])
-        return current if current >= 0 else derived[entries[0][2], entries[0][3]]
+        return current
 
     def _literal(self, index: int, value: int) -> int:
         if (line := self._literals.get((index, value))) is None:

@@ -118,8 +118,7 @@ class Propagator:
     def resolve(self, start: DualBound | int, first: int, stops_at_uip: bool = False) -> DualBound:
         """Free a bound, or a violated constraint, of the implied literals from position `first` on.
 
-        If it `stops_at_uip`, one of them may stay. A bound with the step −1 and one position asks
-        why that literal holds: the result assumes its negation.
+        If it `stops_at_uip`, one of them may stay.
         """
         bound = start if isinstance(start, DualBound) else DualBound(-1, None)
         violated, count = -1 if isinstance(start, DualBound) else start, len(bound.positions)
