@@ -64,11 +64,9 @@ class Aggregation:
             return DualBound(step, None, np.sort(local.positions[kept])[::-1])
         if not scale or sub.accepted_bound is None:
             return None
-        # An integral objective's bound is rounded down, so it may be almost 1 more.
-        is_integral = sub.form.has_integral_values
-        level = floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound
-        excess = scale * (level - self.rows.rhs[CUTOFF_ROW] - sub.objective_offset) - slack
-        if excess < 0 or (is_integral and not excess):
+        level = sub.pruning_level - sub.objective_offset
+        excess = scale * (level - self.rows.rhs[CUTOFF_ROW]) - slack
+        if excess < 0 or (sub.form.has_integral_values and not excess):
             return None
         # Weakening would spoil the bound. Where that is a tie, it cannot be done in any case.
         return self._objective_bound(local)

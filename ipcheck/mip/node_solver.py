@@ -23,10 +23,7 @@ Outcome: TypeAlias = Branching | DualBound | int
 
 _INTEGRALITY_TOLERANCE = 1e-6
 # Strong branching may take this share of the tree's work, and some more to begin with.
-_STRONG_BRANCHING_SHARE, _STRONG_BRANCHING_START = (
-    0.4,
-    300 * MILLISECOND,
-)
+_STRONG_BRANCHING_SHARE, _STRONG_BRANCHING_START = 0.4, 300 * MILLISECOND
 _STRONG_BRANCHING_ITERATIONS = 500
 
 

@@ -15,11 +15,7 @@ from ipcheck.support.arrays import Array
 from ipcheck.support.budget import MILLISECOND, Budget
 
 # What probing may take, with the check of its proofs: at first, and for each variable and fixing.
-_WORK, _WORK_OF_A_VARIABLE, _WORK_OF_A_FIXING = (
-    20 * MILLISECOND,
-    15,
-    500,
-)
+_WORK, _WORK_OF_A_VARIABLE, _WORK_OF_A_FIXING = 20 * MILLISECOND, 15, 500
 
 
 class Prober:

@@ -179,6 +179,15 @@ class Subproblem:
         if self.accepted_bound is None or value > self.accepted_bound:
             self.accepted_bound = value
 
+    @property
+    def pruning_level(self) -> Rational:
+        """What an LP's exact value must not pass, or for an integral objective must not reach.
+
+        Such an objective's bound is rounded down, so it may be almost 1 above the `accepted_bound`.
+        """
+        is_integral = self.form.has_integral_values
+        return floor(self.accepted_bound) + 1 if is_integral else self.accepted_bound
+
     def discharge_cutoffs(self, bound: DualBound) -> DualBound:
         """Turn the root's bound into one that assumes no cutoff.
 

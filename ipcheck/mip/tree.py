@@ -47,13 +47,8 @@ class Tree:
         cut_rounds: int,
         branches_on_last: bool = False,
     ) -> None:
-        self.sub, self._incumbent, self._params, self._budget = (
-            sub,
-            incumbent,
-            params,
-            budget.part(),
-        )
-        self._cut_rounds, self._branches_on_last = cut_rounds, branches_on_last
+        self.sub, self._incumbent, self._params = sub, incumbent, params
+        self._budget, self._branches_on_last = budget.part(), branches_on_last
         self._pseudocosts = Pseudocosts(sub.variables)
         self._root = Root(sub, self._budget, cut_rounds)
         self._solver: NodeSolver | None = None
@@ -175,10 +170,8 @@ class Tree:
         while True:
             bound = self._free_of_implied_literals(node, bound, solver)
             for leaf in node.close():
-                self.open_count, self.share_done = (
-                    self.open_count - 1,
-                    self.share_done + 0.5**leaf.depth,
-                )
+                self.open_count -= 1
+                self.share_done += 0.5**leaf.depth
             if not (parent := node.parent):
                 return bound
             if bound.last_position == node.start:

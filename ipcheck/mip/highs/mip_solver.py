@@ -81,7 +81,7 @@ class HighsMip:
     def incumbent(self) -> Array | None:
         """The best solution so far of a run in another thread."""
         model = vars(self).get("_model")
-        return next(iter(model.incumbents.copy()), None) if model else None
+        return model.incumbent if model else None
 
     @cached_property
     def _model(self) -> HighsModel:

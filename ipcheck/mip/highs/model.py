@@ -62,8 +62,7 @@ class HighsModel:
             (min(largest, scale) if largest >= _LARGE_COEFFICIENT else 1) if has_steps else scale
             for largest, scale, has_steps in rows
         ]
-        self.incumbents = deque[Array]()
-        """The latest run's best solution so far, which another thread may read."""
+        self._incumbents = deque[Array]()
         largest = int(abs(objective).max())
         is_large = largest > _LARGE_COST
         self._objective_divisor = min(largest // _USUAL_COST, inst.units.scale) if is_large else 1
@@ -92,7 +91,7 @@ class HighsModel:
 
         That is "kSolutionLimit" at the limit on `nodes`, and "kObjectiveTarget" at the `target`.
         """
-        incumbents = self.incumbents = deque[Array](maxlen=1)
+        incumbents = self._incumbents = deque[Array](maxlen=1)
         if not self._set_rhs(rhs):
             return "kModelError"
         highs, own_budget, seconds = self._highs, budget.part(), budget.seconds_left
@@ -169,10 +168,15 @@ class HighsModel:
             return 0, 0
         return max(0, info.simplex_iteration_count), max(0, info.mip_node_count)
 
+    @property
+    def incumbent(self) -> Array | None:
+        """The best solution that the latest run has reported. Another thread may read it."""
+        return next(iter(self._incumbents.copy()), None)
+
     def solution(self) -> Array | None:
         """The last run's best solution. For an abandoned run, that is the last one it reported."""
-        last, reported = self._highs.getSolution(), self.incumbents.copy()
-        x = np.array(last.col_value) if last.value_valid else next(iter(reported), None)
+        last = self._highs.getSolution()
+        x = np.array(last.col_value) if last.value_valid else self.incumbent
         return x if x is not None and x.shape == (self._inst.n,) and np.isfinite(x).all() else None
 
     def bound(self) -> float | None:

@@ -17,6 +17,7 @@ from ipcheck.mip.lp.solver import LpSolver
 from ipcheck.mip.lp.warm_solver import WarmSolver
 from ipcheck.mip.proof.log import ProofLog
 from ipcheck.mip.propagation.propagator import Propagator
+from ipcheck.mip.propagation.state import Trail
 from ipcheck.mip.rows import Row, Rows
 from ipcheck.mip.statistics import Statistics
 from ipcheck.mip.subproblem import CUTOFF_ROW, DualBound, Subproblem
@@ -71,9 +72,8 @@ class NodeLp:
         sub = self.sub
         if sub.accepted_bound is not self._accepted_bound:
             self._accepted_bound, is_integral = sub.accepted_bound, sub.form.has_integral_values
-            exact = floor(sub.accepted_bound) + 1 if is_integral else sub.accepted_bound
             exponent = int(sub.rows.exponents[CUTOFF_ROW])
-            level = as_float(exact - sub.objective_offset, exponent)
+            level = as_float(sub.pruning_level - sub.objective_offset, exponent)
             noise = _TIE * max(1, abs(level))
             half = as_float(1, exponent) / 2
             self._cutoff = level - min(noise, half) if is_integral else level + noise
@@ -89,16 +89,20 @@ class NodeLp:
         self.value = self.solver.solve(local.lp_bounds() if local else self.sub.domain.floats)
         return self.value
 
+    @property
+    def _trail(self) -> Trail | None:
+        return self.propagator.trail if self.propagator else None
+
     def pruning_bound(self) -> DualBound | None:
         """The exact bound that prunes the node, if the last solve's duals give one."""
         if not self.value <= self.cutoff:
             return None
-        trail = self.propagator.trail if self.propagator else None
-        return next(filter(None, (one.pruning_bound(trail) for one in self.aggregations())), None)
+        found = (one.pruning_bound(self._trail) for one in self.aggregations())
+        return next(filter(None, found), None)
 
     def dual_bound(self) -> DualBound | None:
         """The exact bound that the last solve's duals give, whether or not it prunes the node."""
-        trail = self.propagator.trail if self.propagator else None
+        trail = self._trail
         found = (one.pruning_bound(trail) or one.dual_bound(trail) for one in self.aggregations())
         return next(filter(None, found), None)
 

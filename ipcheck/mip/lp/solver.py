@@ -103,11 +103,8 @@ class LpSolver:
         changed = (differs[:n] | differs[n:]).nonzero()[0]
         self._bounds = bounds.copy()
         model.changeColsBounds(len(changed), changed, bounds[changed], bounds[changed + n])
-        runs = (
-            1
-            if is_estimate
-            else 2 + _ITERATIONS_OF_A_VARIABLE * (n + self._m) // _ITERATIONS_IN_A_RUN
-        )
+        most_iterations = _ITERATIONS_OF_A_VARIABLE * (n + self._m)
+        runs = 1 if is_estimate else 2 + most_iterations // _ITERATIONS_IN_A_RUN
         self._status = self._run(runs) if self._is_loaded else _STATUS.kModelError
         if self._status not in _CONCLUSIVE and self._is_loaded and not is_estimate:
             model.clearSolver()

@@ -137,9 +137,8 @@ def _size_of(step: Step) -> tuple[int, int]:
         return 2 * len(step.premises) - 3, len(step.record) // 2 + step.lemma_terms
     if isinstance(step, ImpliedBounds):
         count = len(step.values)
-        return 2 * count, len(step.row.premises) + 2 * len(
-            step.bound_steps
-        ) + count * count.bit_length()
+        row_terms = len(step.row.premises) + 2 * len(step.bound_steps)
+        return 2 * count, row_terms + count * count.bit_length()
     return 1, len(step.premises) + len(getattr(step[0], "columns", ()))
 
 

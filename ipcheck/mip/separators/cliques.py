@@ -19,11 +19,8 @@ from ipcheck.support.budget import MILLISECOND
 _MAX_ADDED = 20
 _MAX_SEEDS, _MIN_VIOLATION = 200, 0.01
 # Limits on the work, with that of checking the proofs.
-_MERGING_WORK, _MERGING_WORK_OF_A_ROW, _WORK_OF_A_CLIQUE = (
-    50 * MILLISECOND,
-    150,
-    8 * MILLISECOND,
-)
+_MERGING_WORK, _MERGING_WORK_OF_A_ROW = 50 * MILLISECOND, 150
+_WORK_OF_A_CLIQUE = 8 * MILLISECOND
 
 
 def merge_cliques(prober: Prober) -> None:
